@@ -1,0 +1,17 @@
+// A coupled Markov kernel: what the pair driver needs of a method.
+
+import { Chain, Pair } from "./chain";
+
+export abstract class Kernel {
+  /** Completes a chain whose position has been set. */
+  abstract start(chain: Chain): void;
+
+  /**
+   * One block of `fine` at `level` and, if there is a `coarse`, of that pair one level lower on
+   * the same random path. A pair that meets is left with `apart` false.
+   */
+  abstract advance(fine: Pair, coarse: Pair | null, level: i32): void;
+
+  /** The unclipped ∇U at a chain's position, valid until the next call. */
+  abstract gradientAt(chain: Chain): usize;
+}

@@ -1,0 +1,48 @@
+// The paper's five kernels, over any integrator.
+//
+// A block on shared noise is Q, on one level or two. Followed by the reflection coupling of its
+// last move, it is P. While no pair is apart (during the lag) it is the two-level start.
+
+import { reflectLastMove } from "../couplings/reflection";
+import { Integrator } from "../integrators/integrator";
+import { Target } from "../models/target";
+import { Noise } from "../random/noise";
+import { copy } from "../vector";
+import { Chain, Pair } from "./chain";
+import { Kernel } from "./kernel";
+
+export class LangevinKernel extends Kernel {
+  constructor(
+    private integrator: Integrator,
+    private target: Target,
+    private noise: Noise,
+    private synchronousProbability: f64,
+  ) {
+    super();
+  }
+
+  start(chain: Chain): void {
+    copy(chain.velocity, this.noise.next(), this.target.dimension);
+  }
+
+  advance(fine: Pair, coarse: Pair | null, level: i32): void {
+    const integrator = this.integrator;
+    integrator.setLevel(level);
+    if (coarse) integrator.runTwoLevels(fine, coarse);
+    else integrator.run(fine);
+
+    if (!fine.apart && !(coarse && coarse.apart)) return;
+    const stream = this.noise.stream;
+    if (stream.uniform() < this.synchronousProbability) return;
+    // One coin and one uniform serve both levels, so that they tend to meet together.
+    const logUniform = Math.log(stream.uniform());
+    const dimension = this.target.dimension;
+    if (fine.apart) reflectLastMove(fine, integrator.fine, logUniform, dimension);
+    if (coarse && coarse.apart) reflectLastMove(coarse, integrator.coarse, logUniform, dimension);
+  }
+
+  gradientAt(chain: Chain): usize {
+    this.target.gradient(chain.gradient, chain.position);
+    return chain.gradient;
+  }
+}

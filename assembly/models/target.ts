@@ -1,0 +1,54 @@
+// The density as the chains see it: a model behind its preconditioner, with its cost counted.
+
+import { allocateVector } from "../vector";
+import { Model } from "./model";
+import { Preconditioner } from "./preconditioner";
+
+export class Target {
+  /** Points at which the model was evaluated. */
+  evaluations: f64 = 0;
+  dimension: i32;
+  private worksInZ: bool;
+  private x: usize;
+  private modelGradient: usize;
+
+  constructor(
+    private model: Model,
+    private preconditioner: Preconditioner,
+  ) {
+    this.dimension = model.dimension;
+    this.worksInZ = model.absorbsPreconditioner || preconditioner.isIdentity;
+    this.x = allocateVector(model.dimension);
+    this.modelGradient = allocateVector(model.dimension);
+  }
+
+  gradient(out: usize, z: usize): void {
+    this.evaluations += 1;
+    if (this.worksInZ) {
+      this.model.gradient(out, z);
+    } else {
+      this.model.gradient(this.modelGradient, this.preconditioner.toModel(this.x, z));
+      this.preconditioner.pullBack(out, this.modelGradient);
+    }
+  }
+
+  potential(z: usize): f64 {
+    this.evaluations += 1;
+    return this.model.potential(this.worksInZ ? z : this.preconditioner.toModel(this.x, z));
+  }
+
+  /** U, and ∇U in `out` unless the density is zero there. The two count as one evaluation. */
+  potentialAndGradient(out: usize, z: usize): f64 {
+    const potential = this.potential(z);
+    if (potential < Infinity) {
+      this.evaluations -= 1;
+      this.gradient(out, z);
+    }
+    return potential;
+  }
+
+  /** The user's coordinates of z, valid until the next call on this target. */
+  toUser(z: usize): usize {
+    return this.model.constrain(this.preconditioner.toModel(this.x, z));
+  }
+}

@@ -1,0 +1,99 @@
+// Every tuned value of a run. docs/formats.md describes the fields, and docs/abi.md their order.
+
+import { Field, RecordReader } from "./record";
+
+export const enum Method {
+  Ubu,
+  Euler,
+  Mala,
+  RandomWalk,
+  SchrodingerFollmer,
+}
+
+/** Past this level a step is below the floating-point resolution of a block's time. */
+export const DEEPEST_LEVEL = 52;
+
+export class Plan {
+  method: i32;
+  dimension: i32;
+  /** The sum estimator, or else the single-term one. */
+  sumsLevels: bool;
+  /** The reflection coupling, or else the rejection-sampling one. */
+  reflects: bool;
+  /** κ */
+  friction: f64;
+  /** T */
+  blockTime: f64;
+  baseLevel: i32;
+  maxLevel: i32;
+  /** k */
+  burnIn: i32;
+  /** m */
+  horizon: i32;
+  lag: i32;
+  maxBlocks: i32;
+  /** α: the chance that a block makes no attempt to meet. */
+  synchronousProbability: f64;
+  /** Euler's σ_l is this times 2^-l. */
+  positionNoise: f64;
+  /** R */
+  clip: f64;
+  /** p_l at the first level above the base. */
+  levelProbability: f64;
+  /** p_l / p_(l+1) */
+  levelDecay: f64;
+  /** s */
+  proposalScale: f64;
+  /** N₀ */
+  particles: i32;
+  startSpread: f64;
+  starts: Field;
+  centre: Field;
+  scale: Field;
+  observables: Field;
+  observableSizes: Field;
+  observableCentres: Field;
+  observableScales: Field;
+  controlVariates: Field;
+  incrementCentres: Field;
+  edges: Field;
+
+  constructor(record: usize) {
+    const reader = new RecordReader(record);
+    this.method = reader.integer();
+    this.dimension = reader.integer();
+    this.sumsLevels = reader.integer() == 0;
+    this.reflects = reader.integer() == 0;
+    this.friction = reader.number();
+    this.blockTime = reader.number();
+    this.baseLevel = reader.integer();
+    this.maxLevel = min(reader.integer(DEEPEST_LEVEL), DEEPEST_LEVEL);
+    this.burnIn = reader.integer();
+    this.horizon = reader.integer();
+    this.lag = reader.integer();
+    this.maxBlocks = reader.integer();
+    this.synchronousProbability = reader.number();
+    this.positionNoise = reader.number();
+    this.clip = reader.number(Infinity);
+    this.levelProbability = reader.number();
+    this.levelDecay = reader.number();
+    this.proposalScale = reader.number();
+    this.particles = reader.integer();
+    this.startSpread = reader.number();
+    this.starts = reader.field();
+    this.centre = reader.field();
+    this.scale = reader.field();
+    this.observables = reader.field();
+    this.observableSizes = reader.field();
+    this.observableCentres = reader.field();
+    this.observableScales = reader.field();
+    this.controlVariates = reader.field();
+    this.incrementCentres = reader.field();
+    this.edges = reader.field();
+  }
+
+  /** h = T 2^-l */
+  stepSize(level: i32): f64 {
+    return NativeMath.scalbn(this.blockTime, -level);
+  }
+}

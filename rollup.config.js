@@ -1,0 +1,55 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { nodeResolve } from "@rollup/plugin-node-resolve";
+import { dts } from "rollup-plugin-dts";
+import esbuild from "rollup-plugin-esbuild";
+
+/** Dependencies stay outside the bundles, except the loader, which is a few lines. */
+const external = (id) => /^(node:|[a-z@])/.test(id) && !/^(src\/|@assemblyscript\/)/.test(id);
+
+const compile = (options) => [nodeResolve(), esbuild({ target: "es2022", ...options })];
+
+const useBrowserPlatform = {
+  name: "browser-platform",
+  resolveId(id, importer) {
+    return id.endsWith("platform/node.js") ? this.resolve(id.replace("node", "browser"), importer) : null;
+  },
+};
+
+/** Turns the worker's bundle into a module that exports its text. */
+const embedAsText = {
+  name: "embed-as-text",
+  generateBundle(_, bundle) {
+    const text = JSON.stringify(Object.values(bundle)[0].code);
+    mkdirSync("src/generated", { recursive: true });
+    writeFileSync("src/generated/worker.ts", `export default ${text} as string;\n`);
+  },
+};
+
+const entries = { index: "src/index.ts" };
+
+const nodeOutput = (format, extension) => ({
+  dir: "dist",
+  format,
+  entryFileNames: `[name].${extension}`,
+  chunkFileNames: `chunks/[name].${extension}`,
+});
+
+export default [
+  {
+    input: "src/run/worker.ts",
+    output: { file: "build/worker.js", format: "iife", name: "serve" },
+    plugins: [useBrowserPlatform, ...compile({ minifyWhitespace: true }), embedAsText],
+  },
+  {
+    input: "src/index.ts",
+    output: { file: "dist/browser.js" },
+    plugins: [useBrowserPlatform, ...compile()],
+  },
+  { input: entries, external, output: [nodeOutput("es", "js"), nodeOutput("cjs", "cjs")], plugins: compile() },
+  {
+    input: entries,
+    external,
+    output: [nodeOutput("es", "d.ts"), nodeOutput("es", "d.cts")],
+    plugins: [dts()],
+  },
+];

@@ -1,0 +1,48 @@
+// The one error type of the package.
+
+export type ErrorCode =
+  | "invalid-argument"
+  | "invalid-data"
+  | "too-large"
+  | "unsupported"
+  | "non-finite"
+  | "gradient-mismatch"
+  | "improper-density"
+  | "multiple-modes"
+  | "diverged"
+  | "no-meeting"
+  | "aborted"
+  | "worker-failed"
+  | "wasm-unavailable"
+  | "file"
+  | "queue";
+
+/** A failure whose message names the cause and the remedy. Branch on `code`. */
+export class LangevinError extends Error {
+  override readonly name = "LangevinError";
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+export type WarningCode =
+  | "late-meetings"
+  | "slow-level-decay"
+  | "heavy-tails"
+  | "multiple-modes"
+  | "level-cap"
+  | "separation"
+  | "few-replicates"
+  | "calling-thread";
+
+export interface Warning {
+  code: WarningCode;
+  message: string;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

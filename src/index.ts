@@ -1,0 +1,21 @@
+// The public interface of the library, in Node and in the browser.
+
+export { LangevinError } from "./errors.js";
+export { estimate, estimateSync, tune, tuneSync } from "./estimate.js";
+export { defineModel } from "./models/custom.js";
+export { doubleWell, ginzburgLandau } from "./models/fields.js";
+export { gaussian } from "./models/gaussian.js";
+export { loadModel } from "./models/load.js";
+export { logisticRegression } from "./models/logistic.js";
+export { quantile } from "./result/marginals.js";
+export { createSampler } from "./sampler.js";
+
+export type { ErrorCode, Warning, WarningCode } from "./errors.js";
+export type { GinzburgLandauOptions } from "./models/fields.js";
+export type { GaussianOptions } from "./models/gaussian.js";
+export type { LogisticOptions } from "./models/logistic.js";
+export type { CustomObservable, Model, ModelDefinition, Observable } from "./models/model.js";
+export type { EstimateOptions, Progress, Settings, TuneOptions } from "./options.js";
+export type { Method, Plan } from "./plan.js";
+export type { LevelSummary, Marginal, MeetingTimes, Result } from "./result/result.js";
+export type { Sampler, SamplerOutput } from "./sampler.js";

@@ -1,0 +1,131 @@
+// The options of `tune` and `estimate`, and their checks.
+
+import * as check from "./check.js";
+import { LIMITS } from "./limits.js";
+import type { Observable } from "./models/model.js";
+import { checkDynamics, DYNAMICS_CHECKS, METHODS } from "./plan.js";
+import type { Dynamics, Method, Plan } from "./plan.js";
+
+/** Overrides of what the pilot would choose. It tunes the rest around them. */
+export interface Settings extends Partial<Dynamics> {
+  precondition?: boolean | "diagonal" | "dense";
+  controlVariates?: boolean;
+  centreIncrements?: boolean;
+  clip?: number | false;
+  /** One start point for every chain, in the user's coordinates. */
+  start?: ArrayLike<number>;
+}
+
+export interface MarginalOptions {
+  /** Default 40. */
+  bins?: number;
+  /** Values to add to every histogram's edges, for tail probabilities such as P(β > 0). */
+  thresholds?: number[];
+}
+
+export interface TuneOptions {
+  /** What to average, in the user's coordinates. A list is joined in order. Default "position". */
+  observable?: Observable | Observable[];
+  /** Adds histograms, tail probabilities and quantiles to the result. */
+  marginals?: boolean | MarginalOptions;
+  /** A whole number from 0 to 2^53 − 1. Drawn and reported when absent. */
+  seed?: number;
+  method?: Method;
+  settings?: Settings;
+  signal?: AbortSignal;
+}
+
+export interface Progress {
+  replicates: number;
+  /** Since the call, the pilot included. */
+  seconds: number;
+  /** A guess at the share of the run that is done, from 0 to 1. */
+  fraction: number;
+  names: string[];
+  mean: number[];
+  standardError: number[];
+}
+
+export interface EstimateOptions extends TuneOptions {
+  /** Stop at this count. With no stop given, it is 250. */
+  replicates?: number;
+  /** Stop when no standard error is above this. */
+  tolerance?: number;
+  /** Stop so many seconds after the call. */
+  timeLimit?: number;
+  /** Threads, or 0 for the calling thread. Default: every core, if the job repays starting them. */
+  workers?: number;
+  /** A plan from `tune` or from an earlier result. The pilot is then skipped. */
+  plan?: Plan;
+  onProgress?(progress: Progress): void;
+}
+
+export const TUNE_KEYS = ["observable", "marginals", "seed", "method", "settings", "signal"];
+export const ESTIMATE_KEYS = [
+  ...TUNE_KEYS,
+  ...["replicates", "tolerance", "timeLimit", "workers", "plan", "onProgress"],
+];
+
+type Checks = Record<string, (name: string, value: never) => unknown>;
+
+const SETTINGS_CHECKS: Checks = {
+  ...DYNAMICS_CHECKS,
+  precondition: (name, value) => check.choice(name, value, [true, false, "diagonal", "dense"]),
+  controlVariates: check.boolean,
+  centreIncrements: check.boolean,
+  clip: (name, value) => value === false || check.positive(name, value),
+  start: check.numbers,
+};
+
+const MARGINAL_CHECKS: Checks = {
+  bins: (name, value) => check.integer(name, value, 2, LIMITS.bins),
+  thresholds: (name, value) =>
+    check.withinLimit(`The length of ${name}`, check.numbers(name, value).length, LIMITS.bins),
+};
+
+const OPTION_CHECKS: Checks = {
+  marginals: (name, value) => typeof value === "boolean" || checkAll(name, value, MARGINAL_CHECKS),
+  seed: (name, value) => check.integer(name, value, 0, Number.MAX_SAFE_INTEGER),
+  method: (name, value) => check.choice(name, value, METHODS),
+  settings: (name, value) => checkAll(name, value, SETTINGS_CHECKS),
+  signal: (name, value: AbortSignal) =>
+    typeof value?.aborted === "boolean" || check.mustBe(name, "an AbortSignal", value),
+  replicates: (name, value) => check.integer(name, value, 2, LIMITS.replicates),
+  tolerance: check.positive,
+  timeLimit: check.positive,
+  workers: (name, value) => check.integer(name, value, 0, LIMITS.workers),
+  onProgress: check.callable,
+};
+
+function checkValues(prefix: string, values: object, checks: Checks): void {
+  for (const [key, value] of Object.entries(values)) {
+    if (value !== undefined) checks[key]?.(prefix + key, value as never);
+  }
+}
+
+function checkAll(name: string, values: object, checks: Checks): void {
+  checkValues(`${name}.`, check.object(name, values, Object.keys(checks)), checks);
+}
+
+/** Checks what can be checked without the model. `keys` are the options that the caller takes. */
+export function checkOptions(options: EstimateOptions, keys: readonly string[]): void {
+  checkValues("", check.object("options", options, keys), OPTION_CHECKS);
+  const method = options.method ?? options.plan?.method ?? "ubu";
+  checkDynamics("settings", options.settings ?? {}, method);
+}
+
+/** The settings that replace a plan's values as they are. */
+export function dynamicsOf(settings: Settings): Partial<Plan> {
+  const entries = Object.entries(settings);
+  const { clip } = settings;
+  return {
+    ...Object.fromEntries(
+      entries.filter(([key, value]) => key in DYNAMICS_CHECKS && value !== undefined),
+    ),
+    ...(clip !== undefined && { clip: clip || null }),
+  };
+}
+
+export function drawSeed(): number {
+  return crypto.getRandomValues(new Uint32Array(1))[0];
+}

@@ -1,0 +1,55 @@
+// The pilot of the Schrödinger-Föllmer sampler: its frame, its base level and its fewest points.
+
+import { sum } from "../math/vector.js";
+import { dynamicsOf } from "../options.js";
+import type { Plan } from "../plan.js";
+import { tallyLayout } from "../run/tally.js";
+import type { Work } from "../work.js";
+import { frameFields, widen } from "./frame.js";
+import type { Geometry } from "./geometry.js";
+import { tuneMetropolis } from "./metropolis.js";
+import type { Probe } from "./probe.js";
+import type { Request } from "./request.js";
+
+const TRIALS = 128;
+
+function* costTimesVariance(probe: Probe, plan: Plan): Work<number> {
+  probe.load({ ...plan, edges: [] });
+  const { squares } = tallyLayout({ ...plan, edges: [] });
+  const tally = yield* probe.trialReplicates(TRIALS);
+  return tally[1] * sum(plan.observableScales.map((scale, j) => tally[squares + j] / scale / scale));
+}
+
+export function* tuneFollmer(probe: Probe, geometry: Geometry, request: Request): Work<Plan> {
+  const { settings, marginals } = request;
+  const { frame } = geometry;
+  // The sampler has no chain of its own with which to size up the observables.
+  const walker = { method: "mala", settings: { controlVariates: false }, marginals } as const;
+  const surveyed = yield* tuneMetropolis(probe, geometry, walker);
+  const maxLevel = settings.maxLevel ?? null;
+  const baseLevel = Math.min(2, maxLevel ?? Infinity);
+  // The density must be narrower than the standard normal, so the frame is widened.
+  const widened = (margin: number) =>
+    frame ? frameFields(widen(frame, geometry.slowest * (1 + margin / Math.sqrt(probe.dimension)))) : {};
+
+  const build = (base: Plan, change: Partial<Plan>) => ({ ...base, ...change, ...dynamicsOf(settings) });
+  let plan = build(surveyed, {
+    ...widened(0.3),
+    method: "schrodinger-follmer",
+    starts: [],
+    baseLevel,
+    maxLevel,
+  });
+  let least = yield* costTimesVariance(probe, plan);
+  const choices: Partial<Plan>[][] = [
+    [0.1, 0.7].map(widened),
+    [4, 64].map((particles) => ({ particles })),
+    [1, 3].map((level) => ({ baseLevel: Math.min(level, maxLevel ?? Infinity) })),
+  ];
+  for (const change of choices.flat()) {
+    const candidate = build(plan, change);
+    const score = yield* costTimesVariance(probe, candidate);
+    if (score < least) [plan, least] = [candidate, score];
+  }
+  return plan;
+}

@@ -1,0 +1,39 @@
+// Threads, module paths and the event loop in Node.
+
+import { availableParallelism } from "node:os";
+import { pathToFileURL } from "node:url";
+import { Worker } from "node:worker_threads";
+import { messageOf } from "../errors.js";
+import type { Thread, ThreadEvents } from "./platform.js";
+
+export function coreCount(): number {
+  return availableParallelism();
+}
+
+export function nextTask(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
+}
+
+/** A URL stays as it is; anything else is a path from the working directory. */
+export function resolveModule(location: string): string {
+  return /^[a-z][a-z\d+.-]+:/i.test(location) ? location : pathToFileURL(location).href;
+}
+
+/** Runs `source`, which defines `serve`. The wrapper is valid as a script and as a module. */
+export function startThread(source: string, events: ThreadEvents): Thread {
+  const worker = new Worker(
+    `import("node:worker_threads").then(({ parentPort }) => { ${source}
+     parentPort.on("message", serve((...reply) => parentPort.postMessage(...reply))); });`,
+    { eval: true },
+  );
+  worker.on("message", (message) => events.onMessage(message as never));
+  worker.on("error", (error) => events.onFailure(messageOf(error)));
+  worker.on("exit", (code) => events.onFailure(`it exited with code ${code}`));
+  return {
+    post: (message) => worker.postMessage(message),
+    terminate: () => {
+      worker.unref();
+      void worker.terminate();
+    },
+  };
+}

@@ -1,0 +1,51 @@
+// Means, standard errors and intervals from a tally.
+
+import type { Plan } from "../plan.js";
+import { tallyLayout, type Tally } from "../run/tally.js";
+
+/** The 97.5% points of Student's t for 1 to 9 degrees of freedom. */
+const STUDENT = [12.7062, 4.30265, 3.18245, 2.77645, 2.57058, 2.44691, 2.36462, 2.306, 2.26216];
+
+/** From 10 degrees of freedom on, Fisher's expansion in their inverse is good to four decimals. */
+export function studentQuantile(freedom: number): number {
+  if (freedom <= STUDENT.length) return STUDENT[freedom - 1];
+  const inverse = 1 / freedom;
+  return 1.959964 + inverse * (2.372272 + inverse * (2.8225 + inverse * (2.5559 + inverse * 1.59)));
+}
+
+export interface Estimates {
+  mean: number[];
+  standardError: number[];
+}
+
+/** The outputs `first` to `first + count − 1` of a tally, as they stand. */
+export function outputRange(tally: Tally, plan: Plan, first: number, count: number): Estimates {
+  const layout = tallyLayout(plan);
+  const section = (start: number) => tally.subarray(start + first, start + first + count);
+  const replicates = tally[0];
+  return {
+    mean: Array.from(section(layout.mean)),
+    standardError: Array.from(section(layout.squares), (squares) =>
+      Math.sqrt(squares / (replicates - 1) / replicates),
+    ),
+  };
+}
+
+/**
+ * The estimates of φ. Control variates can remove nearly all of the variance, so a standard error
+ * is never let fall below the rounding error of its mean.
+ */
+export function estimates(tally: Tally, plan: Plan): Estimates {
+  const { mean, standardError } = outputRange(tally, plan, 0, tallyLayout(plan).size);
+  const rounding = (j: number) => 2 * Number.EPSILON * Math.abs(mean[j]);
+  return { mean, standardError: standardError.map((error, j) => Math.max(error, rounding(j))) };
+}
+
+/** From the unbiased mean and mean square of φ about the plan's centre. */
+export function standardDeviations(tally: Tally, plan: Plan): number[] {
+  const { size, mean } = tallyLayout(plan);
+  return Array.from({ length: size }, (_, j) => {
+    const offset = tally[mean + j] - (plan.observableCentres[j] ?? 0);
+    return Math.sqrt(Math.max(0, tally[mean + size + j] - offset * offset));
+  });
+}

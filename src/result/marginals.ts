@@ -1,0 +1,46 @@
+// Histograms, tail probabilities and quantiles from the unbiased bin counts.
+
+import * as check from "../check.js";
+import type { Plan } from "../plan.js";
+import type { Tally } from "../run/tally.js";
+import { outputRange } from "./estimates.js";
+import type { Marginal } from "./result.js";
+
+const QUANTILES = [0.025, 0.25, 0.5, 0.75, 0.975];
+
+/**
+ * The value below which a marginal has the given probability, by linear interpolation within a
+ * bin. A quantile beyond the histogram is reported as its outer edge.
+ */
+export function quantile(marginal: Pick<Marginal, "edges" | "above">, probability: number): number {
+  if (!(check.finite("probability", probability) > 0 && probability < 1)) {
+    check.mustBe("probability", "between 0 and 1", probability);
+  }
+  const edges = check.numbers("marginal.edges", marginal?.edges);
+  const above = check.numbers("marginal.above", marginal.above, edges.length);
+  // Unbiased estimates need not be monotone. Sorting them never makes them less accurate.
+  const below = above.map((chance) => 1 - chance).sort((a, b) => a - b);
+  const upper = below.findIndex((chance) => chance >= probability);
+  if (upper <= 0) return edges.at(upper)!;
+  const share = (probability - below[upper - 1]) / (below[upper] - below[upper - 1]);
+  return edges[upper - 1] + share * (edges[upper] - edges[upper - 1]);
+}
+
+export function marginals(tally: Tally, plan: Plan, names: string[]): Marginal[] {
+  const size = names.length;
+  return plan.edges.map((edges, j) => {
+    const binCount = edges.length + 1;
+    const bins = outputRange(tally, plan, 2 * size + j * binCount, binCount);
+    const tails = outputRange(tally, plan, (2 + binCount) * size + j * edges.length, edges.length);
+    const above = tails.mean;
+    return {
+      name: names[j],
+      edges,
+      probability: bins.mean,
+      probabilityError: bins.standardError,
+      above,
+      aboveError: tails.standardError,
+      quantiles: QUANTILES.map((p) => ({ probability: p, value: quantile({ edges, above }, p) })),
+    };
+  });
+}

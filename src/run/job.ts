@@ -1,0 +1,44 @@
+// A job: all that replicate number i depends on, apart from i.
+
+import type { Model, Observable } from "../models/model.js";
+import { importModel } from "../models/custom.js";
+import { listObservables, namesOf, type ObservableKind } from "../observables.js";
+import type { Plan } from "../plan.js";
+
+export interface Job {
+  model: Model;
+  observables: Observable[];
+  plan: Plan;
+  seed: number;
+}
+
+/** A job as plain data, for another thread or machine. */
+export interface PortableJob {
+  model: Model | { module: { url: string; data?: unknown } };
+  /** A number is the place of an observable in the model module's own list. */
+  observables: (Exclude<ObservableKind, "custom"> | number)[];
+  plan: Plan;
+  seed: number;
+}
+
+export function observedNames({ model, observables }: Pick<Job, "model" | "observables">): string[] {
+  return observables.flatMap((each) => namesOf(each, model));
+}
+
+/** Null if the job holds closures that nothing else could load. */
+export function toPortable({ model, observables, plan, seed }: Job): PortableJob | null {
+  const { module } = model;
+  if (model.kind === "custom" && !module) return null;
+  const own = listObservables(model);
+  const portable = observables.map((each) => (typeof each === "string" ? each : own.indexOf(each)));
+  if (portable.includes(-1)) return null;
+  return { model: module ? { module } : model, observables: portable, plan, seed };
+}
+
+export async function fromPortable(job: PortableJob): Promise<Job> {
+  const { module } = job.model;
+  const model = module ? await importModel(module.url, module.data) : (job.model as Model);
+  const own = listObservables(model);
+  const observables = job.observables.map((each) => (typeof each === "string" ? each : own[each]));
+  return { ...job, model, observables };
+}

@@ -1,0 +1,97 @@
+// The executor on worker threads.
+//
+// No pool library fits: piscina and tinypool are for Node alone, and workerpool's browser build
+// carries Node code and cannot give each worker the job once, at its start.
+
+import { LangevinError, messageOf } from "../errors.js";
+import workerSource from "../generated/worker.js";
+import { startThread } from "../platform/node.js";
+import type { Thread } from "../platform/platform.js";
+import { compiledModule } from "../wasm/module.js";
+import type { Executor, Outcome } from "./executor.js";
+import type { PortableJob } from "./job.js";
+import type { Chunk } from "./tally.js";
+import type { Reply, Request } from "./worker.js";
+
+const ATTEMPTS = 3;
+
+/** No worker could be started. The calling thread can still do the job. */
+export class WorkersUnavailable extends LangevinError {}
+
+/** The thread is gone, or never came. */
+class ThreadFailure extends Error {}
+
+/** One thread that holds the job, and is replaced if it dies. It runs one chunk at a time. */
+export class Lane {
+  private thread?: Thread;
+  private waiting?: { resolve(reply: Reply): void; reject(error: Error): void };
+
+  constructor(private readonly job: PortableJob) {}
+
+  async run(chunk: Chunk): Promise<Outcome> {
+    for (let attempt = 1; ; attempt++) {
+      if (!this.thread) await this.start();
+      try {
+        return ((await this.ask({ chunk })) as { outcome: Outcome }).outcome;
+      } catch (error) {
+        if (!(error instanceof ThreadFailure)) throw error;
+        if (attempt < ATTEMPTS) continue;
+        throw new LangevinError(
+          "worker-failed",
+          `A worker died ${ATTEMPTS} times on the chunk from replicate ${chunk.first} ` +
+            `(${error.message}). Run with workers: 0 to see why.`,
+        );
+      }
+    }
+  }
+
+  /** Ends the thread. A chunk in hand never settles. */
+  close(): void {
+    this.thread?.terminate();
+    this.thread = undefined;
+  }
+
+  private async start(): Promise<void> {
+    try {
+      const thread: Thread = startThread(workerSource, {
+        onMessage: (reply: Reply) => this.thread === thread && this.waiting?.resolve(reply),
+        onFailure: (reason) => {
+          if (this.thread !== thread) return;
+          this.close();
+          this.waiting?.reject(new ThreadFailure(reason));
+        },
+      });
+      this.thread = thread;
+      await this.ask({ module: compiledModule(), job: this.job });
+    } catch (cause) {
+      this.close();
+      const message = `A worker could not start (${messageOf(cause)}).`;
+      throw new WorkersUnavailable("worker-failed", message, { cause });
+    }
+  }
+
+  private async ask(request: Request): Promise<Reply> {
+    const reply = await new Promise<Reply>((resolve, reject) => {
+      this.waiting = { resolve, reject };
+      this.thread?.post(request);
+    });
+    if (!("error" in reply)) return reply;
+    throw reply.code ? new LangevinError(reply.code, messageOf(reply.error)) : reply.error;
+  }
+}
+
+export function poolExecutor(job: PortableJob, workers: number): Executor {
+  const lanes = Array.from({ length: workers }, () => new Lane(job));
+  const idle = [...lanes];
+  return {
+    lanes: workers,
+    chunkSeconds: 0.06,
+    async run(chunk) {
+      const lane = idle.pop()!;
+      const outcome = await lane.run(chunk);
+      idle.push(lane);
+      return outcome;
+    },
+    close: () => lanes.forEach((lane) => lane.close()),
+  };
+}

@@ -1,0 +1,123 @@
+// One WASM instance with a model and a plan in it. Instances share nothing, so runs cannot collide.
+
+import { instantiateSync } from "@assemblyscript/loader";
+import { invalid } from "../check.js";
+import { LangevinError } from "../errors.js";
+import type { CustomObservable, Model, Observable } from "../models/model.js";
+import type { Plan } from "../plan.js";
+import { tallyLayout, type Chunk } from "../run/tally.js";
+import type { Work } from "../work.js";
+import { Status, type Exports } from "./exports.js";
+import { faultError } from "./faults.js";
+import { modelRecord, planRecord, recordLength, writeRecord, type Field } from "./records.js";
+
+/** The aim for one call into the WASM. Short calls also let V8 swap in its optimised code. */
+const CALL_MILLISECONDS = 3;
+
+export class Engine {
+  readonly exports: Exports;
+  plan!: Plan;
+  private readonly views = new Map<number, Float64Array>();
+  private gradientsPerCall = 8;
+
+  constructor(
+    module: WebAssembly.Module,
+    readonly model: Model,
+    readonly observables: Observable[],
+  ) {
+    const host = this.callbacks();
+    this.exports = instantiateSync<Exports>(module, { host }).exports as Exports;
+  }
+
+  private callbacks(): WebAssembly.ModuleImports {
+    const { definition, dimension } = this.model;
+    // The gradient's two buffers stay in place, so the hot path keeps their views at hand.
+    let point: Float64Array = new Float64Array(0);
+    let slope = point;
+    return {
+      gradLogDensity: (x: number, out: number) => {
+        if (point.length === 0 || point.byteOffset !== x) {
+          point = this.view(x, dimension);
+          slope = this.view(out, dimension);
+        }
+        const returned: unknown = definition!.gradLogDensity(point, slope);
+        if (typeof returned === "object" && returned !== slope) checkFilled(slope, returned);
+      },
+      logDensity: (x: number) => definition!.logDensity!(this.view(x, dimension)),
+      observe: (index: number, x: number, out: number) => {
+        const observable = this.observables[index] as CustomObservable;
+        observable.evaluate(this.view(x, dimension), this.view(out, observable.names.length));
+      },
+    };
+  }
+
+  /** A window on the WASM's memory. It is made once, and again only when memory has grown. */
+  view(pointer: number, length: number): Float64Array {
+    let view = this.views.get(pointer);
+    if (view?.length !== length) {
+      view = new Float64Array(this.exports.memory.buffer, pointer >>> 0, length);
+      this.views.set(pointer, view);
+    }
+    return view;
+  }
+
+  load(plan: Plan, model: Model = this.model): this {
+    this.plan = plan;
+    this.views.clear();
+    this.exports.reset();
+    allocating(() => this.exports.load(this.write(modelRecord(model)), this.write(planRecord(plan))));
+    return this;
+  }
+
+  private write(record: Field[]): number {
+    const length = recordLength(record);
+    const pointer = this.exports.allocate(length);
+    writeRecord(this.view(pointer, length), record);
+    return pointer;
+  }
+
+  /** Calls `advance` in slices of a few milliseconds, and returns its last status. */
+  *drive(advance: (gradients: number) => number): Work<number> {
+    for (;;) {
+      const started = performance.now();
+      const status = advance(this.gradientsPerCall);
+      if (status !== Status.running) return status;
+      const factor = performance.now() - started < CALL_MILLISECONDS ? 2 : 0.5;
+      this.gradientsPerCall = Math.max(1, factor * this.gradientsPerCall);
+      yield;
+    }
+  }
+
+  /** Runs a chunk. The tally is a view of the WASM's memory, valid until the next run. */
+  *run(seed: number, { first, count }: Chunk): Work<Float64Array> {
+    allocating(() => this.exports.begin(seed, first, count));
+    const status = yield* this.drive(this.exports.advance);
+    if (status !== Status.done) throw this.error(status, first < 0);
+    return this.view(this.exports.tally(), tallyLayout(this.plan).length);
+  }
+
+  error(status: number, inPilot: boolean): LangevinError {
+    const details = this.view(this.exports.fault(), 3 + this.model.dimension);
+    return faultError({ status, details, inPilot }, this.model, this.observables, this.plan);
+  }
+}
+
+/** Catches a gradient that was returned instead of written, which would look like a flat density. */
+function checkFilled(slope: Float64Array, returned: unknown): void {
+  const isPromise = returned instanceof Promise;
+  const values = (returned ?? []) as ArrayLike<number>;
+  if (isPromise || (values[0] && slope.every((value) => value === 0))) {
+    invalid("gradLogDensity(x, out) must write the gradient into out, at once, and not return it.");
+  }
+}
+
+/** The WASM traps when it cannot get the memory that it needs. */
+function allocating(action: () => void): void {
+  try {
+    action();
+  } catch (cause) {
+    if (!(cause instanceof WebAssembly.RuntimeError)) throw cause;
+    const message = "The run does not fit in memory. Use fewer rows, dimensions or observables.";
+    throw new LangevinError("too-large", message, { cause });
+  }
+}

@@ -1,0 +1,37 @@
+// The exports of the embedded WASM: the ABI (assembly/index.ts) and the probes (assembly/pilot.ts).
+
+export const Status = {
+  done: 0,
+  running: 1,
+  diverged: 2,
+  noMeeting: 3,
+  badGradient: 4,
+  badLogDensity: 5,
+  badObservable: 6,
+} as const;
+
+export type Exports = {
+  memory: WebAssembly.Memory;
+  reset(): void;
+  allocate(count: number): number;
+  load(model: number, plan: number): void;
+  begin(seed: number, first: number, count: number): void;
+  advance(gradients: number): number;
+  tally(): number;
+  fault(): number;
+
+  evaluations(): number;
+  takeStatus(): number;
+  gradientAt(out: number, z: number): void;
+  potentialAt(z: number): number;
+  observeAt(z: number): number;
+  userPointAt(z: number): number;
+  seedPilot(seed: number, index: number): void;
+  drawNormals(): number;
+  startWalk(z: number): void;
+  walk(z: number, gradient: number): number;
+  beginTerm(level: number): void;
+  advanceTerm(gradients: number): number;
+  termValues(): number;
+  termMeetingTime(): number;
+};

@@ -1,0 +1,78 @@
+// Models and plans as the ABI's records: lists of fields, each a list of numbers.
+
+import { MODEL_KINDS, type Model } from "../models/model.js";
+import { OBSERVABLE_KINDS } from "../observables.js";
+import { COMBINATIONS, COUPLINGS, METHODS, type Plan } from "../plan.js";
+
+/** A field is given in pieces, so that a matrix need not be flattened first. */
+export type Field = ArrayLike<number>[];
+
+/** The fields that follow the first four, in the order that assembly/plan.ts reads them. */
+const PLAN_FIELDS = [
+  "friction",
+  "blockTime",
+  "baseLevel",
+  "maxLevel",
+  "burnIn",
+  "horizon",
+  "lag",
+  "maxBlocks",
+  "synchronousProbability",
+  "positionNoise",
+  "clip",
+  "levelProbability",
+  "levelDecay",
+  "proposalScale",
+  "particles",
+  "startSpread",
+  "starts",
+  "centre",
+  "scale",
+  "observables",
+  "observableSizes",
+  "observableCentres",
+  "observableScales",
+  "controlVariates",
+  "incrementCentres",
+  "edges",
+] as const;
+
+function toField(value: number | number[] | number[][] | null): Field {
+  if (value === null) return [];
+  if (typeof value === "number") return [[value]];
+  return (Array.isArray(value[0]) ? value : [value]) as Field;
+}
+
+export function modelRecord(model: Model): Field[] {
+  return [MODEL_KINDS.indexOf(model.kind), ...model.data].map(toField);
+}
+
+export function planRecord(plan: Plan): Field[] {
+  const observables = plan.observables.map((kind) => OBSERVABLE_KINDS.indexOf(kind));
+  return [
+    METHODS.indexOf(plan.method),
+    plan.dimension,
+    COMBINATIONS.indexOf(plan.combine),
+    COUPLINGS.indexOf(plan.coupling),
+    ...PLAN_FIELDS.map((key) => (key === "observables" ? observables : plan[key])),
+  ].map(toField);
+}
+
+function lengthOf(field: Field): number {
+  return field.reduce((sum, piece) => sum + piece.length, 0);
+}
+
+export function recordLength(record: Field[]): number {
+  return record.reduce((sum, field) => sum + 1 + lengthOf(field), 0);
+}
+
+export function writeRecord(out: Float64Array, record: Field[]): void {
+  let at = 0;
+  for (const field of record) {
+    out[at++] = lengthOf(field);
+    for (const piece of field) {
+      out.set(piece, at);
+      at += piece.length;
+    }
+  }
+}
