@@ -17,7 +17,7 @@ export interface TermSample {
 }
 
 /** The first increment runs at least this often, so that a hundred replicates see a few. */
-const LEAST_PROBABILITY = 1 / 16;
+const LEAST_PROBABILITY = 0.1;
 
 /** Runs terms at `above` levels over the base. Null if one fails. */
 export function* sampleTerms(

@@ -1,0 +1,16 @@
+// `npm run bench` runs every suite; `npm run bench -- kernels stan` runs those named.
+
+import { cpus } from "node:os";
+import { kernels } from "./suites/kernels.js";
+import { replicates } from "./suites/replicates.js";
+
+const SUITES: Record<string, () => void | Promise<void>> = { kernels, replicates };
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
+const unknown = chosen.find((name) => !Object.hasOwn(SUITES, name));
+if (unknown) {
+  console.error(`There is no suite "${unknown}". Choose from: ${Object.keys(SUITES).join(", ")}.`);
+  process.exit(2);
+}
+console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}`);
+for (const name of chosen) await SUITES[name]();

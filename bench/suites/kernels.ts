@@ -1,0 +1,54 @@
+// Micro-benchmarks against pure TypeScript and against C.
+
+import { execFileSync, spawnSync } from "node:child_process";
+import { compile } from "../../scripts/build-wasm.js";
+import { isolated, median, printTable, type Row } from "../measure.js";
+
+const WELL = ["double well, d = 100", "double-well 100"];
+const LATTICE = ["lattice, 10³", "ginzburg-landau 10"];
+
+/** A label, the model with its arguments for the C program, the kernel, and its units in a call. */
+const CASES: [string, string[], string, number][] = [
+  ["One normal", WELL, "normals", 1024],
+  ["Gradient", WELL, "gradient", 1],
+  ["Gradient", LATTICE, "gradient", 1],
+  ["Gradient", ["logistic, 100 × 5", "logistic 100 5"], "gradient", 1],
+  ["Gradient", ["logistic, 1000 × 49", "logistic 1000 49"], "gradient", 1],
+  ["Euler step of a pair", WELL, "euler", 32],
+  ["Euler step of a pair", LATTICE, "euler", 32],
+  ["UBU step of a pair", WELL, "ubu", 32],
+  ["UBU step of a pair", LATTICE, "ubu", 32],
+  ["Reflection coupling", WELL, "coupling", 1],
+];
+
+function buildC(name: string, flags: string[]): string | null {
+  const program = `build/kernels-${name}`;
+  const { status } = spawnSync("cc", [...flags, "bench/peers/kernels.c", "-lm", "-o", program]);
+  if (status === 0) return program;
+  console.log(`C (${name}): not measured. Install a compiler with: apt-get install gcc libc6-dev`);
+  return null;
+}
+
+function timeC(program: string | null, args: string[]): number {
+  return program ? median([1, 2, 3].map(() => Number(execFileSync(program, args)))) : NaN;
+}
+
+export async function kernels(): Promise<void> {
+  await compile("assembly/bench.ts", "build/bench.wasm");
+  const programs = [buildC("O3", ["-O3"]), buildC("native", ["-O3", "-march=native"])];
+  const script = new URL("../cases/kernel.ts", import.meta.url);
+  const rows = CASES.map(([label, [model, cModel], kernel, units]): Row => {
+    const [wasm, typescript] = isolated<number[]>(script, model, kernel);
+    const [c, native] = programs.map((program) => timeC(program, [...cModel.split(" "), kernel]));
+    return {
+      Kernel: kernel === "normals" ? label : `${label}, ${model}`,
+      WASM: wasm / units,
+      TypeScript: typescript / units,
+      "C -O3": c / units,
+      "C native": native / units,
+      "TypeScript ÷ WASM": typescript / wasm,
+      "WASM ÷ C -O3": wasm / c,
+    };
+  });
+  printTable("Kernels, in nanoseconds", rows);
+}
