@@ -73,6 +73,27 @@ export function dot(a: usize, b: usize, size: i32): f64 {
   return laneSum(f64x2.add(f64x2.add(sum0, sum1), f64x2.add(sum2, sum3)));
 }
 
+function addSquare(sum: v128, lanes: v128): v128 {
+  return addProduct(sum, lanes, lanes);
+}
+
+/** dot(a, a), with half the loads. */
+export function squaredNorm(a: usize, size: i32): f64 {
+  const end = address(a, size);
+  let sum0 = f64x2.splat(0);
+  let sum1 = sum0;
+  let sum2 = sum0;
+  let sum3 = sum0;
+  do {
+    sum0 = addSquare(sum0, v128.load(a));
+    sum1 = addSquare(sum1, v128.load(a, 16));
+    sum2 = addSquare(sum2, v128.load(a, 32));
+    sum3 = addSquare(sum3, v128.load(a, 48));
+    a += 64;
+  } while (a < end);
+  return laneSum(f64x2.add(f64x2.add(sum0, sum1), f64x2.add(sum2, sum3)));
+}
+
 /** out = factor a */
 export function scale(out: usize, factor: f64, a: usize, size: i32): void {
   const end = laneBytes(size);

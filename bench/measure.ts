@@ -10,23 +10,27 @@ export function median(values: number[]): number {
   return [...values].sort((a, b) => a - b)[values.length >> 1];
 }
 
-/** The median nanoseconds of each task. They take turns, so that a busy spell hits them alike. */
-export function race(tasks: (() => void)[], milliseconds = 100): number[] {
-  const rounds = Array.from({ length: 5 }, () => {
-    const bench = new Bench({ time: milliseconds, iterations: 2, warmupTime: 40, warmupIterations: 1, throws: true });
-    tasks.forEach((task, i) => bench.add(String(i), task, { async: false }));
-    return bench.runSync().map(({ result }) => ("latency" in result ? result.latency.p50 * 1e6 : NaN));
-  });
-  return tasks.map((_, i) => median(rounds.map((round) => round[i])));
+/** The median nanoseconds that a task takes, once it is warm. */
+export function time(task: () => void): number {
+  const options = { time: 150, iterations: 2, warmupTime: 150, warmupIterations: 1, throws: true };
+  const [{ result }] = new Bench(options).add("task", task, { async: false }).runSync();
+  return "latency" in result ? result.latency.p50 * 1e6 : NaN;
 }
 
-/** Runs a script in a process of its own, where V8 specialises to one model, and parses its JSON. */
-export function isolated<T>(script: URL, ...args: string[]): T {
-  const command = [...process.execArgv, fileURLToPath(script), ...args];
-  const output = execFileSync(process.execPath, command, { stdio: ["ignore", "pipe", "inherit"] });
-  const lines = output.toString().trim().split("\n");
-  lines.slice(0, -1).forEach((line) => console.log(line));
-  return JSON.parse(lines.at(-1)!) as T;
+/** Each rival's best of three measurements. They take turns, so that a busy spell hits all alike. */
+export function race(rivals: (() => number)[]): number[] {
+  const rounds = [1, 2, 3].map(() => rivals.map((measure) => measure()));
+  return rivals.map((_, i) => Math.min(...rounds.map((round) => round[i])));
+}
+
+/**
+ * Runs a script of bench/cases in a process of its own, and returns the number that it prints.
+ * V8 can then specialise to one model. And once a WASM memory has grown, V8 adds a check to every
+ * typed-array access in the process, which would slow the TypeScript baseline by up to 70%.
+ */
+export function isolated(name: string, ...args: string[]): number {
+  const script = fileURLToPath(new URL(`cases/${name}.ts`, import.meta.url));
+  return Number(execFileSync(process.execPath, [...process.execArgv, script, ...args]));
 }
 
 export function figure(value: number): string {

@@ -8,7 +8,7 @@ import { Chain, Pair } from "../kernels/chain";
 import { Kernel } from "../kernels/kernel";
 import { Plan } from "../plan";
 import { Noise } from "../random/noise";
-import { address, addScaled, allocateVector, clear, copy, dot } from "../vector";
+import { address, addScaled, allocateVector, clear, copy, squaredNorm } from "../vector";
 import { Observer } from "./observer";
 import { TimeAverage } from "./time-average";
 
@@ -93,8 +93,8 @@ export class Term {
 
   private hasDiverged(pair: Pair): bool {
     const dimension = this.plan.dimension;
-    let squaredNorm = dot(pair.leader.position, pair.leader.position, dimension);
-    if (pair.apart) squaredNorm += dot(pair.follower.position, pair.follower.position, dimension);
-    return !(squaredNorm < DIVERGED);
+    let square = squaredNorm(pair.leader.position, dimension);
+    if (pair.apart) square += squaredNorm(pair.follower.position, dimension);
+    return !(square < DIVERGED);
   }
 }

@@ -4,7 +4,7 @@ import { Chain, Pair } from "../kernels/chain";
 import { Target } from "../models/target";
 import { Plan } from "../plan";
 import { Noise } from "../random/noise";
-import { allocateVector, dot } from "../vector";
+import { allocateVector, squaredNorm } from "../vector";
 
 /**
  * The random part of a move. With the standard normals (g₁, g₂) at `noise`, it adds
@@ -60,7 +60,7 @@ export abstract class Integrator {
   @inline protected evaluate(chain: Chain, clip: f64): f64 {
     this.target.gradient(this.gradient, chain.position);
     if (clip == Infinity) return 1;
-    const squaredNorm = dot(this.gradient, this.gradient, this.dimension);
-    return squaredNorm > clip * clip ? clip / sqrt(squaredNorm) : 1;
+    const square = squaredNorm(this.gradient, this.dimension);
+    return square > clip * clip ? clip / sqrt(square) : 1;
   }
 }

@@ -1,15 +1,24 @@
 // U(x) = |x|⁴/4 − |x|²/2
 
-import { dot, scale } from "../vector";
+import { address, squaredNorm } from "../vector";
 import { Model } from "./model";
 
 export class DoubleWell extends Model {
   gradient(out: usize, x: usize): void {
-    scale(out, dot(x, x, this.dimension) - 1, x, this.dimension);
+    const factor = f64x2.splat(squaredNorm(x, this.dimension) - 1);
+    const end = address(x, this.dimension);
+    do {
+      v128.store(out, f64x2.mul(factor, v128.load(x)));
+      v128.store(out, f64x2.mul(factor, v128.load(x, 16)), 16);
+      v128.store(out, f64x2.mul(factor, v128.load(x, 32)), 32);
+      v128.store(out, f64x2.mul(factor, v128.load(x, 48)), 48);
+      out += 64;
+      x += 64;
+    } while (x < end);
   }
 
   potential(x: usize): f64 {
-    const squaredNorm = dot(x, x, this.dimension);
-    return squaredNorm * (0.25 * squaredNorm - 0.5);
+    const square = squaredNorm(x, this.dimension);
+    return square * (0.25 * square - 0.5);
   }
 }

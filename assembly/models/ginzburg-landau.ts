@@ -5,6 +5,22 @@ import { RecordReader } from "../record";
 import { addProduct, allocateVector, dot, multiply } from "../vector";
 import { Model } from "./model";
 
+/** Operations on two neighbouring sites of a row. */
+class Site {
+  /** The sum of the four neighbours that lie in other rows. */
+  @inline static across(at: usize, a: usize, b: usize, c: usize, d: usize): v128 {
+    return f64x2.add(
+      f64x2.add(v128.load(at + a), v128.load(at + b)),
+      f64x2.add(v128.load(at + c), v128.load(at + d)),
+    );
+  }
+
+  @inline static force(sites: v128, around: v128, linear: v128, cubic: v128, coupling: v128): v128 {
+    const own = f64x2.mul(addProduct(linear, cubic, f64x2.mul(sites, sites)), sites);
+    return addProduct(own, coupling, around);
+  }
+}
+
 export class GinzburgLandau extends Model {
   private side: i32;
   /** ∇U = (linear + cubic ψ²) ψ − coupling × (the sum of the six neighbours) */
@@ -29,64 +45,46 @@ export class GinzburgLandau extends Model {
     const cube = plane * <usize>this.side;
     let at: usize = 0;
     do {
-      const above: usize = at + plane == cube ? 0 : at + plane;
-      const below = (at == 0 ? cube : at) - plane;
-      this.sweepPlane(out + at, x + at, x + above, x + below);
+      const above: usize = at + plane == cube ? 0 - at : plane;
+      const below: usize = (at == 0 ? cube : 0) - plane;
+      this.sweepPlane(x + at, out - x, above, below);
       at += plane;
     } while (at < cube);
   }
 
   /**
-   * Rows start at any multiple of 8 bytes. An odd row's last pair overlaps the pair before it,
-   * and writes the shared site twice with the same value.
+   * The last three arguments are distances from a site, in bytes. An odd row's last pair overlaps
+   * the pair before it, and writes the shared site twice with the same value.
    */
-  private sweepPlane(out: usize, x: usize, above: usize, below: usize): void {
+  private sweepPlane(x: usize, toOut: usize, above: usize, below: usize): void {
     const row = <usize>this.side << 3;
-    const plane = row * <usize>this.side;
+    const lastRow = x + row * <usize>(this.side - 1);
     const linear = f64x2.splat(this.linear);
     const cubic = f64x2.splat(this.cubic);
     const coupling = f64x2.splat(-this.coupling);
-    let start: usize = 0;
+    let behind = lastRow - x;
+    let start = x;
     do {
-      const ahead = start + row == plane ? x - start : x + row;
-      const behind = start == 0 ? x + plane - row : x - row;
+      const ahead = start == lastRow ? x - start : row;
       const last = start + row - 16;
-      let left = v128.load64_lane(x + start, v128.load64_zero(x + last + 8), 1);
+      const wrap = v128.load64_lane(start, v128.load64_zero(last, 8), 1);
+      let left = wrap;
       let at = start;
-      while (at < last) {
-        const across = GinzburgLandau.across(at, ahead, behind, above, below);
-        const sum = f64x2.add(across, f64x2.add(left, v128.load(x + at, 8)));
-        v128.store(out + at, GinzburgLandau.force(v128.load(x + at), sum, linear, cubic, coupling));
-        left = v128.load(x + at, 8);
-        at += 16;
+      if (at < last) {
+        do {
+          const right = v128.load(at, 8);
+          const sum = f64x2.add(Site.across(at, ahead, behind, above, below), f64x2.add(left, right));
+          v128.store(at + toOut, Site.force(v128.load(at), sum, linear, cubic, coupling));
+          left = right;
+          at += 16;
+        } while (at < last);
+        left = v128.load(last - 8);
       }
-      if (at != last) left = v128.load(x + last - 8);
-      const right = v128.load64_lane(x + start, v128.load64_zero(x + last + 8), 1);
-      const across = GinzburgLandau.across(last, ahead, behind, above, below);
-      const sum = f64x2.add(across, f64x2.add(left, right));
-      const sites = v128.load(x + last);
-      v128.store(out + last, GinzburgLandau.force(sites, sum, linear, cubic, coupling));
+      const sum = f64x2.add(Site.across(last, ahead, behind, above, below), f64x2.add(left, wrap));
+      v128.store(last + toOut, Site.force(v128.load(last), sum, linear, cubic, coupling));
+      behind = 0 - row;
       start += row;
-    } while (start < plane);
-  }
-
-  /** The sum of the four neighbours that lie in other rows. */
-  @inline private static across(at: usize, a: usize, b: usize, c: usize, d: usize): v128 {
-    return f64x2.add(
-      f64x2.add(v128.load(a + at), v128.load(b + at)),
-      f64x2.add(v128.load(c + at), v128.load(d + at)),
-    );
-  }
-
-  @inline private static force(
-    sites: v128,
-    neighbours: v128,
-    linear: v128,
-    cubic: v128,
-    coupling: v128,
-  ): v128 {
-    const own = f64x2.mul(addProduct(linear, cubic, f64x2.mul(sites, sites)), sites);
-    return addProduct(own, coupling, neighbours);
+    } while (start <= lastRow);
   }
 
   /** U is a quadratic plus a quartic form, so ψ·∇U/2 is U with its quartic part counted twice. */

@@ -10,7 +10,7 @@ export function squaredNorm(x: Float64Array): number {
   let c = 0;
   let d = 0;
   let i = 0;
-  for (; i + 3 < x.length; i += 4) {
+  for (const end = x.length & ~3; i < end; i += 4) {
     a += x[i] * x[i];
     b += x[i + 1] * x[i + 1];
     c += x[i + 2] * x[i + 2];
@@ -22,7 +22,12 @@ export function squaredNorm(x: Float64Array): number {
 
 const doubleWell: Gradient = (out, x) => {
   const factor = squaredNorm(x) - 1;
-  for (let i = 0; i < x.length; i++) out[i] = factor * x[i];
+  const last = (x.length - 1) | 0;
+  for (let i = 0; i < last; i += 2) {
+    out[i] = factor * x[i];
+    out[i + 1] = factor * x[i + 1];
+  }
+  out[last] = factor * x[last];
 };
 
 function lattice([side, ratio, gamma, zeta]: number[]): Gradient {
@@ -59,7 +64,7 @@ const POWERS = Float64Array.from({ length: 2048 }, (_, i) => 2 ** (i - 1024));
 
 /** The library's Padé form, which is much faster than Math.exp. */
 function sigmoidsInPlace(values: Float64Array): void {
-  for (let i = 0; i < values.length; i++) {
+  for (let i = 0, n = values.length | 0; i < n; i++) {
     let t = values[i];
     if (t > 690) t = 690;
     else if (t < -690) t = -690;
@@ -211,6 +216,6 @@ export function createGradient(model: Model, plan: Plan): Gradient {
   const scale = Float64Array.from(plan.scale as number[]);
   return (out, z) => {
     plain(out, toModel(z));
-    for (let i = 0; i < scale.length; i++) out[i] *= scale[i];
+    for (let i = 0, n = scale.length | 0; i < n; i++) out[i] *= scale[i];
   };
 }

@@ -61,7 +61,7 @@ export class Move {
   euler({ x, v }: Chain, impulse: number, gradient: Float64Array): void {
     const { noise, at, decay, drift, velocityNoise, positionNoise } = this;
     const second = at + this.stride;
-    for (let i = 0; i < x.length; i++) {
+    for (let i = 0, n = x.length | 0; i < n; i++) {
       const old = v[i];
       x[i] += drift * old + positionNoise * noise[(second + i) | 0];
       v[i] = decay * old - impulse * gradient[i] + velocityNoise * noise[(at + i) | 0];
@@ -71,7 +71,7 @@ export class Move {
   flow({ x, v }: Chain, impulse: number, gradient: Float64Array): void {
     const { noise, at, decay, drift, velocityNoise, crossNoise, positionNoise } = this;
     const second = at + this.stride;
-    for (let i = 0; i < x.length; i++) {
+    for (let i = 0, n = x.length | 0; i < n; i++) {
       const kicked = v[i] - impulse * gradient[i];
       const g = noise[(at + i) | 0];
       x[i] += drift * kicked + (crossNoise * g + positionNoise * noise[(second + i) | 0]);
@@ -82,12 +82,12 @@ export class Move {
   /** Starts this move's own noise from the first of two finer moves. */
   keep({ noise, at }: Move): void {
     const own = this.noise;
-    for (let i = 0; i < own.length; i++) own[i] = noise[at + i];
+    for (let i = 0, n = own.length | 0; i < n; i++) own[i] = noise[at + i];
   }
 
   joinEuler({ noise, at }: Move): void {
     const own = this.noise;
-    for (let i = 0; i < own.length; i++) own[i] = Math.SQRT1_2 * (own[i] + noise[at + i]);
+    for (let i = 0, n = own.length | 0; i < n; i++) own[i] = Math.SQRT1_2 * (own[i] + noise[at + i]);
   }
 
   joinFlow(half: Move): void {
@@ -115,7 +115,7 @@ export class Move {
     const perPosition = 1 / this.positionNoise;
     let along = 0;
     let squared = 0;
-    for (let i = 0; i < x.length; i++) {
+    for (let i = 0, n = x.length | 0; i < n; i++) {
       const first = (v[i] - otherV[i]) * perVelocity;
       const second = (x[i] - otherX[i] - crossNoise * first) * perPosition;
       along += first * noise[(at + i) | 0] + second * noise[(secondAt + i) | 0];
@@ -124,7 +124,7 @@ export class Move {
     pair.apart = logUniform > -along - 0.5 * squared;
     if (!pair.apart) return;
     const factor = (-2 * along) / squared;
-    for (let i = 0; i < x.length; i++) {
+    for (let i = 0, n = x.length | 0; i < n; i++) {
       otherX[i] += factor * (x[i] - otherX[i]);
       otherV[i] += factor * (v[i] - otherV[i]);
     }

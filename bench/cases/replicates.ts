@@ -1,19 +1,15 @@
-// Times the same replicates in WASM and in pure TypeScript. Prints the nanoseconds of one, for each.
+// Times the first replicates of a stored plan, in WASM or in pure TypeScript, and prints the
+// nanoseconds of one.
 
-import { createSampler, tuneSync, type Method } from "../../src/index.js";
+import { readFileSync } from "node:fs";
+import { createSampler, type Plan } from "../../src/index.js";
 import { Baseline } from "../baseline/replicate.js";
-import { race } from "../measure.js";
+import { time } from "../measure.js";
 import { MODELS } from "./models.js";
 
-const [name, method] = process.argv.slice(2);
-const model = MODELS[name]();
-let timings: number[] | null = null;
-if (model) {
-  const plan = tuneSync(model, { seed: 1, method: method as Method });
-  const sampler = createSampler(model, plan);
-  const baseline = new Baseline(model, plan);
-  const count = method === "ubu" ? 16 : 4;
-  const tasks = [() => void sampler.run(1, 0, count), () => void baseline.run(1, 0, count)];
-  timings = race(tasks).map((nanoseconds) => nanoseconds / count);
-}
-console.log(JSON.stringify(timings));
+const COUNT = 8;
+const [side, name, planFile] = process.argv.slice(2);
+const model = MODELS[name]()!;
+const plan: Plan = JSON.parse(readFileSync(planFile, "utf8"));
+const runner = side === "wasm" ? createSampler(model, plan) : new Baseline(model, plan);
+console.log(time(() => void runner.run(1, 0, COUNT)) / COUNT);

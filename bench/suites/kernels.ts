@@ -2,7 +2,7 @@
 
 import { execFileSync, spawnSync } from "node:child_process";
 import { compile } from "../../scripts/build-wasm.js";
-import { isolated, median, printTable, type Row } from "../measure.js";
+import { isolated, printTable, race, type Row } from "../measure.js";
 
 const WELL = ["double well, d = 100", "double-well 100"];
 const LATTICE = ["lattice, 10³", "ginzburg-landau 10"];
@@ -29,17 +29,15 @@ function buildC(name: string, flags: string[]): string | null {
   return null;
 }
 
-function timeC(program: string | null, args: string[]): number {
-  return program ? median([1, 2, 3].map(() => Number(execFileSync(program, args)))) : NaN;
-}
-
 export async function kernels(): Promise<void> {
   await compile("assembly/bench.ts", "build/bench.wasm");
   const programs = [buildC("O3", ["-O3"]), buildC("native", ["-O3", "-march=native"])];
-  const script = new URL("../cases/kernel.ts", import.meta.url);
   const rows = CASES.map(([label, [model, cModel], kernel, units]): Row => {
-    const [wasm, typescript] = isolated<number[]>(script, model, kernel);
-    const [c, native] = programs.map((program) => timeC(program, [...cModel.split(" "), kernel]));
+    const args = [...cModel.split(" "), kernel];
+    const [wasm, typescript, c, native] = race([
+      ...["wasm", "typescript"].map((side) => () => isolated("kernel", side, model, kernel)),
+      ...programs.map((program) => () => (program ? Number(execFileSync(program, args)) : NaN)),
+    ]);
     return {
       Kernel: kernel === "normals" ? label : `${label}, ${model}`,
       WASM: wasm / units,

@@ -1,16 +1,22 @@
 // Whole replicates against the same algorithm in pure TypeScript.
 
-import { isolated, printTable } from "../measure.js";
+import { writeFileSync } from "node:fs";
+import { tuneSync } from "../../src/index.js";
+import { MODELS } from "../cases/models.js";
+import { isolated, printTable, race } from "../measure.js";
 
-const MODELS = ["double well, d = 100", "lattice, 10³", "logistic, 100 × 5", "German credit"];
+const NAMES = ["double well, d = 100", "lattice, 10³", "logistic, 100 × 5", "German credit"];
+const PLAN_FILE = "build/bench-plan.json";
 
 export function replicates(): void {
-  const script = new URL("../cases/replicates.ts", import.meta.url);
-  const rows = MODELS.flatMap((model) => {
-    const timings = isolated<number[] | null>(script, model, "ubu");
-    if (!timings) return [];
-    const [wasm, typescript] = timings.map((nanoseconds) => nanoseconds / 1e6);
-    return { Model: model, WASM: wasm, TypeScript: typescript, "TypeScript ÷ WASM": typescript / wasm };
+  const rows = NAMES.flatMap((name) => {
+    const model = MODELS[name]();
+    if (!model) return [];
+    writeFileSync(PLAN_FILE, JSON.stringify(tuneSync(model, { seed: 1 })));
+    const [wasm, typescript] = race(
+      ["wasm", "typescript"].map((side) => () => isolated("replicates", side, name, PLAN_FILE) / 1e6),
+    );
+    return { Model: name, WASM: wasm, TypeScript: typescript, "TypeScript ÷ WASM": typescript / wasm };
   });
   printTable("One replicate of the default method, in milliseconds", rows);
 }
