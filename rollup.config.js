@@ -25,7 +25,7 @@ const embedAsText = {
   },
 };
 
-const entries = { index: "src/index.ts" };
+const entries = { index: "src/index.ts", cluster: "src/cluster/index.ts" };
 
 const nodeOutput = (format, extension) => ({
   dir: "dist",
@@ -45,7 +45,13 @@ export default [
     output: { file: "dist/browser.js" },
     plugins: [useBrowserPlatform, ...compile()],
   },
-  { input: entries, external, output: [nodeOutput("es", "js"), nodeOutput("cjs", "cjs")], plugins: compile() },
+  {
+    input: { ...entries, cli: "src/cli/main.ts" },
+    external,
+    output: nodeOutput("es", "js"),
+    plugins: compile(),
+  },
+  { input: entries, external, output: nodeOutput("cjs", "cjs"), plugins: compile() },
   {
     input: entries,
     external,

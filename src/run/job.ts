@@ -3,7 +3,7 @@
 import type { Model, Observable } from "../models/model.js";
 import { importModel } from "../models/custom.js";
 import { listObservables, namesOf, type ObservableKind } from "../observables.js";
-import type { Plan } from "../plan.js";
+import { checkPlan, type Plan } from "../plan.js";
 
 export interface Job {
   model: Model;
@@ -40,5 +40,5 @@ export async function fromPortable(job: PortableJob): Promise<Job> {
   const model = module ? await importModel(module.url, module.data) : (job.model as Model);
   const own = listObservables(model);
   const observables = job.observables.map((each) => (typeof each === "string" ? each : own[each]));
-  return { ...job, model, observables };
+  return { model, observables, plan: checkPlan(job.plan, model, observables), seed: job.seed };
 }

@@ -1,0 +1,75 @@
+// The flags that every model's command shares, and parsers for their values.
+
+import { InvalidArgumentError, Option, type Command } from "commander";
+import { METHODS, type Method } from "../plan.js";
+import { DEFAULT_REPLICATES } from "../run/schedule.js";
+
+export interface OutputFlags {
+  json?: boolean;
+  report?: string;
+}
+
+export interface RunFlags extends OutputFlags {
+  observable?: string[];
+  method?: Method;
+  replicates?: number;
+  tolerance?: number;
+  timeLimit?: number;
+  seed?: number;
+  workers?: number;
+  settings?: object;
+  checkpoint?: string;
+  shard?: { index: number; count: number };
+  out?: string;
+  queue?: string;
+}
+
+export function toNumber(text: string): number {
+  if (text.trim() !== "" && Number.isFinite(Number(text))) return Number(text);
+  throw new InvalidArgumentError("It must be a number.");
+}
+
+/** Names between commas. A repeated flag adds to them. */
+export function toList(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(",").map((name) => name.trim()).filter(Boolean)];
+}
+
+function toShard(text: string): RunFlags["shard"] {
+  const match = /^(\d+)\/(\d+)$/.exec(text);
+  if (!match) throw new InvalidArgumentError("It must look like 3/8, counted from 1.");
+  return { index: Number(match[1]), count: Number(match[2]) };
+}
+
+function toSettings(text: string): object {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new InvalidArgumentError(`It must be JSON, such as '{"baseLevel": 4}'.`);
+  }
+}
+
+export function addOutputFlags(command: Command): Command {
+  return command
+    .optionsGroup("Output:")
+    .option("--json", "print the whole result as JSON")
+    .option("--report <file.html>", "also write a report with plots");
+}
+
+export function addRunFlags(command: Command): Command {
+  command
+    .optionsGroup("The estimate:")
+    .option("--observable <names>", "position (the default), square or squaredNorm; or several, with commas", toList)
+    .addOption(new Option("--method <name>", "the estimator (default: ubu)").choices(METHODS))
+    .option("--replicates <n>", `stop at this count (default: ${DEFAULT_REPLICATES})`, toNumber)
+    .option("--tolerance <error>", "stop when no standard error is above this", toNumber)
+    .option("--time-limit <seconds>", "stop after this long", toNumber)
+    .option("--seed <n>", "repeat a run exactly (default: drawn, and printed)", toNumber)
+    .option("--workers <n>", "threads; 0 is this thread alone (default: every core, if it pays)", toNumber)
+    .option("--settings <json>", "overrides of the tuned plan, which warnings may suggest", toSettings);
+  return addOutputFlags(command)
+    .optionsGroup("Long and large runs:")
+    .option("--checkpoint <file>", "save every second, and resume from this file if it exists")
+    .option("--shard <i/n>", "run part i of n, for merge; needs --seed and --out", toShard)
+    .option("--out <file>", "where to write the shard")
+    .option("--queue <url>", "run on the workers that serve this redis:// URL");
+}

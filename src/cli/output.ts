@@ -1,0 +1,58 @@
+// What the command prints: results on standard output, and everything else on standard error.
+
+import { SingleBar } from "cli-progress";
+import type { Progress } from "../options.js";
+import { legend, resultRows, runSummary } from "../report/rows.js";
+import type { Result } from "../result/result.js";
+
+const MOST_ROWS = 200;
+
+/** A name from a file must not be able to steer the terminal. */
+function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, " ");
+}
+
+export function say(message: string): void {
+  const clearLine = process.stderr.isTTY ? "\r\x1b[K" : "";
+  process.stderr.write(`${clearLine}${message.split("\n").map(printable).join("\n")}\n`);
+}
+
+function table(result: Result): string {
+  const rows = resultRows(result, MOST_ROWS).map((row) => row.map(printable));
+  const widths = rows[0].map((_, j) => Math.max(...rows.map((row) => row[j].length)));
+  const lines = rows.map((row) =>
+    row.map((cell, j) => (j === 0 ? cell.padEnd(widths[j]) : cell.padStart(widths[j]))).join("  "),
+  );
+  const hidden = result.names.length - MOST_ROWS;
+  if (hidden > 0) lines.push(`… and ${hidden} more, which --json prints.`);
+  return [...lines, "", legend(result), runSummary(result)].join("\n");
+}
+
+export function printResult(result: Result, asJson: boolean): void {
+  process.stdout.write(`${asJson ? JSON.stringify(result) : table(result)}\n`);
+  for (const { code, message } of result.warnings) say(`Warning (${code}): ${message}`);
+}
+
+export interface ProgressBar {
+  update(progress: Progress): void;
+  stop(): void;
+}
+
+/** Null unless standard error is a terminal. */
+export function progressBar(): ProgressBar | null {
+  if (!process.stderr.isTTY) return null;
+  const bar = new SingleBar({ format: "{bar} {percentage}%  {status}", clearOnComplete: true, barsize: 30 });
+  bar.start(1000, 0, { status: "tuning…" });
+  let first: Progress | undefined;
+  return {
+    update(progress) {
+      const { fraction, seconds, replicates } = progress;
+      first ??= progress;
+      const left = ((seconds - first.seconds) * (1 - fraction)) / (fraction - first.fraction);
+      const time = left < 120 ? `${Math.ceil(left)} s` : `${Math.round(left / 60)} min`;
+      const estimate = left >= 0 && left < Infinity ? `, about ${time} left` : "";
+      bar.update(Math.floor(1000 * fraction), { status: `${replicates} replicates${estimate}` });
+    },
+    stop: () => bar.stop(),
+  };
+}

@@ -1,0 +1,135 @@
+// The commands.
+
+import { once } from "node:events";
+import { basename } from "node:path";
+import { Command, Option } from "commander";
+import { mergeShards, startWorker } from "../cluster/index.js";
+import { doubleWell, ginzburgLandau } from "../models/fields.js";
+import { loadModel } from "../models/load.js";
+import { logisticRegression } from "../models/logistic.js";
+import { readRegression, type RegressionRequest } from "../table/regression.js";
+import { addOutputFlags, addRunFlags, toList, toNumber } from "./flags.js";
+import type { OutputFlags, RunFlags } from "./flags.js";
+import { readBytes, readJson } from "./input.js";
+import { say } from "./output.js";
+import { checkOutputs, deliver, interruption, run } from "./run.js";
+
+interface LogisticFlags extends RunFlags, Omit<RegressionRequest, "decimal"> {
+  decimal?: "point" | "comma";
+  prior?: "scaled" | "paper";
+  priorSd?: number;
+  intercept: boolean;
+}
+
+function checkFiles({ report, checkpoint, out }: RunFlags, ...inputs: (string | undefined)[]): void {
+  checkOutputs(inputs, [report, checkpoint, out]);
+}
+
+function addLogistic(program: Command): void {
+  const command = program
+    .command("logistic")
+    .description("posterior means of a Bayesian logistic regression on a table")
+    .argument("<file>", "a CSV or TSV file of up to 200 MB, or - for standard input")
+    .optionsGroup("The model:")
+    .requiredOption("--response <column>", "the column to predict, which has two values")
+    .option("--covariates <a,b>", "the columns to use (default: all the others)", toList)
+    .option("--positive <value>", "the response that counts as 1 (default: yes, or the later one)")
+    .option("--categorical <a,b>", "columns to treat as categories though they hold numbers", toList)
+    .addOption(
+      new Option("--prior <name>", "scaled (the default) is Normal(0, 2.5) on standardised covariates")
+        .choices(["scaled", "paper"])
+        .conflicts("priorSd"),
+    )
+    .option("--prior-sd <sd>", "independent Normal(0, sd) priors on the raw coefficients", toNumber)
+    .option("--no-intercept", "leave out the intercept")
+    .addOption(new Option("--decimal <mark>", "the decimal mark, if it is ambiguous").choices(["point", "comma"]))
+    .option("--encoding <name>", "the file's encoding, such as windows-1250 (default: detected)");
+  addRunFlags(command).action(async (file: string, flags: LogisticFlags) => {
+    checkFiles(flags, file);
+    const decimal = flags.decimal && ({ point: ".", comma: "," } as const)[flags.decimal];
+    const { notes, ...data } = readRegression(await readBytes(file), { ...flags, decimal });
+    notes.forEach(say);
+    const prior = flags.priorSd === undefined ? flags.prior : { sd: flags.priorSd };
+    const model = logisticRegression({ ...data, prior, intercept: flags.intercept });
+    await run(`Logistic regression of ${flags.response}${file === "-" ? "" : ` in ${basename(file)}`}`, model, flags);
+  });
+}
+
+function addFields(program: Command): void {
+  const well = program
+    .command("double-well")
+    .description("moments of the density exp(|x|²/2 − |x|⁴/4)")
+    .requiredOption("--dimension <n>", "the number of coordinates", toNumber);
+  addRunFlags(well).action((flags: RunFlags & { dimension: number }) => {
+    checkFiles(flags);
+    const { dimension } = flags;
+    return run(`Double well, d = ${dimension}`, doubleWell({ dimension }), flags);
+  });
+  const lattice = program
+    .command("ginzburg-landau")
+    .description("moments of the Ginzburg-Landau field on a periodic cube")
+    .requiredOption("--side <n>", "sites along an edge, from 2 to 100", toNumber);
+  addRunFlags(lattice).action((flags: RunFlags & { side: number }) => {
+    checkFiles(flags);
+    const { side } = flags;
+    return run(`Ginzburg-Landau field, ${side}³ sites`, ginzburgLandau({ side }), flags);
+  });
+}
+
+function addModule(program: Command): void {
+  const command = program
+    .command("module")
+    .description("expectations under your own model")
+    .argument("<model.js>", "a module whose default export maps the data to a model's definition")
+    .option("--data <file.json>", "the data to give it");
+  addRunFlags(command).action(async (path: string, flags: RunFlags & { data?: string }) => {
+    checkFiles(flags, path, flags.data);
+    const data = flags.data === undefined ? undefined : await readJson(flags.data);
+    await run(basename(path), await loadModel(path, data), flags);
+  });
+}
+
+function addCluster(program: Command): void {
+  const merge = program
+    .command("merge")
+    .description("join the shards of a run")
+    .argument("<files...>", "every shard, in any order");
+  addOutputFlags(merge).action((files: string[], flags: OutputFlags) => {
+    checkOutputs(files, [flags.report]);
+    return deliver(`${files.length} shards, merged`, mergeShards(files), flags);
+  });
+  program
+    .command("worker")
+    .description("take chunks of runs from a queue, until stopped")
+    .argument("[modules...]", "model modules that this worker may run, beside the built-in models")
+    .requiredOption("--queue <url>", "a redis:// URL")
+    .option("--workers <n>", "threads (default: every core)", toNumber)
+    .action(async (modules: string[], { queue, workers }: { queue: string; workers?: number }) => {
+      const worker = await startWorker(queue, { modules, workers, onNotice: say });
+      await once(interruption(), "abort");
+      await worker.close();
+      // A connection that is still trying to reach Redis must not keep the process alive.
+      process.exit();
+    });
+}
+
+export function createProgram(version: string): Command {
+  const program = new Command("unbiased-langevin")
+    .description("Unbiased expectations, with error bars, under a density known up to a constant.")
+    .version(version)
+    .exitOverride()
+    // A mistyped flag is echoed with its value, which may be a URL with a password.
+    .configureOutput({ outputError: (text) => say(text.trim().replace(/\/\/\S*@/g, "//…@")) })
+    .showHelpAfterError("Add --help to see the options.")
+    .addHelpText(
+      "after",
+      `
+Examples:
+  unbiased-langevin logistic penguins.csv --response sex --report report.html
+  unbiased-langevin double-well --dimension 100 --observable squaredNorm --tolerance 0.001
+
+Exit codes: 0 done, 1 the run failed, 2 bad arguments or input, 130 interrupted.`,
+    );
+  [addLogistic, addFields, addModule, addCluster].forEach((add) => add(program));
+  return program;
+}

@@ -1,0 +1,86 @@
+// Runs a model as the flags ask, and delivers the result.
+
+import { resolve } from "node:path";
+import { invalid } from "../check.js";
+import { checkWritable, writeAtomically } from "../cluster/files.js";
+import { estimate, runShard, type ClusterOptions, type ShardOptions } from "../cluster/index.js";
+import { LIMITS } from "../limits.js";
+import type { Model, Observable } from "../models/model.js";
+import { listObservables } from "../observables.js";
+import type { Progress } from "../options.js";
+import type { TracePoint } from "../report/figures.js";
+import type { Result } from "../result/result.js";
+import { observedNames } from "../run/job.js";
+import type { OutputFlags, RunFlags } from "./flags.js";
+import { printResult, progressBar, say } from "./output.js";
+
+export const EXIT = { failed: 1, badInput: 2, interrupted: 130 } as const;
+
+/** Aborts on the first Ctrl-C or SIGTERM. A second one ends the process as usual. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  let firstAt = 0;
+  const onSignal = () => {
+    // npm passes a terminal's Ctrl-C on, so one key press can arrive twice.
+    if (controller.signal.aborted && performance.now() - firstAt > 500) process.exit(EXIT.interrupted);
+    firstAt ||= performance.now();
+    controller.abort();
+  };
+  process.on("SIGINT", onSignal).on("SIGTERM", onSignal);
+  return controller.signal;
+}
+
+/** Refuses an output that would overwrite an input or another output. */
+export function checkOutputs(inputs: (string | undefined)[], outputs: (string | undefined)[]): void {
+  const taken = inputs.flatMap((path) => (path ? resolve(path) : []));
+  for (const path of outputs) {
+    if (path === undefined) continue;
+    if (taken.includes(resolve(path))) invalid(`${path} is named twice, and would be overwritten.`);
+    taken.push(resolve(path));
+    checkWritable(path);
+  }
+}
+
+export async function deliver(title: string, result: Result, flags: OutputFlags, trace: TracePoint[] = []): Promise<void> {
+  printResult(result, flags.json ?? false);
+  if (!flags.report) return;
+  const { reportPage } = await import("../report/page.js");
+  writeAtomically(flags.report, reportPage(title, result, trace));
+  say(`Wrote ${flags.report}.`);
+}
+
+/** A posterior's table shows quantiles. A field's needs histograms only for a report. */
+function wantsMarginals(model: Model, observable: Observable[] | undefined, flags: RunFlags): boolean {
+  const size = observedNames({ model, observables: listObservables(model, observable) }).length;
+  const isPosterior = model.kind === "logistic" || model.kind === "custom";
+  return size <= LIMITS.marginals && (isPosterior || flags.report !== undefined);
+}
+
+export async function run(title: string, model: Model, flags: RunFlags): Promise<void> {
+  const { method, replicates, tolerance, timeLimit, seed, workers, settings } = flags;
+  const { checkpoint, queue, shard, out, report } = flags;
+  if ((shard === undefined) !== (out === undefined)) invalid("--shard and --out go together.");
+  if (shard && (report || flags.json)) invalid("A shard has no result: give --json and --report to merge.");
+  const observable = flags.observable as Observable[] | undefined;
+  const marginals = wantsMarginals(model, observable, flags);
+  const { tracePoint } = report ? await import("../report/figures.js") : {};
+  const trace: TracePoint[] = [];
+  const bar = progressBar();
+  const onProgress = (progress: Progress) => {
+    bar?.update(progress);
+    const isNew = progress.replicates > 1.02 * (trace.at(-1)?.replicates ?? 0);
+    if (tracePoint && isNew) trace.push(tracePoint(progress));
+  };
+  const signal = interruption();
+  const options: ClusterOptions = {
+    ...{ observable, marginals, method, settings, seed, workers, checkpoint, queue },
+    ...{ replicates, tolerance, timeLimit, signal },
+    onProgress: bar || report ? onProgress : undefined,
+    onNotice: say,
+  };
+  const work = shard ? runShard(model, { ...options, shard, out } as ShardOptions) : estimate(model, options);
+  const result = await work.finally(() => bar?.stop());
+  if (!result) return say(`Wrote shard ${shard!.index}/${shard!.count} to ${out}.`);
+  await deliver(title, result, flags, trace);
+  if (result.stoppedBy === "abort") process.exitCode = EXIT.interrupted;
+}

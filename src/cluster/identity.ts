@@ -1,0 +1,48 @@
+// Fingerprints that tell whether two files, or two processes, belong to one run.
+
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import { initialPoint } from "../models/custom.js";
+import type { Model } from "../models/model.js";
+import { Probe } from "../pilot/probe.js";
+
+export interface Identity {
+  model: string;
+  data: string;
+}
+
+export function digest(...parts: (string | Uint8Array)[]): string {
+  const hash = createHash("sha256");
+  for (const part of parts) hash.update(`${part.length}:`).update(part);
+  return hash.digest("hex");
+}
+
+/** JSON that does not depend on the order in which an object's keys were written. */
+export function canonical(value: unknown): string {
+  return JSON.stringify(value ?? null, (_, each: unknown) => {
+    if (typeof each === "function" || typeof each === "bigint") return String(each);
+    if (typeof each !== "object" || each === null || Array.isArray(each)) return each;
+    return Object.fromEntries(Object.entries(each).sort(([a], [b]) => (a < b ? -1 : 1)));
+  });
+}
+
+/** By content, since the same module may lie at another path on another machine. */
+export function moduleDigest(url: string): string {
+  return digest(url.startsWith("file:") ? readFileSync(new URL(url)) : url);
+}
+
+/** Data that a closure holds cannot be read, but it shows in the gradient. */
+function sampleGradient(model: Model): string {
+  const probe = new Probe(model, ["position"], 0);
+  probe.loadFrame();
+  const point = initialPoint(model).map((x, i) => x + 0.01 * (1 + (i % 7)));
+  return String(probe.gradient(point)?.map((value) => Number(value.toPrecision(10))));
+}
+
+export function identify(model: Model): Identity {
+  const { kind, dimension, names, module, definition } = model;
+  const code = module ? moduleDigest(module.url) : String(definition?.gradLogDensity ?? "");
+  const fields = model.data.map((field) => new Uint8Array(Float64Array.from(field).buffer));
+  const held = definition ? [canonical(module?.data), sampleGradient(model)] : [];
+  return { model: digest(canonical([kind, dimension, names]), code), data: digest(...fields, ...held) };
+}

@@ -1,0 +1,65 @@
+// unbiased-langevin/cluster: checkpoints, shards and a queue, for Node.
+// Every route gives the bits of a single process.
+
+import * as check from "../check.js";
+import { conclude } from "../estimate.js";
+import { LangevinError } from "../errors.js";
+import type { Model } from "../models/model.js";
+import { checkOptions, ESTIMATE_KEYS } from "../options.js";
+import type { Result } from "../result/result.js";
+import { DEFAULT_REPLICATES } from "../run/schedule.js";
+import { checkWritable } from "./files.js";
+import { runSession, type ClusterOptions } from "./session.js";
+import { writeStored } from "./stored.js";
+
+export { mergeShards } from "./merge.js";
+export { startWorker, type QueueWorker, type WorkerOptions } from "./queue-worker.js";
+export type { ClusterOptions };
+
+export interface ShardOptions extends Omit<ClusterOptions, "tolerance" | "timeLimit"> {
+  /** Shard `index` of `count`, counted from 1. `replicates` is the whole run's. */
+  shard: { index: number; count: number };
+  /** The file to write. */
+  out: string;
+  /** The same for every shard. */
+  seed: number;
+}
+
+function checkClusterOptions(options: ClusterOptions, more: string[] = []): void {
+  checkOptions(options, [...ESTIMATE_KEYS, "checkpoint", "queue", "onNotice", ...more]);
+  const { checkpoint, onNotice } = options;
+  if (checkpoint !== undefined) checkPath("checkpoint", checkpoint);
+  if (onNotice !== undefined) check.callable("onNotice", onNotice);
+}
+
+function checkPath(name: string, path: unknown): void {
+  if (typeof path !== "string" || path === "") check.mustBe(name, "the path of a file", path);
+}
+
+/** The library's `estimate`, with the further options `checkpoint` and `queue`. */
+export async function estimate(model: Model, options: ClusterOptions = {}): Promise<Result> {
+  checkClusterOptions(options);
+  const { prepared, schedule, snapshot, warnings } = await runSession(model, options, null);
+  return conclude(prepared, schedule, snapshot("checkpoint").cost.seconds, warnings);
+}
+
+/** Runs one shard of a run, and writes it to `out` for `mergeShards`. */
+export async function runShard(model: Model, options: ShardOptions): Promise<void> {
+  checkClusterOptions(options, ["shard", "out"]);
+  const { tolerance, timeLimit, seed, replicates = DEFAULT_REPLICATES } = options as ClusterOptions;
+  if (tolerance !== undefined || timeLimit !== undefined) {
+    check.invalid("A shard needs a fixed count: give replicates, and no tolerance or time limit.");
+  }
+  if (seed === undefined) check.invalid("A shard needs a seed, the same for every shard.");
+  const given = check.object("shard", options.shard, ["index", "count"]);
+  const count = check.integer("The number of shards", given.count, 1, Math.min(replicates, 1e6));
+  const index = check.integer("The shard's index", given.index, 1, count);
+  checkPath("out", options.out);
+  checkWritable(options.out);
+  const { schedule, snapshot } = await runSession(model, options, { index, count, replicates });
+  if (schedule.stoppedBy() !== "replicates") {
+    const message = `Shard ${index}/${count} was stopped early, so ${options.out} was not written. Run it again.`;
+    throw new LangevinError("aborted", message);
+  }
+  writeStored(options.out, snapshot("shard"));
+}

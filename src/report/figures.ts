@@ -1,0 +1,125 @@
+// The plots of a result, as SVG elements. Plot sets every label as text, never as markup.
+
+import * as Plot from "@observablehq/plot";
+import type { Progress } from "../options.js";
+import type { LevelSummary, Marginal, MeetingTimes, Result } from "../result/result.js";
+
+export interface TracePoint {
+  replicates: number;
+  mean: number[];
+  standardError: number[];
+}
+
+/** The values that get plots of their own. */
+export const MOST_PLOTTED = 60;
+const INK = "#2563a8";
+const ACCENT = "#c2571a";
+const SMALL = { width: 300, height: 170, marginLeft: 52, marginTop: 12, marginBottom: 34 };
+
+export function tracePoint({ replicates, mean, standardError }: Pick<Progress, keyof TracePoint>): TracePoint {
+  return { replicates, mean: mean.slice(0, MOST_PLOTTED), standardError: standardError.slice(0, MOST_PLOTTED) };
+}
+
+export class Figures {
+  constructor(private readonly document: Document) {}
+
+  private draw(options: Plot.PlotOptions): Element {
+    return Plot.plot({ document: this.document, style: { fontSize: "11px" }, ...options });
+  }
+
+  /** Each row is in units of its own sd, since coefficients may differ by orders of magnitude. */
+  intervals({ names, mean, sd, lower, upper, marginals }: Result): Element {
+    const rows = names.slice(0, MOST_PLOTTED).map((_, j) => {
+      const unit = sd[j] || 1;
+      const ends = marginals?.[j].quantiles.map(({ value }) => value);
+      const [from, to] = ends ? [ends[0], ends.at(-1)!] : [mean[j] - 2 * unit, mean[j] + 2 * unit];
+      const [x, x1, x2, low, high] = [mean[j], from, to, lower[j], upper[j]].map((v) => v / unit);
+      return { j, x, x1, x2, low, high };
+    });
+    const label = (j: number) => (names[j].length > 28 ? `${names[j].slice(0, 27)}…` : names[j]);
+    return this.draw({
+      width: 920,
+      height: 50 + 24 * rows.length,
+      marginLeft: 180,
+      marginBottom: 38,
+      x: { label: "in standard deviations of each value", grid: true },
+      y: { type: "point", label: null, tickFormat: label, tickSize: 0 },
+      marks: [
+        Plot.ruleX([0], { strokeOpacity: 0.4 }),
+        Plot.ruleY(rows, { y: "j", x1: "x1", x2: "x2", stroke: INK, strokeWidth: 2 }),
+        Plot.dot(rows, { y: "j", x: "x", fill: INK, r: 4 }),
+        Plot.ruleY(rows, { y: "j", x1: "low", x2: "high", stroke: ACCENT, strokeWidth: 14 }),
+      ],
+    });
+  }
+
+  marginal({ edges, probability }: Marginal, mean: number): Element {
+    const bins = edges.slice(1).map((to, i) => {
+      const from = edges[i];
+      return { from, to, density: Math.max(0, probability[i + 1]) / (to - from) };
+    });
+    const shown = bins.filter(({ density }) => Number.isFinite(density));
+    return this.draw({
+      ...SMALL,
+      marginLeft: 20,
+      x: { label: null, ticks: 4 },
+      y: { axis: null },
+      marks: [
+        Plot.rectY(shown, { x1: "from", x2: "to", y: "density", fill: INK, fillOpacity: 0.75, insetRight: 0.4 }),
+        Plot.ruleY([0]),
+        Plot.ruleX([mean], { stroke: ACCENT, strokeWidth: 2 }),
+      ],
+    });
+  }
+
+  running(trace: TracePoint[], j: number, size: Partial<typeof SMALL> = {}): Element {
+    const settled = trace.filter(({ replicates }) => replicates >= 8);
+    const points = (settled.length > 1 ? settled : trace).map(({ replicates, mean, standardError }) => ({
+      replicates,
+      mean: mean[j],
+      low: mean[j] - 1.96 * standardError[j],
+      high: mean[j] + 1.96 * standardError[j],
+    }));
+    return this.draw({
+      ...SMALL,
+      marginLeft: 66,
+      ...size,
+      x: { type: "log", label: "replicates", ticks: 4 },
+      y: { label: null, ticks: 4, grid: true },
+      marks: [
+        Plot.areaY(points, { x: "replicates", y1: "low", y2: "high", fill: INK, fillOpacity: 0.18 }),
+        Plot.lineY(points, { x: "replicates", y: "mean", stroke: INK }),
+      ],
+    });
+  }
+
+  meetings({ histogram }: MeetingTimes, burnIn: number): Element {
+    const bins = histogram.map(({ from, to, count }) => ({
+      from: from - 0.5,
+      to: to + 0.5,
+      pairs: count / (to - from + 1),
+    }));
+    return this.draw({
+      ...SMALL,
+      x: { label: "blocks", ticks: 6 },
+      y: { label: null, ticks: 4, grid: true },
+      marks: [
+        Plot.rectY(bins, { x1: "from", x2: "to", y: "pairs", fill: INK, fillOpacity: 0.75, insetRight: 0.5 }),
+        Plot.ruleX([burnIn + 0.5], { stroke: ACCENT, strokeWidth: 2 }),
+      ],
+    });
+  }
+
+  byLevel(levels: LevelSummary[], y: "variance" | "meanGradients"): Element {
+    const shown = levels.filter((level) => level[y] > 0);
+    return this.draw({
+      ...SMALL,
+      x: { type: "point", label: "level" },
+      y: { type: "log", label: null, ticks: 4, tickFormat: y === "variance" ? ".0e" : undefined, grid: true, nice: true },
+      marks: [
+        Plot.lineY(shown, { x: "level", y, stroke: INK }),
+        Plot.dot(shown, { x: "level", y, fill: INK, r: 4 }),
+      ],
+    });
+  }
+}

@@ -1,0 +1,27 @@
+// The report: one HTML file, with no script and nothing to fetch.
+
+import { parseHTML } from "linkedom";
+import type { Result } from "../result/result.js";
+import type { TracePoint } from "./figures.js";
+import { resultView, STYLE } from "./view.js";
+
+export function reportPage(title: string, result: Result, trace: TracePoint[]): string {
+  const { document } = parseHTML("<html><body></body></html>");
+  const heading = document.createElement("h1");
+  heading.textContent = title;
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>unbiased-langevin report</title>
+<style>${STYLE}</style>
+</head>
+<body>
+${heading.outerHTML}
+${resultView(document, result, trace).outerHTML}
+</body>
+</html>
+`;
+}

@@ -1,0 +1,83 @@
+// A result as a part of a page. All text goes in as text nodes, so that names cannot become markup.
+
+import type { Result } from "../result/result.js";
+import { Figures, MOST_PLOTTED, type TracePoint } from "./figures.js";
+import { legend, resultRows, runSummary } from "./rows.js";
+
+const MOST_ROWS = 2000;
+const MOST_TRACES = 12;
+
+export const STYLE = `
+  body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff; max-width: 960px;
+    margin: 2rem auto; padding: 0 1rem; }
+  h1 { font-size: 1.6rem; margin-bottom: 0.2rem; overflow-wrap: anywhere; }
+  h2 { font-size: 1.1rem; margin: 2rem 0 0.2rem; padding-top: 0.8rem; border-top: 1px solid #dde2e8; }
+  p { margin: 0.2rem 0 0.8rem; color: #566273; }
+  table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
+  th, td { padding: 0.25rem 0.7rem; text-align: right; }
+  th:first-child, td:first-child { text-align: left; overflow-wrap: anywhere; }
+  tr:nth-child(even) { background: #f3f6f9; }
+  .grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(280px, 1fr)); gap: 1rem; }
+  figure { margin: 0; }
+  figcaption { font-weight: 600; font-size: 0.9rem; overflow-wrap: anywhere; }
+  .warning { color: #6b3a00; background: #fff4e0; border-left: 4px solid #e09a2b; padding: 0.5rem 0.8rem; }
+`;
+
+type Child = Element | string;
+
+export function resultView(document: Document, result: Result, trace: TracePoint[]): Element {
+  const { names, marginals, meetingTimes, levels, warnings, plan } = result;
+  const figures = new Figures(document);
+  const make = (selector: string, ...children: Child[]) => {
+    const [tag, className] = selector.split(".");
+    const element = document.createElement(tag);
+    if (className) element.className = className;
+    element.append(...children);
+    return element;
+  };
+  const figure = (caption: string, plot: Element) => make("figure", make("figcaption", caption), plot);
+  const section = (title: string, text: string, ...children: Child[]) =>
+    make("section", make("h2", title), make("p", text), ...children);
+  const shown = (most: number) => (names.length > most ? ` The first ${most} of ${names.length} are shown.` : "");
+
+  const rows = resultRows(result, MOST_ROWS).map((row, i) =>
+    make("tr", ...row.map((cell) => make(i === 0 ? "th" : "td", cell))),
+  );
+  const view = make(
+    "div",
+    make("p", runSummary(result)),
+    ...warnings.map(({ code, message }) => make("p.warning", make("strong", `${code}: `), message)),
+    ...(warnings.length === 0 ? [make("p", "No warnings.")] : []),
+    section("Estimates", legend(result) + shown(MOST_ROWS), make("table", ...rows)),
+    section(
+      "Intervals",
+      `The dot is the mean, and the line holds ${marginals ? "95% of the density" : "two sd each way"}. ` +
+        `The orange mark is as wide as the mean's own 95% interval.${shown(MOST_PLOTTED)}`,
+      figures.intervals(result),
+    ),
+  );
+  if (marginals) {
+    const plots = marginals
+      .slice(0, MOST_PLOTTED)
+      .map((marginal, j) => figure(marginal.name, figures.marginal(marginal, result.mean[j])));
+    const text = `From unbiased bin counts. The orange line is the mean.${shown(MOST_PLOTTED)}`;
+    view.append(section("Marginal histograms", text, make("div.grid", ...plots)));
+  }
+  if (trace.length > 1) {
+    const plots = names.slice(0, MOST_TRACES).map((name, j) => figure(name, figures.running(trace, j)));
+    const text = `Each mean with its 95% interval, as the replicates came in.${shown(MOST_TRACES)}`;
+    view.append(section("Running estimate", text, make("div.grid", ...plots)));
+  }
+  const checks = [
+    ...(meetingTimes ? [figure("Meeting times", figures.meetings(meetingTimes, plan.burnIn))] : []),
+    figure("Variance by level", figures.byLevel(levels, "variance")),
+    figure("Cost by level, in gradients", figures.byLevel(levels, "meanGradients")),
+  ];
+  const bound = meetingTimes
+    ? `Most pairs should meet before the burn-in ends, at the orange line; the bound on the total ` +
+      `variation there is ${meetingTimes.totalVariationBound.toPrecision(2)}. `
+    : "";
+  const text = `${bound}Variance should fall faster than cost rises.`;
+  view.append(section("Diagnostics", text, make("div.grid", ...checks)));
+  return view;
+}
