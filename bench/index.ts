@@ -1,10 +1,15 @@
 // `npm run bench` runs every suite; `npm run bench -- kernels stan` runs those named.
 
 import { cpus } from "node:os";
+import { efficiency } from "./suites/efficiency.js";
+import { queue } from "./suites/queue.js";
+import { scaling } from "./suites/scaling.js";
+import { stan } from "./suites/stan.js";
+import { workers } from "./suites/workers.js";
 import { kernels } from "./suites/kernels.js";
 import { replicates } from "./suites/replicates.js";
 
-const SUITES: Record<string, () => void | Promise<void>> = { kernels, replicates };
+const SUITES: Record<string, () => void | Promise<void>> = { kernels, replicates, efficiency, stan, workers, scaling, queue };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
 const unknown = chosen.find((name) => !Object.hasOwn(SUITES, name));

@@ -27,12 +27,16 @@ const REAL = { Pima: ["pima.csv", "type"], "German credit": ["german-credit.csv"
 export type RealTable = keyof typeof REAL;
 export const REAL_TABLES = Object.keys(REAL) as RealTable[];
 
+export function realFile(name: RealTable): { path: string; response: string } {
+  const [file, response] = REAL[name];
+  return { path: join(DATA, file), response };
+}
+
 /** With an intercept and Normal(0, 10) priors. Null, with a note, if the file is absent. */
 export function realTable(name: RealTable): LogisticOptions | null {
-  const [file, response] = REAL[name];
-  const path = join(DATA, file);
+  const { path, response } = realFile(name);
   if (!existsSync(path)) {
-    console.log(`${name}: not measured. Set BENCH_DATA to a folder that holds ${file}.`);
+    console.log(`${name}: not measured. Set BENCH_DATA to a folder that holds ${REAL[name][0]}.`);
     return null;
   }
   const [header, ...rows]: string[][] = parse(readFileSync(path));

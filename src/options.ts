@@ -17,7 +17,7 @@ export interface Settings extends Partial<Dynamics> {
 }
 
 export interface MarginalOptions {
-  /** Default 40. */
+  /** Default 30. */
   bins?: number;
   /** Values to add to every histogram's edges, for tail probabilities such as P(β > 0). */
   thresholds?: number[];

@@ -18,6 +18,8 @@ export interface TermSample {
 
 /** The first increment runs at least this often, so that a hundred replicates see a few. */
 const LEAST_PROBABILITY = 0.1;
+/** A bin count's first increment has about half the variance of its base, and needs more runs. */
+const LEAST_WITH_BINS = 0.4;
 
 /** Runs terms at `above` levels over the base. Null if one fails. */
 export function* sampleTerms(
@@ -61,10 +63,11 @@ export function chooseLevels(model: Model, plan: Plan, terms: TermSample[]): Par
   const mayJump = plan.edges.length > 0 || [model.kind, ...plan.observables].includes("custom");
   const isSmooth = !mayJump && !(second.variance > first.variance / 6);
   const ratio = Math.max(first.variance, 4 * second.variance) / base.variance || 0;
+  const least = plan.edges.length > 0 ? LEAST_WITH_BINS : LEAST_PROBABILITY;
   const firstCentre = shrunkMean(first, new Float64Array(2 * size));
   const centres = Float64Array.from(plan.observableCentres);
   return {
-    levelProbability: clamp(Math.sqrt((ratio * base.cost) / first.cost), LEAST_PROBABILITY, 1),
+    levelProbability: clamp(Math.sqrt((ratio * base.cost) / first.cost), least, 1),
     levelDecay: isSmooth ? 4 : CAUTIOUS_DECAY,
     incrementCentres: [firstCentre, shrunkMean(second, scaled(0.25, firstCentre))].map(plain),
     observableCentres: plain(plus(centres, 1, base.moments.mean.subarray(0, size))),

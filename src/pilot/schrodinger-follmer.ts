@@ -36,14 +36,15 @@ export function* tuneFollmer(probe: Probe, geometry: Geometry, request: Request)
   let plan = build(surveyed, {
     ...widened(0.3),
     method: "schrodinger-follmer",
+    particles: 4,
     starts: [],
     baseLevel,
     maxLevel,
   });
   let least = yield* costTimesVariance(probe, plan);
   const choices: Partial<Plan>[][] = [
+    [2, 16].map((particles) => ({ particles })),
     [0.1, 0.7].map(widened),
-    [4, 64].map((particles) => ({ particles })),
     [1, 3].map((level) => ({ baseLevel: Math.min(level, maxLevel ?? Infinity) })),
   ];
   for (const change of choices.flat()) {

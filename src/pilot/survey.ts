@@ -26,7 +26,7 @@ export interface SurveyRequest {
 const KNOTS = [0.00135, 0.02275, 0.15866, 0.5, 0.84134, 0.97725, 0.99865];
 
 /** Evenly spaced on a Gaussian, over 3.3 sd each way; on a skewed density they follow its tails. */
-function chooseEdges(draws: number[], { bins = 40, thresholds = [] }: MarginalOptions): number[] {
+function chooseEdges(draws: number[], { bins = 30, thresholds = [] }: MarginalOptions): number[] {
   const knots = KNOTS.map((p) => quantile(draws, p));
   const edges = Array.from({ length: bins + 1 }, (_, i) => {
     const place = 3 + 3.3 * ((2 * i) / bins - 1);

@@ -52,7 +52,7 @@ export function resultView(document: Document, result: Result, trace: TracePoint
     section(
       "Intervals",
       `The dot is the mean, and the line holds ${marginals ? "95% of the density" : "two sd each way"}. ` +
-        `The orange mark is as wide as the mean's own 95% interval.${shown(MOST_PLOTTED)}`,
+        `The mean's own 95% interval is orange, where it is wide enough to see.${shown(MOST_PLOTTED)}`,
       figures.intervals(result),
     ),
   );
