@@ -34,7 +34,7 @@ export function isolated(name: string, ...args: string[]): number {
 }
 
 export function figure(value: number): string {
-  return Number(value.toPrecision(3)).toLocaleString("en-US", { maximumFractionDigits: 8 });
+  return value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
 }
 
 /** Prints rows as a Markdown table. */

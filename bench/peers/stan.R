@@ -9,12 +9,12 @@ suppressPackageStartupMessages(library(rstan))
 
 program <- "
 data {
-  int rows; int columns; int response[rows];
-  matrix[rows, columns] white; matrix[columns, columns] unwhiten; row_vector[columns] means;
+  int n; int k; int response[n];
+  matrix[n, k] white; matrix[k, k] unwhiten; row_vector[k] means;
 }
-parameters { real level; vector[columns] effect; }
+parameters { real level; vector[k] effect; }
 transformed parameters {
-  vector[columns] slope = unwhiten * effect;
+  vector[k] slope = unwhiten * effect;
   real intercept = level - means * slope;
 }
 model {
@@ -34,7 +34,7 @@ is_response <- names(frame) == arguments[2]
 covariates <- as.matrix(frame[!is_response])
 unwhiten <- solve(chol(var(covariates)))
 inputs <- list(
-  rows = nrow(covariates), columns = ncol(covariates),
+  n = nrow(covariates), k = ncol(covariates),
   response = as.integer(frame[[which(is_response)]] %in% c("1", "Yes")),
   white = scale(covariates, scale = FALSE) %*% unwhiten,
   unwhiten = unwhiten, means = colMeans(covariates)

@@ -26,8 +26,10 @@ function* findStart(probe: Probe, { settings }: Request): Work<Start> {
   }
   const initial = initialPoint(model);
   probe.loadFrame();
-  const nearby = plus(initial, 0.1, probe.normals());
-  yield* checkGradient(probe, nearby, new Float64Array(dimension).fill(0.1));
+  for (const distance of [0.1, 1]) {
+    const nearby = plus(initial, distance, probe.normals());
+    yield* checkGradient(probe, nearby, new Float64Array(dimension).fill(1));
+  }
   return { points: [initial], warnings: [] };
 }
 

@@ -82,7 +82,7 @@ export function explainSplit(error: unknown, split: string | undefined): unknown
     "multiple-modes",
     `The density has separate modes, near ${split}, and chains from the two did not meet. Any ` +
       "estimate would describe one mode alone. Keep to one with bounds or a constraint, or " +
-      "reparametrise so that the modes are joined.",
+      "reparametrise so that the modes are joined. If the barrier is low, raise settings.maxBlocks.",
     { cause: error },
   );
 }
