@@ -13,7 +13,7 @@ import { sigmoidInPlace, softplusSum } from "./sigmoid";
 const PANEL = 16;
 const COLUMN_BYTES: usize = PANEL * 8;
 /** A tile of panels goes through all three passes while it is in the first-level cache. */
-const TILE_BYTES = 16384;
+const TILE_BYTES = 8192;
 const MOST_TILE_ROWS = 512;
 
 export class Logistic extends Model {

@@ -14,7 +14,7 @@ import { adapt, type Adapted } from "./adapt.js";
 import { frameFields, plain, spreads, toFrame, type Frame } from "./frame.js";
 import { checkGradient } from "./gradient-check.js";
 import { laplaceFrame, separationWarnings } from "./laplace.js";
-import { findModes, LARGE_DIMENSION, type Mode } from "./modes.js";
+import { findModes, hasBarrier, LARGE_DIMENSION, type Mode } from "./modes.js";
 import type { Probe } from "./probe.js";
 
 /** The largest dimension at which a full matrix is fitted to draws, or taken from a Hessian. */
@@ -58,18 +58,17 @@ export function* locate(probe: Probe, { precondition }: Settings): Work<Located>
   return { frame: precondition === "diagonal" ? diagonal : frame, modes, warnings };
 }
 
-/** Two places that the chains do not move between, if there are such. */
-function findSplit(probe: Probe, modes: Mode[], adapted: Adapted): Vector[] | undefined {
-  const { points, sd, frame } = adapted;
-  const distance = (a: Vector, b: Vector) => largest(a.map((x, i) => Math.abs(x - b[i]) / sd[i]));
-  if (modes.length > 1 && adapted.isSplit) {
-    const distances = points.map((point) => distance(point, points[0]));
-    return [points[0], points[distances.indexOf(largest(distances))]];
-  }
-  // A lighter mode that the chains left, and did not come back to.
+/** Two places, with a barrier between them, that the chains do not move between. */
+function* findSplit(probe: Probe, modes: Mode[], adapted: Adapted): Work<Vector[] | undefined> {
+  const { sd, frame, isSplit } = adapted;
   const far = 6 + Math.sqrt(2 * Math.log(probe.dimension));
-  const left = modes.find((mode) => mode.logMass > -7 && distance(mode.point, frame.centre) > far);
-  return modes.length > 1 && left ? [frame.centre, left.point] : undefined;
+  for (const mode of modes.slice(1)) {
+    // The chains may all have left a lighter mode, and not come back to it.
+    const distance = largest(mode.point.map((x, i) => Math.abs(x - frame.centre[i]) / sd[i]));
+    const isSuspect = isSplit || (mode.logMass > -7 && distance > far);
+    if (isSuspect && (yield* hasBarrier(probe, modes[0], mode))) return [modes[0].point, mode.point];
+  }
+  return undefined;
 }
 
 export function* explore(probe: Probe, settings: Settings): Work<Geometry> {
@@ -86,7 +85,7 @@ export function* explore(probe: Probe, settings: Settings): Work<Geometry> {
   probe.loadFrame();
   const sd = spreads(frame);
   yield* checkGradient(probe, points[0], sd);
-  const places = findSplit(probe, modes, adapted);
+  const places = yield* findSplit(probe, modes, adapted);
   const split = places?.map((place) => describePoint(probe.userPoint(place))).join(" and ");
   if (precondition) {
     const { slowest, gradientNorm } = adapted;

@@ -9,8 +9,8 @@ import type { Work } from "../work.js";
 import { LARGE_DIMENSION } from "./modes.js";
 import type { Probe } from "./probe.js";
 
-/** The window's length over the burn-in's. Burn-in and lag then take about a tenth of the work. */
-const WINDOW_RATIO = 16;
+/** The window's length over the burn-in's. Burn-in and lag then take about a sixth of the work. */
+const WINDOW_RATIO = 12;
 
 /** Fewer trials where each is dear and, with so many coordinates, varies little. */
 export function trialCount(probe: Probe, usual: number): number {

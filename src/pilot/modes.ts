@@ -123,6 +123,16 @@ class Scouts {
   }
 }
 
+/** Whether U rises above both ends on the way from one mode to another, as no convex U does. */
+export function* hasBarrier(probe: Probe, from: Mode, to: Mode): Work<boolean> {
+  const higherEnd = Math.max(0, yield* potentialRise(probe, from.point, to.point));
+  for (const share of [0.5, 0.25, 0.75]) {
+    const between = plus(scaled(1 - share, from.point), share, to.point);
+    if (!((yield* potentialRise(probe, from.point, between)) < higherEnd + 1)) return true;
+  }
+  return false;
+}
+
 export function* findModes(probe: Probe): Work<Mode[]> {
   const { model, dimension } = probe;
   probe.loadFrame();
