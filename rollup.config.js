@@ -11,7 +11,9 @@ const compile = (options) => [nodeResolve(), esbuild({ target: "es2022", ...opti
 const useBrowserPlatform = {
   name: "browser-platform",
   resolveId(id, importer) {
-    return id.endsWith("platform/node.js") ? this.resolve(id.replace("node", "browser"), importer) : null;
+    return id.endsWith("platform/node.js")
+      ? this.resolve(id.replace("node", "browser"), importer)
+      : null;
   },
 };
 

@@ -1,6 +1,8 @@
 import { defineConfig } from "vitest/config";
 
-const project = (name, include, more) => ({ test: { name, include, testTimeout: 120_000, ...more } });
+const project = (name, include, more) => ({
+  test: { name, include, testTimeout: 120_000, ...more },
+});
 
 export default defineConfig({
   test: {

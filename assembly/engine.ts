@@ -43,7 +43,8 @@ export class Engine {
     const observer = new Observer(plan, target, fault);
     const integrator = createIntegrator(plan, target, noise);
     let kernel: Kernel;
-    if (integrator) kernel = new LangevinKernel(integrator, target, noise, plan.synchronousProbability);
+    if (integrator)
+      kernel = new LangevinKernel(integrator, target, noise, plan.synchronousProbability);
     else kernel = new MetropolisKernel(plan, target, noise);
     const term = new Term(plan, kernel, observer, noise, fault);
     let replicate: Replicate;

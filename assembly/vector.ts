@@ -4,7 +4,7 @@
 // may run past an odd length. `size` is always a count of entries, and at least 1.
 
 export function allocateVector(size: i32): usize {
-  const bytes = <usize>((size + 8) & ~7) << 3;
+  const bytes = (<usize>((size + 8) & ~7)) << 3;
   const vector = heap.alloc(bytes);
   memory.fill(vector, 0, bytes);
   return vector;
@@ -12,11 +12,11 @@ export function allocateVector(size: i32): usize {
 
 /** The bytes that `size` entries take when rounded up to whole lanes. */
 export function laneBytes(size: i32): usize {
-  return <usize>((size + 1) & ~1) << 3;
+  return (<usize>((size + 1) & ~1)) << 3;
 }
 
 export function address(vector: usize, index: i32): usize {
-  return vector + (<usize>index << 3);
+  return vector + ((<usize>index) << 3);
 }
 
 export function entry(vector: usize, index: i32): f64 {
@@ -32,11 +32,11 @@ export function addToEntry(vector: usize, index: i32, value: f64): void {
 }
 
 export function clear(out: usize, size: i32): void {
-  memory.fill(out, 0, <usize>size << 3);
+  memory.fill(out, 0, (<usize>size) << 3);
 }
 
 export function copy(out: usize, source: usize, size: i32): void {
-  memory.copy(out, source, <usize>size << 3);
+  memory.copy(out, source, (<usize>size) << 3);
 }
 
 /** An aligned, padded copy of any array. */
@@ -57,7 +57,7 @@ export function laneSum(lanes: v128): f64 {
 
 /** Reads the padding of both vectors, to keep four sums in flight. */
 export function dot(a: usize, b: usize, size: i32): f64 {
-  const end = <usize>size << 3;
+  const end = (<usize>size) << 3;
   let sum0 = f64x2.splat(0);
   let sum1 = sum0;
   let sum2 = sum0;

@@ -9,7 +9,15 @@ import { workers } from "./suites/workers.js";
 import { kernels } from "./suites/kernels.js";
 import { replicates } from "./suites/replicates.js";
 
-const SUITES: Record<string, () => void | Promise<void>> = { kernels, replicates, efficiency, stan, workers, scaling, queue };
+const SUITES: Record<string, () => void | Promise<void>> = {
+  kernels,
+  replicates,
+  efficiency,
+  stan,
+  workers,
+  scaling,
+  queue,
+};
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);
 const unknown = chosen.find((name) => !Object.hasOwn(SUITES, name));

@@ -44,7 +44,13 @@ export function printTable(title: string, rows: Row[]): void {
   const text = (value: string | number) => (typeof value === "number" ? figure(value) : value);
   const cells = [keys, ...rows.map((row) => keys.map((key) => text(row[key])))];
   const widths = keys.map((_, j) => Math.max(...cells.map((line) => line[j].length)));
-  cells.splice(1, 0, widths.map((width) => "-".repeat(width)));
-  const lines = cells.map((line) => `| ${line.map((cell, j) => cell.padEnd(widths[j])).join(" | ")} |`);
+  cells.splice(
+    1,
+    0,
+    widths.map((width) => "-".repeat(width)),
+  );
+  const lines = cells.map(
+    (line) => `| ${line.map((cell, j) => cell.padEnd(widths[j])).join(" | ")} |`,
+  );
   console.log(`\n${title}\n\n${lines.join("\n")}`);
 }

@@ -35,7 +35,8 @@ const WORDS = {
   coupling: ["reflection", "rejection"],
   observables: ["position", "square", "squaredNorm", "custom"],
 };
-const FIELDS = `method dimension combine coupling friction blockTime baseLevel maxLevel burnIn horizon
+const FIELDS =
+  `method dimension combine coupling friction blockTime baseLevel maxLevel burnIn horizon
   lag maxBlocks synchronousProbability positionNoise clip levelProbability levelDecay proposalScale
   particles startSpread starts centre scale observables observableSizes observableCentres
   observableScales controlVariates incrementCentres edges`.split(/\s+/);
@@ -55,5 +56,7 @@ const outputs = wasm.outputCount();
 const tally = Array.from(doubles(wasm.tally(), 2 + 2 * outputs));
 const size = plan.observableSizes.reduce((sum, each) => sum + each);
 const mean = tally.slice(2, 2 + size);
-const standardError = mean.map((_, j) => Math.sqrt(tally[2 + outputs + j] / (tally[0] - 1) / tally[0]));
+const standardError = mean.map((_, j) =>
+  Math.sqrt(tally[2 + outputs + j] / (tally[0] - 1) / tally[0]),
+);
 console.log(JSON.stringify({ mean, standardError }));

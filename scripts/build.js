@@ -10,7 +10,9 @@ function sourceDigest() {
   const sources = ["assembly", "src", "scripts"].flatMap((folder) =>
     readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
   );
-  const files = sources.filter((path) => /\.[jt]s$/.test(path) && !/generated|__tests__/.test(path));
+  const files = sources.filter(
+    (path) => /\.[jt]s$/.test(path) && !/generated|__tests__/.test(path),
+  );
   const hash = createHash("sha256");
   for (const path of [...files.sort(), "asconfig.json", "rollup.config.js", "package.json"]) {
     hash.update(path).update(readFileSync(path));

@@ -48,7 +48,8 @@ export function suggest(word: string, known: readonly string[]): string {
 
 /** An object with no keys but the known ones, so that a misspelling is never ignored. */
 export function object<T extends object>(name: string, value: T, keys: readonly string[]): T {
-  if (typeof value !== "object" || value === null || isList(value)) mustBe(name, "an object", value);
+  if (typeof value !== "object" || value === null || isList(value))
+    mustBe(name, "an object", value);
   for (const key of Object.keys(value)) {
     if (!keys.includes(key)) invalid(`${name} has no ${describe(key)}. ${suggest(key, keys)}`);
   }

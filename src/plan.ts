@@ -171,7 +171,8 @@ function checkTable(name: string, value: unknown, length?: number, width?: numbe
   const rows = check.list(name, value);
   if (rows.length === 0) return;
   if (width === undefined) check.numbers(name, value, length);
-  else Array.from(check.list(name, value, length), (row) => check.numbers(`${name}[…]`, row, width));
+  else
+    Array.from(check.list(name, value, length), (row) => check.numbers(`${name}[…]`, row, width));
 }
 
 /** Checks a stored or edited plan, since the WASM trusts its sizes. */

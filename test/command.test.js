@@ -12,7 +12,9 @@ const PENGUINS = ["logistic", "examples/penguins.csv", "--response", "sex", "--s
 test("prints a table, with its notes on standard error", async () => {
   const { code, stdout, stderr } = await command(PENGUINS);
   expect(code).toBe(0);
-  expect(stdout).toMatch(/mean +std\. error +sd +2\.5% +97\.5%\nintercept +-7[34]\.\d{3} +0\.0\d\d /);
+  expect(stdout).toMatch(
+    /mean +std\. error +sd +2\.5% +97\.5%\nintercept +-7[34]\.\d{3} +0\.0\d\d /,
+  );
   expect(stderr).toMatch(/Dropped 11 of 344 rows/);
 });
 
@@ -24,11 +26,30 @@ test("reads standard input, and prints JSON that begins with the coefficients", 
 });
 
 test("runs the fields and a module", async () => {
-  const well = await resultOf(["double-well", "--dimension", 10, "--observable", "squaredNorm", "--tolerance", 0.01, "--seed", 1]);
+  const well = await resultOf([
+    "double-well",
+    "--dimension",
+    10,
+    "--observable",
+    "squaredNorm",
+    "--tolerance",
+    0.01,
+    "--seed",
+    1,
+  ]);
   expectAgreement(well, [WELL[10]], 0.01);
-  expect((await resultOf(["ginzburg-landau", "--side", 3, "--method", "mala"])).mean).toHaveLength(27);
+  expect((await resultOf(["ginzburg-landau", "--side", 3, "--method", "mala"])).mean).toHaveLength(
+    27,
+  );
   writeFileSync(file("data.json"), '\ufeff{"mean": 2}');
-  const module = await resultOf(["module", "test/fixtures/models/shifted.js", "--data", file("data.json"), "--seed", 1]);
+  const module = await resultOf([
+    "module",
+    "test/fixtures/models/shifted.js",
+    "--data",
+    file("data.json"),
+    "--seed",
+    1,
+  ]);
   expectAgreement(module, [2, 14], 0.1);
 });
 
@@ -40,7 +61,11 @@ test.each([
   [[...PENGUINS, "--response", "species"], 2, /"species".*3 values/],
   [[...PENGUINS, "--report", "examples/penguins.csv"], 2, /would be overwritten/],
   [[...PENGUINS, "--shard", "1/2"], 2, /--shard and --out/],
-  [["double-well", "--dimension", 100, "--method", "euler", "--settings", '{"baseLevel":1}'], 1, /diverged/],
+  [
+    ["double-well", "--dimension", 100, "--method", "euler", "--settings", '{"baseLevel":1}'],
+    1,
+    /diverged/,
+  ],
 ])("%j exits with %i", async (args, expected, message) => {
   const { code, stdout, stderr } = await command(args);
   expect(expected ? stderr : stdout).toMatch(message);
@@ -54,7 +79,14 @@ test("refuses an oversized file without reading it", async () => {
 });
 
 test("Ctrl-C prints what is finished", async () => {
-  const run = start([...PENGUINS, "--replicates", 1e9, "--json", "--checkpoint", file("progress.json")]);
+  const run = start([
+    ...PENGUINS,
+    "--replicates",
+    1e9,
+    "--json",
+    "--checkpoint",
+    file("progress.json"),
+  ]);
   const saved = () => JSON.parse(readFileSync(file("progress.json"), "utf8")).run.tallies;
   await vi.waitFor(() => expect(saved().length).toBeGreaterThan(1), 60_000);
   run.child.kill("SIGINT");
@@ -65,13 +97,27 @@ test("Ctrl-C prints what is finished", async () => {
 
 test("the report is self-contained, and a column's name stays text", async () => {
   const name = "<img src=x onerror=alert(1)></svg><script>&amp;\x1b[2J";
-  writeFileSync(file("odd.csv"), readFileSync("examples/penguins.csv", "utf8").replace("body_mass_g", name));
-  const { stdout } = await command([...PENGUINS.with(1, file("odd.csv")), "--report", file("report.html")]);
+  writeFileSync(
+    file("odd.csv"),
+    readFileSync("examples/penguins.csv", "utf8").replace("body_mass_g", name),
+  );
+  const { stdout } = await command([
+    ...PENGUINS.with(1, file("odd.csv")),
+    "--report",
+    file("report.html"),
+  ]);
   expect(stdout).not.toContain("\x1b");
   const { document } = parseHTML(readFileSync(file("report.html"), "utf8"));
-  const texts = (selector) => [...document.querySelectorAll(selector)].map((element) => element.textContent);
+  const texts = (selector) =>
+    [...document.querySelectorAll(selector)].map((element) => element.textContent);
   expect(texts("script, img, link, [src], [href]")).toEqual([]);
   expect(texts("td")).toContain(name);
-  expect(texts("h2")).toEqual(["Estimates", "Intervals", "Marginal histograms", "Running estimate", "Diagnostics"]);
+  expect(texts("h2")).toEqual([
+    "Estimates",
+    "Intervals",
+    "Marginal histograms",
+    "Running estimate",
+    "Diagnostics",
+  ]);
   expect(texts("svg")).toHaveLength(1 + 7 + 7 + 3);
 });

@@ -1,9 +1,24 @@
 // Unbiased MALA, random-walk Metropolis and the Schrödinger-Föllmer sampler.
 
 import { describe, expect, test } from "vitest";
-import { defineModel, doubleWell, estimate, estimateSync, gaussian, ginzburgLandau, logisticRegression } from "../src/index.ts";
+import {
+  defineModel,
+  doubleWell,
+  estimate,
+  estimateSync,
+  gaussian,
+  ginzburgLandau,
+  logisticRegression,
+} from "../src/index.ts";
 import { DENSITIES } from "./support/densities.js";
-import { bitsOf, expectAgreement, expectFailure, LATTICE, smallRegression, WELL } from "./support/expect.js";
+import {
+  bitsOf,
+  expectAgreement,
+  expectFailure,
+  LATTICE,
+  smallRegression,
+  WELL,
+} from "./support/expect.js";
 
 const { table, truth } = smallRegression();
 
@@ -14,7 +29,8 @@ describe.each([
   ["random-walk", "rejection", 3000],
   ["schrodinger-follmer", "reflection", 60_000],
 ])("%s, %s", (method, coupling, replicates) => {
-  const run = (model, observable) => estimateSync(model, { seed: 1, method, observable, replicates, settings: { coupling } });
+  const run = (model, observable) =>
+    estimateSync(model, { seed: 1, method, observable, replicates, settings: { coupling } });
   const bound = method === "schrodinger-follmer" ? 0.05 : 0.01;
 
   test.each([1, 10])("double well, d = %i", (dimension) =>
@@ -30,15 +46,26 @@ describe.each([
 });
 
 describe.each(["mala", "random-walk"])("%s", (method) => {
-  test.each(["reflection", "rejection"])("is unbiased from a far start with k = 0, by %s", (coupling) => {
-    const settings = { coupling, start: [4, -4], burnIn: 0, horizon: 10, lag: 3, controlVariates: false };
-    const options = { seed: 1, method, observable: "squaredNorm", replicates: 100_000, settings };
-    expectAgreement(estimateSync(gaussian({ mean: [0, 0], sd: 1 }), options), [2], 0.08);
-  });
+  test.each(["reflection", "rejection"])(
+    "is unbiased from a far start with k = 0, by %s",
+    (coupling) => {
+      const settings = {
+        coupling,
+        start: [4, -4],
+        burnIn: 0,
+        horizon: 10,
+        lag: 3,
+        controlVariates: false,
+      };
+      const options = { seed: 1, method, observable: "squaredNorm", replicates: 100_000, settings };
+      expectAgreement(estimateSync(gaussian({ mean: [0, 0], sd: 1 }), options), [2], 0.08);
+    },
+  );
 });
 
 test("MALA drifts downhill and has no step-size bias, on the d = 75 well and the lattice", () => {
-  const run = (model, replicates) => estimateSync(model, { seed: 1, method: "mala", observable: "squaredNorm", replicates });
+  const run = (model, replicates) =>
+    estimateSync(model, { seed: 1, method: "mala", observable: "squaredNorm", replicates });
   const well = run(doubleWell({ dimension: 75 }), 2000);
   expectAgreement(well, [WELL[75]], 0.003);
   // The random walk needs a hundred times this, and an uphill drift more.
@@ -47,8 +74,15 @@ test("MALA drifts downhill and has no step-size bias, on the d = 75 well and the
   expectAgreement(run(ginzburgLandau({ side: 4 }), 300), [64 * LATTICE[4]], 0.06);
 });
 
-test.each(["mala", "random-walk", "schrodinger-follmer"])("%s runs on workers, and needs logDensity", async (method) => {
-  const run = (workers) => estimate(doubleWell({ dimension: 3 }), { seed: 1, method, workers });
-  expect(bitsOf(await run(2))).toBe(bitsOf(await run(0)));
-  await expectFailure(() => estimate(defineModel(DENSITIES.Gumbel.definition), { method }), "unsupported", /logDensity/);
-});
+test.each(["mala", "random-walk", "schrodinger-follmer"])(
+  "%s runs on workers, and needs logDensity",
+  async (method) => {
+    const run = (workers) => estimate(doubleWell({ dimension: 3 }), { seed: 1, method, workers });
+    expect(bitsOf(await run(2))).toBe(bitsOf(await run(0)));
+    await expectFailure(
+      () => estimate(defineModel(DENSITIES.Gumbel.definition), { method }),
+      "unsupported",
+      /logDensity/,
+    );
+  },
+);

@@ -1,8 +1,21 @@
 // The paper's estimator, and the traps in following the paper to the letter.
 
 import { describe, expect, test } from "vitest";
-import { doubleWell, estimateSync, gaussian, ginzburgLandau, logisticRegression } from "../src/index.ts";
-import { expectAgreement, expectFailure, LATTICE, penguins, warningCodes, WELL } from "./support/expect.js";
+import {
+  doubleWell,
+  estimateSync,
+  gaussian,
+  ginzburgLandau,
+  logisticRegression,
+} from "../src/index.ts";
+import {
+  expectAgreement,
+  expectFailure,
+  LATTICE,
+  penguins,
+  warningCodes,
+  WELL,
+} from "./support/expect.js";
 
 const standard = gaussian({ mean: [0], sd: [1] });
 const euler = (model, observable, replicates, settings) =>
@@ -15,7 +28,11 @@ describe("a single level gives the discretised chain's exact variance", () => {
   const single = (level) => ({ baseLevel: level, maxLevel: level, precondition: false });
 
   test.each([2, 3, 4])("level %i", (level) => {
-    const result = euler(standard, "square", 10_000, { ...single(level), burnIn: 100, horizon: 450 });
+    const result = euler(standard, "square", 10_000, {
+      ...single(level),
+      burnIn: 100,
+      horizon: 450,
+    });
     expectAgreement(result, [VARIANCES[level]], 0.002);
     expect(warningCodes(result)).toEqual(["level-cap"]);
   });
@@ -39,15 +56,28 @@ describe("the full estimator gives the true moments", () => {
   });
 
   test("on the lattice, where level 3 alone is told apart", () => {
-    const run = (maxLevel) => euler(ginzburgLandau({ side: 4 }), "squaredNorm", 600, { baseLevel: 3, maxLevel, horizon: 600 });
+    const run = (maxLevel) =>
+      euler(ginzburgLandau({ side: 4 }), "squaredNorm", 600, {
+        baseLevel: 3,
+        maxLevel,
+        horizon: 600,
+      });
     expectAgreement(run(null), [64 * LATTICE[4]], 0.06);
     expect(run(3).mean[0] - 64 * LATTICE[4]).toBeGreaterThan(4 * 0.06);
   });
 
-  test.each(["sum", "single-term"])("on a Gaussian from a coarse base, combined as %s", (combine) => {
-    const result = euler(standard, "square", 20_000, { baseLevel: 2, burnIn: 50, horizon: 100, combine });
-    expectAgreement(result, [1], 0.012);
-  });
+  test.each(["sum", "single-term"])(
+    "on a Gaussian from a coarse base, combined as %s",
+    (combine) => {
+      const result = euler(standard, "square", 20_000, {
+        baseLevel: 2,
+        burnIn: 50,
+        horizon: 100,
+        combine,
+      });
+      expectAgreement(result, [1], 0.012);
+    },
+  );
 });
 
 describe("traps", () => {
@@ -68,10 +98,22 @@ describe("traps", () => {
 
   test.each([
     ["the paper's settings", { burnIn: 100, horizon: 120 }],
-    ["α = 0 and a window that opens before the pairs meet", { synchronousProbability: 0, burnIn: 0, horizon: 5 }],
+    [
+      "α = 0 and a window that opens before the pairs meet",
+      { synchronousProbability: 0, burnIn: 0, horizon: 5 },
+    ],
   ])("E ξ² falls fourfold a level with %s", (_, window) => {
-    const settings = { ...window, baseLevel: 4, maxLevel: 7, levelProbability: 1, levelDecay: 2.01 };
-    for (const ratio of ratios(euler(gaussian({ mean: [0, 0, 0, 0], sd: 1 }), "position", 600, settings), 2)) {
+    const settings = {
+      ...window,
+      baseLevel: 4,
+      maxLevel: 7,
+      levelProbability: 1,
+      levelDecay: 2.01,
+    };
+    for (const ratio of ratios(
+      euler(gaussian({ mean: [0, 0, 0, 0], sd: 1 }), "position", 600, settings),
+      2,
+    )) {
       expect(ratio).toBeGreaterThan(3);
       expect(ratio).toBeLessThan(5.6);
     }
@@ -96,7 +138,11 @@ describe("traps", () => {
 });
 
 test("chains that do not meet say what to change", () =>
-  expectFailure(() => euler(standard, "position", 10, { maxBlocks: 3 }), "no-meeting", /3 blocks.*maxBlocks/));
+  expectFailure(
+    () => euler(standard, "position", 10, { maxBlocks: 3 }),
+    "no-meeting",
+    /3 blocks.*maxBlocks/,
+  ));
 
 test("divergence says what to change", () =>
   expectFailure(

@@ -1,13 +1,28 @@
 // Inputs that trip other samplers.
 
 import { describe, expect, test } from "vitest";
-import { createSampler, defineModel, doubleWell, estimate, estimateSync, gaussian } from "../src/index.ts";
+import {
+  createSampler,
+  defineModel,
+  doubleWell,
+  estimate,
+  estimateSync,
+  gaussian,
+} from "../src/index.ts";
 import { ginzburgLandau, logisticRegression, tuneSync } from "../src/index.ts";
 import { mixture } from "./support/densities.js";
-import { bitsOf, expectAgreement, expectFailure, penguins, quadrature, warningCodes } from "./support/expect.js";
+import {
+  bitsOf,
+  expectAgreement,
+  expectFailure,
+  penguins,
+  quadrature,
+  warningCodes,
+} from "./support/expect.js";
 
 const run = (model, options) => estimateSync(model, { seed: 1, ...options });
-const custom = (dimension, gradLogDensity, rest) => defineModel({ dimension, gradLogDensity, ...rest });
+const custom = (dimension, gradLogDensity, rest) =>
+  defineModel({ dimension, gradLogDensity, ...rest });
 const downhill = (x, out) => x.forEach((value, i) => (out[i] = -value));
 const inefficiency = ({ cost, standardError, sd }) =>
   cost.gradients * Math.max(...standardError.map((error, j) => (error / sd[j]) ** 2));
@@ -19,7 +34,9 @@ describe("regressions", () => {
   test.each(["scaled", { sd: 10 }])("two identical covariates, with the prior %o", (prior) => {
     const result = run(logisticRegression({ x: heavy.map(([a, b]) => [a, a, b]), y, prior }));
     const [, first, second] = result.mean;
-    expect(Math.abs(first - second)).toBeLessThan(4 * (result.standardError[1] + result.standardError[2]));
+    expect(Math.abs(first - second)).toBeLessThan(
+      4 * (result.standardError[1] + result.standardError[2]),
+    );
     expect(result.standardError[1]).toBeLessThan(result.sd[1] / 300);
     expect(result.cost.gradients + result.cost.pilotGradients).toBeLessThan(600_000);
     expect(result.warnings).toEqual([]);
@@ -27,7 +44,9 @@ describe("regressions", () => {
 
   test("a covariate near 50,000 is as efficient as a standardised one", () => {
     const raw = run(logisticRegression({ x: heavy, y }));
-    const scaled = run(logisticRegression({ x: heavy.map(([a, b]) => [(a - 50_000) / 20_000, b]), y }));
+    const scaled = run(
+      logisticRegression({ x: heavy.map(([a, b]) => [(a - 50_000) / 20_000, b]), y }),
+    );
     expect(inefficiency(raw)).toBeLessThan(2 * inefficiency(scaled));
     expect(inefficiency(raw)).toBeLessThan(1);
     expect(raw.mean[1] * 20_000).toBeCloseTo(scaled.mean[1], 2);
@@ -45,19 +64,50 @@ describe("regressions", () => {
   });
 
   test("logits of ±800 change nothing", () => {
-    const base = { x: [[-1], [-0.5], [0.5], [1], [0.2], [-0.1]].flatMap((row) => Array(40).fill(row)), intercept: false };
+    const base = {
+      x: [[-1], [-0.5], [0.5], [1], [0.2], [-0.1]].flatMap((row) => Array(40).fill(row)),
+      intercept: false,
+    };
     base.y = [0, 0, 1, 1, 0, 1].flatMap((value) => Array(40).fill(value));
     const near = run(logisticRegression({ ...base, prior: { sd: 5 } }));
-    const far = run(logisticRegression({ ...base, x: [...base.x, [400], [-400]], y: [...base.y, 1, 0], prior: { sd: 5 } }));
+    const far = run(
+      logisticRegression({
+        ...base,
+        x: [...base.x, [400], [-400]],
+        y: [...base.y, 1, 0],
+        prior: { sd: 5 },
+      }),
+    );
     expect(400 * far.mean[0]).toBeGreaterThan(800);
     expectAgreement(far, near.mean, 0.002, near.standardError);
   });
 
   test.each([
-    [{ x: [[1, 5], [2, 5]], y: [0, 1], names: ["age", "site"] }, /"site" is constant/],
+    [
+      {
+        x: [
+          [1, 5],
+          [2, 5],
+        ],
+        y: [0, 1],
+        names: ["age", "site"],
+      },
+      /"site" is constant/,
+    ],
     [{ x: [[1], [2]], y: [1, 1] }, /response y is 1 in every row/],
     [{ x: [[1], [2], [3]], y: [0, 1, 2] }, /y\[2\] is 2/],
-    [{ x: [[1, 1], [2, 2], [3, 3]], y: [0, 1, 0], prior: "paper" }, /improper/],
+    [
+      {
+        x: [
+          [1, 1],
+          [2, 2],
+          [3, 3],
+        ],
+        y: [0, 1, 0],
+        prior: "paper",
+      },
+      /improper/,
+    ],
   ])("a column that cannot be used is named: %#", (table, message) =>
     expectFailure(() => logisticRegression(table), "invalid-data", message),
   );
@@ -70,7 +120,11 @@ describe("users' gradients", () => {
     ["NaN in a far tail", (x) => (x[1] > 4.2 ? NaN : -x[1])],
   ])("%s names the coordinate and the point", (_, slope) => {
     const model = custom(2, (x, out) => out.set([-x[0], slope(x)]), { names: ["a", "b"] });
-    return expectFailure(() => run(model, { replicates: 1e5 }), "non-finite", /coordinate b \(index 1\) at x = \[/);
+    return expectFailure(
+      () => run(model, { replicates: 1e5 }),
+      "non-finite",
+      /coordinate b \(index 1\) at x = \[/,
+    );
   });
 
   test.each([
@@ -78,7 +132,8 @@ describe("users' gradients", () => {
     ["one term 5% off", (x, out) => out.set([-x[0], -1.05 * x[1]]), /coordinate x2/],
   ])("%s is caught against logDensity", async (_, gradient, message) => {
     const model = custom(2, gradient, { logDensity: (x) => -(x[0] ** 2 + x[1] ** 2) / 2 });
-    for (const method of ["ubu", "euler"]) await expectFailure(() => run(model, { method }), "gradient-mismatch", message);
+    for (const method of ["ubu", "euler"])
+      await expectFailure(() => run(model, { method }), "gradient-mismatch", message);
   });
 
   test.each([
@@ -116,9 +171,16 @@ describe("awkward densities", () => {
   const mean = sd.map(() => 1e6);
   const written = custom(5, (x, out) => sd.forEach((s, i) => (out[i] = (1e6 - x[i]) / s / s)));
 
-  test.each([["built in", gaussian({ mean, sd })], ["the user's", written]])("scales from 1e-4 to 1e4, %s", (_, model) => {
+  test.each([
+    ["built in", gaussian({ mean, sd })],
+    ["the user's", written],
+  ])("scales from 1e-4 to 1e4, %s", (_, model) => {
     const result = run(model);
-    expectAgreement(result, mean, sd.map((s) => s / 50));
+    expectAgreement(
+      result,
+      mean,
+      sd.map((s) => s / 50),
+    );
     result.sd.forEach((value, i) => expect(value / sd[i]).toBeCloseTo(1, 1));
   });
 
@@ -129,11 +191,19 @@ describe("awkward densities", () => {
     [100, 110, 0.2, 0.5, false],
     [0, 200, 1, 0.05, true],
   ])("two narrow modes, at %d and %d", (...args) =>
-    expectFailure(() => run(defineModel(mixture(...args))), "multiple-modes", /separate modes, near x = /),
+    expectFailure(
+      () => run(defineModel(mixture(...args))),
+      "multiple-modes",
+      /separate modes, near x = /,
+    ),
   );
 
   test("modes that the chains seldom cross between bring a warning", () => {
-    expect(warningCodes(run(defineModel(mixture(0, 7.6, 1, 0.5)), { replicates: 10, settings: { maxBlocks: 1e6 } }))).toContain("multiple-modes");
+    expect(
+      warningCodes(
+        run(defineModel(mixture(0, 7.6, 1, 0.5)), { replicates: 10, settings: { maxBlocks: 1e6 } }),
+      ),
+    ).toContain("multiple-modes");
   });
 });
 
@@ -148,14 +218,19 @@ describe("runs are independent", () => {
   test("a small result is unchanged by a run with d = 100,000", () => {
     const small = run(doubleWell({ dimension: 2 }));
     const before = JSON.stringify(small);
-    const large = run(gaussian({ mean: Array(100_000).fill(1), sd: 1 }), { observable: "squaredNorm", replicates: 8 });
+    const large = run(gaussian({ mean: Array(100_000).fill(1), sd: 1 }), {
+      observable: "squaredNorm",
+      replicates: 8,
+    });
     expect(Math.abs(large.mean[0] / 200_000 - 1)).toBeLessThan(0.002);
     expect(JSON.stringify(small)).toBe(before);
   });
 
   test("two calls at once each give what they give alone", async () => {
     const jobs = [doubleWell({ dimension: 30 }), ginzburgLandau({ side: 3 })];
-    const together = await Promise.all(jobs.map((model) => estimate(model, { seed: 1, workers: 0 })));
+    const together = await Promise.all(
+      jobs.map((model) => estimate(model, { seed: 1, workers: 0 })),
+    );
     expect(together.map(bitsOf)).toEqual(jobs.map((model) => bitsOf(run(model))));
   });
 });
@@ -182,7 +257,9 @@ describe("arguments", () => {
     [{ plan: { ...plan, centre: [] } }, /plan.centre/],
     [{ plan, observable: "square" }, /plan.observables/],
     [{ plan, method: "mala" }, /tuned without this method/],
-  ])("options %#", (options, message) => expectFailure(() => estimate(well, options), "invalid-argument", message));
+  ])("options %#", (options, message) =>
+    expectFailure(() => estimate(well, options), "invalid-argument", message),
+  );
 
   test.each([
     [() => logisticRegression({ x: [[1, 2], [3]], y: [0, 1] }), /^x\[1\]/],
@@ -190,10 +267,21 @@ describe("arguments", () => {
     [() => logisticRegression({ x: [[1], [2]], y: [0] }), /^y/],
     [() => doubleWell({ dimension: 0 }), /^dimension/],
     [() => ginzburgLandau({ side: 1 }), /^side/],
-    [() => gaussian({ mean: [0, 0], covariance: [[1, 2], [2, 1]] }), /positive definite/],
+    [
+      () =>
+        gaussian({
+          mean: [0, 0],
+          covariance: [
+            [1, 2],
+            [2, 1],
+          ],
+        }),
+      /positive definite/,
+    ],
     [() => custom(1, downhill, { bounds: [{ lower: 1 }], initial: [0] }), /^initial\[0\]/],
     [() => estimateSync({}), /^model/],
   ])("models %#", (action, message) => expectFailure(action, "invalid-argument", message));
 
-  test("a size past the limit is refused", () => expectFailure(() => doubleWell({ dimension: 1e9 }), "too-large", /1,000,000/));
+  test("a size past the limit is refused", () =>
+    expectFailure(() => doubleWell({ dimension: 1e9 }), "too-large", /1,000,000/));
 });

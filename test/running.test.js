@@ -5,7 +5,14 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { Baseline } from "../bench/baseline/replicate.ts";
 import { syntheticTable } from "../bench/tables.ts";
-import { createSampler, defineModel, doubleWell, estimate, estimateSync, ginzburgLandau } from "../src/index.ts";
+import {
+  createSampler,
+  defineModel,
+  doubleWell,
+  estimate,
+  estimateSync,
+  ginzburgLandau,
+} from "../src/index.ts";
 import { loadModel, logisticRegression, tuneSync } from "../src/index.ts";
 import { loadEngine } from "../src/run/executor.ts";
 import { alignedCount, Ledger } from "../src/run/ledger.ts";
@@ -13,12 +20,23 @@ import { tallyLayout } from "../src/run/tally.ts";
 import { compiledModule } from "../src/wasm/module.ts";
 import { finishSync } from "../src/work.ts";
 import { scratch } from "./support/command.js";
-import { bitsOf, expectAgreement, expectFailure, penguins, warningCodes } from "./support/expect.js";
+import {
+  bitsOf,
+  expectAgreement,
+  expectFailure,
+  penguins,
+  warningCodes,
+} from "./support/expect.js";
 
 const file = scratch();
 const well = doubleWell({ dimension: 3 });
 const plan = tuneSync(well, { seed: 1, marginals: { bins: 3 } });
-const engineFor = (changes) => loadEngine(compiledModule(), { model: well, observables: ["position"], plan: { ...plan, ...changes } });
+const engineFor = (changes) =>
+  loadEngine(compiledModule(), {
+    model: well,
+    observables: ["position"],
+    plan: { ...plan, ...changes },
+  });
 const shifted = (data) => loadModel("test/fixtures/models/shifted.js", { mean: 2, ...data });
 
 describe("the same bits", () => {
@@ -36,14 +54,23 @@ describe("the same bits", () => {
   test("however a range is cut into chunks", () => {
     const engine = engineFor({});
     const run = (first, count) => finishSync(engine.run(1, { first, count })).slice();
-    const property = fc.property(fc.integer({ min: 1, max: 70 }), fc.infiniteStream(fc.nat(20)), (total, sizes) => {
-      const ledger = new Ledger(tallyLayout(plan));
-      while (ledger.end < total) {
-        ledger.append(run(ledger.end, alignedCount(ledger.end, Math.min(total - ledger.end, sizes.next().value))));
-      }
-      expect(ledger.total()).toEqual(run(0, total));
-      expect(ledger.subtrees.length).toBeLessThanOrEqual(6);
-    });
+    const property = fc.property(
+      fc.integer({ min: 1, max: 70 }),
+      fc.infiniteStream(fc.nat(20)),
+      (total, sizes) => {
+        const ledger = new Ledger(tallyLayout(plan));
+        while (ledger.end < total) {
+          ledger.append(
+            run(
+              ledger.end,
+              alignedCount(ledger.end, Math.min(total - ledger.end, sizes.next().value)),
+            ),
+          );
+        }
+        expect(ledger.total()).toEqual(run(0, total));
+        expect(ledger.subtrees.length).toBeLessThanOrEqual(6);
+      },
+    );
     fc.assert(property, { seed: 1, numRuns: 30 });
   });
 
@@ -64,8 +91,13 @@ test.each([
   ["logistic", logisticRegression(syntheticTable(100, 5))],
 ])("the pure-TypeScript baseline gives the same answers: %s", (_, model) => {
   for (const method of ["ubu", "euler"]) {
-    const settings = model.kind === "logistic" || method === "euler" ? {} : { precondition: "diagonal" };
-    const tuned = tuneSync(model, { seed: 1, method, settings: { ...settings, levelProbability: 0.6 } });
+    const settings =
+      model.kind === "logistic" || method === "euler" ? {} : { precondition: "diagonal" };
+    const tuned = tuneSync(model, {
+      seed: 1,
+      method,
+      settings: { ...settings, levelProbability: 0.6 },
+    });
     const { mean, gradients } = createSampler(model, tuned).run(1, 0, 6);
     const baseline = new Baseline(model, tuned);
     const twin = baseline.run(1, 0, 6).mean;
@@ -82,13 +114,20 @@ describe("workers", () => {
   });
 
   test("run a dead worker's chunk again", async () => {
-    const result = await estimate(await shifted({ dieOnce: file("died") }), { seed: 1, workers: 2 });
+    const result = await estimate(await shifted({ dieOnce: file("died") }), {
+      seed: 1,
+      workers: 2,
+    });
     expect(existsSync(file("died"))).toBe(true);
     expect(bitsOf(result)).toBe(bitsOf(estimateSync(await shifted(), { seed: 1 })));
   });
 
   test("give up on a chunk that always kills them", async () =>
-    expectFailure(async () => estimate(await shifted({ dies: true }), { workers: 1 }), "worker-failed", /died 3 times/));
+    expectFailure(
+      async () => estimate(await shifted({ dies: true }), { workers: 1 }),
+      "worker-failed",
+      /died 3 times/,
+    ));
 
   test("pass on a callback's error", async () => {
     const failing = estimate(await shifted({ throws: "mine" }), { seed: 1, workers: 2 });
@@ -97,14 +136,18 @@ describe("workers", () => {
 
   test("leave closures to the calling thread, and say so", async () => {
     const model = defineModel({ dimension: 1, gradLogDensity: (x, out) => void (out[0] = -x[0]) });
-    expect(warningCodes(await estimate(model, { seed: 1, workers: 2 }))).toEqual(["calling-thread"]);
+    expect(warningCodes(await estimate(model, { seed: 1, workers: 2 }))).toEqual([
+      "calling-thread",
+    ]);
   });
 });
 
 describe.each([0, 2])("stops, on %i workers", (workers) => {
   const options = { plan, seed: 1, workers };
   const expectUnbroken = (result) =>
-    expect(result.mean).toEqual(estimateSync(well, { ...options, replicates: result.replicates }).mean);
+    expect(result.mean).toEqual(
+      estimateSync(well, { ...options, replicates: result.replicates }).mean,
+    );
 
   test("on tolerance", async () => {
     const result = await estimate(well, { ...options, tolerance: 0.002 });
@@ -127,8 +170,14 @@ describe.each([0, 2])("stops, on %i workers", (workers) => {
   test("on abort, with what is finished", async () => {
     const controller = new AbortController();
     const seen = [];
-    const onProgress = ({ replicates }) => seen.push(replicates) && replicates >= 100 && controller.abort();
-    const result = await estimate(well, { ...options, replicates: 1e9, signal: controller.signal, onProgress });
+    const onProgress = ({ replicates }) =>
+      seen.push(replicates) && replicates >= 100 && controller.abort();
+    const result = await estimate(well, {
+      ...options,
+      replicates: 1e9,
+      signal: controller.signal,
+      onProgress,
+    });
     expect(result).toMatchObject({ stoppedBy: "abort", replicates: seen.at(-1) });
     expect(seen).toEqual(seen.toSorted((a, b) => a - b));
     expectUnbroken(result);
@@ -136,8 +185,16 @@ describe.each([0, 2])("stops, on %i workers", (workers) => {
 
   test("on abort with an error, if nothing is finished, even inside a long replicate", async () => {
     const endless = { settings: { horizon: 1e7, baseLevel: 10 }, signal: AbortSignal.timeout(100) };
-    await expectFailure(() => estimate(well, { ...options, ...endless }), "aborted", /no error bar/);
-    await expectFailure(() => estimate(well, { workers, signal: AbortSignal.abort() }), "aborted", /no error bar/);
+    await expectFailure(
+      () => estimate(well, { ...options, ...endless }),
+      "aborted",
+      /no error bar/,
+    );
+    await expectFailure(
+      () => estimate(well, { workers, signal: AbortSignal.abort() }),
+      "aborted",
+      /no error bar/,
+    );
   });
 });
 

@@ -10,7 +10,8 @@ import { bitsOf, expectFailure } from "./support/expect.js";
 const file = scratch();
 const model = gaussian({ mean: [1, 2], sd: 1 });
 const options = { seed: 1, replicates: 101, observable: "square", workers: 0 };
-const edit = (from, to, change) => writeFileSync(file(to), change(readFileSync(file(from), "utf8")));
+const edit = (from, to, change) =>
+  writeFileSync(file(to), change(readFileSync(file(from), "utf8")));
 const shard = (name, index, changes, from = model) =>
   runShard(from, { ...options, shard: { index, count: 3 }, out: file(name), ...changes });
 
@@ -32,14 +33,23 @@ describe("checkpoints", () => {
     [model, { checkpoint: file("no", "folder") }, "file", /Cannot write/],
   ])("refuse another run, and stay whole: %#", async (other, changes, code, message) => {
     const before = readFileSync(checkpoint, "utf8");
-    await expectFailure(() => estimate(other, { ...options, checkpoint, ...changes }), code, message);
+    await expectFailure(
+      () => estimate(other, { ...options, checkpoint, ...changes }),
+      code,
+      message,
+    );
     expect(readFileSync(checkpoint, "utf8")).toBe(before);
   });
 
   test("notice data that a closure holds", async () => {
-    const at = (mean) => defineModel({ dimension: 1, gradLogDensity: (x, out) => void (out[0] = mean - x[0]) });
+    const at = (mean) =>
+      defineModel({ dimension: 1, gradLogDensity: (x, out) => void (out[0] = mean - x[0]) });
     await estimate(at(1), { checkpoint: file("closure") });
-    await expectFailure(() => estimate(at(2), { checkpoint: file("closure") }), "file", /another data set/);
+    await expectFailure(
+      () => estimate(at(2), { checkpoint: file("closure") }),
+      "file",
+      /another data set/,
+    );
   });
 });
 
@@ -54,7 +64,11 @@ describe("shards", () => {
     edit("s3", "cut", (text) => text.slice(0, 900));
     edit("s3", "flipped", (text) => text.replace(/("tallies":\["[^"]{30})./, "$1#"));
     edit("s3", "newer", (text) => text.replace('"formatVersion":1', '"formatVersion":2'));
-    edit("s3", "reformatted", (text) => `\ufeff${JSON.stringify(JSON.parse(text), null, 2).replaceAll("\n", "\r\n")}`);
+    edit(
+      "s3",
+      "reformatted",
+      (text) => `\ufeff${JSON.stringify(JSON.parse(text), null, 2).replaceAll("\n", "\r\n")}`,
+    );
   });
 
   test("merge in any order to the bits of one run", () => {
@@ -74,25 +88,39 @@ describe("shards", () => {
     ["flipped", /flipped is damaged.*checksum/],
     ["newer", /newer has format version 2.*Upgrade/, "unsupported"],
   ])("refuse %s by name", (third, message, code = "file") =>
-    expectFailure(() => mergeShards(["s1", "s2", third].filter(Boolean).map((name) => file(name))), code, message),
+    expectFailure(
+      () => mergeShards(["s1", "s2", third].filter(Boolean).map((name) => file(name))),
+      code,
+      message,
+    ),
   );
 
-  test("need a seed", () => expectFailure(() => shard("x", 1, { seed: undefined }), "invalid-argument", /seed/));
+  test("need a seed", () =>
+    expectFailure(() => shard("x", 1, { seed: undefined }), "invalid-argument", /seed/));
 });
 
 describe("files of format version 1", () => {
   const sample = (name) => `test/fixtures/format-1/${name}.json`;
   const stored = JSON.parse(readFileSync(sample("result"), "utf8"));
   const well = doubleWell({ dimension: 2 });
-  const expected = { mean: stored.mean, standardError: stored.standardError, levels: stored.levels };
+  const expected = {
+    mean: stored.mean,
+    standardError: stored.standardError,
+    levels: stored.levels,
+  };
 
-  test("shards merge", () => expect(mergeShards([sample("shard-2"), sample("shard-1")])).toMatchObject(expected));
+  test("shards merge", () =>
+    expect(mergeShards([sample("shard-2"), sample("shard-1")])).toMatchObject(expected));
 
   test("a checkpoint resumes", async () => {
     copyFileSync(sample("checkpoint"), file("old"));
-    expect(await estimate(well, { checkpoint: file("old"), replicates: 8 })).toMatchObject(expected);
+    expect(await estimate(well, { checkpoint: file("old"), replicates: 8 })).toMatchObject(
+      expected,
+    );
   });
 
   test("a result's plan and seed repeat it", () =>
-    expect(estimateSync(well, { plan: stored.plan, seed: stored.seed, replicates: 8 })).toMatchObject(expected));
+    expect(
+      estimateSync(well, { plan: stored.plan, seed: stored.seed, replicates: 8 }),
+    ).toMatchObject(expected));
 });

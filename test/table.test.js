@@ -6,13 +6,20 @@ import { formatWithError } from "../src/report/rows.ts";
 import { readRegression } from "../src/table/regression.ts";
 import { expectFailure } from "./support/expect.js";
 
-const CLEAN = "dose,größe,group,ill\n1.5,1200.25,a,yes\n-2,980,b,no\n0.25,1500.5,c,no\n4,1100,a,yes\n";
-const read = (content, request) => readRegression(Buffer.from(content), { response: "ill", ...request });
+const CLEAN =
+  "dose,größe,group,ill\n1.5,1200.25,a,yes\n-2,980,b,no\n0.25,1500.5,c,no\n4,1100,a,yes\n";
+const read = (content, request) =>
+  readRegression(Buffer.from(content), { response: "ill", ...request });
 const eachLine = (change) => CLEAN.trim().split("\n").map(change).join("\n");
 const semicolons = CLEAN.replaceAll(",", ";").replaceAll(".", ",");
 const EXPECTED = {
   names: ["dose", "größe", "group=b", "group=c"],
-  x: [[1.5, 1200.25, 0, 0], [-2, 980, 1, 0], [0.25, 1500.5, 0, 1], [4, 1100, 0, 0]],
+  x: [
+    [1.5, 1200.25, 0, 0],
+    [-2, 980, 1, 0],
+    [0.25, 1500.5, 0, 1],
+    [4, 1100, 0, 0],
+  ],
   y: [1, 0, 0, 1],
 };
 
@@ -54,7 +61,9 @@ test("options settle what a file leaves open", () => {
   expect(read(CLEAN, { positive: "NO" }).y).toEqual([0, 1, 1, 0]);
   expect(read("a;ill\n1,234;0\n5;1\n", { decimal: "," }).x).toEqual([[1.234], [5]]);
   expect(read("a,ill\n10,0\n2,1\n3+,1\n", { categorical: ["a"] }).names).toHaveLength(2);
-  expect(read(Buffer.from([0xe8, ...Buffer.from(",ill\n1,0\n2,1")]), { encoding: "windows-1250" }).names).toEqual(["č"]);
+  expect(
+    read(Buffer.from([0xe8, ...Buffer.from(",ill\n1,0\n2,1")]), { encoding: "windows-1250" }).names,
+  ).toEqual(["č"]);
 });
 
 test.each([
@@ -75,11 +84,16 @@ test.each([
 );
 
 test("any doubles survive either convention", () => {
-  const values = fc.array(fc.double({ noNaN: true, noDefaultInfinity: true }), { minLength: 1, maxLength: 8 });
+  const values = fc.array(fc.double({ noNaN: true, noDefaultInfinity: true }), {
+    minLength: 1,
+    maxLength: 8,
+  });
   const property = fc.property(values, fc.boolean(), (drawn, isEuropean) => {
     const column = [0.5, ...drawn.map((value) => value + 0)];
     const text = `a,ill\n${column.map((value, i) => `${value},${i % 2}`).join("\n")}`;
-    expect(read(isEuropean ? text.replaceAll(",", ";").replaceAll(".", ",") : text).x.flat()).toEqual(column);
+    expect(
+      read(isEuropean ? text.replaceAll(",", ";").replaceAll(".", ",") : text).x.flat(),
+    ).toEqual(column);
   });
   fc.assert(property, { seed: 1 });
 });
@@ -89,4 +103,6 @@ test.each([
   [12345.6, 250, "12350"],
   [-0.0001, 0.5, "0.00"],
   [1.23456e-12, 1e-15, "1.2346e-12"],
-])("%d ± %d is shown as %s", (value, error, text) => expect(formatWithError(value, error)).toBe(text));
+])("%d ± %d is shown as %s", (value, error, text) =>
+  expect(formatWithError(value, error)).toBe(text),
+);

@@ -55,7 +55,11 @@ describe("the reflection coupling", () => {
     const pair = new Pair(3);
     const origin = new Chain(3);
     const count = 200_000.0;
-    let met = 0.0, sumX = 0.0, sumXX = 0.0, sumXV = 0.0, sumVV = 0.0;
+    let met = 0.0,
+      sumX = 0.0,
+      sumXX = 0.0,
+      sumXV = 0.0,
+      sumVV = 0.0;
     for (let i = 0; i < <i32>count; i++) {
       pair.leader.copyFrom(origin);
       pair.follower.copyFrom(origin);

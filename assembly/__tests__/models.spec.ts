@@ -47,7 +47,8 @@ function checkLogistic(rows: i32, d: i32, size: f64): void {
   for (let i = 0; i < d * d; i++) beta[i / d] += a[i] * entry(z, i % d);
   const slope = new Array<f64>(d).fill(0);
   for (let i = 0; i < rows + d; i++) {
-    const row = i < rows ? x.slice(i * d, i * d + d) : prior.slice((i - rows) * d, (i - rows + 1) * d);
+    const row =
+      i < rows ? x.slice(i * d, i * d + d) : prior.slice((i - rows) * d, (i - rows + 1) * d);
     let t = 0.0;
     for (let j = 0; j < d; j++) t += row[j] * beta[j];
     const weight = i < rows ? 1 / (1 + Math.exp(-t)) - y[i] : t;
@@ -66,7 +67,8 @@ describe("SIMD kernels against scalar twins", () => {
       const rows = SIZES[n / SIZES.length];
       const columns = SIZES[n % SIZES.length];
       const source = normalVector(stream, rows * columns);
-      for (let i = 0; i < rows * columns; i++) if (i % columns > i / columns + 1) setEntry(source, i, 0);
+      for (let i = 0; i < rows * columns; i++)
+        if (i % columns > i / columns + 1) setEntry(source, i, 0);
       const x = normalVector(stream, columns);
       const offset = normalVector(stream, rows);
       const out = allocateVector(rows);

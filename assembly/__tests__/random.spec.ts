@@ -9,7 +9,9 @@ const BATCH = 10_000;
 describe("normals", () => {
   test("have the Gaussian's moments, tails and independence", () => {
     const cuts: f64[] = [0.1, 0.5, 1, 2, 3, TAIL_START, 4.5];
-    const chances: f64[] = [0.46017216, 0.30853754, 0.15865525, 0.022750132, 0.001349898, 2.685699e-5, 3.3976731e-6];
+    const chances: f64[] = [
+      0.46017216, 0.30853754, 0.15865525, 0.022750132, 0.001349898, 2.685699e-5, 3.3976731e-6,
+    ];
     const above = new Float64Array(cuts.length);
     const below = new Float64Array(cuts.length);
     const sums = new Float64Array(5);
@@ -18,7 +20,11 @@ describe("normals", () => {
     const count = 2000.0 * BATCH;
     for (let batch = 0; batch < 2000; batch++) {
       fillNormals(values, BATCH, stream);
-      let first = 0.0, second = 0.0, fourth = 0.0, nextLane = 0.0, sameLane = 0.0;
+      let first = 0.0,
+        second = 0.0,
+        fourth = 0.0,
+        nextLane = 0.0,
+        sameLane = 0.0;
       for (let i = 0; i < BATCH; i++) {
         const g = entry(values, i);
         first += g;

@@ -45,8 +45,14 @@ export function reflectLastMove(pair: Pair, move: RandomMove, logUniform: f64, s
   let squaredLanes = alongLanes;
   let at: usize = 0;
   do {
-    const velocityGap = f64x2.sub(v128.load(leader.velocity + at), v128.load(follower.velocity + at));
-    const positionGap = f64x2.sub(v128.load(leader.position + at), v128.load(follower.position + at));
+    const velocityGap = f64x2.sub(
+      v128.load(leader.velocity + at),
+      v128.load(follower.velocity + at),
+    );
+    const positionGap = f64x2.sub(
+      v128.load(leader.position + at),
+      v128.load(follower.position + at),
+    );
     const first = f64x2.mul(velocityGap, perVelocity);
     const second = f64x2.mul(addProduct(positionGap, cross, first), perPosition);
     const along = f64x2.mul(first, v128.load(noise + at));

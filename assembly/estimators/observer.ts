@@ -84,7 +84,7 @@ export class Observer {
   }
 
   private askHost(out: usize, index: i32, x: usize, size: i32): void {
-    memory.fill(out, 0, <usize>size << 3);
+    memory.fill(out, 0, (<usize>size) << 3);
     observe(index, x, out);
     const bad = firstNonFinite(out, size);
     if (bad < 0) return;

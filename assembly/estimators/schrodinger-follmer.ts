@@ -77,7 +77,7 @@ export class SchrodingerFollmer extends Replicate {
     this.level = plan.baseLevel + this.drawIndex(plan.maxLevel - plan.baseLevel);
     this.fault.noteLevel(this.level);
     const doublings = this.drawIndex(DEEPEST_LEVEL - 12);
-    this.pointCount = <i64>plan.particles << doublings;
+    this.pointCount = (<i64>plan.particles) << doublings;
     this.sets = doublings ? SETS : 1;
     this.pointSeed = this.noise.stream.bits();
     this.step = 0;
@@ -104,7 +104,7 @@ export class SchrodingerFollmer extends Replicate {
         if (!isFinite(dot(path, path, dimension))) this.fault.raise(Status.Diverged);
       }
     }
-    if (this.fault.raised || ++this.step < <i64>1 << this.level) return false;
+    if (this.fault.raised || ++this.step < (<i64>1) << this.level) return false;
     this.finish(tally, hasCoarse);
     return true;
   }

@@ -2,7 +2,16 @@
 // src/run/tally.ts merges with the same arithmetic, bit for bit.
 
 import { DEEPEST_LEVEL, Plan } from "../plan";
-import { address, addScaled, addToEntry, allocateVector, clear, copy, entry, setEntry } from "../vector";
+import {
+  address,
+  addScaled,
+  addToEntry,
+  allocateVector,
+  clear,
+  copy,
+  entry,
+  setEntry,
+} from "../vector";
 import { Observer } from "./observer";
 
 /** Replicates and gradients. */

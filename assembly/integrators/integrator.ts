@@ -43,7 +43,7 @@ export abstract class Integrator {
   setLevel(level: i32): void {
     if (level == this.level) return;
     this.level = level;
-    this.steps = <i64>1 << level;
+    this.steps = (<i64>1) << level;
     // The clip doubles with each level, so that it vanishes in the limit.
     this.fineClip = NativeMath.scalbn(this.plan.clip, level - this.plan.baseLevel);
     this.prepare(level);

@@ -40,7 +40,7 @@ export class GinzburgLandau extends Model {
   }
 
   gradient(out: usize, x: usize): void {
-    const row = <usize>this.side << 3;
+    const row = (<usize>this.side) << 3;
     const plane = row * <usize>this.side;
     const cube = plane * <usize>this.side;
     let at: usize = 0;
@@ -57,7 +57,7 @@ export class GinzburgLandau extends Model {
    * the pair before it, and writes the shared site twice with the same value.
    */
   private sweepPlane(x: usize, toOut: usize, above: usize, below: usize): void {
-    const row = <usize>this.side << 3;
+    const row = (<usize>this.side) << 3;
     const lastRow = x + row * <usize>(this.side - 1);
     const linear = f64x2.splat(this.linear);
     const cubic = f64x2.splat(this.cubic);
@@ -73,7 +73,10 @@ export class GinzburgLandau extends Model {
       if (at < last) {
         do {
           const right = v128.load(at, 8);
-          const sum = f64x2.add(Site.across(at, ahead, behind, above, below), f64x2.add(left, right));
+          const sum = f64x2.add(
+            Site.across(at, ahead, behind, above, below),
+            f64x2.add(left, right),
+          );
           v128.store(at + toOut, Site.force(v128.load(at), sum, linear, cubic, coupling));
           left = right;
           at += 16;

@@ -86,7 +86,7 @@ export class Logistic extends Model {
 
   gradient(out: usize, z: usize): void {
     const dimension = this.dimension;
-    memory.fill(this.sums, 0, <usize>dimension << 4);
+    memory.fill(this.sums, 0, (<usize>dimension) << 4);
     let first = 0;
     do {
       const end = this.fillLogits(first, z);

@@ -43,7 +43,7 @@ function settle(candidate: f64, layer: i32, stream: Stream): f64 {
     const floor = entry(HEIGHTS, layer);
     const height = floor + stream.uniform() * (entry(HEIGHTS, layer + 1) - floor);
     if (height < Math.exp(-0.5 * candidate * candidate)) break;
-    layer = <i32>stream.bits() & (LAYERS - 1);
+    layer = (<i32>stream.bits()) & (LAYERS - 1);
     candidate = (2 * stream.uniform() - 1) * entry(WIDTHS, layer);
   }
   return candidate;
@@ -77,8 +77,8 @@ function sweep(out: usize, end: usize, state: usize): usize {
 
     const layerA = i32x4.extract_lane(bits, 0) & (LAYERS - 1);
     const layerB = i32x4.extract_lane(bits, 2) & (LAYERS - 1);
-    const a = v128.load(<usize>layerA << 3, WIDTHS, 8);
-    const b = v128.load(<usize>layerB << 3, WIDTHS, 8);
+    const a = v128.load((<usize>layerA) << 3, WIDTHS, 8);
+    const b = v128.load((<usize>layerB) << 3, WIDTHS, 8);
     const unit = f64x2.sub(v128.or(i64x2.shr_u(bits, 12), two), three);
     const candidates = f64x2.mul(unit, v128.shuffle<f64>(a, b, 0, 2));
     v128.store(out, candidates);
@@ -99,7 +99,7 @@ function sweep(out: usize, end: usize, state: usize): usize {
 
 /** Fills `out`, which is 16-byte aligned, with a positive, even `count` of normals. */
 export function fillNormals(out: usize, count: i32, stream: Stream): void {
-  const end = out + (<usize>count << 3);
+  const end = out + ((<usize>count) << 3);
   do {
     const queueEnd = sweep(out, min(end, out + SWEEP * 8), stream.state);
     for (let item = QUEUE; item < queueEnd; item += 16) {

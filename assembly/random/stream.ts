@@ -21,7 +21,7 @@ export class Stream {
   seed(seed: u64, replicate: i64): void {
     for (let i: u64 = 0; i < 10; i++) {
       const key = scramble(seed + (i + 1) * GOLDEN);
-      store<u64>(this.state + <usize>i * 8, scramble(key + scramble(<u64>replicate ^ key)));
+      store<u64>(this.state + <usize>i * 8, scramble(key + scramble((<u64>replicate) ^ key)));
     }
   }
 
@@ -41,7 +41,7 @@ export class Stream {
 
   bits(): u64 {
     const low = <u64>this.word();
-    return (<u64>this.word() << 32) | low;
+    return ((<u64>this.word()) << 32) | low;
   }
 
   /** Uniform on the open interval (0, 1). */

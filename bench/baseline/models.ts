@@ -95,7 +95,10 @@ function logistic([x, y, prior]: number[][], plan: Plan): Gradient {
   const fold = (matrix: number[], i: number) => {
     const row = matrix.slice(i * d, i * d + d);
     const times = (column: (k: number) => number) => row.reduce((s, v, k) => s + v * column(k), 0);
-    return { row: row.map((_, j) => times((k) => a[k][j])), at0: times((k) => plan.centre[k] ?? 0) };
+    return {
+      row: row.map((_, j) => times((k) => a[k][j])),
+      at0: times((k) => plan.centre[k] ?? 0),
+    };
   };
   const rows = (y.length + 7) & ~7;
   const panels = new Float64Array(rows * d);
@@ -103,7 +106,9 @@ function logistic([x, y, prior]: number[][], plan: Plan): Gradient {
   y.forEach((response, i) => {
     const { row, at0 } = fold(x, i);
     offsets[i] = (1 - 2 * response) * at0;
-    row.forEach((value, j) => (panels[(i & ~7) * d + 8 * j + (i & 7)] = (1 - 2 * response) * value));
+    row.forEach(
+      (value, j) => (panels[(i & ~7) * d + 8 * j + (i & 7)] = (1 - 2 * response) * value),
+    );
   });
   const precision = new Float64Array(d * d);
   const pull = new Float64Array(d);
@@ -175,7 +180,12 @@ function logistic([x, y, prior]: number[][], plan: Plan): Gradient {
 }
 
 /** out = offset + matrix x, for a row-major matrix. */
-export function affine(out: Float64Array, offset: Float64Array, matrix: Float64Array, x: Float64Array): void {
+export function affine(
+  out: Float64Array,
+  offset: Float64Array,
+  matrix: Float64Array,
+  x: Float64Array,
+): void {
   for (let i = 0, at = 0; i < out.length; i++) {
     let sum = offset[i];
     for (let j = 0; j < x.length; j++) sum += matrix[at++] * x[j];

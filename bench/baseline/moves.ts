@@ -49,7 +49,8 @@ export class Move {
     let spread = a + 2 * Math.expm1(-a) - 0.5 * Math.expm1(-2 * a);
     if (a <= 0.5) {
       spread = 0;
-      for (let n = 3, term = a ** 3 / 6; n < 24; term *= -a / ++n) spread += (2 ** (n - 1) - 2) * term;
+      for (let n = 3, term = a ** 3 / 6; n < 24; term *= -a / ++n)
+        spread += (2 ** (n - 1) - 2) * term;
     }
     this.decay = 1 - loss;
     this.drift = loss / friction;
@@ -87,7 +88,8 @@ export class Move {
 
   joinEuler({ noise, at }: Move): void {
     const own = this.noise;
-    for (let i = 0, n = own.length | 0; i < n; i++) own[i] = Math.SQRT1_2 * (own[i] + noise[at + i]);
+    for (let i = 0, n = own.length | 0; i < n; i++)
+      own[i] = Math.SQRT1_2 * (own[i] + noise[at + i]);
   }
 
   joinFlow(half: Move): void {
@@ -95,14 +97,16 @@ export class Move {
     const { noise, at } = half;
     const velocityA = (half.decay * half.velocityNoise) / this.velocityNoise;
     const velocityB = half.velocityNoise / this.velocityNoise;
-    const crossA = (half.crossNoise + half.drift * half.velocityNoise - crossNoise * velocityA) / positionNoise;
+    const crossA =
+      (half.crossNoise + half.drift * half.velocityNoise - crossNoise * velocityA) / positionNoise;
     const crossB = (half.crossNoise - crossNoise * velocityB) / positionNoise;
     const seconds = half.positionNoise / positionNoise;
     for (let i = 0; i < stride; i++) {
       const a = own[i];
       const b = noise[at + i];
       own[i] = velocityA * a + velocityB * b;
-      own[stride + i] = crossA * a + crossB * b + seconds * (own[stride + i] + noise[at + stride + i]);
+      own[stride + i] =
+        crossA * a + crossB * b + seconds * (own[stride + i] + noise[at + stride + i]);
     }
   }
 

@@ -70,7 +70,13 @@ function settle(candidate: number, layer: number): number {
 }
 
 /** Fills every other place from two of the four lanes, whose eight words then fit in registers. */
-function sweep(out: Float64Array, start: number, end: number, lane: number, queued: number): number {
+function sweep(
+  out: Float64Array,
+  start: number,
+  end: number,
+  lane: number,
+  queued: number,
+): number {
   let a0 = STATE[lane];
   let a1 = STATE[lane + 4];
   let a2 = STATE[lane + 8];
@@ -122,7 +128,8 @@ export function fillNormals(out: Float64Array): void {
     // The few doubtful candidates are settled in the order of their places, by selection sort.
     for (let n = 0; n < queued; n++) {
       let least = n;
-      for (let other = n + 1; other < queued; other++) if (QUEUE[other] < QUEUE[least]) least = other;
+      for (let other = n + 1; other < queued; other++)
+        if (QUEUE[other] < QUEUE[least]) least = other;
       const item = QUEUE[least];
       QUEUE[least] = QUEUE[n];
       out[item >> 10] = settle(out[item >> 10], item & 1023);

@@ -58,7 +58,8 @@ export class Baseline {
       value.set(this.centreSum);
       for (let above = 0, chance = 1; u < chance; above++) {
         const term = this.term(above);
-        for (let j = 0; j < value.length; j++) value[j] += (term[j] - this.centre(above, j)) / chance;
+        for (let j = 0; j < value.length; j++)
+          value[j] += (term[j] - this.centre(above, j)) / chance;
         chance = above === 0 ? plan.levelProbability : chance / plan.levelDecay;
       }
       for (let j = 0; j < value.length; j++) {

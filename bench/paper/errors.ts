@@ -19,10 +19,24 @@ function cpuSeconds(): number {
 }
 
 /** Each repeat is one run, read off as it reaches each of the counts. The pilot is not counted. */
-function measure(subject: Subject, truth: number[], series: string, options: TuneOptions, counts: number[]): Measured[] {
+function measure(
+  subject: Subject,
+  truth: number[],
+  series: string,
+  options: TuneOptions,
+  counts: number[],
+): Measured[] {
   const { model } = subject;
-  const sampler = createSampler(model, tuneSync(model, { seed: 1, observable: OBSERVABLE, ...options }));
-  const points = counts.map(() => ({ series, gradients: 0, seconds: 0, errors: { x: 0, "|x|²": 0 } }));
+  const sampler = createSampler(
+    model,
+    tuneSync(model, { seed: 1, observable: OBSERVABLE, ...options }),
+  );
+  const points = counts.map(() => ({
+    series,
+    gradients: 0,
+    seconds: 0,
+    errors: { x: 0, "|x|²": 0 },
+  }));
   for (let repeat = 0; repeat < REPEATS; repeat++) {
     const total = new Float64Array(truth.length);
     const started = cpuSeconds();
@@ -42,9 +56,20 @@ function measure(subject: Subject, truth: number[], series: string, options: Tun
   return points;
 }
 
-function toPoints(figure: string, { name }: Subject, cost: "gradients" | "seconds", all: Measured[]): Point[] {
+function toPoints(
+  figure: string,
+  { name }: Subject,
+  cost: "gradients" | "seconds",
+  all: Measured[],
+): Point[] {
   return all.flatMap((each) =>
-    Object.entries(each.errors).map(([phi, x]) => ({ figure, panel: `${name}, ${phi}`, series: each.series, x, y: each[cost] })),
+    Object.entries(each.errors).map(([phi, x]) => ({
+      figure,
+      panel: `${name}, ${phi}`,
+      series: each.series,
+      x,
+      y: each[cost],
+    })),
   );
 }
 
@@ -54,7 +79,11 @@ function countsUpTo(usual: number): number[] {
   return [16, 8, 4, 2, 1].map((share) => most / share).filter(Number.isInteger);
 }
 
-function compare(subject: Subject, truth: number[], counts: Partial<Record<keyof typeof METHODS, number>>): Measured[] {
+function compare(
+  subject: Subject,
+  truth: number[],
+  counts: Partial<Record<keyof typeof METHODS, number>>,
+): Measured[] {
   return Object.entries(counts).flatMap(([series, most]) =>
     measure(subject, truth, series, METHODS[series as keyof typeof METHODS], countsUpTo(most)),
   );
@@ -79,7 +108,12 @@ export function costExperiment(subject: Subject): Point[] {
 export function follmerExperiment(): Point[] {
   const subject = SUBJECTS.logistic;
   const counts = { "paper's estimator": 128, "Schrödinger-Föllmer": 16384, "our default": 256 };
-  return toPoints("schrodinger-follmer", subject, "seconds", compare(subject, subject.truth(), counts));
+  return toPoints(
+    "schrodinger-follmer",
+    subject,
+    "seconds",
+    compare(subject, subject.truth(), counts),
+  );
 }
 
 export function malaExperiment(): Point[] {
@@ -104,6 +138,12 @@ export function referenceExperiment(): Point[] {
     const replicates = bySize(200, 40_000, 400_000);
     const result = estimateSync(model, { seed: 5, method, observable: OBSERVABLE, replicates });
     const { names, mean, standardError } = result;
-    return names.map((panel, j) => ({ figure: "reference", panel, series: method, x: mean[j], y: standardError[j] }));
+    return names.map((panel, j) => ({
+      figure: "reference",
+      panel,
+      series: method,
+      x: mean[j],
+      y: standardError[j],
+    }));
   });
 }

@@ -6,7 +6,12 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { promisify } from "node:util";
 import { printTable } from "../measure.js";
-import { costExperiment, follmerExperiment, malaExperiment, referenceExperiment } from "./errors.js";
+import {
+  costExperiment,
+  follmerExperiment,
+  malaExperiment,
+  referenceExperiment,
+} from "./errors.js";
 import { levelExperiments } from "./levels.js";
 import { AXES, drawFigure, fitFigure } from "./plots.js";
 import { IS_FULL, IS_QUICK, SUBJECTS, type Point } from "./setup.js";
@@ -34,7 +39,9 @@ async function runAll(): Promise<Point[]> {
     for (let i = next++; i < names.length; i = next++) {
       const command = [...process.execArgv, ...process.argv.slice(1)];
       const env = { ...process.env, PAPER_EXPERIMENT: names[i] };
-      results[i] = JSON.parse((await promisify(execFile)(process.execPath, command, { env })).stdout);
+      results[i] = JSON.parse(
+        (await promisify(execFile)(process.execPath, command, { env })).stdout,
+      );
       console.error(`Finished: ${names[i]}`);
     }
   };
@@ -45,7 +52,10 @@ async function runAll(): Promise<Point[]> {
 function write(points: Point[]): void {
   const folder = IS_FULL || IS_QUICK ? "build/paper" : "docs/paper";
   mkdirSync(folder, { recursive: true });
-  writeFileSync(`${folder}/data.json`, `[\n${points.map((p) => JSON.stringify(p)).join(",\n")}\n]\n`);
+  writeFileSync(
+    `${folder}/data.json`,
+    `[\n${points.map((p) => JSON.stringify(p)).join(",\n")}\n]\n`,
+  );
   const of = (name: string) => points.filter(({ figure }) => figure === name);
   for (const figure of Object.keys(AXES)) {
     writeFileSync(`${folder}/${figure}.svg`, drawFigure(figure, of(figure)));

@@ -32,8 +32,11 @@ export function levelExperiments({ name, model, isHeavy }: Subject): Point[] {
     const usual = (plan.method === "euler" ? 96 : 960) / (isHeavy ? 12 : 1);
     const depth = plan.method === "euler" ? bySize(2, 4, 7) : bySize(2, 4, 5);
     const levels = Array.from({ length: depth }, (_, i) => plan.baseLevel + 1 + i);
-    const samples = levels.map((level) => sampleIncrements(probe, plan, level, bySize(2, usual, 5200)));
-    const average = (f: (values: Float64Array) => number) => samples.map((terms) => mean(terms.map(f)));
+    const samples = levels.map((level) =>
+      sampleIncrements(probe, plan, level, bySize(2, usual, 5200)),
+    );
+    const average = (f: (values: Float64Array) => number) =>
+      samples.map((terms) => mean(terms.map(f)));
     const line = (figure: string, phi: string, xs: number[], ys: number[]) =>
       xs.map((x, i) => ({ figure, panel: `${name}, ${phi}`, series, x, y: ys[i] }));
 
@@ -44,7 +47,12 @@ export function levelExperiments({ name, model, isHeavy }: Subject): Point[] {
       ...(first ? line("weak-error", "x₁", steps, first) : []),
       ...line("weak-error", "|x|²", steps, weakErrors(average((values) => values[dimension]))),
       ...line("increments", "x", levels, average(squares)),
-      ...line("increments", "|x|²", levels, average((values) => values[dimension] ** 2)),
+      ...line(
+        "increments",
+        "|x|²",
+        levels,
+        average((values) => values[dimension] ** 2),
+      ),
     ];
   });
 }

@@ -28,7 +28,9 @@ const COLOURS: Record<string, string> = {
 };
 const [WIDTH, HEIGHT, LEGEND] = [440, 270, 34];
 
-const distinct = (points: Point[], key: "panel" | "series") => [...new Set(points.map((p) => p[key]))];
+const distinct = (points: Point[], key: "panel" | "series") => [
+  ...new Set(points.map((p) => p[key])),
+];
 
 export function drawFigure(figure: string, points: Point[]): string {
   const { document } = parseHTML("<html><body></body></html>");
@@ -40,7 +42,10 @@ export function drawFigure(figure: string, points: Point[]): string {
     const plot = Plot.plot({
       document,
       ...{ width: WIDTH, height: HEIGHT, marginLeft: 52, marginTop: 42, marginBottom: 40 },
-      x: figure === "increments" ? { label: xLabel, interval: 1, tickFormat: "d" } : { ...log, label: xLabel },
+      x:
+        figure === "increments"
+          ? { label: xLabel, interval: 1, tickFormat: "d" }
+          : { ...log, label: xLabel },
       y: { ...log, label: yLabel, labelOffset: 50, labelAnchor: "center", labelArrow: "none" },
       color: { type: "identity" },
       marks: [
@@ -68,7 +73,10 @@ export function fitFigure(figure: string, points: Point[]): Row[] {
   return distinct(points, "panel").flatMap((panel) =>
     distinct(points, "series").map((series) => {
       const line = points.filter((point) => point.panel === panel && point.series === series);
-      const logs = line.map(({ x, y }) => [figure === "increments" ? -x : Math.log2(x), Math.log2(y)]);
+      const logs = line.map(({ x, y }) => [
+        figure === "increments" ? -x : Math.log2(x),
+        Math.log2(y),
+      ]);
       if (AXES[figure][0] !== ERROR) return { panel, series, rate: slope(logs) } as Row;
       // The error is the noisy variable, so it is the one regressed.
       const rate = -2 / slope(logs.map(([error, cost]) => [cost, error]));

@@ -17,7 +17,9 @@ export function efficiency(): void {
     const isField = model.kind !== "logistic";
     const scores = [1, 2, 3].map((seed) => {
       const result = estimateSync(model, { seed });
-      const variance = isField ? mean(result.standardError.map((e) => e * e)) : 1 / effectiveSamples(result);
+      const variance = isField
+        ? mean(result.standardError.map((e) => e * e))
+        : 1 / effectiveSamples(result);
       return result.cost.gradients * variance;
     });
     const of = isField ? "a coordinate's mean" : "the worst coefficient, in posterior variances";

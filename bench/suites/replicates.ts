@@ -14,9 +14,16 @@ export function replicates(): void {
     if (!model) return [];
     writeFileSync(PLAN_FILE, JSON.stringify(tuneSync(model, { seed: 1 })));
     const [wasm, typescript] = race(
-      ["wasm", "typescript"].map((side) => () => isolated("replicates", side, name, PLAN_FILE) / 1e6),
+      ["wasm", "typescript"].map(
+        (side) => () => isolated("replicates", side, name, PLAN_FILE) / 1e6,
+      ),
     );
-    return { Model: name, WASM: wasm, TypeScript: typescript, "TypeScript ÷ WASM": typescript / wasm };
+    return {
+      Model: name,
+      WASM: wasm,
+      TypeScript: typescript,
+      "TypeScript ÷ WASM": typescript / wasm,
+    };
   });
   printTable("One replicate of the default method, in milliseconds", rows);
 }

@@ -12,12 +12,21 @@ const regression = (rows: number) => logisticRegression(syntheticTable(rows, 20)
 const FAMILIES: [string, (size: number) => Model, number[]][] = [
   ["logistic rows, 20 columns", regression, [1000, 10_000, 100_000]],
   ["double-well dimension", (dimension) => doubleWell({ dimension }), [1000, 10_000, 100_000]],
-  ["lattice sites", (sites) => ginzburgLandau({ side: Math.round(Math.cbrt(sites)) }), [1000, 9261, 97_336]],
+  [
+    "lattice sites",
+    (sites) => ginzburgLandau({ side: Math.round(Math.cbrt(sites)) }),
+    [1000, 9261, 97_336],
+  ],
 ];
 
 /** Whole UBU steps, with their noise, over the gradients that they take. */
 function load(model: Model): { nanoseconds(): number; megabytes(): number } {
-  const plan = { ...paperPlan(model, ["position"]), method: "ubu", blockTime: 1e-3, baseLevel: 3 } as const;
+  const plan = {
+    ...paperPlan(model, ["position"]),
+    method: "ubu",
+    blockTime: 1e-3,
+    baseLevel: 3,
+  } as const;
   const engine = new Engine(compiledModule(), model, ["position"]).load(plan);
   const { exports } = engine;
   const [z, gradient] = [0, 1].map(() => exports.allocate(model.dimension));
@@ -44,11 +53,16 @@ export function scaling(): void {
     return sizes.map((size, i) => ({
       Size: `${size.toLocaleString("en-US")} ${name}`,
       "µs a gradient": times[i] / 1000,
-      "Growth for ten times the size": i ? ((10 * sizes[i - 1]) / size) * (times[i] / times[i - 1]) : "",
+      "Growth for ten times the size": i
+        ? ((10 * sizes[i - 1]) / size) * (times[i] / times[i - 1])
+        : "",
       "WASM memory (MB)": engines[i].megabytes(),
     }));
   });
   printTable("Growth with size", rows);
-  const peaks = [10_000, 100_000].map((count) => ({ Replicates: count, "Peak memory (MB)": peakMegabytes(count) }));
+  const peaks = [10_000, 100_000].map((count) => ({
+    Replicates: count,
+    "Peak memory (MB)": peakMegabytes(count),
+  }));
   printTable("Growth with replicates, on two workers", peaks);
 }

@@ -39,10 +39,12 @@ export function stan(): void {
     const samplers: Record<string, (seed: number) => Timing> = {
       ...(hasStan && { Stan: (seed: number) => runStan(name, seed) }),
       default: (seed) => runOurs(model, { seed }),
-      "no control variates": (seed) => runOurs(model, { seed, settings: { controlVariates: false } }),
+      "no control variates": (seed) =>
+        runOurs(model, { seed, settings: { controlVariates: false } }),
     };
     const rounds = [1, 2, 3].map((seed) => Object.values(samplers).map((run) => run(seed)));
-    const typical = (i: number, f: (timing: Timing) => number) => median(rounds.map((round) => f(round[i])));
+    const typical = (i: number, f: (timing: Timing) => number) =>
+      median(rounds.map((round) => f(round[i])));
     const rate = (i: number) => typical(i, (timing) => timing.effectiveSamples / timing.sampling);
     return Object.keys(samplers).map((sampler, i) => ({
       Table: name,

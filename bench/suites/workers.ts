@@ -30,11 +30,18 @@ export async function workers(): Promise<void> {
     (await estimate(model, { plan, seed: 1, replicates: 5000, workers })).cost.seconds;
   const ratios: number[] = [];
   for (let round = 0; round < 3; round++) ratios.push((await seconds(1)) / (await seconds(2)));
-  const start = () => Number(execFileSync(process.execPath, ["--input-type=module", "-e", FIRST_RESULT]));
+  const start = () =>
+    Number(execFileSync(process.execPath, ["--input-type=module", "-e", FIRST_RESULT]));
   printTable("Workers and responsiveness", [
-    { Measure: "Speed of two workers over one (5,000 double-well replicates)", Value: median(ratios) },
+    {
+      Measure: "Speed of two workers over one (5,000 double-well replicates)",
+      Value: median(ratios),
+    },
     { Measure: "Abort on the calling thread (s)", Value: await abortSeconds(0) },
     { Measure: "Abort on two workers (s)", Value: await abortSeconds(2) },
-    { Measure: "Import to first result, double well with d = 2 (ms)", Value: median([1, 2, 3, 4, 5].map(start)) },
+    {
+      Measure: "Import to first result, double well with d = 2 (ms)",
+      Value: median([1, 2, 3, 4, 5].map(start)),
+    },
   ]);
 }

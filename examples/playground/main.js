@@ -11,7 +11,8 @@ const MOST_SECONDS = 60;
 const workers = navigator.hardwareConcurrency;
 const figures = new Figures(document);
 const element = (id) => document.getElementById(id);
-const fill = (id, labels) => element(id).replaceChildren(...labels.map((label) => new Option(label)));
+const fill = (id, labels) =>
+  element(id).replaceChildren(...labels.map((label) => new Option(label)));
 let controller;
 let trace = [];
 
@@ -45,7 +46,9 @@ async function addFile(file) {
 function drawLive() {
   const { selectedIndex: j, value: name } = element("watch");
   const { mean, standardError } = trace.at(-1);
-  const [value, error] = [mean[j], standardError[j]].map((x) => formatWithError(x, standardError[j]));
+  const [value, error] = [mean[j], standardError[j]].map((x) =>
+    formatWithError(x, standardError[j]),
+  );
   element("estimate").textContent = `${name} = ${value} ± ${error}`;
   element("live").replaceChildren(figures.running(trace, j, { width: 920, height: 300 }));
 }
@@ -55,12 +58,15 @@ function onProgress(progress) {
   element("watch-field").hidden = false;
   trace.push(tracePoint(progress));
   const count = progress.replicates.toLocaleString("en-US");
-  element("status").textContent = `${count} replicates on ${workers} workers. It stops after ${MOST_SECONDS} s.`;
+  element("status").textContent =
+    `${count} replicates on ${workers} workers. It stops after ${MOST_SECONDS} s.`;
   drawLive();
 }
 
 async function run() {
-  const { model, observable, notes } = sources[element("model").selectedIndex].build(element("response").value);
+  const { model, observable, notes } = sources[element("model").selectedIndex].build(
+    element("response").value,
+  );
   controller = new AbortController();
   trace = [];
   for (const id of ["estimate", "live", "result"]) element(id).replaceChildren();
@@ -70,7 +76,13 @@ async function run() {
   [element("run").disabled, element("stop").disabled] = [true, false];
   try {
     const stops = { timeLimit: MOST_SECONDS, signal: controller.signal };
-    const result = await estimate(model, { observable, marginals: true, workers, onProgress, ...stops });
+    const result = await estimate(model, {
+      observable,
+      marginals: true,
+      workers,
+      onProgress,
+      ...stops,
+    });
     trace.push(tracePoint(result));
     drawLive();
     element("status").textContent = "Stopped.";
@@ -81,7 +93,10 @@ async function run() {
 }
 
 document.head.prepend(Object.assign(document.createElement("style"), { textContent: STYLE }));
-fill("model", sources.map(({ label }) => label));
+fill(
+  "model",
+  sources.map(({ label }) => label),
+);
 showSource();
 element("model").onchange = showSource;
 element("watch").onchange = drawLive;

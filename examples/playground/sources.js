@@ -13,9 +13,11 @@ function field(label, model) {
 
 export function tableSource(label, bytes) {
   const { columns } = readTable(decode(bytes, []), []);
-  const isBinary = ({ cells }) => new Set(cells.filter((cell) => !isMissing(cell)).map(fold)).size === 2;
+  const isBinary = ({ cells }) =>
+    new Set(cells.filter((cell) => !isMissing(cell)).map(fold)).size === 2;
   const responses = columns.filter(isBinary).map(({ name }) => name);
-  if (responses.length === 0) throw new Error(`No column of ${label} has exactly two values to predict.`);
+  if (responses.length === 0)
+    throw new Error(`No column of ${label} has exactly two values to predict.`);
   const build = (response) => {
     const { notes, ...data } = readRegression(bytes, { response });
     return { model: logisticRegression(data), notes };

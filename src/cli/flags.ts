@@ -31,7 +31,13 @@ export function toNumber(text: string): number {
 
 /** Names between commas. A repeated flag adds to them. */
 export function toList(text: string, earlier: string[] = []): string[] {
-  return [...earlier, ...text.split(",").map((name) => name.trim()).filter(Boolean)];
+  return [
+    ...earlier,
+    ...text
+      .split(",")
+      .map((name) => name.trim())
+      .filter(Boolean),
+  ];
 }
 
 function toShard(text: string): RunFlags["shard"] {
@@ -58,14 +64,26 @@ export function addOutputFlags(command: Command): Command {
 export function addRunFlags(command: Command): Command {
   command
     .optionsGroup("The estimate:")
-    .option("--observable <names>", "position (the default), square or squaredNorm; or several, with commas", toList)
+    .option(
+      "--observable <names>",
+      "position (the default), square or squaredNorm; or several, with commas",
+      toList,
+    )
     .addOption(new Option("--method <name>", "the estimator (default: ubu)").choices(METHODS))
     .option("--replicates <n>", `stop at this count (default: ${DEFAULT_REPLICATES})`, toNumber)
     .option("--tolerance <error>", "stop when no standard error is above this", toNumber)
     .option("--time-limit <seconds>", "stop after this long", toNumber)
     .option("--seed <n>", "repeat a run exactly (default: drawn, and printed)", toNumber)
-    .option("--workers <n>", "threads; 0 is this thread alone (default: every core, if it pays)", toNumber)
-    .option("--settings <json>", "overrides of the tuned plan, which warnings may suggest", toSettings);
+    .option(
+      "--workers <n>",
+      "threads; 0 is this thread alone (default: every core, if it pays)",
+      toNumber,
+    )
+    .option(
+      "--settings <json>",
+      "overrides of the tuned plan, which warnings may suggest",
+      toSettings,
+    );
   return addOutputFlags(command)
     .optionsGroup("Long and large runs:")
     .option("--checkpoint <file>", "save every second, and resume from this file if it exists")

@@ -8,7 +8,13 @@ import { say } from "./output.js";
 import { createProgram } from "./program.js";
 import { EXIT } from "./run.js";
 
-const BAD_INPUT: ErrorCode[] = ["invalid-argument", "invalid-data", "too-large", "unsupported", "file"];
+const BAD_INPUT: ErrorCode[] = [
+  "invalid-argument",
+  "invalid-data",
+  "too-large",
+  "unsupported",
+  "file",
+];
 
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT.badInput;

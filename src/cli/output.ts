@@ -41,7 +41,11 @@ export interface ProgressBar {
 /** Null unless standard error is a terminal. */
 export function progressBar(): ProgressBar | null {
   if (!process.stderr.isTTY) return null;
-  const bar = new SingleBar({ format: "{bar} {percentage}%  {status}", clearOnComplete: true, barsize: 30 });
+  const bar = new SingleBar({
+    format: "{bar} {percentage}%  {status}",
+    clearOnComplete: true,
+    barsize: 30,
+  });
   bar.start(1000, 0, { status: "tuning…" });
   let first: Progress | undefined;
   return {

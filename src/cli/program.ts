@@ -21,7 +21,10 @@ interface LogisticFlags extends RunFlags, Omit<RegressionRequest, "decimal"> {
   intercept: boolean;
 }
 
-function checkFiles({ report, checkpoint, out }: RunFlags, ...inputs: (string | undefined)[]): void {
+function checkFiles(
+  { report, checkpoint, out }: RunFlags,
+  ...inputs: (string | undefined)[]
+): void {
   checkOutputs(inputs, [report, checkpoint, out]);
 }
 
@@ -34,15 +37,27 @@ function addLogistic(program: Command): void {
     .requiredOption("--response <column>", "the column to predict, which has two values")
     .option("--covariates <a,b>", "the columns to use (default: all the others)", toList)
     .option("--positive <value>", "the response that counts as 1 (default: yes, or the later one)")
-    .option("--categorical <a,b>", "columns to treat as categories though they hold numbers", toList)
+    .option(
+      "--categorical <a,b>",
+      "columns to treat as categories though they hold numbers",
+      toList,
+    )
     .addOption(
-      new Option("--prior <name>", "scaled (the default) is Normal(0, 2.5) on standardised covariates")
+      new Option(
+        "--prior <name>",
+        "scaled (the default) is Normal(0, 2.5) on standardised covariates",
+      )
         .choices(["scaled", "paper"])
         .conflicts("priorSd"),
     )
     .option("--prior-sd <sd>", "independent Normal(0, sd) priors on the raw coefficients", toNumber)
     .option("--no-intercept", "leave out the intercept")
-    .addOption(new Option("--decimal <mark>", "the decimal mark, if it is ambiguous").choices(["point", "comma"]))
+    .addOption(
+      new Option("--decimal <mark>", "the decimal mark, if it is ambiguous").choices([
+        "point",
+        "comma",
+      ]),
+    )
     .option("--encoding <name>", "the file's encoding, such as windows-1250 (default: detected)");
   addRunFlags(command).action(async (file: string, flags: LogisticFlags) => {
     checkFiles(flags, file);
@@ -51,7 +66,11 @@ function addLogistic(program: Command): void {
     notes.forEach(say);
     const prior = flags.priorSd === undefined ? flags.prior : { sd: flags.priorSd };
     const model = logisticRegression({ ...data, prior, intercept: flags.intercept });
-    await run(`Logistic regression of ${flags.response}${file === "-" ? "" : ` in ${basename(file)}`}`, model, flags);
+    await run(
+      `Logistic regression of ${flags.response}${file === "-" ? "" : ` in ${basename(file)}`}`,
+      model,
+      flags,
+    );
   });
 }
 

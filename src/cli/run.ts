@@ -22,7 +22,8 @@ export function interruption(): AbortSignal {
   let firstAt = 0;
   const onSignal = () => {
     // npm passes a terminal's Ctrl-C on, so one key press can arrive twice.
-    if (controller.signal.aborted && performance.now() - firstAt > 500) process.exit(EXIT.interrupted);
+    if (controller.signal.aborted && performance.now() - firstAt > 500)
+      process.exit(EXIT.interrupted);
     firstAt ||= performance.now();
     controller.abort();
   };
@@ -31,7 +32,10 @@ export function interruption(): AbortSignal {
 }
 
 /** Refuses an output that would overwrite an input or another output. */
-export function checkOutputs(inputs: (string | undefined)[], outputs: (string | undefined)[]): void {
+export function checkOutputs(
+  inputs: (string | undefined)[],
+  outputs: (string | undefined)[],
+): void {
   const taken = inputs.flatMap((path) => (path ? resolve(path) : []));
   for (const path of outputs) {
     if (path === undefined) continue;
@@ -41,7 +45,12 @@ export function checkOutputs(inputs: (string | undefined)[], outputs: (string | 
   }
 }
 
-export async function deliver(title: string, result: Result, flags: OutputFlags, trace: TracePoint[] = []): Promise<void> {
+export async function deliver(
+  title: string,
+  result: Result,
+  flags: OutputFlags,
+  trace: TracePoint[] = [],
+): Promise<void> {
   printResult(result, flags.json ?? false);
   if (!flags.report) return;
   const { reportPage } = await import("../report/page.js");
@@ -50,7 +59,11 @@ export async function deliver(title: string, result: Result, flags: OutputFlags,
 }
 
 /** A posterior's table shows quantiles. A field's needs histograms only for a report. */
-function wantsMarginals(model: Model, observable: Observable[] | undefined, flags: RunFlags): boolean {
+function wantsMarginals(
+  model: Model,
+  observable: Observable[] | undefined,
+  flags: RunFlags,
+): boolean {
   const size = observedNames({ model, observables: listObservables(model, observable) }).length;
   const isPosterior = model.kind === "logistic" || model.kind === "custom";
   return size <= LIMITS.marginals && (isPosterior || flags.report !== undefined);
@@ -60,7 +73,8 @@ export async function run(title: string, model: Model, flags: RunFlags): Promise
   const { method, replicates, tolerance, timeLimit, seed, workers, settings } = flags;
   const { checkpoint, queue, shard, out, report } = flags;
   if ((shard === undefined) !== (out === undefined)) invalid("--shard and --out go together.");
-  if (shard && (report || flags.json)) invalid("A shard has no result: give --json and --report to merge.");
+  if (shard && (report || flags.json))
+    invalid("A shard has no result: give --json and --report to merge.");
   const observable = flags.observable as Observable[] | undefined;
   const marginals = wantsMarginals(model, observable, flags);
   const { tracePoint } = report ? await import("../report/figures.js") : {};
@@ -78,7 +92,9 @@ export async function run(title: string, model: Model, flags: RunFlags): Promise
     onProgress: bar || report ? onProgress : undefined,
     onNotice: say,
   };
-  const work = shard ? runShard(model, { ...options, shard, out } as ShardOptions) : estimate(model, options);
+  const work = shard
+    ? runShard(model, { ...options, shard, out } as ShardOptions)
+    : estimate(model, options);
   const result = await work.finally(() => bar?.stop());
   if (!result) return say(`Wrote shard ${shard!.index}/${shard!.count} to ${out}.`);
   await deliver(title, result, flags, trace);

@@ -1,6 +1,14 @@
 // Writes a file so that a crash or a full disk leaves the earlier version whole.
 
-import { closeSync, fsyncSync, openSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  fsyncSync,
+  openSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { LangevinError, messageOf } from "../errors.js";
 
 function withTemporary(path: string, text: string, finish: (temporary: string) => void): void {

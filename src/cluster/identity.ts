@@ -44,5 +44,8 @@ export function identify(model: Model): Identity {
   const code = module ? moduleDigest(module.url) : String(definition?.gradLogDensity ?? "");
   const fields = model.data.map((field) => new Uint8Array(Float64Array.from(field).buffer));
   const held = definition ? [canonical(module?.data), sampleGradient(model)] : [];
-  return { model: digest(canonical([kind, dimension, names]), code), data: digest(...fields, ...held) };
+  return {
+    model: digest(canonical([kind, dimension, names]), code),
+    data: digest(...fields, ...held),
+  };
 }

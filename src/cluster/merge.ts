@@ -32,23 +32,31 @@ function arrange(files: { path: string; run: StoredRun }[]): typeof files {
     }
     const twin = byIndex.get(shard.index);
     if (twin) {
-      refuse(`Shard ${shard.index}/${count} is repeated, in ${twin.path} and ${file.path}. Give it once.`);
+      refuse(
+        `Shard ${shard.index}/${count} is repeated, in ${twin.path} and ${file.path}. Give it once.`,
+      );
     }
     byIndex.set(shard.index, file);
   }
   const indices = Array.from({ length: count }, (_, i) => i + 1);
   const missing = indices.filter((index) => !byIndex.has(index));
   if (missing.length > 0) {
-    const list = missing.slice(0, 20).map((index) => `${index}/${count}`).join(", ");
+    const list = missing
+      .slice(0, 20)
+      .map((index) => `${index}/${count}`)
+      .join(", ");
     const more = missing.length > 20 ? ` and ${missing.length - 20} more` : "";
-    refuse(`Missing shard ${list}${more}. Run what is missing: leaving a shard out could bias the result.`);
+    refuse(
+      `Missing shard ${list}${more}. Run what is missing: leaving a shard out could bias the result.`,
+    );
   }
   return indices.map((index) => byIndex.get(index)!);
 }
 
 /** Takes the files in any order. `cost.seconds` is the sum over the shards. */
 export function mergeShards(paths: string[]): Result {
-  if (check.strings("paths", paths).length === 0) check.invalid("paths must name at least one shard.");
+  if (check.strings("paths", paths).length === 0)
+    check.invalid("paths must name at least one shard.");
   const files = arrange(paths.map((path) => ({ path, run: readStored(path, "shard") })));
   const { names, plan, seed, cost } = files[0].run;
   const ledger = new Ledger(tallyLayout(plan));

@@ -37,7 +37,12 @@ function recordOf(job: Job): RunRecord {
     );
   }
   const { module } = job.model;
-  return { ...portable, formatVersion: 1, model: module ? null : job.model, moduleData: module?.data };
+  return {
+    ...portable,
+    formatVersion: 1,
+    model: module ? null : job.model,
+    moduleData: module?.data,
+  };
 }
 
 class QueueExecutor implements Executor {
@@ -67,7 +72,11 @@ class QueueExecutor implements Executor {
     this.queue = new link.bullmq.Queue(name, {
       connection: link.redis,
       streams: { events: { maxLen: 100 } },
-      defaultJobOptions: { attempts: 3, removeOnComplete: true, removeOnFail: { age: KEY_SECONDS } },
+      defaultJobOptions: {
+        attempts: 3,
+        removeOnComplete: true,
+        removeOnFail: { age: KEY_SECONDS },
+      },
     });
     // A lost connection shows in the commands of the loop.
     this.queue.on("error", () => {});
@@ -84,7 +93,10 @@ class QueueExecutor implements Executor {
   async close(): Promise<void> {
     this.isClosed = true;
     // If Redis is away the keys expire by themselves, and workers drop chunks that have no record.
-    await within(2000, this.loop.then(() => this.cleanUp())).catch(() => {});
+    await within(
+      2000,
+      this.loop.then(() => this.cleanUp()),
+    ).catch(() => {});
     await within(500, this.queue.close()).catch(() => {});
   }
 
@@ -131,7 +143,9 @@ class QueueExecutor implements Executor {
   private async offer(): Promise<void> {
     const fresh = [...this.open].filter(([, chunk]) => !chunk.isOffered);
     if (fresh.length === 0) return;
-    await this.queue.addBulk(fresh.map(([jobId, { task }]) => ({ name: "chunk", data: task, opts: { jobId } })));
+    await this.queue.addBulk(
+      fresh.map(([jobId, { task }]) => ({ name: "chunk", data: task, opts: { jobId } })),
+    );
     for (const [, chunk] of fresh) chunk.isOffered = true;
   }
 
@@ -141,7 +155,9 @@ class QueueExecutor implements Executor {
     if (active > 0 || this.hasSaidIdle || performance.now() - this.lastReport < 3000) return;
     this.hasSaidIdle = true;
     const module = this.job.model.module ? ", and name this model's module" : "";
-    this.notify(`Waiting for workers. Start one: unbiased-langevin worker --queue ${this.link.address}${module}`);
+    this.notify(
+      `Waiting for workers. Start one: unbiased-langevin worker --queue ${this.link.address}${module}`,
+    );
   }
 
   private async takeReports(): Promise<void> {
@@ -157,10 +173,15 @@ class QueueExecutor implements Executor {
       const tally = "tally" in report ? decodeTally(report.tally) : null;
       this.open.delete(id);
       if ("code" in report) chunk.reject(new LangevinError(report.code, report.message));
-      else if (tally?.length === tallyLayout(this.job.plan).length && tally[0] === chunk.task.count) {
+      else if (
+        tally?.length === tallyLayout(this.job.plan).length &&
+        tally[0] === chunk.task.count
+      ) {
         chunk.resolve({ tally, seconds: report.seconds });
       } else {
-        chunk.reject(new LangevinError("queue", "A worker's tally does not fit. Run one release everywhere."));
+        chunk.reject(
+          new LangevinError("queue", "A worker's tally does not fit. Run one release everywhere."),
+        );
       }
     }
     await redis.hdel(this.keys.reports, ...ids);

@@ -49,9 +49,13 @@ function toJob(text: string, moduleUrl?: string): PortableJob {
   if (formatVersion !== 1) {
     throw new LangevinError("queue", "A worker is older than the coordinator. Upgrade the worker.");
   }
-  if (moduleUrl) return { model: { module: { url: moduleUrl, data: moduleData } }, observables, plan, seed };
+  if (moduleUrl)
+    return { model: { module: { url: moduleUrl, data: moduleData } }, observables, plan, seed };
   if (!model || model.kind === "custom") {
-    throw new LangevinError("queue", "A worker runs only built-in models and the modules that it names.");
+    throw new LangevinError(
+      "queue",
+      "A worker runs only built-in models and the modules that it names.",
+    );
   }
   const { kind, dimension, names, data } = model;
   return { model: { kind, dimension, names, data }, observables, plan, seed };
@@ -86,7 +90,8 @@ class Crews {
   /** Ends the threads of runs that have been quiet for so long, or of all runs. */
   dismiss(quietFor?: number): void {
     for (const [run, { lanes, idle, lastUsed }] of this.crews) {
-      const isQuiet = idle.length === lanes.length && performance.now() - lastUsed > (quietFor ?? 0);
+      const isQuiet =
+        idle.length === lanes.length && performance.now() - lastUsed > (quietFor ?? 0);
       if (quietFor !== undefined && !isQuiet) continue;
       lanes.forEach((lane) => lane.close());
       this.crews.delete(run);
@@ -122,12 +127,17 @@ function locate(module: string | URL): { url: string; name: string } {
   try {
     return { url, name: queueName(moduleDigest(url)) };
   } catch (cause) {
-    throw new LangevinError("file", `Cannot read the module ${module} (${messageOf(cause)}).`, { cause });
+    throw new LangevinError("file", `Cannot read the module ${module} (${messageOf(cause)}).`, {
+      cause,
+    });
   }
 }
 
 /** Resolves once the worker is connected. It then serves every run on the queue until it is closed. */
-export async function startWorker(queue: string, options: WorkerOptions = {}): Promise<QueueWorker> {
+export async function startWorker(
+  queue: string,
+  options: WorkerOptions = {},
+): Promise<QueueWorker> {
   check.object("options", options, ["modules", "workers", "onNotice"]);
   const { modules = [], workers = coreCount(), onNotice = () => {} } = options;
   check.integer("workers", workers, 1, LIMITS.workers);
@@ -147,7 +157,10 @@ export async function startWorker(queue: string, options: WorkerOptions = {}): P
     });
     return { crews, worker };
   });
-  const sweeper = setInterval(() => servers.forEach(({ crews }) => crews.dismiss(IDLE_MILLISECONDS)), 2000);
+  const sweeper = setInterval(
+    () => servers.forEach(({ crews }) => crews.dismiss(IDLE_MILLISECONDS)),
+    2000,
+  );
   onNotice(`Serving ${link.address} on ${workers} ${workers === 1 ? "thread" : "threads"}.`);
   return {
     async close() {

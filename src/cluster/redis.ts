@@ -66,7 +66,9 @@ async function importPeers(): Promise<[Link["bullmq"], { Redis: typeof Redis }]>
 export async function connect(url: string): Promise<Link> {
   const parsed = URL.canParse(url) ? new URL(url) : null;
   if (!parsed?.host || !["redis:", "rediss:"].includes(parsed.protocol)) {
-    invalid("queue must be a URL such as redis://localhost:6379, with any password percent-encoded.");
+    invalid(
+      "queue must be a URL such as redis://localhost:6379, with any password percent-encoded.",
+    );
   }
   const address = `${parsed.protocol}//${parsed.host}`;
   const [bullmq, { Redis }] = await importPeers();
@@ -80,7 +82,10 @@ export async function connect(url: string): Promise<Link> {
   });
   redis.on("error", (error: NodeJS.ErrnoException) => (reason ??= error.message || error.code));
   try {
-    await within(CONNECT_MILLISECONDS, redis.connect().then(() => redis.ping()));
+    await within(
+      CONNECT_MILLISECONDS,
+      redis.connect().then(() => redis.ping()),
+    );
   } catch (error) {
     redis.disconnect();
     // The client's own error is not kept as a cause: it can hold the AUTH command.

@@ -89,15 +89,27 @@ export async function runSession(
   const started = performance.now();
   const { checkpoint, queue, onNotice = () => {}, method, settings, marginals, plan } = options;
   const observables = listObservables(checkModel(model), options.observable);
-  const request = [observables, method ?? plan?.method ?? "ubu", settings ?? {}, marginals || false, plan];
+  const request = [
+    observables,
+    method ?? plan?.method ?? "ubu",
+    settings ?? {},
+    marginals || false,
+    plan,
+  ];
   const header = { ...identify(model), options: digest(canonical(request)), shard };
-  const stored = checkpoint === undefined ? undefined : readCheckpoint(checkpoint, header, options.seed);
+  const stored =
+    checkpoint === undefined ? undefined : readCheckpoint(checkpoint, header, options.seed);
   const link = queue === undefined ? undefined : await connect(queue);
   try {
-    const resumed = stored && { observable: options.observable, plan: stored.plan, seed: stored.seed };
+    const resumed = stored && {
+      observable: options.observable,
+      plan: stored.plan,
+      seed: stored.seed,
+    };
     const prepared = await finishAsync(prepare(model, resumed ?? options), options.signal);
     const { job } = prepared;
-    const { seconds: earlier = 0, ...pilot } = stored?.cost ?? prepared.pilot as StoredRun["cost"];
+    const { seconds: earlier = 0, ...pilot } =
+      stored?.cost ?? (prepared.pilot as StoredRun["cost"]);
     prepared.pilot = pilot;
 
     const [first, end] = shard ? shardRange(shard) : [0];
@@ -113,7 +125,8 @@ export async function runSession(
           "be cut down. Ask for at least that many.",
       );
     }
-    if (stored) onNotice(`Resuming from ${checkpoint}, which holds ${ledger.replicates} replicates.`);
+    if (stored)
+      onNotice(`Resuming from ${checkpoint}, which holds ${ledger.replicates} replicates.`);
 
     const tuned = performance.now();
     const snapshot = (kind: StoredRun["kind"]): StoredRun => ({

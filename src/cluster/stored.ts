@@ -44,7 +44,10 @@ export function decodeTally(text: string): Tally {
 }
 
 /** Appends a file's replicates to a ledger that ends where they begin. */
-export function restore(run: StoredRun, ledger = new Ledger(tallyLayout(run.plan), run.first)): Ledger {
+export function restore(
+  run: StoredRun,
+  ledger = new Ledger(tallyLayout(run.plan), run.first),
+): Ledger {
   for (const tally of run.tallies.map(decodeTally)) {
     if (tally.length !== ledger.layout.length || alignedCount(ledger.end, tally[0]) !== tally[0]) {
       throw new Error("a tally does not fit the plan");
@@ -55,7 +58,12 @@ export function restore(run: StoredRun, ledger = new Ledger(tallyLayout(run.plan
 }
 
 export function writeStored(path: string, run: StoredRun): void {
-  const file = { format: FORMAT, formatVersion: FORMAT_VERSION, checksum: digest(canonical(run)), run };
+  const file = {
+    format: FORMAT,
+    formatVersion: FORMAT_VERSION,
+    checksum: digest(canonical(run)),
+    run,
+  };
   writeAtomically(path, `${JSON.stringify(file)}\n`);
 }
 
@@ -63,7 +71,9 @@ function readText(path: string): string {
   try {
     if (statSync(path).size > MOST_BYTES) throw new Error("it is larger than 500 MB");
     const bytes = readFileSync(path);
-    return new TextDecoder({ 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0]] ?? "utf-8").decode(bytes);
+    return new TextDecoder({ 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0]] ?? "utf-8").decode(
+      bytes,
+    );
   } catch (cause) {
     throw new LangevinError("file", `Cannot read ${path} (${messageOf(cause)}).`, { cause });
   }
@@ -88,7 +98,8 @@ export function readStored(path: string, kind: StoredRun["kind"]): StoredRun {
     return run;
   } catch (cause) {
     if (cause instanceof LangevinError) throw cause;
-    const reason = cause instanceof SyntaxError ? "it is cut short, or is not JSON" : messageOf(cause);
+    const reason =
+      cause instanceof SyntaxError ? "it is cut short, or is not JSON" : messageOf(cause);
     throw new LangevinError(
       "file",
       `${path} is damaged or is not a ${kind}: ${reason}. Restore it, or move it away and run again.`,
@@ -97,11 +108,19 @@ export function readStored(path: string, kind: StoredRun["kind"]): StoredRun {
   }
 }
 
-const ASPECTS = { model: "model", data: "data set", seed: "seed", options: "set of options", plan: "plan" };
+const ASPECTS = {
+  model: "model",
+  data: "data set",
+  seed: "seed",
+  options: "set of options",
+  plan: "plan",
+};
 
 /** In words, the first thing that sets a stored run apart from what is expected, if anything does. */
 export function difference(run: StoredRun, expected: Partial<StoredRun>): string | undefined {
   const keys = Object.keys(ASPECTS) as (keyof typeof ASPECTS)[];
-  const key = keys.find((k) => expected[k] !== undefined && canonical(expected[k]) !== canonical(run[k]));
+  const key = keys.find(
+    (k) => expected[k] !== undefined && canonical(expected[k]) !== canonical(run[k]),
+  );
   return key && ASPECTS[key];
 }

@@ -55,7 +55,8 @@ export class Covariance {
     if (this.isFull) {
       for (let i = 0; i < left.length; i++) accumulate(sums[i], weight * left[i], right);
     } else {
-      for (let i = 0; i < left.length; i++) sums[0][i] += weight * left[i] * right[i % right.length];
+      for (let i = 0; i < left.length; i++)
+        sums[0][i] += weight * left[i] * right[i % right.length];
     }
   }
 

@@ -58,9 +58,7 @@ export function defineModel(definition: ModelDefinition): Model {
   return model;
 }
 
-export type ModelFactory = (
-  data: never,
-) => ModuleDefinition | Promise<ModuleDefinition>;
+export type ModelFactory = (data: never) => ModuleDefinition | Promise<ModuleDefinition>;
 type ModuleDefinition = ModelDefinition & { observable?: Observable | Observable[] };
 
 /** Loads a model module from an absolute URL. */

@@ -66,7 +66,9 @@ function checkResolved(probe: Probe, frame: Frame): void {
   );
   if (lost < 0) return;
   const name = probe.model.names[lost];
-  throw improperError(`The pilot's chains drift without end in coordinate ${name} (index ${lost}).`);
+  throw improperError(
+    `The pilot's chains drift without end in coordinate ${name} (index ${lost}).`,
+  );
 }
 
 /** Lone UBU chains for a whitened frame. `caution` shrinks the step. */

@@ -43,7 +43,11 @@ export class ControlVariates {
     this.gradientGradient = new Covariance(dimension, dimension, this.isFull);
     this.gradientPosition = new Covariance(dimension, dimension, this.isFull);
     this.scores = [0, 1, 2].map(() => new Moments(size));
-    this.batch = { values: new Float64Array(size), gradient: new Float64Array(dimension), count: 0 };
+    this.batch = {
+      values: new Float64Array(size),
+      gradient: new Float64Array(dimension),
+      count: 0,
+    };
   }
 
   train(values: Vector, z: Vector, gradient: Vector): void {
@@ -104,7 +108,12 @@ export class ControlVariates {
       leastSquares = multiply(valueGradient, invertFromCholesky(factor));
       explained = multiply(leastSquares, gradientPosition);
     } else {
-      leastSquares = [this.times(valueGradient, gradientGradient[0].map((value) => 1 / value))];
+      leastSquares = [
+        this.times(
+          valueGradient,
+          gradientGradient[0].map((value) => 1 / value),
+        ),
+      ];
       explained = [this.times(leastSquares, gradientPosition[0])];
     }
     const longRun = this.valuePosition

@@ -23,7 +23,12 @@ export const FLAT_SCALE = 1e30;
  * its gradient by about 1/s. On a Gaussian with independent coordinates, that is the sd. Moves of
  * finite size also cope with kinks, and with a Hessian that is singular at the mode.
  */
-export function* equilibrate(probe: Probe, site: Site, guess: Vector, signs: Vector[]): Work<Vector> {
+export function* equilibrate(
+  probe: Probe,
+  site: Site,
+  guess: Vector,
+  signs: Vector[],
+): Work<Vector> {
   const { point, gradient } = site;
   let scale: Vector = guess.slice();
   for (let round = 0; round < 32; round++) {
@@ -65,7 +70,8 @@ function* searchLine(probe: Probe, from: Site, direction: Vector): Work<Site | "
     const gradient = probe.gradient(point);
     yield;
     const slope = gradient ? dot(gradient, direction) : NaN;
-    if (slope >= 0.9 * firstSlope && slope <= -0.2 * firstSlope) return { point, gradient: gradient! };
+    if (slope >= 0.9 * firstSlope && slope <= -0.2 * firstSlope)
+      return { point, gradient: gradient! };
     if (slope < 0) {
       low = { time, slope };
       best = { point, gradient: gradient! };

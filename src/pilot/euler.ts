@@ -37,7 +37,8 @@ export function* tuneEuler(probe: Probe, request: Request): Work<Plan> {
   const { settings, marginals } = request;
   const start = yield* findStart(probe, request);
   const paper = paperPlan(probe.model, probe.observables);
-  const burnIn = settings.burnIn ?? Math.min(paper.burnIn, (settings.horizon ?? paper.horizon) >> 1);
+  const burnIn =
+    settings.burnIn ?? Math.min(paper.burnIn, (settings.horizon ?? paper.horizon) >> 1);
   const plan: Plan = {
     ...paper,
     ...placement(probe, start, settings),

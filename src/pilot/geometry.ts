@@ -66,7 +66,8 @@ function* findSplit(probe: Probe, modes: Mode[], adapted: Adapted): Work<Vector[
     // The chains may all have left a lighter mode, and not come back to it.
     const distance = largest(mode.point.map((x, i) => Math.abs(x - frame.centre[i]) / sd[i]));
     const isSuspect = isSplit || (mode.logMass > -7 && distance > far);
-    if (isSuspect && (yield* hasBarrier(probe, modes[0], mode))) return [modes[0].point, mode.point];
+    if (isSuspect && (yield* hasBarrier(probe, modes[0], mode)))
+      return [modes[0].point, mode.point];
   }
   return undefined;
 }

@@ -46,7 +46,8 @@ export function* laplaceFrame(probe: Probe, start: Frame): Work<Frame> {
     const centre = yield* polish(probe, new Float64Array(probe.dimension), 1e-4);
     const curvature = yield* hessian(probe, centre);
     let factor: Matrix | null = null;
-    for (let ridge = 1e-7; !factor; ridge *= 100) factor = cholesky(addToDiagonal(curvature, ridge));
+    for (let ridge = 1e-7; !factor; ridge *= 100)
+      factor = cholesky(addToDiagonal(curvature, ridge));
     yield;
     const scale = cholesky(invertFromCholesky(factor));
     if (!scale) break;
@@ -69,7 +70,9 @@ export function* separationWarnings(probe: Probe, frame: Frame): Work<Warning[]>
   const tight = yield* polish(probe, loose, 1e-7);
   if (norm(plus(tight, -1, loose)) < 0.5) return [];
   const sd = spreads(frame);
-  const travel = plus(toModel(frame, tight), -1, frame.centre).map((gap, i) => Math.abs(gap) / sd[i]);
+  const travel = plus(toModel(frame, tight), -1, frame.centre).map(
+    (gap, i) => Math.abs(gap) / sd[i],
+  );
   const name = describe(model.names[travel.indexOf(largest(travel))]);
   const message =
     `The covariates separate some or all of the responses perfectly (look at ${name}), so the data ` +

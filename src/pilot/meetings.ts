@@ -29,7 +29,7 @@ export function* meetingTimes(
   const trial = { ...plan, maxBlocks, burnIn: LIMITS.blocks, horizon: 0, controlVariates: [] };
   probe.load(trial);
   const times: number[] = [];
-  for (let spent = 0; times.length < count; ) {
+  for (let spent = 0; times.length < count;) {
     const outcome = yield* probe.term(plan.baseLevel);
     if (!outcome || (spent += outcome.meetingTime) > budget) return null;
     times.push(outcome.meetingTime);

@@ -59,7 +59,11 @@ class Scouts {
     let site: Site = { point: start, gradient };
     let scale = yield* equilibrate(probe, site, guess, this.signs);
     if (checksGradient && !this.isChecked) {
-      yield* checkGradient(probe, start, scale.map((value) => Math.min(value, 1e6)));
+      yield* checkGradient(
+        probe,
+        start,
+        scale.map((value) => Math.min(value, 1e6)),
+      );
       this.isChecked = true;
     }
 

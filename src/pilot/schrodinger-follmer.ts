@@ -17,7 +17,9 @@ function* costTimesVariance(probe: Probe, plan: Plan): Work<number> {
   probe.load({ ...plan, edges: [] });
   const { squares } = tallyLayout({ ...plan, edges: [] });
   const tally = yield* probe.trialReplicates(TRIALS);
-  return tally[1] * sum(plan.observableScales.map((scale, j) => tally[squares + j] / scale / scale));
+  return (
+    tally[1] * sum(plan.observableScales.map((scale, j) => tally[squares + j] / scale / scale))
+  );
 }
 
 export function* tuneFollmer(probe: Probe, geometry: Geometry, request: Request): Work<Plan> {
@@ -30,9 +32,15 @@ export function* tuneFollmer(probe: Probe, geometry: Geometry, request: Request)
   const baseLevel = Math.min(2, maxLevel ?? Infinity);
   // The density must be narrower than the standard normal, so the frame is widened.
   const widened = (margin: number) =>
-    frame ? frameFields(widen(frame, geometry.slowest * (1 + margin / Math.sqrt(probe.dimension)))) : {};
+    frame
+      ? frameFields(widen(frame, geometry.slowest * (1 + margin / Math.sqrt(probe.dimension))))
+      : {};
 
-  const build = (base: Plan, change: Partial<Plan>) => ({ ...base, ...change, ...dynamicsOf(settings) });
+  const build = (base: Plan, change: Partial<Plan>) => ({
+    ...base,
+    ...change,
+    ...dynamicsOf(settings),
+  });
   let plan = build(surveyed, {
     ...widened(0.3),
     method: "schrodinger-follmer",

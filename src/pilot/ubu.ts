@@ -81,13 +81,16 @@ export function* tuneUbu(probe: Probe, geometry: Geometry, request: Request): Wo
       plan = yield* chooseWindow(probe, yield* chooseFriction(probe, plan, settings), settings);
       // Control variates cost one more gradient a block, which they must more than repay.
       const worth = 0.9 / (1 + 2 ** -plan.baseLevel);
-      const controlThreshold = { true: 1, false: 0, undefined: worth }[`${settings.controlVariates}`];
+      const controlThreshold = { true: 1, false: 0, undefined: worth }[
+        `${settings.controlVariates}`
+      ];
       plan = yield* survey(probe, plan, { points, marginals, controlThreshold });
       if (plan.maxLevel === plan.baseLevel) return plan;
 
       const terms = yield* trialTerms(probe, plan, isLast);
       if (!terms) throw probe.failure;
-      if (terms.length === 3) return { ...plan, ...chooseLevels(probe.model, plan, terms), ...overrides };
+      if (terms.length === 3)
+        return { ...plan, ...chooseLevels(probe.model, plan, terms), ...overrides };
       shrink = clamp((BEST_RATIO * (terms[0].variance / terms[1].variance)) ** 0.25, 0.4, 0.75);
     } catch (error) {
       const mayBeUnstable = error === probe.failure && error instanceof LangevinError;

@@ -16,8 +16,16 @@ const INK = "#2563a8";
 const ACCENT = "#c2571a";
 const SMALL = { width: 300, height: 170, marginLeft: 52, marginTop: 12, marginBottom: 34 };
 
-export function tracePoint({ replicates, mean, standardError }: Pick<Progress, keyof TracePoint>): TracePoint {
-  return { replicates, mean: mean.slice(0, MOST_PLOTTED), standardError: standardError.slice(0, MOST_PLOTTED) };
+export function tracePoint({
+  replicates,
+  mean,
+  standardError,
+}: Pick<Progress, keyof TracePoint>): TracePoint {
+  return {
+    replicates,
+    mean: mean.slice(0, MOST_PLOTTED),
+    standardError: standardError.slice(0, MOST_PLOTTED),
+  };
 }
 
 export class Figures {
@@ -65,7 +73,14 @@ export class Figures {
       x: { label: null, ticks: 4 },
       y: { axis: null },
       marks: [
-        Plot.rectY(shown, { x1: "from", x2: "to", y: "density", fill: INK, fillOpacity: 0.75, insetRight: 0.4 }),
+        Plot.rectY(shown, {
+          x1: "from",
+          x2: "to",
+          y: "density",
+          fill: INK,
+          fillOpacity: 0.75,
+          insetRight: 0.4,
+        }),
         Plot.ruleY([0]),
         Plot.ruleX([mean], { stroke: ACCENT, strokeWidth: 2 }),
       ],
@@ -74,12 +89,14 @@ export class Figures {
 
   running(trace: TracePoint[], j: number, size: Partial<typeof SMALL> = {}): Element {
     const settled = trace.filter(({ replicates }) => replicates >= 8);
-    const points = (settled.length > 1 ? settled : trace).map(({ replicates, mean, standardError }) => ({
-      replicates,
-      mean: mean[j],
-      low: mean[j] - 1.96 * standardError[j],
-      high: mean[j] + 1.96 * standardError[j],
-    }));
+    const points = (settled.length > 1 ? settled : trace).map(
+      ({ replicates, mean, standardError }) => ({
+        replicates,
+        mean: mean[j],
+        low: mean[j] - 1.96 * standardError[j],
+        high: mean[j] + 1.96 * standardError[j],
+      }),
+    );
     return this.draw({
       ...SMALL,
       marginLeft: 66,
@@ -87,7 +104,13 @@ export class Figures {
       x: { type: "log", label: "replicates", ticks: 4 },
       y: { label: null, ticks: 4, grid: true },
       marks: [
-        Plot.areaY(points, { x: "replicates", y1: "low", y2: "high", fill: INK, fillOpacity: 0.18 }),
+        Plot.areaY(points, {
+          x: "replicates",
+          y1: "low",
+          y2: "high",
+          fill: INK,
+          fillOpacity: 0.18,
+        }),
         Plot.lineY(points, { x: "replicates", y: "mean", stroke: INK }),
       ],
     });
@@ -104,7 +127,14 @@ export class Figures {
       x: { label: "blocks", ticks: 6 },
       y: { label: null, ticks: 4, grid: true },
       marks: [
-        Plot.rectY(bins, { x1: "from", x2: "to", y: "pairs", fill: INK, fillOpacity: 0.75, insetRight: 0.5 }),
+        Plot.rectY(bins, {
+          x1: "from",
+          x2: "to",
+          y: "pairs",
+          fill: INK,
+          fillOpacity: 0.75,
+          insetRight: 0.5,
+        }),
         Plot.ruleX([burnIn + 0.5], { stroke: ACCENT, strokeWidth: 2 }),
       ],
     });
@@ -115,7 +145,14 @@ export class Figures {
     return this.draw({
       ...SMALL,
       x: { type: "point", label: "level" },
-      y: { type: "log", label: null, ticks: 4, tickFormat: y === "variance" ? ".0e" : undefined, grid: true, nice: true },
+      y: {
+        type: "log",
+        label: null,
+        ticks: 4,
+        tickFormat: y === "variance" ? ".0e" : undefined,
+        grid: true,
+        nice: true,
+      },
       marks: [
         Plot.lineY(shown, { x: "level", y, stroke: INK }),
         Plot.dot(shown, { x: "level", y, fill: INK, r: 4 }),

@@ -40,7 +40,12 @@ export function legend({ marginals }: Result): string {
 
 export function runSummary({ replicates, seed, cost, plan, stoppedBy }: Result): string {
   const count = (value: number) => value.toLocaleString("en-US");
-  const stop = { replicates: "", tolerance: " (tolerance met)", timeLimit: " (time limit)", abort: " (stopped early)" };
+  const stop = {
+    replicates: "",
+    tolerance: " (tolerance met)",
+    timeLimit: " (time limit)",
+    abort: " (stopped early)",
+  };
   return (
     `${count(replicates)} replicates${stop[stoppedBy]}, method ${plan.method}, seed ${seed}, ` +
     `${count(cost.gradients)} gradients in ${cost.seconds.toFixed(2)} s, after a pilot of ` +

@@ -35,10 +35,12 @@ export function resultView(document: Document, result: Result, trace: TracePoint
     element.append(...children);
     return element;
   };
-  const figure = (caption: string, plot: Element) => make("figure", make("figcaption", caption), plot);
+  const figure = (caption: string, plot: Element) =>
+    make("figure", make("figcaption", caption), plot);
   const section = (title: string, text: string, ...children: Child[]) =>
     make("section", make("h2", title), make("p", text), ...children);
-  const shown = (most: number) => (names.length > most ? ` The first ${most} of ${names.length} are shown.` : "");
+  const shown = (most: number) =>
+    names.length > most ? ` The first ${most} of ${names.length} are shown.` : "";
 
   const rows = resultRows(result, MOST_ROWS).map((row, i) =>
     make("tr", ...row.map((cell) => make(i === 0 ? "th" : "td", cell))),
@@ -64,7 +66,9 @@ export function resultView(document: Document, result: Result, trace: TracePoint
     view.append(section("Marginal histograms", text, make("div.grid", ...plots)));
   }
   if (trace.length > 1) {
-    const plots = names.slice(0, MOST_TRACES).map((name, j) => figure(name, figures.running(trace, j)));
+    const plots = names
+      .slice(0, MOST_TRACES)
+      .map((name, j) => figure(name, figures.running(trace, j)));
     const text = `Each mean with its 95% interval, as the replicates came in.${shown(MOST_TRACES)}`;
     view.append(section("Running estimate", text, make("div.grid", ...plots)));
   }

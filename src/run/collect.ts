@@ -89,7 +89,11 @@ function callingThread(reason: string): Warning {
 }
 
 /** Runs a job on this machine, and says so if it could not use the workers that it should have. */
-export async function collectHere(schedule: Schedule, job: Job, workers?: number): Promise<Warning[]> {
+export async function collectHere(
+  schedule: Schedule,
+  job: Job,
+  workers?: number,
+): Promise<Warning[]> {
   const warnings: Warning[] = [];
   const local = () => localExecutor(compiledModule(), job);
   const portable = toPortable(job);

@@ -21,7 +21,10 @@ export interface PortableJob {
   seed: number;
 }
 
-export function observedNames({ model, observables }: Pick<Job, "model" | "observables">): string[] {
+export function observedNames({
+  model,
+  observables,
+}: Pick<Job, "model" | "observables">): string[] {
   return observables.flatMap((each) => namesOf(each, model));
 }
 

@@ -129,6 +129,13 @@ export class Schedule {
       Math.min(precision ** 2, replicates / FEWEST_FOR_TOLERANCE),
     );
     const { names } = this;
-    onProgress({ replicates, seconds, fraction: Math.min(1, fraction), names, mean, standardError });
+    onProgress({
+      replicates,
+      seconds,
+      fraction: Math.min(1, fraction),
+      names,
+      mean,
+      standardError,
+    });
   }
 }

@@ -29,7 +29,8 @@ interface Category {
 const MOST_CATEGORIES = 200;
 const YES = ["1", "yes", "y", "true", "t", "ja", "oui", "sí", "si", "wahr", "vrai"];
 /** An amount with a unit, a date or a time: all numbers in disguise, and no categories. */
-const DISGUISED = /^([$€£¥]\s?[-+]?[\d.,\s]+|[-+]?[$€£¥]?[\d.,\s]+[%$€£¥]|\d{1,4}([-/.:])\d\d?\2\d{1,4}([T ].*)?)$/;
+const DISGUISED =
+  /^([$€£¥]\s?[-+]?[\d.,\s]+|[-+]?[$€£¥]?[\d.,\s]+[%$€£¥]|\d{1,4}([-/.:])\d\d?\2\d{1,4}([T ].*)?)$/;
 
 function place({ name, cells }: Column, row: number, { lines }: Context): string {
   return `Line ${lines[row]}, column ${describe(name)}: ${describe(cells[row])}`;
@@ -40,7 +41,9 @@ function readNumbers(column: Column, context: Context): number[] {
   const { cells } = column;
   const mark = context.given ?? evidentMark(cells) ?? context.usual;
   const values = cells.map((cell) => parseNumber(cell, mark ?? "."));
-  const row = mark ? -1 : cells.findIndex((cell, i) => !Object.is(parseNumber(cell, ","), values[i]));
+  const row = mark
+    ? -1
+    : cells.findIndex((cell, i) => !Object.is(parseNumber(cell, ","), values[i]));
   if (row < 0) return values;
   refuse(
     `${place(column, row, context)} could hold a decimal mark or a thousands separator. ` +
@@ -58,7 +61,8 @@ function categories(cells: string[], keys: string[]): Category[] {
     spellings.set(cells[row], (spellings.get(cells[row]) ?? 0) + 1);
     if (spellings.get(cells[row])! > spellings.get(category.label)!) category.label = cells[row];
   });
-  const order = (a: Category, b: Category) => Number(a.key) - Number(b.key) || (a.key < b.key ? -1 : 1);
+  const order = (a: Category, b: Category) =>
+    Number(a.key) - Number(b.key) || (a.key < b.key ? -1 : 1);
   return [...found.values()].sort(order);
 }
 
@@ -75,7 +79,9 @@ function dummies(column: Column, context: Context): Covariate[] {
         "values: too many for categories. Write it as plain numbers, or leave it out with --covariates.",
     );
   }
-  context.notes.push(`The effects of ${describe(name)} are relative to ${describe(baseline.label)}.`);
+  context.notes.push(
+    `The effects of ${describe(name)} are relative to ${describe(baseline.label)}.`,
+  );
   return others.map(({ key, label }) => ({
     name: `${name}=${label}`,
     values: keys.map((each) => Number(each === key)),
@@ -83,7 +89,11 @@ function dummies(column: Column, context: Context): Covariate[] {
 }
 
 /** A column of numbers stays as it is, and one of text becomes dummies. A mixture is refused. */
-export function readCovariate(column: Column, isCategorical: boolean, context: Context): Covariate[] {
+export function readCovariate(
+  column: Column,
+  isCategorical: boolean,
+  context: Context,
+): Covariate[] {
   if (isCategorical) return dummies(column, context);
   const values = readNumbers(column, context);
   const numeric = values.filter(Number.isFinite).length;
@@ -102,7 +112,11 @@ export function readCovariate(column: Column, isCategorical: boolean, context: C
 }
 
 /** 1 for the positive value: the one given, or one that means yes, or else the later of the two. */
-export function readResponse(column: Column, positive: string | undefined, context: Context): number[] {
+export function readResponse(
+  column: Column,
+  positive: string | undefined,
+  context: Context,
+): number[] {
   const { name, cells } = column;
   const keyOf = (cell: string) => {
     const value = parseNumber(cell, cell.includes(",") ? "," : ".");
@@ -110,7 +124,10 @@ export function readResponse(column: Column, positive: string | undefined, conte
   };
   const keys = cells.map(keyOf);
   const found = categories(cells, keys);
-  const labels = found.slice(0, 6).map(({ label }) => describe(label)).join(", ");
+  const labels = found
+    .slice(0, 6)
+    .map(({ label }) => describe(label))
+    .join(", ");
   if (found.length === 1) {
     refuse(`The response ${describe(name)} has the one value ${labels}, and needs two.`);
   }
@@ -123,11 +140,16 @@ export function readResponse(column: Column, positive: string | undefined, conte
   }
   const chosen =
     positive === undefined
-      ? (found.find(({ key }) => YES.includes(key) && (key !== "1" || Number(found[0].key) < 1)) ?? found[1])
+      ? (found.find(({ key }) => YES.includes(key) && (key !== "1" || Number(found[0].key) < 1)) ??
+        found[1])
       : found.find(({ key }) => key === keyOf(positive.trim()));
   if (!chosen) {
-    refuse(`--positive is ${describe(positive)}, but the response ${describe(name)} holds ${labels}.`);
+    refuse(
+      `--positive is ${describe(positive)}, but the response ${describe(name)} holds ${labels}.`,
+    );
   }
-  context.notes.push(`The model is for the chance that ${describe(name)} is ${describe(chosen.label)}.`);
+  context.notes.push(
+    `The model is for the chance that ${describe(name)} is ${describe(chosen.label)}.`,
+  );
   return keys.map((key) => Number(key === chosen.key));
 }

@@ -49,7 +49,9 @@ export function decode(bytes: Uint8Array, notes: string[], given?: string): stri
   const encoding = given ?? wideEncoding(bytes);
   let text = decodeAs(bytes, encoding ?? "utf-8");
   if (text === null && !encoding) {
-    notes.push("The file is not UTF-8, so it was read as windows-1252. If names look wrong, give --encoding.");
+    notes.push(
+      "The file is not UTF-8, so it was read as windows-1252. If names look wrong, give --encoding.",
+    );
     text = decodeAs(bytes, "windows-1252");
   }
   if (text === null || text.includes("\0")) {

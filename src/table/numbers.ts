@@ -31,7 +31,9 @@ export function evidentMark(cells: string[]): DecimalMark | undefined {
   let seen = 0;
   for (let i = 0; i < cells.length && seen < 1000; i++) {
     if (!/[.,]/.test(cells[i])) continue;
-    const [point, comma] = [parseNumber(cells[i], "."), parseNumber(cells[i], ",")].map(Number.isNaN);
+    const [point, comma] = [parseNumber(cells[i], "."), parseNumber(cells[i], ",")].map(
+      Number.isNaN,
+    );
     if (point === comma) continue;
     lead += comma ? 1 : -1;
     seen++;

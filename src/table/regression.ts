@@ -29,7 +29,8 @@ const ROW_NAME = /^(|unnamed: 0|\.\.\.1|row[._ ]?names?|row|id|index|#)$/i;
 
 function findColumn(columns: Column[], name: string): Column {
   const exact = columns.filter((column) => column.name === name);
-  const found = exact.length > 0 ? exact : columns.filter((column) => fold(column.name) === fold(name));
+  const found =
+    exact.length > 0 ? exact : columns.filter((column) => fold(column.name) === fold(name));
   if (found.length > 1) refuse(`${found.length} columns are named ${describe(name)}. Rename them.`);
   const names = columns.map((column) => column.name);
   return found[0] ?? refuse(`The table has no column ${describe(name)}. ${suggest(name, names)}`);
@@ -38,7 +39,8 @@ function findColumn(columns: Column[], name: string): Column {
 /** A first column of labels that differ in every row: unnamed, named as such, or text. */
 function isRowNames({ name, cells }: Column): boolean {
   const isText = cells.length > 10 && cells.every((cell) => /^\p{L}/u.test(cell));
-  const counts = name === "X" && cells.every((cell, i) => cell === String(i + 1)) && cells.length > 10;
+  const counts =
+    name === "X" && cells.every((cell, i) => cell === String(i + 1)) && cells.length > 10;
   return (ROW_NAME.test(name) || isText || counts) && new Set(cells).size === cells.length;
 }
 
@@ -64,7 +66,9 @@ function completeRows(columns: Column[], lines: number[], notes: string[]): numb
   const dropped = lines.filter((_, row) => !isComplete[row]);
   if (dropped.length === lines.length) {
     const empty = columns.find(({ cells }) => cells.every(isMissing));
-    const cause = empty ? `the column ${describe(empty.name)} is empty` : "each has a missing value";
+    const cause = empty
+      ? `the column ${describe(empty.name)} is empty`
+      : "each has a missing value";
     refuse(`No row can be used: ${cause}. Choose other columns with --covariates.`);
   }
   if (dropped.length > 0) {
@@ -80,7 +84,8 @@ export function readRegression(bytes: Uint8Array, request: RegressionRequest): R
   const find = (name: string) => findColumn(table.columns, name);
   const response = find(request.response);
   const chosen = request.covariates?.map(find) ?? defaultCovariates(table.columns, response, notes);
-  if (chosen.includes(response)) refuse(`The response ${describe(response.name)} cannot be a covariate too.`);
+  if (chosen.includes(response))
+    refuse(`The response ${describe(response.name)} cannot be a covariate too.`);
   withinLimit("The number of covariates", chosen.length, LIMITS.denseDimension);
   const categorical = request.categorical?.map(find) ?? [];
 

@@ -43,7 +43,12 @@ function readRows(text: string, delimiter: string, more?: Options): Row[] {
     rtrim: false,
     ...more,
     on_record: (record: string[], { lines }) => {
-      const cells = record.map((cell) => cell.trim().replace(/^"(.*)"$/s, "$1").trim());
+      const cells = record.map((cell) =>
+        cell
+          .trim()
+          .replace(/^"(.*)"$/s, "$1")
+          .trim(),
+      );
       if (cells.some(Boolean)) rows.push({ cells, line: lines });
       return null;
     },
@@ -62,7 +67,9 @@ function findHeader(rows: Row[], response?: string): { index: number; namesRespo
   const widths = top.map(filled).sort((a, b) => a - b);
   const usual = widths[Math.floor(0.75 * widths.length)];
   const isWide = (row: Row) => filled(row) >= Math.min(usual, Math.max(2, usual - 1));
-  const named = top.findIndex((row) => isWide(row) && row.cells.some((cell) => fold(cell) === wanted));
+  const named = top.findIndex(
+    (row) => isWide(row) && row.cells.some((cell) => fold(cell) === wanted),
+  );
   return { index: named < 0 ? top.findIndex(isWide) : named, namesResponse: named >= 0 };
 }
 
@@ -73,7 +80,9 @@ function chooseDelimiter(text: string, response?: string): string {
     const { index, namesResponse } = findHeader(rows, response);
     const width = rows[index]?.cells.length ?? 0;
     if (width < 2) return 0;
-    const fitting = rows.filter(({ cells }) => cells.length === width || cells.length === width + 1);
+    const fitting = rows.filter(
+      ({ cells }) => cells.length === width || cells.length === width + 1,
+    );
     // Where decimal commas split the rows evenly too, the header's own delimiter comes sooner.
     return 2 * Number(namesResponse) + fitting.length / rows.length - index / 1000 + 0.1;
   });
@@ -107,7 +116,10 @@ export function readTable(text: string, notes: string[], response?: string): Tab
   if (index > 0) notes.push(`The header is on line ${line}; the lines above it were skipped.`);
   const rows = all.slice(index + 1);
   // R writes no name above its row names.
-  if (rows.every(({ cells }) => cells.length === names.length + 1) && rows.some(({ cells }) => cells.at(-1))) {
+  if (
+    rows.every(({ cells }) => cells.length === names.length + 1) &&
+    rows.some(({ cells }) => cells.at(-1))
+  ) {
     names.unshift("");
   }
   while (names.at(-1) === "") names.pop();

@@ -65,7 +65,9 @@ export class Engine {
     this.plan = plan;
     this.views.clear();
     this.exports.reset();
-    allocating(() => this.exports.load(this.write(modelRecord(model)), this.write(planRecord(plan))));
+    allocating(() =>
+      this.exports.load(this.write(modelRecord(model)), this.write(planRecord(plan))),
+    );
     return this;
   }
 

@@ -36,7 +36,9 @@ export function faultError(
   const [replicate, level, index] = details;
   const point = describePoint(details.subarray(3), status === Status.badGradient ? index : 0);
   const place = inPilot ? "in the pilot" : `in replicate ${replicate}, at level ${level}`;
-  const kept = inPilot ? "" : " The run stops, because leaving a replicate out would bias the rest.";
+  const kept = inPilot
+    ? ""
+    : " The run stops, because leaving a replicate out would bias the rest.";
   const support = "Declare bounds where the density ends, and guard against overflow.";
   switch (status) {
     case Status.badGradient:

@@ -17,7 +17,9 @@ export function launchBrowser() {
 export async function openPage(browser, url) {
   const page = await browser.newPage({ viewport: { width: 1040, height: 900 } });
   const seen = { workers: 0, errors: [] };
-  page.on("worker", () => seen.workers++).on("pageerror", (error) => seen.errors.push(error.message));
+  page
+    .on("worker", () => seen.workers++)
+    .on("pageerror", (error) => seen.errors.push(error.message));
   await page.goto(url);
   return { page, seen };
 }

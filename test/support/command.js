@@ -16,7 +16,9 @@ export function launch(program, args, { input = "", ...options } = {}) {
   child.stderr.on("data", (text) => (run.stderr += text));
   child.stdin.on("error", () => {}).end(input);
   run.done = new Promise((settle, fail) => {
-    child.on("error", fail).on("close", (code) => settle({ code, stdout: run.stdout, stderr: run.stderr }));
+    child
+      .on("error", fail)
+      .on("close", (code) => settle({ code, stdout: run.stdout, stderr: run.stderr }));
   });
   return run;
 }
@@ -27,11 +29,13 @@ export const command = (args, options) => start(args, options).done;
 /** The standard output of a run that must succeed. */
 export async function output(run) {
   const { code, stdout, stderr } = await run.done;
-  if (code !== 0) throw new Error(`${run.child.spawnargs.join(" ")} exited with ${code}:\n${stdout}${stderr}`);
+  if (code !== 0)
+    throw new Error(`${run.child.spawnargs.join(" ")} exited with ${code}:\n${stdout}${stderr}`);
   return stdout;
 }
 
-export const resultOf = async (args, options) => JSON.parse(await output(start([...args, "--json"], options)));
+export const resultOf = async (args, options) =>
+  JSON.parse(await output(start([...args, "--json"], options)));
 
 /** Names files in a folder that is removed after the test file. */
 export function scratch() {

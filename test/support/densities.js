@@ -38,7 +38,10 @@ export const DENSITIES = {
     }),
     mean: [2 + 4 / 7],
   },
-  "uniform on (-1, 3)": { definition: line(() => 0, { bounds: [{ lower: -1, upper: 3 }] }), mean: [1] },
+  "uniform on (-1, 3)": {
+    definition: line(() => 0, { bounds: [{ lower: -1, upper: 3 }] }),
+    mean: [1],
+  },
   "half-normal below 1": {
     definition: line((x) => 1 - x, { bounds: [{ upper: 1 }] }),
     mean: [1 - Math.sqrt(2 / Math.PI)],
@@ -49,7 +52,10 @@ export const DENSITIES = {
   },
   Gumbel: { definition: line((x) => Math.exp(-x) - 1), mean: [0.5772156649] },
   "asymmetric Laplace": { definition: line((x) => (x > 0 ? -1 : 2)), mean: [0.5] },
-  "Student's t(5) at 40": { definition: line((x) => (-6 * (x - 40)) / (5 + (x - 40) ** 2)), mean: [40] },
+  "Student's t(5) at 40": {
+    definition: line((x) => (-6 * (x - 40)) / (5 + (x - 40) ** 2)),
+    mean: [40],
+  },
   "mildly bimodal": { definition: mixture(-2, 2, 1, 0.3), mean: [-0.8] },
   "bimodal, with a barrier of four nats": { definition: mixture(0, 6, 1, 0.4, false), mean: [2.4] },
   banana: {

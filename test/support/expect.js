@@ -6,7 +6,13 @@ import { LangevinError } from "../../src/index.ts";
 import { readRegression } from "../../src/table/regression.ts";
 
 /** E|x|² on the double well, by quadrature over the radius. */
-export const WELL = { 1: 1.0417972965, 2: 1.5779563627, 10: 3.5231030558, 75: 9.1138656269, 100: 10.4601622911 };
+export const WELL = {
+  1: 1.0417972965,
+  2: 1.5779563627,
+  10: 3.5231030558,
+  75: 9.1138656269,
+  100: 10.4601622911,
+};
 /** E ψ² on the lattice, by single-site Metropolis, to 3e-6. */
 export const LATTICE = { 4: 0.6697296, 10: 0.6681262 };
 
@@ -19,13 +25,21 @@ export function expectAgreement(result, truths, bounds, truthErrors = []) {
   truths.forEach((truth, j) => {
     const error = result.standardError[j];
     const label = `${result.names?.[j]}: ${result.mean[j]} ± ${error} against ${truth}`;
-    expect(Math.abs(result.mean[j] - truth) / Math.hypot(error, truthErrors[j] ?? 0), label).toBeLessThan(limit);
+    expect(
+      Math.abs(result.mean[j] - truth) / Math.hypot(error, truthErrors[j] ?? 0),
+      label,
+    ).toBeLessThan(limit);
     expect(error, label).toBeLessThan(Array.isArray(bounds) ? bounds[j] : bounds);
   });
 }
 
 export async function expectFailure(action, code, pattern) {
-  const error = await Promise.resolve().then(action).then(() => "no error", (thrown) => thrown);
+  const error = await Promise.resolve()
+    .then(action)
+    .then(
+      () => "no error",
+      (thrown) => thrown,
+    );
   expect(error).toBeInstanceOf(LangevinError);
   expect(error.message).toMatch(pattern);
   expect(error.code).toBe(code);
@@ -37,7 +51,9 @@ export const warningCodes = (result) => result.warnings.map(({ code }) => code);
 export const bitsOf = (result) => JSON.stringify({ ...result, cost: result.cost.gradients });
 
 export function penguins() {
-  const { x, y, names } = readRegression(readFileSync("examples/penguins.csv"), { response: "sex" });
+  const { x, y, names } = readRegression(readFileSync("examples/penguins.csv"), {
+    response: "sex",
+  });
   return { x, y, names };
 }
 

@@ -84,18 +84,25 @@ function linearRegression(rows, y, cauchyScale = Infinity) {
       const pull = residual / (sigma * sigma);
       for (let j = 0; j < size; j++) out[j] += pull * rows[i][j];
     }
-    out[size] = squares / sigma ** 3 - y.length / sigma - (2 * sigma) / (cauchyScale ** 2 + sigma ** 2);
+    out[size] =
+      squares / sigma ** 3 - y.length / sigma - (2 * sigma) / (cauchyScale ** 2 + sigma ** 2);
     const prior = Math.log1p((sigma / cauchyScale) ** 2);
     return -squares / (2 * sigma * sigma) - y.length * Math.log(sigma) - prior;
   };
-  return { definition: fromJoint(size + 1, joint, { bounds: [...Array(size).fill({}), positive] }) };
+  return {
+    definition: fromJoint(size + 1, joint, { bounds: [...Array(size).fill({}), positive] }),
+  };
 }
 
 export const POSTERIORS = {
   "eight_schools-eight_schools_noncentered": eightSchools,
   "garch-garch11": garch,
   "kidiq-kidscore_momiq": (data) =>
-    linearRegression(data.mom_iq.map((iq) => [1, iq]), data.kid_score, 2.5),
+    linearRegression(
+      data.mom_iq.map((iq) => [1, iq]),
+      data.kid_score,
+      2.5,
+    ),
   "mesquite-logmesquite": (data) => {
     const logged = [data.diam1, data.diam2, data.canopy_height, data.total_height, data.density];
     const rows = data.group.map((group, i) => [1, ...logged.map((c) => Math.log(c[i])), group]);

@@ -16,7 +16,8 @@ export function sharedTable(name) {
     .map((line) => line.split(","));
   const response = header.indexOf(truth.response);
   const covariates = (row) => row.filter((_, j) => j !== response);
-  const prior = name === "paper-logistic" ? { prior: "paper", intercept: false } : { prior: { sd: 10 } };
+  const prior =
+    name === "paper-logistic" ? { prior: "paper", intercept: false } : { prior: { sd: 10 } };
   const x = rows.map((row) => covariates(row).map(Number));
   const y = rows.map((row) => row[response] === truth.positive);
   return { table: { x, y, names: covariates(header), ...prior }, truth };

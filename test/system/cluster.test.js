@@ -9,11 +9,21 @@ import { bitsOf } from "../support/expect.js";
 import { freePort, startRedis } from "../support/redis.js";
 
 const file = scratch();
-const job = (seed, replicates = 6000) =>
-  ["double-well", "--dimension", 60, "--observable", "squaredNorm", "--seed", seed, "--replicates", replicates];
+const job = (seed, replicates = 6000) => [
+  "double-well",
+  "--dimension",
+  60,
+  "--observable",
+  "squaredNorm",
+  "--seed",
+  seed,
+  "--replicates",
+  replicates,
+];
 const until = (condition) => vi.waitUntil(condition, { timeout: 60_000, interval: 10 });
 const finished = async (run) => bitsOf(JSON.parse(await output(run)));
-const saved = (path) => (existsSync(path) ? JSON.parse(readFileSync(path, "utf8")).run.tallies.join() : "");
+const saved = (path) =>
+  existsSync(path) ? JSON.parse(readFileSync(path, "utf8")).run.tallies.join() : "";
 const alone = async (args) => bitsOf(await resultOf([...args, "--workers", 0]));
 let expected;
 
@@ -43,7 +53,14 @@ describe("checkpoints", () => {
     await output(start(args(64)));
     const before = readFileSync(file("full.json"), "utf8");
     // A limit on the size of files fails a write halfway, as a full disk does.
-    const limited = launch("bash", ["-c", 'ulimit -f 8; exec "$@"', "-", process.execPath, CLI, ...args(1e9)]);
+    const limited = launch("bash", [
+      "-c",
+      'ulimit -f 8; exec "$@"',
+      "-",
+      process.execPath,
+      CLI,
+      ...args(1e9),
+    ]);
     const { code, stderr } = await limited.done;
     expect(stderr).toMatch(/Cannot write .*full.json.*free space/);
     expect(code).toBe(2);
@@ -54,7 +71,11 @@ describe("checkpoints", () => {
 
   test("an unwritable checkpoint is refused before the work", async () => {
     writeFileSync(file("plain"), "");
-    const { code, stderr } = await command([...job(1, 1e9), "--checkpoint", file("plain", "checkpoint.json")]);
+    const { code, stderr } = await command([
+      ...job(1, 1e9),
+      "--checkpoint",
+      file("plain", "checkpoint.json"),
+    ]);
     expect(stderr).toMatch(/Cannot write/);
     expect(code).toBe(2);
   });
@@ -69,9 +90,16 @@ describe("the queue", () => {
   const worker = (...modules) => track(["worker", "--workers", 1, ...modules]);
   const coordinator = (args) => track([...args, "--json"]);
   const activeChunks = () => redis.lrange("bull:unbiased-langevin:active", 0, -1);
-  const busy = () => until(async () => (await activeChunks()).some((id) => Number(id.split("-")[2]) >= 256));
+  const busy = () =>
+    until(async () => (await activeChunks()).some((id) => Number(id.split("-")[2]) >= 256));
   const expectClean = () =>
-    vi.waitFor(async () => expect((await redis.keys("*")).filter((key) => /[0-9a-f]{32}(:re|-\d)/.test(key))).toEqual([]), 30_000);
+    vi.waitFor(
+      async () =>
+        expect((await redis.keys("*")).filter((key) => /[0-9a-f]{32}(:re|-\d)/.test(key))).toEqual(
+          [],
+        ),
+      30_000,
+    );
 
   beforeAll(async () => {
     server = await startRedis(["--appendonly", "yes", "--requirepass", PASSWORD]);
@@ -123,7 +151,16 @@ describe("the queue", () => {
   test("two runs that share the workers", async () => {
     worker();
     worker();
-    const table = ["logistic", "examples/penguins.csv", "--response", "sex", "--seed", 2, "--tolerance", 0.005];
+    const table = [
+      "logistic",
+      "examples/penguins.csv",
+      "--response",
+      "sex",
+      "--seed",
+      2,
+      "--tolerance",
+      0.005,
+    ];
     const both = await Promise.all([job(1), table].map((args) => finished(coordinator(args))));
     expect(both).toEqual([expected, await alone(table)]);
     await expectClean();
@@ -154,7 +191,14 @@ describe("the queue", () => {
   });
 
   test("a module runs only on a worker that names it", async () => {
-    const args = ["module", "examples/eight-schools.js", "--data", "examples/eight-schools.json", "--seed", 1];
+    const args = [
+      "module",
+      "examples/eight-schools.js",
+      "--data",
+      "examples/eight-schools.json",
+      "--seed",
+      1,
+    ];
     worker();
     const run = coordinator(args);
     await until(() => run.stderr.includes("name this model's module"));
@@ -163,11 +207,18 @@ describe("the queue", () => {
   });
 
   test("a record that names a module does not make a worker load it", async () => {
-    writeFileSync(file("planted.mjs"), `import fs from "node:fs"; fs.writeFileSync(${JSON.stringify(file("ran"))}, "");`);
+    writeFileSync(
+      file("planted.mjs"),
+      `import fs from "node:fs"; fs.writeFileSync(${JSON.stringify(file("ran"))}, "");`,
+    );
     const run = coordinator(job(3));
     const key = await until(async () => (await redis.keys("unbiased-langevin:*:record"))[0]);
     const record = JSON.parse(await redis.get(key));
-    record.model = { ...record.model, kind: "custom", module: { url: `file://${file("planted.mjs")}` } };
+    record.model = {
+      ...record.model,
+      kind: "custom",
+      module: { url: `file://${file("planted.mjs")}` },
+    };
     await redis.set(key, JSON.stringify(record));
     worker();
     expect((await run.done).stderr).toMatch(/runs only built-in models/);
@@ -176,7 +227,13 @@ describe("the queue", () => {
 
   test("a replicate's failure reaches the coordinator", async () => {
     worker();
-    const { code, stderr } = await coordinator([...job(1), "--method", "euler", "--settings", '{"baseLevel":1}']).done;
+    const { code, stderr } = await coordinator([
+      ...job(1),
+      "--method",
+      "euler",
+      "--settings",
+      '{"baseLevel":1}',
+    ]).done;
     expect(stderr).toMatch(/diverged/);
     expect(code).toBe(1);
     await expectClean();
@@ -185,8 +242,14 @@ describe("the queue", () => {
   test("an unreachable Redis and a wrong password are refused, without the password", async () => {
     for (const port of [await freePort(), server.port]) {
       for (const args of [job(1), ["worker"]]) {
-        const { code, stderr } = await command([...args, "--queue", `redis://:hunter2@127.0.0.1:${port}`]);
-        expect(stderr).toMatch(/Cannot use Redis at redis:\/\/127.0.0.1:\d+ \(.*(ECONNREFUSED|WRONGPASS)/);
+        const { code, stderr } = await command([
+          ...args,
+          "--queue",
+          `redis://:hunter2@127.0.0.1:${port}`,
+        ]);
+        expect(stderr).toMatch(
+          /Cannot use Redis at redis:\/\/127.0.0.1:\d+ \(.*(ECONNREFUSED|WRONGPASS)/,
+        );
         expect(stderr).not.toContain("hunter2");
         expect(code).toBe(1);
       }

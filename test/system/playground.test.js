@@ -9,7 +9,11 @@ let browser, server;
 
 beforeAll(async () => {
   browser = await launchBrowser();
-  server = await createServer({ root: "examples/playground", logLevel: "error", server: { host: "127.0.0.1" } });
+  server = await createServer({
+    root: "examples/playground",
+    logLevel: "error",
+    server: { host: "127.0.0.1" },
+  });
   await server.listen();
 });
 afterAll(() => Promise.all([browser?.close(), server?.close()]));

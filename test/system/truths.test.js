@@ -1,7 +1,13 @@
 // Every method against the reference posteriors, and the coverage of the intervals.
 
 import { describe, expect, test } from "vitest";
-import { defineModel, doubleWell, estimate, estimateSync, logisticRegression } from "../../src/index.ts";
+import {
+  defineModel,
+  doubleWell,
+  estimate,
+  estimateSync,
+  logisticRegression,
+} from "../../src/index.ts";
 import { expectAgreement, WELL } from "../support/expect.js";
 import { POSTERIORS } from "../support/posteriordb.js";
 import { sharedJson, sharedTable } from "../support/shared-data.js";
@@ -9,12 +15,21 @@ import { sharedJson, sharedTable } from "../support/shared-data.js";
 async function expectTable(name, options, share) {
   const { table, truth } = sharedTable(name);
   const result = await estimate(logisticRegression(table), { seed: 1, ...options });
-  expectAgreement(result, truth.mean, truth.sd.map((sd) => sd * share), truth.mean_se);
+  expectAgreement(
+    result,
+    truth.mean,
+    truth.sd.map((sd) => sd * share),
+    truth.mean_se,
+  );
   return { result, truth };
 }
 
 describe("logistic tables", () => {
-  test.each([["paper-logistic", 1], ["pima", 1], ["german-credit", 7]])("%s, by default", async (name, mostCost) => {
+  test.each([
+    ["paper-logistic", 1],
+    ["pima", 1],
+    ["german-credit", 7],
+  ])("%s, by default", async (name, mostCost) => {
     const { result, truth } = await expectTable(name, { replicates: 500 }, 0.004);
     result.sd.forEach((sd, j) => expect(Math.abs(sd / truth.sd[j] - 1)).toBeLessThan(0.03));
     const worst = Math.max(...result.standardError.map((error, j) => (error / truth.sd[j]) ** 2));
@@ -52,7 +67,9 @@ test.each(Object.keys(POSTERIORS))("%s", (name) => {
   const { definition, observable } = POSTERIORS[name](reference.data);
   const result = estimateSync(defineModel(definition), { seed: 1, observable });
   expectAgreement(result, reference.mean, reference.mean_mcse, reference.mean_mcse);
-  result.sd.forEach((sd, j) => expect(Math.abs(sd / reference.sd_from_reference_draws[j] - 1)).toBeLessThan(0.06));
+  result.sd.forEach((sd, j) =>
+    expect(Math.abs(sd / reference.sd_from_reference_draws[j] - 1)).toBeLessThan(0.06),
+  );
 });
 
 describe("95% intervals at 100 replicates cover the truth 93 to 97% of the time", () => {
@@ -69,7 +86,8 @@ describe("95% intervals at 100 replicates cover the truth 93 to 97% of the time"
     }
   };
 
-  test("|x|² on a double well", () => coverage(doubleWell({ dimension: 10 }), "squaredNorm", [WELL[10]]));
+  test("|x|² on a double well", () =>
+    coverage(doubleWell({ dimension: 10 }), "squaredNorm", [WELL[10]]));
 
   test("each coefficient of a logistic posterior", () => {
     const { table, truth } = sharedTable("paper-logistic");
