@@ -36,6 +36,7 @@ export type WarningCode =
   | "level-cap"
   | "separation"
   | "few-replicates"
+  | "unused-setting"
   | "calling-thread";
 
 export interface Warning {

@@ -1,6 +1,7 @@
 // The options of `tune` and `estimate`, and their checks.
 
 import * as check from "./check.js";
+import type { Warning } from "./errors.js";
 import { LIMITS } from "./limits.js";
 import type { Observable } from "./models/model.js";
 import { checkDynamics, DYNAMICS_CHECKS, METHODS } from "./plan.js";
@@ -128,4 +129,43 @@ export function dynamicsOf(settings: Settings): Partial<Plan> {
 
 export function drawSeed(): number {
   return crypto.getRandomValues(new Uint32Array(1))[0];
+}
+
+const CHAIN = [
+  "burnIn",
+  "horizon",
+  "lag",
+  "maxBlocks",
+  "synchronousProbability",
+  "start",
+  "startSpread",
+  "controlVariates",
+  "coupling",
+];
+const LEVELS = ["baseLevel", "maxLevel", "levelDecay"];
+const LANGEVIN = [
+  ...CHAIN,
+  ...LEVELS,
+  "friction",
+  "blockTime",
+  "clip",
+  "combine",
+  "levelProbability",
+];
+const USED_SETTINGS: Record<Method, string[]> = {
+  ubu: [...LANGEVIN, "centreIncrements"],
+  euler: [...LANGEVIN, "positionNoise"],
+  mala: [...CHAIN, "proposalScale"],
+  "random-walk": [...CHAIN, "proposalScale"],
+  "schrodinger-follmer": [...LEVELS, "particles"],
+};
+
+/** Turning off what a method does not have is no mistake, and every method is preconditioned. */
+export function unusedSettings(settings: Settings, method: Method): Warning[] {
+  const unused = Object.entries(settings)
+    .filter(([key, value]) => (value ?? false) !== false && key !== "precondition")
+    .flatMap(([key]) => (USED_SETTINGS[method].includes(key) ? [] : key));
+  if (unused.length === 0) return [];
+  const message = `The method "${method}" does not use ${unused.join(" or ")}. Remove it from settings.`;
+  return [{ code: "unused-setting", message }];
 }

@@ -4,7 +4,7 @@ import { invalid } from "./check.js";
 import { LangevinError } from "./errors.js";
 import { checkModel, hasLogDensity, type Model, type Observable } from "./models/model.js";
 import { listObservables } from "./observables.js";
-import { drawSeed, dynamicsOf, type EstimateOptions } from "./options.js";
+import { drawSeed, dynamicsOf, type EstimateOptions, type MarginalOptions } from "./options.js";
 import { runPilot } from "./pilot/index.js";
 import { checkPlan, type Method, type Plan } from "./plan.js";
 import type { Cost } from "./result/result.js";
@@ -24,6 +24,11 @@ function checkSupport(model: Model, method: Method): void {
   );
 }
 
+function hasMarginals({ edges }: Plan, { bins, thresholds = [] }: MarginalOptions): boolean {
+  const hasCount = bins === undefined || edges[0]?.length === bins + 1 + thresholds.length;
+  return edges.length > 0 && hasCount && thresholds.every((value) => edges[0].includes(value));
+}
+
 /** A plan with the options' settings laid over it. It knows its own built-in observables. */
 export function reusePlan(model: Model, stored: Plan, options: EstimateOptions): Omit<Job, "seed"> {
   const { settings = {}, method = stored?.method, marginals } = options;
@@ -38,7 +43,8 @@ export function reusePlan(model: Model, stored: Plan, options: EstimateOptions):
 
   const needsPilot = {
     method: method !== plan.method,
-    marginals: marginals && plan.edges.length === 0,
+    marginals: marginals && !hasMarginals(plan, marginals === true ? {} : marginals),
+    "settings.controlVariates": settings.controlVariates && plan.controlVariates.length === 0,
     "settings.precondition": settings.precondition !== undefined,
     "settings.start": settings.start !== undefined,
   };

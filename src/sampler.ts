@@ -42,13 +42,18 @@ export function createSampler(
     mean: new Float64Array(size),
     sumOfSquares: new Float64Array(size),
   };
+  let hasFailed = false;
   return {
     names: observedNames(job),
     run(seed, first, count) {
       check.integer("seed", seed, 0, Number.MAX_SAFE_INTEGER);
       check.integer("first", first, 0, LIMITS.replicates);
       check.integer("count", count, 1, 2 ** 31 - 1);
+      // A run that failed may have left NaN in the padding of the WASM's vectors.
+      if (hasFailed) engine.load(job.plan);
+      hasFailed = true;
       const tally = finishSync(engine.run(seed, { first, count }));
+      hasFailed = false;
       [output.replicates, output.gradients] = tally;
       output.mean.set(tally.subarray(mean, mean + size));
       output.sumOfSquares.set(tally.subarray(squares, squares + size));

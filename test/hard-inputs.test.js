@@ -151,6 +151,32 @@ describe("users' gradients", () => {
     expect(calls).toBeLessThan(1e6);
   });
 
+  test.each(["ubu", "euler", "mala"])(
+    "an edge that the bounds do not declare is an error with %s",
+    (method) => {
+      const logDensity = ([x]) => (x > -1 ? (-x * x) / 2 : -Infinity);
+      return expectFailure(
+        () => run(custom(1, downhill, { logDensity }), { method }),
+        "non-finite",
+        /Declare each edge/,
+      );
+    },
+  );
+
+  test("an observable that writes to x does not move the chain", () => {
+    const largest = (sort) => ({
+      names: ["max"],
+      evaluate: (x, out) => void (out[0] = sort(x)[2]),
+    });
+    const [careless, careful] = [(x) => x.sort(), (x) => x.toSorted()].map((sort) =>
+      run(gaussian({ mean: [2, 0, -2], sd: 1 }), {
+        observable: largest(sort),
+        settings: { precondition: false },
+      }),
+    );
+    expect(careless.mean).toEqual(careful.mean);
+  });
+
   test("a gradient that is returned and not written is named as such", () =>
     expectFailure(() => run(custom(1, (x) => [-x[0]])), "invalid-argument", /into out/));
 
@@ -197,6 +223,13 @@ describe("awkward densities", () => {
       /separate modes, near x = /,
     ),
   );
+
+  test("Euler does not keep to one of two modes either", () =>
+    expectFailure(
+      () => run(defineModel(mixture(0, 10, 0.5, 0.5)), { method: "euler" }),
+      "no-meeting",
+      /modes far apart/,
+    ));
 
   test("modes that the chains seldom cross between bring a warning", () => {
     expect(
@@ -256,6 +289,7 @@ describe("arguments", () => {
     [{ plan: { ...plan, dimension: 2 } }, /plan.dimension/],
     [{ plan: { ...plan, centre: [] } }, /plan.centre/],
     [{ plan, observable: "square" }, /plan.observables/],
+    [{ plan, marginals: { thresholds: [0] } }, /tuned without this marginals/],
     [{ plan, method: "mala" }, /tuned without this method/],
   ])("options %#", (options, message) =>
     expectFailure(() => estimate(well, options), "invalid-argument", message),
@@ -281,6 +315,13 @@ describe("arguments", () => {
     [() => custom(1, downhill, { bounds: [{ lower: 1 }], initial: [0] }), /^initial\[0\]/],
     [() => estimateSync({}), /^model/],
   ])("models %#", (action, message) => expectFailure(action, "invalid-argument", message));
+
+  test("a setting that the method does not use is pointed out", () => {
+    const { warnings } = run(well, { method: "mala", settings: { friction: 2, clip: false } });
+    expect(warnings).toEqual([
+      { code: "unused-setting", message: expect.stringMatching(/use friction\./) },
+    ]);
+  });
 
   test("a size past the limit is refused", () =>
     expectFailure(() => doubleWell({ dimension: 1e9 }), "too-large", /1,000,000/));

@@ -113,6 +113,13 @@ describe("workers", () => {
     expect(bitsOf(result)).toBe(bitsOf(estimateSync(await shifted(), { seed: 1 })));
   });
 
+  test("see the data as they were when the model was loaded", async () => {
+    const data = { mean: 2 };
+    const model = await loadModel("test/fixtures/models/shifted.js", data);
+    data.mean = 9;
+    expectAgreement(await estimate(model, { seed: 1, workers: 1 }), [2], 0.01);
+  });
+
   test("run a dead worker's chunk again", async () => {
     const result = await estimate(await shifted({ dieOnce: file("died") }), {
       seed: 1,
@@ -196,6 +203,22 @@ describe.each([0, 2])("stops, on %i workers", (workers) => {
       /no error bar/,
     );
   });
+});
+
+test("a sampler that has failed runs on as a fresh one would", () => {
+  const model = doubleWell({ dimension: 1 });
+  const wild = tuneSync(model, { method: "euler", settings: { startSpread: 8, maxLevel: 5 } });
+  const attempt = (sampler, i) => {
+    try {
+      return sampler.run(1, i, 1).mean[0];
+    } catch (error) {
+      return error.code;
+    }
+  };
+  const kept = createSampler(model, wild);
+  const outcomes = Array.from({ length: 30 }, (_, i) => attempt(kept, i));
+  expect(outcomes).toContain("diverged");
+  expect(outcomes).toEqual(outcomes.map((_, i) => attempt(createSampler(model, wild), i)));
 });
 
 test("memory does not grow with the horizon or with the replicates", () => {

@@ -41,6 +41,17 @@ describe("checkpoints", () => {
     expect(readFileSync(checkpoint, "utf8")).toBe(before);
   });
 
+  test("notice a threshold that an observable holds", async () => {
+    const above = (threshold) => ({
+      checkpoint: file("tail"),
+      seed: 1,
+      observable: { names: ["p"], evaluate: (x, out) => void (out[0] = x[0] > threshold) },
+    });
+    const first = await estimate(model, above(1));
+    expect((await estimate(model, above(1))).mean).toEqual(first.mean);
+    await expectFailure(() => estimate(model, above(1.2)), "file", /another observable/);
+  });
+
   test("notice data that a closure holds", async () => {
     const at = (mean) =>
       defineModel({ dimension: 1, gradLogDensity: (x, out) => void (out[0] = mean - x[0]) });

@@ -57,6 +57,16 @@ test("rows with missing values are dropped, and counted aloud", () => {
   expect(read(`${CLEAN}NA,1,a,no\n`, { covariates: ["größe"] }).y).toHaveLength(5);
 });
 
+test("a category that occurs once is pointed out", () => {
+  const rows = Array.from(
+    { length: 12 },
+    (_, i) => `${i % 2},${i === 4 ? "rde" : ["red", "blue", "red"][i % 3]}`,
+  );
+  expect(read(`ill,colour\n${rows.join("\n")}`).notes.join()).toMatch(
+    /Line 6, column "colour": "rde" occurs only once/,
+  );
+});
+
 test("options settle what a file leaves open", () => {
   expect(read(CLEAN, { positive: "NO" }).y).toEqual([0, 1, 1, 0]);
   expect(read("a;ill\n1,234;0\n5;1\n", { decimal: "," }).x).toEqual([[1.234], [5]]);

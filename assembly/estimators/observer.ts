@@ -43,6 +43,7 @@ export class Observer {
   centres: usize = 0;
   private edgeCount: i32 = 0;
   private values: usize = 0;
+  private hostPoint: usize = 0;
   private controlMatrix: Matrix | null = null;
 
   constructor(
@@ -57,6 +58,7 @@ export class Observer {
     this.binCount = this.edgeCount ? plan.edges.length + size : 0;
     this.outputCount = 2 * size + this.binCount + plan.edges.length;
     this.values = allocateVector(size);
+    this.hostPoint = allocateVector(plan.dimension);
     this.centres = plan.observableCentres.toVector(size);
     const controls = plan.controlVariates;
     this.hasControlVariates = controls.length > 0;
@@ -85,7 +87,9 @@ export class Observer {
 
   private askHost(out: usize, index: i32, x: usize, size: i32): void {
     memory.fill(out, 0, (<usize>size) << 3);
-    observe(index, x, out);
+    // x may be a chain's own position, which the host must not be able to change.
+    copy(this.hostPoint, x, this.plan.dimension);
+    observe(index, this.hostPoint, out);
     const bad = firstNonFinite(out, size);
     if (bad < 0) return;
     this.fault.raiseAt(Status.BadObservable, <i32>((out - this.values) >> 3) + bad, x);

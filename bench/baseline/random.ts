@@ -1,6 +1,6 @@
 // The library's random numbers in pure TypeScript: the same streams, and the same ziggurat.
 
-const TAIL_START = 4.0388498461095045;
+const TAIL_START = 4.038849846109504;
 const LAYER_AREA = 0.001226324646353088;
 const SWEEP = 1024;
 const WIDTHS = new Float64Array(1025);

@@ -2,9 +2,13 @@
 
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
+import { accumulate } from "../math/vector.js";
 import { initialPoint } from "../models/custom.js";
 import type { Model } from "../models/model.js";
 import { Probe } from "../pilot/probe.js";
+import { observedSize } from "../plan.js";
+import type { Job } from "../run/job.js";
+import { finishSync } from "../work.js";
 
 export interface Identity {
   model: string;
@@ -48,4 +52,15 @@ export function identify(model: Model): Identity {
     model: digest(canonical([kind, dimension, names]), code),
     data: digest(...fields, ...held),
   };
+}
+
+/** Likewise, what a custom observable holds shows in its values along a chain. */
+export function sampleObservables({ model, observables, plan, seed }: Job): string {
+  if (!plan.observables.includes("custom")) return "";
+  const probe = new Probe(model, observables, seed);
+  const sums = new Float64Array(observedSize(plan));
+  const start = Float64Array.from(plan.starts[0] ?? new Float64Array(plan.dimension));
+  probe.load(plan);
+  finishSync(probe.walk(start, 500, ({ z }) => accumulate(sums, 1, probe.observe(z))));
+  return digest(String(sums.map((value) => Number(value.toPrecision(10)))));
 }

@@ -17,14 +17,12 @@ function refuse(message: string): never {
 /** The shards in order, once each is known to belong and none to be missing. */
 function arrange(files: { path: string; run: StoredRun }[]): typeof files {
   const [{ path: firstPath, run: firstRun }] = files;
-  const { model, data, seed, plan, names } = firstRun;
+  const { model, data, seed, plan, names, observed } = firstRun;
   const { count, replicates } = firstRun.shard!;
   const byIndex = new Map<number, (typeof files)[number]>();
   for (const file of files) {
     const shard = file.run.shard!;
-    const other =
-      difference(file.run, { model, data, seed, plan }) ??
-      (String(file.run.names) !== String(names) && "observable");
+    const other = difference(file.run, { model, data, seed, plan, names, observed });
     const isSameSplit = shard.count === count && shard.replicates === replicates;
     if (other || !isSameSplit) {
       const what = other || "number of shards or replicates";

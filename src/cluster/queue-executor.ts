@@ -5,6 +5,7 @@
 // seconds, which Redis ignores unless a restart has lost them.
 
 import { setTimeout as sleep } from "node:timers/promises";
+import { serialize } from "node:v8";
 import type { Queue } from "bullmq";
 import { LangevinError, messageOf } from "../errors.js";
 import type { Executor, Outcome } from "../run/executor.js";
@@ -41,11 +42,11 @@ function recordOf(job: Job): RunRecord {
     ...portable,
     formatVersion: 1,
     model: module ? null : job.model,
-    moduleData: module?.data,
+    moduleData: serialize(module?.data).toString("base64"),
   };
 }
 
-class QueueExecutor implements Executor {
+export class QueueExecutor implements Executor {
   /** Twice the chunks that are being worked on, so that a worker never waits for its next. */
   lanes = 6;
   readonly chunkSeconds = 0.5;
@@ -62,12 +63,13 @@ class QueueExecutor implements Executor {
   constructor(
     private readonly link: Link,
     private readonly job: Job,
+    firstReplicate: number,
     private readonly notify: (message: string) => void,
   ) {
     const name = queueName(job.model.module && moduleDigest(job.model.module.url));
     this.record = JSON.stringify(recordOf(job));
     // The same run gets the same name, so a coordinator that starts again clears its own leavings.
-    this.id = digest(name, this.record).slice(0, 32);
+    this.id = digest(name, this.record, String(firstReplicate)).slice(0, 32);
     this.keys = runKeys(this.id);
     this.queue = new link.bullmq.Queue(name, {
       connection: link.redis,
@@ -132,10 +134,12 @@ class QueueExecutor implements Executor {
       await redis.set(this.keys.record, this.record, "EX", KEY_SECONDS);
     }
     for (const failed of await this.queue.getFailed()) {
+      const chunk = this.open.get(failed?.id ?? "");
+      if (!chunk) continue;
       const message = `Workers failed again and again on one chunk: ${failed.failedReason}`;
-      const chunk = failed && this.open.get(failed.id!);
-      if (chunk?.isOffered) chunk.reject(new LangevinError("worker-failed", message));
-      else if (chunk) await failed.remove();
+      // A failure from before this coordinator offered the chunk gets another try.
+      if (chunk.isOffered) chunk.reject(new LangevinError("worker-failed", message));
+      else await failed.remove();
     }
     for (const chunk of this.open.values()) chunk.isOffered = false;
   }
@@ -194,8 +198,4 @@ class QueueExecutor implements Executor {
     const own = left.filter((task) => task?.data?.run === this.id);
     await Promise.all(own.map((task) => this.queue.remove(task.id!)));
   }
-}
-
-export function queueExecutor(link: Link, job: Job, notify: (message: string) => void): Executor {
-  return new QueueExecutor(link, job, notify);
 }

@@ -1,5 +1,6 @@
 // Serves a queue: takes chunks, runs them on this machine's threads, and reports their tallies.
 
+import { deserialize } from "node:v8";
 import * as check from "../check.js";
 import { LangevinError, messageOf } from "../errors.js";
 import { LIMITS } from "../limits.js";
@@ -50,7 +51,12 @@ function toJob(text: string, moduleUrl?: string): PortableJob {
     throw new LangevinError("queue", "A worker is older than the coordinator. Upgrade the worker.");
   }
   if (moduleUrl)
-    return { model: { module: { url: moduleUrl, data: moduleData } }, observables, plan, seed };
+    return {
+      model: { module: { url: moduleUrl, data: deserialize(Buffer.from(moduleData, "base64")) } },
+      observables,
+      plan,
+      seed,
+    };
   if (!model || model.kind === "custom") {
     throw new LangevinError(
       "queue",

@@ -18,7 +18,8 @@ export interface Link {
 export interface RunRecord extends Omit<PortableJob, "model"> {
   formatVersion: 1;
   model: Pick<Model, "kind" | "dimension" | "names" | "data"> | null;
-  moduleData?: unknown;
+  /** Base64 of V8's serialisation, which keeps all that a worker thread would get. */
+  moduleData: string;
 }
 
 export interface ChunkTask extends Chunk {

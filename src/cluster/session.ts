@@ -14,8 +14,8 @@ import { Schedule } from "../run/schedule.js";
 import { tallyLayout } from "../run/tally.js";
 import { finishAsync } from "../work.js";
 import { checkWritable } from "./files.js";
-import { canonical, digest, identify } from "./identity.js";
-import { queueExecutor } from "./queue-executor.js";
+import { canonical, digest, identify, sampleObservables } from "./identity.js";
+import { QueueExecutor } from "./queue-executor.js";
 import { connect } from "./redis.js";
 import { difference, encodeTally, readStored, restore, writeStored } from "./stored.js";
 import type { ShardPlace, StoredRun } from "./stored.js";
@@ -53,7 +53,10 @@ function readCheckpoint(path: string, header: Header, seed?: number): StoredRun 
   const stored = readStored(path, "checkpoint");
   const isSameShard = canonical(stored.shard) === canonical(header.shard);
   const other = difference(stored, { ...header, seed }) ?? (isSameShard ? undefined : "shard");
-  if (!other) return stored;
+  return other ? refuseCheckpoint(path, other) : stored;
+}
+
+function refuseCheckpoint(path: string, other: string): never {
   throw new LangevinError(
     "file",
     `The checkpoint ${path} is from another ${other}. Repeat the run that wrote it, or name a new file.`,
@@ -108,6 +111,8 @@ export async function runSession(
     };
     const prepared = await finishAsync(prepare(model, resumed ?? options), options.signal);
     const { job } = prepared;
+    const observed = checkpoint || shard ? sampleObservables(job) : "";
+    if (stored && stored.observed !== observed) refuseCheckpoint(checkpoint!, "observable");
     const { seconds: earlier = 0, ...pilot } =
       stored?.cost ?? (prepared.pilot as StoredRun["cost"]);
     prepared.pilot = pilot;
@@ -132,6 +137,7 @@ export async function runSession(
     const snapshot = (kind: StoredRun["kind"]): StoredRun => ({
       kind,
       ...header,
+      observed,
       seed: job.seed,
       names: observedNames(job),
       plan: job.plan,
@@ -141,7 +147,7 @@ export async function runSession(
     });
     const session: Session = { prepared, schedule, warnings: [], snapshot };
     const run = async () => {
-      if (link) await collect(schedule, queueExecutor(link, job, onNotice));
+      if (link) await collect(schedule, new QueueExecutor(link, job, first, onNotice));
       else session.warnings = await collectHere(schedule, job, options.workers);
     };
     let saved = stored ? ledger.end : -1;

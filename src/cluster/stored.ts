@@ -24,6 +24,8 @@ export interface StoredRun extends Identity {
   kind: "checkpoint" | "shard";
   /** A fingerprint of the options that the plan came from. */
   options: string;
+  /** A fingerprint of the custom observables, or "" if there are none. */
+  observed: string;
   seed: number;
   names: string[];
   plan: Plan;
@@ -114,6 +116,8 @@ const ASPECTS = {
   seed: "seed",
   options: "set of options",
   plan: "plan",
+  names: "observable",
+  observed: "observable",
 };
 
 /** In words, the first thing that sets a stored run apart from what is expected, if anything does. */

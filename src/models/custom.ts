@@ -61,8 +61,19 @@ export function defineModel(definition: ModelDefinition): Model {
 export type ModelFactory = (data: never) => ModuleDefinition | Promise<ModuleDefinition>;
 type ModuleDefinition = ModelDefinition & { observable?: Observable | Observable[] };
 
+/** Data that cannot be copied cannot reach a worker either, and stays on the calling thread. */
+function snapshot(data: unknown): unknown {
+  try {
+    return structuredClone(data);
+  } catch {
+    return data;
+  }
+}
+
 /** Loads a model module from an absolute URL. */
-export async function importModel(url: string, data: unknown): Promise<Model> {
+export async function importModel(url: string, given: unknown): Promise<Model> {
+  // Workers must see what the factory saw, whatever the caller or the factory changes later.
+  const [data, forFactory] = [snapshot(given), snapshot(given)];
   let exports: { default?: ModelFactory };
   try {
     exports = await import(/* @vite-ignore */ /* webpackIgnore: true */ url);
@@ -71,7 +82,7 @@ export async function importModel(url: string, data: unknown): Promise<Model> {
     throw new LangevinError("invalid-argument", message, { cause });
   }
   const factory = check.callable(`The default export of ${url}`, exports.default)!;
-  const made = check.object(`What ${url} returns`, await factory(data as never), [
+  const made = check.object(`What ${url} returns`, await factory(forFactory as never), [
     ...KEYS,
     "observable",
   ]);

@@ -72,7 +72,12 @@ function checkResolved(probe: Probe, frame: Frame): void {
 }
 
 /** Lone UBU chains for a whitened frame. `caution` shrinks the step. */
-function* walkingPlan(probe: Probe, frame: Frame, starts: Vector[], caution: number): Work<Plan> {
+export function* walkingPlan(
+  probe: Probe,
+  frame: Frame,
+  starts: Vector[],
+  caution: number,
+): Work<Plan> {
   probe.loadFrame(frame);
   const stiffness = Math.max(1, ...(yield* stiffnesses(probe, starts.slice(0, 4), 0.3)));
   const step = (0.7 * caution) / Math.sqrt(stiffness);

@@ -3,39 +3,33 @@
 import { LIMITS } from "../limits.js";
 import { isLogConcave } from "../models/model.js";
 import { initialPoint } from "../models/custom.js";
-import { plus } from "../math/vector.js";
-import { dynamicsOf } from "../options.js";
+import { dynamicsOf, type Settings } from "../options.js";
 import { paperPlan, type Plan } from "../plan.js";
 import type { Work } from "../work.js";
 import { explore, locate, placement, type Geometry } from "./geometry.js";
-import { checkGradient } from "./gradient-check.js";
 import type { Probe } from "./probe.js";
 import type { Request } from "./request.js";
 import { survey } from "./survey.js";
 
-type Start = Pick<Geometry, "frame" | "points" | "warnings">;
+type Start = Pick<Geometry, "frame" | "points" | "split" | "warnings">;
 
 /** Euler needs h λ_max < κ, which no raw table meets, so regressions are whitened at their mode. */
-function* findStart(probe: Probe, { settings }: Request): Work<Start> {
+export function* findEulerStart(probe: Probe, settings: Settings): Work<Start> {
   const { model, dimension } = probe;
   const { precondition = isLogConcave(model) } = settings;
-  if (precondition && !isLogConcave(model)) return yield* explore(probe, settings);
-  if (precondition) {
+  if (precondition && isLogConcave(model)) {
     const { frame, warnings } = yield* locate(probe, settings);
     return { frame, points: [new Float64Array(dimension)], warnings };
   }
-  const initial = initialPoint(model);
-  probe.loadFrame();
-  for (const distance of [0.1, 1]) {
-    const nearby = plus(initial, distance, probe.normals());
-    yield* checkGradient(probe, nearby, new Float64Array(dimension).fill(1));
+  // A user's model is explored even if it is not preconditioned, for its faults and its modes.
+  if (precondition || model.kind === "custom") {
+    return yield* explore(probe, { ...settings, precondition });
   }
-  return { points: [initial], warnings: [] };
+  return { points: [initialPoint(model)], warnings: [] };
 }
 
-export function* tuneEuler(probe: Probe, request: Request): Work<Plan> {
+export function* tuneEuler(probe: Probe, start: Start, request: Request): Work<Plan> {
   const { settings, marginals } = request;
-  const start = yield* findStart(probe, request);
   const paper = paperPlan(probe.model, probe.observables);
   const burnIn =
     settings.burnIn ?? Math.min(paper.burnIn, (settings.horizon ?? paper.horizon) >> 1);
@@ -45,7 +39,6 @@ export function* tuneEuler(probe: Probe, request: Request): Work<Plan> {
     baseLevel: Math.min(paper.baseLevel, settings.maxLevel ?? Infinity),
     burnIn,
     horizon: Math.max(paper.horizon, Math.min(2 * burnIn, LIMITS.blocks)),
-    warnings: start.warnings,
     ...dynamicsOf(settings),
   };
   if (!marginals && !settings.controlVariates) return plan;

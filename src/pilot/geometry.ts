@@ -16,6 +16,7 @@ import { checkGradient } from "./gradient-check.js";
 import { laplaceFrame, separationWarnings } from "./laplace.js";
 import { findModes, hasBarrier, LARGE_DIMENSION, type Mode } from "./modes.js";
 import type { Probe } from "./probe.js";
+import { checkEdges } from "./support.js";
 
 /** The largest dimension at which a full matrix is fitted to draws, or taken from a Hessian. */
 export const FITTED_DIMENSION = 128;
@@ -82,6 +83,7 @@ export function* explore(probe: Probe, settings: Settings): Work<Geometry> {
   const shape = typeof precondition === "string" ? precondition : automatic;
   const adapted = yield* adapt(probe, first, starts, shape);
   const { frame, points } = adapted;
+  yield* checkEdges(probe, adapted);
 
   probe.loadFrame();
   const sd = spreads(frame);

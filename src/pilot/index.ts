@@ -3,10 +3,11 @@
 
 import type { Warning } from "../errors.js";
 import type { Model, Observable } from "../models/model.js";
+import { unusedSettings } from "../options.js";
 import { checkPlan, type Plan } from "../plan.js";
 import type { Work } from "../work.js";
-import { tuneEuler } from "./euler.js";
-import { explore } from "./geometry.js";
+import { findEulerStart, tuneEuler } from "./euler.js";
+import { explore, type Geometry } from "./geometry.js";
 import { explainSplit } from "./meetings.js";
 import { tuneMetropolis } from "./metropolis.js";
 import { Probe } from "./probe.js";
@@ -32,12 +33,23 @@ function splitWarning(split: string): Warning {
 }
 
 function* choosePlan(probe: Probe, request: Request): Work<Plan> {
-  if (request.method === "euler") return yield* tuneEuler(probe, request);
-  const geometry = yield* explore(probe, request.settings);
-  const { split, warnings } = geometry;
+  const { method, settings } = request;
+  if (method === "euler") {
+    const start = yield* findEulerStart(probe, settings);
+    return yield* withFindings(start, tuneEuler(probe, start, request));
+  }
+  const geometry = yield* explore(probe, settings);
+  return yield* withFindings(geometry, TUNERS[method](probe, geometry, request));
+}
+
+/** Carries what the exploration found into the plan's warnings, or into the tuner's failure. */
+function* withFindings(
+  found: Pick<Geometry, "split" | "warnings">,
+  tuning: Work<Plan>,
+): Work<Plan> {
+  const { split, warnings } = found;
   try {
-    const plan = yield* TUNERS[request.method](probe, geometry, request);
-    return { ...plan, warnings: split ? [...warnings, splitWarning(split)] : warnings };
+    return { ...(yield* tuning), warnings: split ? [...warnings, splitWarning(split)] : warnings };
   } catch (error) {
     throw explainSplit(error, split);
   }
@@ -52,5 +64,6 @@ export function* runPilot(
   const probe = new Probe(model, observables, seed);
   const plan = yield* choosePlan(probe, request);
   if (request.settings.centreIncrements === false) plan.incrementCentres = [];
+  plan.warnings.push(...unusedSettings(request.settings, request.method));
   return { plan: checkPlan(plan, model, observables), gradients: probe.gradients };
 }

@@ -82,6 +82,10 @@ function dummies(column: Column, context: Context): Covariate[] {
   context.notes.push(
     `The effects of ${describe(name)} are relative to ${describe(baseline.label)}.`,
   );
+  const lone = [baseline, ...others].find(({ count }) => count === 1);
+  if (lone && cells.length > 10) {
+    context.notes.push(`${place(column, lone.firstRow, context)} occurs only once. Is it a typo?`);
+  }
   return others.map(({ key, label }) => ({
     name: `${name}=${label}`,
     values: keys.map((each) => Number(each === key)),

@@ -93,14 +93,13 @@ function readAll(text: string, delimiter: string): Row[] {
   let cells = 0;
   for (let at = text.indexOf(delimiter); at >= 0; at = text.indexOf(delimiter, at + 1)) cells++;
   withinLimit("The number of cells", cells, MOST_CELLS);
-  let last = 0;
   try {
     return readRows(text, delimiter);
   } catch (error) {
     const { code, lines, message } = error as CsvError;
     if (code !== "CSV_QUOTE_NOT_CLOSED") refuse(`Line ${lines}: ${message}`);
-    last = readRows(text, delimiter, { skip_records_with_error: true }).at(-1)?.line ?? 0;
   }
+  const last = readRows(text, delimiter, { skip_records_with_error: true }).at(-1)?.line ?? 0;
   refuse(`A quotation mark after line ${last} is never closed. Close it or remove it.`);
 }
 

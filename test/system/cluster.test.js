@@ -4,6 +4,8 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Redis } from "ioredis";
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
+import { estimate } from "../../src/cluster/index.ts";
+import { loadModel } from "../../src/index.ts";
 import { CLI, command, launch, output, resultOf, scratch, start } from "../support/command.js";
 import { bitsOf } from "../support/expect.js";
 import { freePort, startRedis } from "../support/redis.js";
@@ -204,6 +206,19 @@ describe("the queue", () => {
     await until(() => run.stderr.includes("name this model's module"));
     worker("examples/eight-schools.js");
     expect(await finished(run)).toBe(await alone(args));
+  });
+
+  test("a module's data arrive whole, typed arrays too", async () => {
+    const path = "examples/eight-schools.js";
+    const model = await loadModel(path, {
+      effects: Float64Array.of(28, 8),
+      errors: [15, Infinity],
+    });
+    worker(path);
+    const options = { seed: 1, replicates: 20 };
+    expect(bitsOf(await estimate(model, { ...options, queue: url }))).toBe(
+      bitsOf(await estimate(model, options)),
+    );
   });
 
   test("a record that names a module does not make a worker load it", async () => {

@@ -41,9 +41,7 @@ beforeAll(async () => {
   await git("init");
   await git("add", ".");
   await git("commit", "-m", "Copy the sources");
-  tarball = file(
-    (await shell(".", "npm", "pack", "--silent", "--pack-destination", file())).trim(),
-  );
+  tarball = file((await shell(".", "npm", "pack", "--pack-destination", file())).trim());
   await install("packed", tarball);
   await install("cloned", `git+file://${file("source")}`);
 });
