@@ -41,7 +41,9 @@ beforeAll(async () => {
   await git("init");
   await git("add", ".");
   await git("commit", "-m", "Copy the sources");
-  tarball = file((await shell(".", "npm", "pack", "--pack-destination", file())).trim());
+  tarball = file(
+    (await shell(".", "npm", "pack", "--silent", "--pack-destination", file())).trim(),
+  );
   await install("packed", tarball);
   await install("cloned", `git+file://${file("source")}`);
 });
@@ -96,16 +98,7 @@ describe.each(["packed", "cloned"])("%s", (name) => {
 
 test("publint and arethetypeswrong pass", async () => {
   expect(await shell(".", "npx", "publint", "--strict", tarball)).not.toMatch(/Errors|Warnings/);
-  const printed = await shell(
-    ".",
-    "npx",
-    "attw",
-    tarball,
-    "--entrypoints",
-    ".",
-    "./cluster",
-    "--no-definitely-typed",
-  );
+  const printed = await shell(".", "npx", "attw", tarball, "--no-definitely-typed");
   expect(printed).toMatch(/No problems found/);
 });
 
