@@ -211,8 +211,8 @@ describe("the queue", () => {
   test("a module's data arrive whole, typed arrays too", async () => {
     const path = "examples/eight-schools.js";
     const model = await loadModel(path, {
-      effects: Float64Array.of(28, 8),
-      errors: [15, Infinity],
+      effects: [28, 8],
+      errors: Float64Array.of(15, Infinity),
     });
     worker(path);
     const options = { seed: 1, replicates: 20 };
