@@ -2,6 +2,9 @@
 
 import { LangevinError } from "./errors.js";
 
+/** A check for each key of an object. */
+export type Checks = Record<string, (name: string, value: never) => unknown>;
+
 export function describe(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.slice(0, 60));
   if (typeof value === "function") return "a function";

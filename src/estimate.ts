@@ -2,8 +2,13 @@
 
 import type { Warning } from "./errors.js";
 import type { Model } from "./models/model.js";
-import { checkOptions, ESTIMATE_KEYS, TUNE_KEYS } from "./options.js";
-import type { EstimateOptions, TuneOptions } from "./options.js";
+import {
+  checkOptions,
+  ESTIMATE_KEYS,
+  TUNE_KEYS,
+  type EstimateOptions,
+  type TuneOptions,
+} from "./options.js";
 import type { Plan } from "./plan.js";
 import { prepare, type Prepared } from "./prepare.js";
 import type { Result } from "./result/result.js";

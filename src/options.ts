@@ -1,21 +1,10 @@
 // The options of `tune` and `estimate`, and their checks.
 
 import * as check from "./check.js";
-import type { Warning } from "./errors.js";
 import { LIMITS } from "./limits.js";
 import type { Observable } from "./models/model.js";
-import { checkDynamics, DYNAMICS_CHECKS, METHODS } from "./plan.js";
-import type { Dynamics, Method, Plan } from "./plan.js";
-
-/** Overrides of what the pilot would choose. It tunes the rest around them. */
-export interface Settings extends Partial<Dynamics> {
-  precondition?: boolean | "diagonal" | "dense";
-  controlVariates?: boolean;
-  centreIncrements?: boolean;
-  clip?: number | false;
-  /** One start point for every chain, in the user's coordinates. */
-  start?: ArrayLike<number>;
-}
+import { checkDynamics, METHODS, type Method, type Plan } from "./plan.js";
+import { SETTINGS_CHECKS, type Settings } from "./settings.js";
 
 export interface MarginalOptions {
   /** Default 30. */
@@ -67,24 +56,13 @@ export const ESTIMATE_KEYS = [
   ...["replicates", "tolerance", "timeLimit", "workers", "plan", "onProgress"],
 ];
 
-type Checks = Record<string, (name: string, value: never) => unknown>;
-
-const SETTINGS_CHECKS: Checks = {
-  ...DYNAMICS_CHECKS,
-  precondition: (name, value) => check.choice(name, value, [true, false, "diagonal", "dense"]),
-  controlVariates: check.boolean,
-  centreIncrements: check.boolean,
-  clip: (name, value) => value === false || check.positive(name, value),
-  start: check.numbers,
-};
-
-const MARGINAL_CHECKS: Checks = {
+const MARGINAL_CHECKS: check.Checks = {
   bins: (name, value) => check.integer(name, value, 2, LIMITS.bins),
   thresholds: (name, value) =>
     check.withinLimit(`The length of ${name}`, check.numbers(name, value).length, LIMITS.bins),
 };
 
-const OPTION_CHECKS: Checks = {
+const OPTION_CHECKS: check.Checks = {
   marginals: (name, value) => typeof value === "boolean" || checkAll(name, value, MARGINAL_CHECKS),
   seed: (name, value) => check.integer(name, value, 0, Number.MAX_SAFE_INTEGER),
   method: (name, value) => check.choice(name, value, METHODS),
@@ -98,13 +76,13 @@ const OPTION_CHECKS: Checks = {
   onProgress: check.callable,
 };
 
-function checkValues(prefix: string, values: object, checks: Checks): void {
+function checkValues(prefix: string, values: object, checks: check.Checks): void {
   for (const [key, value] of Object.entries(values)) {
     if (value !== undefined) checks[key]?.(prefix + key, value as never);
   }
 }
 
-function checkAll(name: string, values: object, checks: Checks): void {
+function checkAll(name: string, values: object, checks: check.Checks): void {
   checkValues(`${name}.`, check.object(name, values, Object.keys(checks)), checks);
 }
 
@@ -115,57 +93,6 @@ export function checkOptions(options: EstimateOptions, keys: readonly string[]):
   checkDynamics("settings", options.settings ?? {}, method);
 }
 
-/** The settings that replace a plan's values as they are. */
-export function dynamicsOf(settings: Settings): Partial<Plan> {
-  const entries = Object.entries(settings);
-  const { clip } = settings;
-  return {
-    ...Object.fromEntries(
-      entries.filter(([key, value]) => key in DYNAMICS_CHECKS && value !== undefined),
-    ),
-    ...(clip !== undefined && { clip: clip || null }),
-  };
-}
-
 export function drawSeed(): number {
   return crypto.getRandomValues(new Uint32Array(1))[0];
-}
-
-const CHAIN = [
-  "burnIn",
-  "horizon",
-  "lag",
-  "maxBlocks",
-  "synchronousProbability",
-  "start",
-  "startSpread",
-  "controlVariates",
-  "coupling",
-];
-const LEVELS = ["baseLevel", "maxLevel", "levelDecay"];
-const LANGEVIN = [
-  ...CHAIN,
-  ...LEVELS,
-  "friction",
-  "blockTime",
-  "clip",
-  "combine",
-  "levelProbability",
-];
-const USED_SETTINGS: Record<Method, string[]> = {
-  ubu: [...LANGEVIN, "centreIncrements"],
-  euler: [...LANGEVIN, "positionNoise"],
-  mala: [...CHAIN, "proposalScale"],
-  "random-walk": [...CHAIN, "proposalScale"],
-  "schrodinger-follmer": [...LEVELS, "particles"],
-};
-
-/** Turning off what a method does not have is no mistake, and every method is preconditioned. */
-export function unusedSettings(settings: Settings, method: Method): Warning[] {
-  const unused = Object.entries(settings)
-    .filter(([key, value]) => (value ?? false) !== false && key !== "precondition")
-    .flatMap(([key]) => (USED_SETTINGS[method].includes(key) ? [] : key));
-  if (unused.length === 0) return [];
-  const message = `The method "${method}" does not use ${unused.join(" or ")}. Remove it from settings.`;
-  return [{ code: "unused-setting", message }];
 }

@@ -8,8 +8,10 @@ import {
   estimate,
   estimateSync,
   gaussian,
+  ginzburgLandau,
+  logisticRegression,
+  tuneSync,
 } from "../src/index.ts";
-import { ginzburgLandau, logisticRegression, tuneSync } from "../src/index.ts";
 import { mixture } from "./support/densities.js";
 import {
   bitsOf,

@@ -12,8 +12,10 @@ import {
   estimate,
   estimateSync,
   ginzburgLandau,
+  loadModel,
+  logisticRegression,
+  tuneSync,
 } from "../src/index.ts";
-import { loadModel, logisticRegression, tuneSync } from "../src/index.ts";
 import { loadEngine } from "../src/run/executor.ts";
 import { alignedCount, Ledger } from "../src/run/ledger.ts";
 import { tallyLayout } from "../src/run/tally.ts";

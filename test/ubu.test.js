@@ -1,8 +1,16 @@
 // The default method, with no setting touched unless a test is about one.
 
 import { describe, expect, test } from "vitest";
-import { defineModel, doubleWell, estimateSync, gaussian, ginzburgLandau } from "../src/index.ts";
-import { logisticRegression, quantile, tuneSync } from "../src/index.ts";
+import {
+  defineModel,
+  doubleWell,
+  estimateSync,
+  gaussian,
+  ginzburgLandau,
+  logisticRegression,
+  quantile,
+  tuneSync,
+} from "../src/index.ts";
 import { DENSITIES } from "./support/densities.js";
 import {
   expectAgreement,

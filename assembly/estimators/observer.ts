@@ -5,8 +5,21 @@ import { observe } from "../host";
 import { Matrix } from "../matrix";
 import { Target } from "../models/target";
 import { Plan } from "../plan";
-import { addProduct, address, addScaled, addToEntry, allocateVector, copy, dot } from "../vector";
-import { entry, firstNonFinite, laneBytes, multiply, scale, setEntry } from "../vector";
+import {
+  addProduct,
+  address,
+  addScaled,
+  addToEntry,
+  allocateVector,
+  copy,
+  dot,
+  entry,
+  firstNonFinite,
+  laneBytes,
+  multiply,
+  scale,
+  setEntry,
+} from "../vector";
 
 const enum Observable {
   Position,

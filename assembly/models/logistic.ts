@@ -3,8 +3,17 @@
 
 import { Matrix } from "../matrix";
 import { Field, RecordReader } from "../record";
-import { addProduct, addScaled, address, allocateVector, copy, dot, entry } from "../vector";
-import { laneSum, setEntry } from "../vector";
+import {
+  addProduct,
+  addScaled,
+  address,
+  allocateVector,
+  copy,
+  dot,
+  entry,
+  laneSum,
+  setEntry,
+} from "../vector";
 import { Model } from "./model";
 import { Preconditioner } from "./preconditioner";
 import { sigmoidInPlace, softplusSum } from "./sigmoid";

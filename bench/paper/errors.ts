@@ -2,8 +2,16 @@
 
 import { createSampler, estimateSync, tuneSync, type TuneOptions } from "../../src/index.js";
 import { mean } from "../../src/math/vector.js";
-import { bySize, METHODS, OBSERVABLE, PAPER, REPEATS, SUBJECTS } from "./setup.js";
-import type { Point, Subject } from "./setup.js";
+import {
+  bySize,
+  METHODS,
+  OBSERVABLE,
+  PAPER,
+  REPEATS,
+  SUBJECTS,
+  type Point,
+  type Subject,
+} from "./setup.js";
 
 interface Measured {
   series: string;

@@ -1,7 +1,15 @@
 // The paper's three models, its settings, and the sizes of the experiments.
 
-import { doubleWell, estimateSync, ginzburgLandau, logisticRegression } from "../../src/index.js";
-import type { Model, Observable, Settings, TuneOptions } from "../../src/index.js";
+import {
+  doubleWell,
+  estimateSync,
+  ginzburgLandau,
+  logisticRegression,
+  type Model,
+  type Observable,
+  type Settings,
+  type TuneOptions,
+} from "../../src/index.js";
 import { syntheticTable } from "../tables.js";
 
 /** One point of one line in one plot. */

@@ -38,11 +38,14 @@ function load(model: Model): { nanoseconds(): number; megabytes(): number } {
   };
 }
 
+/** By sampling, since the system's own peak would be the one inherited from this process. */
 function peakMegabytes(replicates: number): number {
   const script = `
     const { estimate, doubleWell } = await import("unbiased-langevin");
+    let peak = 0;
+    setInterval(() => (peak = Math.max(peak, process.memoryUsage.rss())), 20).unref();
     await estimate(doubleWell({ dimension: 10 }), { seed: 1, workers: 2, replicates: ${replicates} });
-    console.log(process.resourceUsage().maxRSS / 1000);`;
+    console.log(peak / 1e6);`;
   return Number(execFileSync(process.execPath, ["--input-type=module", "-e", script]));
 }
 

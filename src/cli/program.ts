@@ -8,8 +8,14 @@ import { doubleWell, ginzburgLandau } from "../models/fields.js";
 import { loadModel } from "../models/load.js";
 import { logisticRegression } from "../models/logistic.js";
 import { readRegression, type RegressionRequest } from "../table/regression.js";
-import { addOutputFlags, addRunFlags, toList, toNumber } from "./flags.js";
-import type { OutputFlags, RunFlags } from "./flags.js";
+import {
+  addOutputFlags,
+  addRunFlags,
+  toList,
+  toNumber,
+  type OutputFlags,
+  type RunFlags,
+} from "./flags.js";
 import { readBytes, readJson } from "./input.js";
 import { say } from "./output.js";
 import { checkOutputs, deliver, interruption, run } from "./run.js";

@@ -12,8 +12,17 @@ import type { Executor, Outcome } from "../run/executor.js";
 import { toPortable, type Job } from "../run/job.js";
 import { tallyLayout, type Chunk } from "../run/tally.js";
 import { digest, moduleDigest } from "./identity.js";
-import { chunkId, KEY_SECONDS, queueName, runKeys, within } from "./redis.js";
-import type { ChunkReport, ChunkTask, Link, RunRecord } from "./redis.js";
+import {
+  chunkId,
+  KEY_SECONDS,
+  queueName,
+  runKeys,
+  within,
+  type ChunkReport,
+  type ChunkTask,
+  type Link,
+  type RunRecord,
+} from "./redis.js";
 import { decodeTally } from "./stored.js";
 
 const POLL_MILLISECONDS = 15;

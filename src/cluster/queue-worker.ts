@@ -8,8 +8,18 @@ import { coreCount, resolveModule } from "../platform/node.js";
 import type { PortableJob } from "../run/job.js";
 import { Lane, WorkersUnavailable } from "../run/pool.js";
 import { moduleDigest } from "./identity.js";
-import { chunkId, connect, KEY_SECONDS, queueName, runKeys, within } from "./redis.js";
-import type { ChunkReport, ChunkTask, Link, RunRecord } from "./redis.js";
+import {
+  chunkId,
+  connect,
+  KEY_SECONDS,
+  queueName,
+  runKeys,
+  within,
+  type ChunkReport,
+  type ChunkTask,
+  type Link,
+  type RunRecord,
+} from "./redis.js";
 import { encodeTally } from "./stored.js";
 
 export interface WorkerOptions {

@@ -17,8 +17,15 @@ import { checkWritable } from "./files.js";
 import { canonical, digest, identify, sampleObservables } from "./identity.js";
 import { QueueExecutor } from "./queue-executor.js";
 import { connect } from "./redis.js";
-import { difference, encodeTally, readStored, restore, writeStored } from "./stored.js";
-import type { ShardPlace, StoredRun } from "./stored.js";
+import {
+  difference,
+  encodeTally,
+  readStored,
+  restore,
+  writeStored,
+  type ShardPlace,
+  type StoredRun,
+} from "./stored.js";
 
 export interface ClusterOptions extends EstimateOptions {
   /** A file to resume from, if it exists, and to save to every second. */

@@ -2,8 +2,13 @@
 
 import * as check from "../check.js";
 import { LangevinError, messageOf } from "../errors.js";
-import { checkDimension, defaultNames } from "./model.js";
-import type { Model, ModelDefinition, Observable } from "./model.js";
+import {
+  checkDimension,
+  defaultNames,
+  type Model,
+  type ModelDefinition,
+  type Observable,
+} from "./model.js";
 
 const KEYS = ["dimension", "gradLogDensity", "logDensity", "names", "initial", "bounds"];
 

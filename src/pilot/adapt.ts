@@ -4,8 +4,16 @@ import { apply, diagonalOf, invertLower, transpose, type Matrix } from "../math/
 import { clamp, largest, norm, scaled, times, type Vector } from "../math/vector.js";
 import { paperPlan, type Plan } from "../plan.js";
 import type { Work } from "../work.js";
-import { compose, frameFields, isDense, spreads, toFrame, toModel } from "./frame.js";
-import type { Frame, Scale } from "./frame.js";
+import {
+  compose,
+  frameFields,
+  isDense,
+  spreads,
+  toFrame,
+  toModel,
+  type Frame,
+  type Scale,
+} from "./frame.js";
 import { improperError, LARGE_DIMENSION } from "./modes.js";
 import type { Probe } from "./probe.js";
 import { stiffnesses } from "./stiffness.js";

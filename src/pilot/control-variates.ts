@@ -5,8 +5,15 @@
 // C plus Cov(residual, z), which is the form with little sampling noise. Draws that neither was
 // fitted on choose between these two and none, for each value of φ.
 
-import { addToDiagonal, apply, cholesky, diagonalOf, invertFromCholesky } from "../math/matrix.js";
-import { multiply, type Matrix } from "../math/matrix.js";
+import {
+  addToDiagonal,
+  apply,
+  cholesky,
+  diagonalOf,
+  invertFromCholesky,
+  multiply,
+  type Matrix,
+} from "../math/matrix.js";
 import { Covariance, Moments } from "../math/moments.js";
 import { accumulate, largest, mean, plus, scaled, type Vector } from "../math/vector.js";
 import type { Plan } from "../plan.js";

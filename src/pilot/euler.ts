@@ -3,7 +3,7 @@
 import { LIMITS } from "../limits.js";
 import { isLogConcave } from "../models/model.js";
 import { initialPoint } from "../models/custom.js";
-import { dynamicsOf, type Settings } from "../options.js";
+import { dynamicsOf, type Settings } from "../settings.js";
 import { paperPlan, type Plan } from "../plan.js";
 import type { Work } from "../work.js";
 import { explore, locate, placement, type Geometry } from "./geometry.js";

@@ -6,7 +6,7 @@ import { LIMITS } from "../limits.js";
 import { largest, mean, type Vector } from "../math/vector.js";
 import { unconstrain } from "../models/custom.js";
 import { isLogConcave } from "../models/model.js";
-import type { Settings } from "../options.js";
+import type { Settings } from "../settings.js";
 import type { Plan } from "../plan.js";
 import { describePoint } from "../wasm/faults.js";
 import type { Work } from "../work.js";

@@ -3,7 +3,7 @@
 
 import type { Warning } from "../errors.js";
 import type { Model, Observable } from "../models/model.js";
-import { unusedSettings } from "../options.js";
+import { unusedSettings } from "../settings.js";
 import { checkPlan, type Plan } from "../plan.js";
 import type { Work } from "../work.js";
 import { findEulerStart, tuneEuler } from "./euler.js";

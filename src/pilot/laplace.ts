@@ -2,8 +2,13 @@
 
 import { describe } from "../check.js";
 import type { Warning } from "../errors.js";
-import { addToDiagonal, cholesky, diagonalOf, invertFromCholesky } from "../math/matrix.js";
-import type { Matrix } from "../math/matrix.js";
+import {
+  addToDiagonal,
+  cholesky,
+  diagonalOf,
+  invertFromCholesky,
+  type Matrix,
+} from "../math/matrix.js";
 import { largest, norm, plus, scaled, type Vector } from "../math/vector.js";
 import type { Work } from "../work.js";
 import { descend } from "./descent.js";

@@ -3,7 +3,7 @@
 import { LangevinError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { mean, quantile } from "../math/vector.js";
-import type { Settings } from "../options.js";
+import type { Settings } from "../settings.js";
 import type { Plan } from "../plan.js";
 import type { Work } from "../work.js";
 import { LARGE_DIMENSION } from "./modes.js";

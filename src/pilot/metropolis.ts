@@ -1,7 +1,7 @@
 // The pilot of MALA and the random walk: the same frame as the default's, and a tuned proposal.
 
 import { norm, type Vector } from "../math/vector.js";
-import { dynamicsOf } from "../options.js";
+import { dynamicsOf } from "../settings.js";
 import { paperPlan, type Plan } from "../plan.js";
 import type { Work } from "../work.js";
 import { placement, type Geometry } from "./geometry.js";

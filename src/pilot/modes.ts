@@ -1,8 +1,17 @@
 // Looks for the density's modes, by descending from scattered points.
 
 import { LangevinError } from "../errors.js";
-import { accumulate, clamp, largest, norm, plus, scaled, sum, times } from "../math/vector.js";
-import type { Vector } from "../math/vector.js";
+import {
+  accumulate,
+  clamp,
+  largest,
+  norm,
+  plus,
+  scaled,
+  sum,
+  times,
+  type Vector,
+} from "../math/vector.js";
 import { initialPoint } from "../models/custom.js";
 import { isLogConcave } from "../models/model.js";
 import type { Work } from "../work.js";

@@ -1,6 +1,7 @@
 // What the user asked of the pilot.
 
-import type { MarginalOptions, Settings } from "../options.js";
+import type { MarginalOptions } from "../options.js";
+import type { Settings } from "../settings.js";
 import type { Method } from "../plan.js";
 
 export interface Request {

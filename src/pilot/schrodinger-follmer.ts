@@ -1,7 +1,7 @@
 // The pilot of the Schrödinger-Föllmer sampler: its frame, its base level and its fewest points.
 
 import { sum } from "../math/vector.js";
-import { dynamicsOf } from "../options.js";
+import { dynamicsOf } from "../settings.js";
 import type { Plan } from "../plan.js";
 import { tallyLayout } from "../run/tally.js";
 import type { Work } from "../work.js";

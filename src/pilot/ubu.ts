@@ -2,7 +2,7 @@
 
 import { LangevinError } from "../errors.js";
 import { clamp, quantile } from "../math/vector.js";
-import { dynamicsOf, type Settings } from "../options.js";
+import { dynamicsOf, type Settings } from "../settings.js";
 import { paperPlan, type Plan } from "../plan.js";
 import type { Work } from "../work.js";
 import { clipFor } from "./adapt.js";

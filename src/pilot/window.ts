@@ -3,8 +3,16 @@
 // The suggested covariance is the geometric mean of Cov(z) and Cov(∇U)⁻¹. On a Gaussian that is
 // exact for any draws that span the space, however far from equilibrium they are.
 
-import { addToDiagonal, cholesky, diagonalOf, invertLower, multiply } from "../math/matrix.js";
-import { rootOfGram, transpose, type Matrix } from "../math/matrix.js";
+import {
+  addToDiagonal,
+  cholesky,
+  diagonalOf,
+  invertLower,
+  multiply,
+  rootOfGram,
+  transpose,
+  type Matrix,
+} from "../math/matrix.js";
 import { Covariance, Moments } from "../math/moments.js";
 import { accumulate, clamp, largest, mean, type Vector } from "../math/vector.js";
 import type { Work } from "../work.js";

@@ -3,8 +3,13 @@
 import type { Warning } from "../errors.js";
 import { coreCount } from "../platform/node.js";
 import { compiledModule } from "../wasm/module.js";
-import { loadEngine, LOCAL_CHUNK_SECONDS, localExecutor, runChunk } from "./executor.js";
-import type { Executor } from "./executor.js";
+import {
+  loadEngine,
+  LOCAL_CHUNK_SECONDS,
+  localExecutor,
+  runChunk,
+  type Executor,
+} from "./executor.js";
 import { toPortable, type Job } from "./job.js";
 import { poolExecutor, WorkersUnavailable } from "./pool.js";
 import type { Schedule } from "./schedule.js";
