@@ -179,6 +179,25 @@ describe("users' gradients", () => {
     expect(careless.mean).toEqual(careful.mean);
   });
 
+  test("the wrong sign is refused whatever the seed, though the start is a stationary point", () => {
+    const model = custom(1, (x, out) => out.set(x));
+    for (let seed = 1; seed <= 20; seed++) expect(() => run(model, { seed })).toThrow(/wrong sign/);
+  });
+
+  test("an observable or a log density that gives nothing back properly is named", async () => {
+    const observable = { names: ["p"], evaluate: (x) => x[0] };
+    await expectFailure(
+      () => run(custom(1, downhill), { observable }),
+      "invalid-argument",
+      /evaluate.*into out/,
+    );
+    await expectFailure(
+      () => run(custom(1, downhill, { logDensity() {} })),
+      "invalid-argument",
+      /not undefined/,
+    );
+  });
+
   test("a gradient that is returned and not written is named as such", () =>
     expectFailure(() => run(custom(1, (x) => [-x[0]])), "invalid-argument", /into out/));
 

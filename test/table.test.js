@@ -53,7 +53,9 @@ test.each(
 test("rows with missing values are dropped, and counted aloud", () => {
   const data = read(`${CLEAN}NA,1,a,no\n1,2,,yes\n1,2,a,?\n`);
   expect(data).toMatchObject(EXPECTED);
-  expect(data.notes).toContain("Dropped 3 of 7 rows for missing values (line 6, 7, 8).");
+  expect(data.notes).toContain(
+    'Dropped 3 of 7 rows for missing values in "ill", "dose", "group" (line 6, 7, 8).',
+  );
   expect(read(`${CLEAN}NA,1,a,no\n`, { covariates: ["größe"] }).y).toHaveLength(5);
 });
 
@@ -65,6 +67,13 @@ test("a category that occurs once is pointed out", () => {
   expect(read(`ill,colour\n${rows.join("\n")}`).notes.join()).toMatch(
     /Line 6, column "colour": "rde" occurs only once/,
   );
+});
+
+test("a count of the rows is left out if it is named as one, and otherwise pointed out", () => {
+  const rows = Array.from({ length: 12 }, (_, i) => `${i + 1},${i},${i % 2}`);
+  const { names, notes } = read(`PassengerId,day,ill\n${rows.join("\n")}`);
+  expect(names).toEqual(["day"]);
+  expect(notes.join()).toMatch(/"PassengerId"\) holds row names.*"day" counts the rows/);
 });
 
 test("options settle what a file leaves open", () => {

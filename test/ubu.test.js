@@ -116,8 +116,7 @@ describe("true moments", () => {
     });
     expect(result.names).toEqual(["x1", "x2", "x1^2", "x2^2", "xy"]);
     expectAgreement(result, [1, -2, 5, 13, 3.97], 0.08);
-    expect(result.sd[0]).toBeCloseTo(2, 1);
-    expect(result.sd[1]).toBeCloseTo(3, 1);
+    expectAgreement({ mean: result.sd, standardError: result.sdError }, [2, 3], 0.02);
   });
 
   test("a clip that bites at the base level leaves no bias", () => {

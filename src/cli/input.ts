@@ -2,10 +2,13 @@
 
 import { createReadStream, statSync } from "node:fs";
 import { LangevinError, messageOf } from "../errors.js";
+import type { LogisticOptions } from "../models/logistic.js";
 import { checkSize, decode, refuse } from "../table/decode.js";
+import { readRegression, type RegressionRequest } from "../table/regression.js";
+import { say } from "./output.js";
 
 /** The path "-" is standard input. */
-export async function readBytes(path: string): Promise<Uint8Array> {
+async function readBytes(path: string): Promise<Uint8Array> {
   const pieces: Buffer[] = [];
   let size = 0;
   try {
@@ -19,6 +22,17 @@ export async function readBytes(path: string): Promise<Uint8Array> {
     throw new LangevinError("file", `Cannot read ${path} (${messageOf(cause)}).`, { cause });
   }
   return Buffer.concat(pieces);
+}
+
+/** Says what was dropped or decided, even if the table then proves unusable. */
+export async function readData(path: string, request: RegressionRequest): Promise<LogisticOptions> {
+  const notes: string[] = [];
+  try {
+    const { x, y, names } = readRegression(await readBytes(path), request, notes);
+    return { x, y, names };
+  } finally {
+    notes.forEach(say);
+  }
 }
 
 export async function readJson(path: string): Promise<unknown> {

@@ -7,7 +7,7 @@ import { mergeShards, startWorker } from "../cluster/index.js";
 import { doubleWell, ginzburgLandau } from "../models/fields.js";
 import { loadModel } from "../models/load.js";
 import { logisticRegression } from "../models/logistic.js";
-import { readRegression, type RegressionRequest } from "../table/regression.js";
+import type { RegressionRequest } from "../table/regression.js";
 import {
   addOutputFlags,
   addRunFlags,
@@ -16,7 +16,7 @@ import {
   type OutputFlags,
   type RunFlags,
 } from "./flags.js";
-import { readBytes, readJson } from "./input.js";
+import { readData, readJson } from "./input.js";
 import { say } from "./output.js";
 import { checkOutputs, deliver, interruption, run } from "./run.js";
 
@@ -68,8 +68,7 @@ function addLogistic(program: Command): void {
   addRunFlags(command).action(async (file: string, flags: LogisticFlags) => {
     checkFiles(flags, file);
     const decimal = flags.decimal && ({ point: ".", comma: "," } as const)[flags.decimal];
-    const { notes, ...data } = readRegression(await readBytes(file), { ...flags, decimal });
-    notes.forEach(say);
+    const data = await readData(file, { ...flags, decimal });
     const prior = flags.priorSd === undefined ? flags.prior : { sd: flags.priorSd };
     const model = logisticRegression({ ...data, prior, intercept: flags.intercept });
     await run(

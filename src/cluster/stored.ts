@@ -112,7 +112,7 @@ export function readStored(path: string, kind: StoredRun["kind"]): StoredRun {
 
 const ASPECTS = {
   model: "model",
-  data: "data set",
+  data: "data set or prior",
   seed: "seed",
   options: "set of options",
   plan: "plan",

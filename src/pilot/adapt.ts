@@ -146,6 +146,7 @@ export function* adapt(probe: Probe, first: Frame, points: Vector[], shape: Shap
     caution = isHot ? Math.max(0.02, caution / 2) : Math.min(1, caution * 1.3);
 
     const isLong = draws >= 8 * enough;
+    if (isLong && window.temperature > 10) break;
     if (draws >= enough && (change < 1.5 || isLong) && change < 4 && (!isHot || isLong)) {
       return conclude(frame, update, window);
     }

@@ -80,8 +80,9 @@ export function* separationWarnings(probe: Probe, frame: Frame): Work<Warning[]>
   );
   const name = describe(model.names[travel.indexOf(largest(travel))]);
   const message =
-    `The covariates separate some or all of the responses perfectly (look at ${name}), so the data ` +
-    "cannot say how large the effect is: the prior decides the scale. The estimate is right for " +
+    `The covariates separate some or all of the responses perfectly, so the data cannot say how ` +
+    `large the coefficient of ${name} is, among others perhaps: ` +
+    "the prior decides the scale. The estimate is right for " +
     "this prior; check that the prior is one you believe.";
   return [{ code: "separation", message }];
 }

@@ -24,7 +24,9 @@ export function* meetingTimes(
   count: number,
   budget = Infinity,
 ): Work<number[] | null> {
-  const maxBlocks = Math.min(plan.maxBlocks, Math.ceil(budget));
+  // Long blocks must not make a hopeless trial endless.
+  const patience = Math.max(500, (32 * plan.maxBlocks) / 2 ** plan.baseLevel);
+  const maxBlocks = Math.min(plan.maxBlocks, Math.ceil(Math.min(budget, patience)));
   // An empty window ends each pair at its meeting, and evaluates no observable.
   const trial = { ...plan, maxBlocks, burnIn: LIMITS.blocks, horizon: 0, controlVariates: [] };
   probe.load(trial);

@@ -53,6 +53,8 @@ class Scouts {
   readonly modes: Mode[] = [];
   /** Why the first scout that failed did. */
   failure?: LangevinError;
+  /** Set once a scout has found no bottom. */
+  runaway?: LangevinError;
   private readonly signs: Vector[];
   private isChecked = false;
 
@@ -81,7 +83,7 @@ class Scouts {
     for (let iterations = 8; iterations <= longest; iterations *= 2) {
       const descent = yield* descend(probe, site, scale, iterations, 1e-3);
       if (descent.outcome === "runaway") {
-        return void (this.failure ??= improperError("The log density rises without end."));
+        return void (this.runaway ??= improperError("The log density rises without end."));
       }
       site = descent;
       if (this.modes.some((mode) => isNear({ ...mode, point: site.point }, mode))) return;
@@ -121,7 +123,7 @@ class Scouts {
 
   /** The modes, best first, without those that hold no mass to speak of. */
   *ranked(): Work<Mode[]> {
-    if (this.modes.length === 0) throw this.failure;
+    if (this.modes.length === 0) throw this.runaway ?? this.failure;
     let best = this.modes[0];
     for (const mode of this.modes) {
       if (mode !== best && (yield* logMassRatio(this.probe, mode, best)) > 0) best = mode;
@@ -160,6 +162,8 @@ export function* findModes(probe: Probe): Work<Mode[]> {
   for (const radius of isLarge ? [1] : [1, 2]) {
     yield* scouts.sendPair(initial, scaled(radius, ones), ones);
   }
+  // Far scouts may meet overflow, but these were near. A mode beside them would be a false one.
+  if (scouts.runaway) throw scouts.runaway;
   const [{ point, scale }] = yield* scouts.ranked();
   if (isLarge) return yield* scouts.ranked();
   for (const radius of [10, 100]) {

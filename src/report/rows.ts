@@ -16,12 +16,12 @@ export function formatWithError(value: number, error: number): string {
 
 /** The header, and then a row for each of the first `most` values. */
 export function resultRows(result: Result, most: number): string[][] {
-  const { names, mean, standardError, sd, lower, upper, marginals } = result;
+  const { names, mean, standardError, sd, sdError, lower, upper, marginals } = result;
   const interval = marginals ? ["2.5%", "97.5%"] : ["mean from", "mean to"];
   const rows = names.slice(0, most).map((name, j) => {
     const error = standardError[j];
-    // A spread or a quantile is known to about a hundredth of the sd, and less well than the mean.
-    const rough = 10 * Math.max(error, sd[j] / 100);
+    // A quantile is known about as well as the sd. Each is shown to the first digit of that error.
+    const rough = 10 * Math.max(sdError[j], sd[j] / 100);
     const ends = marginals
       ? [0, -1].map((end) => formatWithError(marginals[j].quantiles.at(end)!.value, rough))
       : [lower[j], upper[j]].map((end) => formatWithError(end, error));

@@ -41,11 +41,14 @@ export function estimates(tally: Tally, plan: Plan): Estimates {
   return { mean, standardError: standardError.map((error, j) => Math.max(error, rounding(j))) };
 }
 
-/** From the unbiased mean and mean square of φ about the plan's centre. */
-export function standardDeviations(tally: Tally, plan: Plan): number[] {
+/** From the unbiased mean and mean square of φ about the plan's centre, which is near the mean. */
+export function standardDeviations(tally: Tally, plan: Plan): { sd: number[]; sdError: number[] } {
   const { size, mean } = tallyLayout(plan);
-  return Array.from({ length: size }, (_, j) => {
+  const squares = outputRange(tally, plan, size, size);
+  const variances = squares.mean.map((square, j) => {
     const offset = tally[mean + j] - (plan.observableCentres[j] ?? 0);
-    return Math.sqrt(Math.max(0, tally[mean + size + j] - offset * offset));
+    return Math.max(0, square - offset * offset);
   });
+  const sd = variances.map(Math.sqrt);
+  return { sd, sdError: variances.map((v, j) => Math.sqrt(v + squares.standardError[j]) - sd[j]) };
 }

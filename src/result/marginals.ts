@@ -16,7 +16,8 @@ export function quantile(marginal: Pick<Marginal, "edges" | "above">, probabilit
   if (!(check.finite("probability", probability) > 0 && probability < 1)) {
     check.mustBe("probability", "between 0 and 1", probability);
   }
-  const edges = check.numbers("marginal.edges", marginal?.edges);
+  if (!marginal) check.invalid("quantile needs an entry of result.marginals: set marginals: true.");
+  const edges = check.numbers("marginal.edges", marginal.edges);
   const above = check.numbers("marginal.above", marginal.above, edges.length);
   // Unbiased estimates need not be monotone. Sorting them never makes them less accurate.
   const below = above.map((chance) => 1 - chance).sort((a, b) => a - b);

@@ -65,6 +65,8 @@ export interface Result {
   upper: number[];
   /** The standard deviation of each value under the density, from unbiased moments. */
   sd: number[];
+  /** A rough Monte Carlo error of `sd`. With heavy tails it can be as large as `sd` itself. */
+  sdError: number[];
   /** Present when the option `marginals` is set. */
   marginals?: Marginal[];
   replicates: number;

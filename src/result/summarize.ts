@@ -32,7 +32,7 @@ export function summarize(tally: Tally, facts: RunFacts): Result {
     standardError,
     lower: mean.map((value, j) => value - width * standardError[j]),
     upper: mean.map((value, j) => value + width * standardError[j]),
-    sd: standardDeviations(tally, plan),
+    ...standardDeviations(tally, plan),
     ...(plan.edges.length > 0 && { marginals: marginals(tally, plan, names) }),
     replicates,
     seed: facts.seed,

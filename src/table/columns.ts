@@ -82,8 +82,8 @@ function dummies(column: Column, context: Context): Covariate[] {
   context.notes.push(
     `The effects of ${describe(name)} are relative to ${describe(baseline.label)}.`,
   );
-  const lone = [baseline, ...others].find(({ count }) => count === 1);
-  if (lone && cells.length > 10) {
+  const rare = [baseline, ...others].filter(({ count }) => count === 1 && cells.length > 10);
+  for (const lone of rare.slice(0, 5)) {
     context.notes.push(`${place(column, lone.firstRow, context)} occurs only once. Is it a typo?`);
   }
   return others.map(({ key, label }) => ({
@@ -153,7 +153,7 @@ export function readResponse(
     );
   }
   context.notes.push(
-    `The model is for the chance that ${describe(name)} is ${describe(chosen.label)}.`,
+    `The model is for the chance that ${describe(name)} is ${describe(chosen.label)} (see --positive).`,
   );
   return keys.map((key) => Number(key === chosen.key));
 }

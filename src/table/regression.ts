@@ -36,20 +36,31 @@ function findColumn(columns: Column[], name: string): Column {
   return found[0] ?? refuse(`The table has no column ${describe(name)}. ${suggest(name, names)}`);
 }
 
-/** A first column of labels that differ in every row: unnamed, named as such, or text. */
-function isRowNames({ name, cells }: Column): boolean {
+function countsRows({ cells }: Column): boolean {
+  const first = Number(cells[0]);
+  return cells.length > 10 && first <= 1 && cells.every((cell, i) => cell === String(first + i));
+}
+
+/** Labels that differ in every row: a count under a name for one, or a first column that is text. */
+function isRowNames(column: Column, isFirst: boolean): boolean {
+  const { name, cells } = column;
+  if (countsRows(column) && (ROW_NAME.test(name) || /^X$|[a-z]I[dD]$|[ _.]id$/.test(name)))
+    return true;
   const isText = cells.length > 10 && cells.every((cell) => /^\p{L}/u.test(cell));
-  const counts =
-    name === "X" && cells.every((cell, i) => cell === String(i + 1)) && cells.length > 10;
-  return (ROW_NAME.test(name) || isText || counts) && new Set(cells).size === cells.length;
+  return isFirst && (ROW_NAME.test(name) || isText) && new Set(cells).size === cells.length;
 }
 
 function defaultCovariates(columns: Column[], response: Column, notes: string[]): Column[] {
   return columns.filter((column, j) => {
     if (column === response) return false;
-    if (j === 0 && isRowNames(column)) {
-      notes.push(`The first column (${describe(column.name)}) holds row names, and was left out.`);
+    if (isRowNames(column, j === 0)) {
+      notes.push(`Column ${j + 1} (${describe(column.name)}) holds row names, and was left out.`);
       return false;
+    }
+    if (countsRows(column)) {
+      notes.push(
+        `${describe(column.name)} counts the rows. If it is no covariate, give --covariates.`,
+      );
     }
     if (column.name !== "") return Boolean(findColumn(columns, column.name));
     if (column.cells.some(Boolean)) {
@@ -73,13 +84,23 @@ function completeRows(columns: Column[], lines: number[], notes: string[]): numb
   }
   if (dropped.length > 0) {
     const where = `line ${dropped.slice(0, 5).join(", ")}${dropped.length > 5 ? ", …" : ""}`;
-    notes.push(`Dropped ${dropped.length} of ${lines.length} rows for missing values (${where}).`);
+    const gappy = columns
+      .filter(({ cells }) => cells.some(isMissing))
+      .map(({ name }) => describe(name));
+    const among = gappy.length > 3 ? `${gappy.length} columns` : gappy.join(", ");
+    notes.push(
+      `Dropped ${dropped.length} of ${lines.length} rows for missing values in ${among} (${where}).`,
+    );
   }
   return rows.filter((row) => isComplete[row]);
 }
 
-export function readRegression(bytes: Uint8Array, request: RegressionRequest): RegressionData {
-  const notes: string[] = [];
+/** `notes` is filled as the reading goes, so that it can explain a failure too. */
+export function readRegression(
+  bytes: Uint8Array,
+  request: RegressionRequest,
+  notes: string[] = [],
+): RegressionData {
   const table = readTable(decode(bytes, notes, request.encoding), notes, request.response);
   const find = (name: string) => findColumn(table.columns, name);
   const response = find(request.response);

@@ -1,7 +1,7 @@
 // One WASM instance with a model and a plan in it. Instances share nothing, so runs cannot collide.
 
 import { instantiateSync } from "@assemblyscript/loader";
-import { invalid } from "../check.js";
+import { invalid, isList, mustBe } from "../check.js";
 import { LangevinError } from "../errors.js";
 import type { CustomObservable, Model, Observable } from "../models/model.js";
 import type { Plan } from "../plan.js";
@@ -41,12 +41,22 @@ export class Engine {
           slope = this.view(out, dimension);
         }
         const returned: unknown = definition!.gradLogDensity(point, slope);
-        if (typeof returned === "object" && returned !== slope) checkFilled(slope, returned);
+        // A function that takes `out` may well return the log density beside it.
+        if (returned && (typeof returned === "object" || definition!.gradLogDensity.length < 2)) {
+          checkFilled("gradLogDensity", slope, returned);
+        }
       },
-      logDensity: (x: number) => definition!.logDensity!(this.view(x, dimension)),
+      logDensity: (x: number) => {
+        const value: unknown = definition!.logDensity!(this.view(x, dimension));
+        return typeof value === "number"
+          ? value
+          : mustBe("What logDensity returns", "a number", value);
+      },
       observe: (index: number, x: number, out: number) => {
         const observable = this.observables[index] as CustomObservable;
-        observable.evaluate(this.view(x, dimension), this.view(out, observable.names.length));
+        const values = this.view(out, observable.names.length);
+        const returned: unknown = observable.evaluate(this.view(x, dimension), values);
+        if (returned) checkFilled("An observable's evaluate", values, returned);
       },
     };
   }
@@ -104,12 +114,12 @@ export class Engine {
   }
 }
 
-/** Catches a gradient that was returned instead of written, which would look like a flat density. */
-function checkFilled(slope: Float64Array, returned: unknown): void {
-  const isPromise = returned instanceof Promise;
-  const values = (returned ?? []) as ArrayLike<number>;
-  if (isPromise || (values[0] && slope.every((value) => value === 0))) {
-    invalid("gradLogDensity(x, out) must write the gradient into out, at once, and not return it.");
+/** Catches values that were returned instead of written, and would pass for zeros. */
+function checkFilled(name: string, out: Float64Array, returned: unknown): void {
+  if (out[0] !== 0) return;
+  const hasValue = isList(returned) ? Boolean(returned[0]) : true;
+  if (hasValue && out.every((value) => value === 0)) {
+    invalid(`${name}(x, out) must write its values into out, at once, and not return them.`);
   }
 }
 

@@ -51,7 +51,7 @@ export function faultError(
     case Status.badLogDensity:
       return new LangevinError(
         "non-finite",
-        `logDensity returned NaN, +Infinity or no number at ${point}, ${place}. ${support}`,
+        `logDensity returned NaN or +Infinity at ${point}, ${place}. ${support}`,
       );
     case Status.badObservable:
       return new LangevinError(
