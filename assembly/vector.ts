@@ -94,6 +94,13 @@ export function squaredNorm(a: usize, size: i32): f64 {
   return laneSum(f64x2.add(f64x2.add(sum0, sum1), f64x2.add(sum2, sum3)));
 }
 
+/** The factor, at most 1, that brings a vector's norm down to `limit`. */
+export function clipFactor(a: usize, limit: f64, size: i32): f64 {
+  if (limit == Infinity) return 1;
+  const square = squaredNorm(a, size);
+  return square > limit * limit ? limit / sqrt(square) : 1;
+}
+
 /** out = factor a */
 export function scale(out: usize, factor: f64, a: usize, size: i32): void {
   const end = laneBytes(size);

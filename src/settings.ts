@@ -59,7 +59,7 @@ const LANGEVIN = [
 const USED_SETTINGS: Record<Method, string[]> = {
   ubu: [...LANGEVIN, "centreIncrements"],
   euler: [...LANGEVIN, "positionNoise"],
-  mala: [...CHAIN, "proposalScale"],
+  mala: [...CHAIN, "proposalScale", "clip"],
   "random-walk": [...CHAIN, "proposalScale"],
   "schrodinger-follmer": [...LEVELS, "particles"],
 };

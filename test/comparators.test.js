@@ -86,3 +86,10 @@ test.each(["mala", "random-walk", "schrodinger-follmer"])(
     );
   },
 );
+
+test("MALA does not stick in steep tails, where unclipped its error bars would be erratic", () => {
+  for (let seed = 1; seed <= 40; seed++) {
+    const options = { seed, method: "mala", observable: "squaredNorm", replicates: 1000 };
+    expectAgreement(estimateSync(doubleWell({ dimension: 1 }), options), [WELL[1]], 0.008);
+  }
+});

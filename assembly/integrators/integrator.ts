@@ -4,7 +4,7 @@ import { Chain, Pair } from "../kernels/chain";
 import { Target } from "../models/target";
 import { Plan } from "../plan";
 import { Noise } from "../random/noise";
-import { allocateVector, squaredNorm } from "../vector";
+import { allocateVector, clipFactor } from "../vector";
 
 /**
  * The random part of a move. With the standard normals (g₁, g₂) at `noise`, it adds
@@ -59,8 +59,6 @@ export abstract class Integrator {
   /** Puts ∇U in `gradient`, and returns the factor that clips it to the norm `clip`. */
   @inline protected evaluate(chain: Chain, clip: f64): f64 {
     this.target.gradient(this.gradient, chain.position);
-    if (clip == Infinity) return 1;
-    const square = squaredNorm(this.gradient, this.dimension);
-    return square > clip * clip ? clip / sqrt(square) : 1;
+    return clipFactor(this.gradient, clip, this.dimension);
   }
 }

@@ -2,13 +2,15 @@
 //
 // The proposal is x + s g, or x − (s²/2) ∇U(x) + s g. The two proposals are coupled maximally and
 // accepted with one uniform. The chains meet when the proposals coincide and both are accepted.
+// MALA's drift uses the clipped gradient, which changes the proposal and so adds no bias. Where the
+// gradient grows faster than linearly, an unclipped drift overshoots, and the chain sticks.
 
 import { meets, reflectionFactor } from "../couplings/reflection";
 import { RejectionCoupling } from "../couplings/rejection";
 import { Target } from "../models/target";
 import { Method, Plan } from "../plan";
 import { Noise } from "../random/noise";
-import { addScaled, allocateVector, dot, scale } from "../vector";
+import { addScaled, allocateVector, clipFactor, dot, scale } from "../vector";
 import { Chain, Pair } from "./chain";
 import { Kernel } from "./kernel";
 
@@ -78,8 +80,13 @@ export class MetropolisKernel extends Kernel {
     return this.scratch;
   }
 
+  private clipFactor(chain: Chain): f64 {
+    return clipFactor(chain.gradient, this.plan.clip, this.plan.dimension);
+  }
+
   private proposalMean(out: usize, chain: Chain): void {
-    addScaled(out, chain.position, -this.drift, chain.gradient, this.plan.dimension);
+    const factor = -this.drift * this.clipFactor(chain);
+    addScaled(out, chain.position, factor, chain.gradient, this.plan.dimension);
   }
 
   /** Sets the follower's noise from the leader's, and says whether the proposals coincide. */
@@ -117,7 +124,8 @@ export class MetropolisKernel extends Kernel {
     if (!this.drift) return logRatio;
     const dimension = this.plan.dimension;
     const sum = this.scratch;
-    addScaled(sum, current.gradient, 1, proposal.gradient, dimension);
+    scale(sum, this.clipFactor(current), current.gradient, dimension);
+    addScaled(sum, sum, this.clipFactor(proposal), proposal.gradient, dimension);
     const half = 0.5 * this.plan.proposalScale;
     return logRatio + half * (dot(sum, noise, dimension) - 0.5 * half * dot(sum, sum, dimension));
   }

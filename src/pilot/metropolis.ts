@@ -1,7 +1,7 @@
 // The pilot of MALA and the random walk: the same frame as the default's, and a tuned proposal.
 
 import { norm, type Vector } from "../math/vector.js";
-import { dynamicsOf } from "../settings.js";
+import { dynamicsOf, type Settings } from "../settings.js";
 import { paperPlan, type Plan } from "../plan.js";
 import type { Work } from "../work.js";
 import { placement, type Geometry } from "./geometry.js";
@@ -31,12 +31,24 @@ function* acceptance(probe: Probe, plan: Plan, points: Vector[]): Work<number> {
   return moves / (steps * points.length);
 }
 
-function* chooseProposal(probe: Probe, first: Plan, points: Vector[]): Work<Plan> {
+/** Clips MALA's drift to about the length of its noise, unless the user has chosen a clip. */
+function withProposal(plan: Plan, proposalScale: number, { clip }: Settings): Plan {
+  if (plan.method !== "mala" || clip !== undefined) return { ...plan, proposalScale };
+  return { ...plan, proposalScale, clip: (2 * Math.sqrt(plan.dimension)) / proposalScale };
+}
+
+function* chooseProposal(
+  probe: Probe,
+  first: Plan,
+  points: Vector[],
+  settings: Settings,
+): Work<Plan> {
+  let plan = withProposal(first, first.proposalScale, settings);
+  if (settings.proposalScale !== undefined) return plan;
   const target = targetAcceptance(first.method === "mala", probe.dimension);
-  let plan = first;
   for (let round = 0; round < 14; round++) {
     const excess = (yield* acceptance(probe, plan, points)) - target;
-    plan = { ...plan, proposalScale: plan.proposalScale * Math.exp(excess * 2 * 0.85 ** round) };
+    plan = withProposal(plan, plan.proposalScale * Math.exp(excess * 2 * 0.85 ** round), settings);
   }
   return plan;
 }
@@ -57,7 +69,7 @@ export function* tuneMetropolis(probe: Probe, geometry: Geometry, request: Reque
     baseLevel: 0,
     maxLevel: 0,
   };
-  if (settings.proposalScale === undefined) plan = yield* chooseProposal(probe, plan, points);
+  plan = yield* chooseProposal(probe, plan, points, settings);
   // Shared noise draws the chains together, which the rejection coupling cannot do by itself.
   const shares = settings.synchronousProbability === undefined ? [0.5, 0.9, 0.99] : [];
   const plans = shares.map((synchronousProbability) => ({ ...plan, synchronousProbability }));
