@@ -39,7 +39,7 @@ describe("logistic tables", () => {
   describe.each(["paper-logistic", "pima"])("%s", (name) => {
     test.each([
       ["mala", 2000, 0.002],
-      ["random-walk", 2000, 0.01],
+      ["random-walk", 20_000, 0.003],
       ["schrodinger-follmer", 40_000, 0.04],
     ])("by %s", (method, replicates, share) => expectTable(name, { method, replicates }, share));
 
