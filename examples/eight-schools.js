@@ -6,6 +6,12 @@
 
 export default function eightSchools({ effects, errors }) {
   const count = effects.length;
+  if (
+    errors.length !== count ||
+    [...effects, ...errors].some((value) => typeof value !== "number")
+  ) {
+    throw new Error("The data need a number in effects and in errors for each school.");
+  }
   return {
     dimension: 2 + count,
     names: ["mu", "tau", ...effects.map((_, j) => `z${j + 1}`)],
