@@ -39,13 +39,6 @@ export function copy(out: usize, source: usize, size: i32): void {
   memory.copy(out, source, (<usize>size) << 3);
 }
 
-/** An aligned, padded copy of any array. */
-export function cloneVector(source: usize, size: i32): usize {
-  const vector = allocateVector(size);
-  copy(vector, source, size);
-  return vector;
-}
-
 /** a + b c, rounded twice: a fused operation would not give the same bits on every machine. */
 export function addProduct(a: v128, b: v128, c: v128): v128 {
   return f64x2.add(a, f64x2.mul(b, c));

@@ -18,7 +18,7 @@ import { observedNames } from "./run/job.js";
 import { Ledger } from "./run/ledger.js";
 import { Schedule } from "./run/schedule.js";
 import { tallyLayout } from "./run/tally.js";
-import { abortError, finishAsync, finishSync } from "./work.js";
+import { abortError, finishAsync, finishSync, secondsSince } from "./work.js";
 
 /** The result of a run that has stopped, after `seconds` spent on its replicates. */
 export function conclude(
@@ -40,10 +40,6 @@ export function conclude(
 
 function schedule({ job }: Prepared, options: EstimateOptions, started: number): Schedule {
   return new Schedule(job, new Ledger(tallyLayout(job.plan)), options, started);
-}
-
-export function secondsSince(time: number): number {
-  return (performance.now() - time) / 1000;
 }
 
 /** Estimates expectations under the model, without bias. The event loop keeps running. */

@@ -10,7 +10,7 @@ import { runPilot } from "./pilot/index.js";
 import { checkPlan, type Method, type Plan } from "./plan.js";
 import type { Cost } from "./result/result.js";
 import type { Job } from "./run/job.js";
-import type { Work } from "./work.js";
+import { secondsSince, type Work } from "./work.js";
 
 export interface Prepared {
   job: Job;
@@ -72,6 +72,6 @@ export function* prepare(model: Model, options: EstimateOptions): Work<Prepared>
     settings,
     marginals: marginals === true ? {} : marginals || null,
   });
-  const pilot = { pilotGradients: gradients, pilotSeconds: (performance.now() - started) / 1000 };
+  const pilot = { pilotGradients: gradients, pilotSeconds: secondsSince(started) };
   return { job: { model, observables, plan, seed }, pilot };
 }

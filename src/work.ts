@@ -9,6 +9,11 @@ export type Work<T> = Generator<void, T, void>;
 /** How long the event loop may wait. */
 const SLICE_MILLISECONDS = 12;
 
+/** `time` is a reading of `performance.now()`. */
+export function secondsSince(time: number): number {
+  return (performance.now() - time) / 1000;
+}
+
 export function abortError(): LangevinError {
   return new LangevinError(
     "aborted",

@@ -2,7 +2,7 @@
 // Every route gives the bits of a single process.
 
 import * as check from "../check.js";
-import { conclude } from "../estimate.js";
+import { conclude, estimate as estimateHere } from "../estimate.js";
 import { LangevinError } from "../errors.js";
 import type { Model } from "../models/model.js";
 import { checkOptions, ESTIMATE_KEYS } from "../options.js";
@@ -39,7 +39,14 @@ function checkPath(name: string, path: unknown): void {
 /** The library's `estimate`, with the further options `checkpoint` and `queue`. */
 export async function estimate(model: Model, options: ClusterOptions = {}): Promise<Result> {
   checkClusterOptions(options);
-  const { prepared, schedule, snapshot, warnings } = await runSession(model, options, null);
+  const { checkpoint, queue, onNotice, ...local } = options;
+  // Only a run that is stored or shared needs its data fingerprinted.
+  if (checkpoint === undefined && queue === undefined) return estimateHere(model, local);
+  const { prepared, schedule, snapshot, warnings } = await runSession(
+    model,
+    { ...local, checkpoint, queue, onNotice },
+    null,
+  );
   return conclude(prepared, schedule, snapshot("checkpoint").cost.seconds, warnings);
 }
 

@@ -2,7 +2,6 @@
 
 import { existsSync } from "node:fs";
 import { LangevinError, type Warning } from "../errors.js";
-import { secondsSince } from "../estimate.js";
 import { checkModel, type Model } from "../models/model.js";
 import { listObservables } from "../observables.js";
 import type { EstimateOptions } from "../options.js";
@@ -12,7 +11,7 @@ import { observedNames } from "../run/job.js";
 import { Ledger } from "../run/ledger.js";
 import { Schedule } from "../run/schedule.js";
 import { tallyLayout } from "../run/tally.js";
-import { finishAsync } from "../work.js";
+import { finishAsync, secondsSince } from "../work.js";
 import { checkWritable } from "./files.js";
 import { canonical, digest, identify, sampleObservables } from "./identity.js";
 import { QueueExecutor } from "./queue-executor.js";

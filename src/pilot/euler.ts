@@ -1,4 +1,4 @@
-// The paper's estimator keeps the paper's settings. Its pilot only preconditions.
+// The paper's estimator keeps the paper's settings. Its pilot only finds a start and a frame.
 
 import { LIMITS } from "../limits.js";
 import { isLogConcave } from "../models/model.js";

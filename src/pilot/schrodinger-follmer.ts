@@ -50,12 +50,12 @@ export function* tuneFollmer(probe: Probe, geometry: Geometry, request: Request)
     maxLevel,
   });
   let least = yield* costTimesVariance(probe, plan);
-  const choices: Partial<Plan>[][] = [
-    [2, 16].map((particles) => ({ particles })),
-    [0.1, 0.7].map(widened),
-    [1, 3].map((level) => ({ baseLevel: Math.min(level, maxLevel ?? Infinity) })),
+  const choices: Partial<Plan>[] = [
+    ...[2, 16].map((particles) => ({ particles })),
+    ...[0.1, 0.7].map(widened),
+    ...[1, 3].map((level) => ({ baseLevel: Math.min(level, maxLevel ?? Infinity) })),
   ];
-  for (const change of choices.flat()) {
+  for (const change of choices) {
     const candidate = build(plan, change);
     const score = yield* costTimesVariance(probe, candidate);
     if (score < least) [plan, least] = [candidate, score];

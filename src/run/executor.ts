@@ -1,7 +1,7 @@
 // An executor runs chunks somewhere, and knows no statistics. This one uses the calling thread.
 
 import { Engine } from "../wasm/engine.js";
-import { finishAsync, type Work } from "../work.js";
+import { finishAsync, secondsSince, type Work } from "../work.js";
 import type { Job } from "./job.js";
 import type { Chunk, Tally } from "./tally.js";
 
@@ -28,7 +28,7 @@ export function loadEngine(module: WebAssembly.Module, job: Job): Engine {
 export function* runChunk(engine: Engine, seed: number, chunk: Chunk): Work<Outcome> {
   const started = performance.now();
   const tally = (yield* engine.run(seed, chunk)).slice();
-  return { tally, seconds: (performance.now() - started) / 1000 };
+  return { tally, seconds: secondsSince(started) };
 }
 
 export const LOCAL_CHUNK_SECONDS = 0.02;

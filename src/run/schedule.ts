@@ -7,6 +7,7 @@ import { largest } from "../math/vector.js";
 import type { EstimateOptions } from "../options.js";
 import { estimates } from "../result/estimates.js";
 import type { StoppedBy } from "../result/result.js";
+import { secondsSince } from "../work.js";
 import type { Executor, Outcome } from "./executor.js";
 import { observedNames, type Job } from "./job.js";
 import { alignedCount, type Ledger } from "./ledger.js";
@@ -103,7 +104,7 @@ export class Schedule {
   }
 
   private seconds(): number {
-    return (performance.now() - this.started) / 1000;
+    return secondsSince(this.started);
   }
 
   /** Tests the tolerance and reports progress, when either is due. */
