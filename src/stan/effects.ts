@@ -1,0 +1,94 @@
+// What running a program does beside computing values: it adds to the target, and makes demands.
+
+import { LangevinError } from "../errors.js";
+import { LIMITS } from "../limits.js";
+import { and, not } from "./graph/logic.js";
+import { isKnown, type Real } from "./graph/real.js";
+
+/** The density is zero on the path that is being run, whatever the parameters are. */
+export class Rejection extends Error {}
+
+/** x has a density of location `centre` and of width `spread`. */
+export interface Prior {
+  x: Real;
+  centre: Real;
+  spread: Real;
+}
+
+export class Effects {
+  /** The terms of the log density. */
+  readonly target: Real[] = [];
+  /** For each demand, in words, the truths that say that it has failed. */
+  readonly walls = new Map<string, Real[]>();
+  readonly priors: Prior[] = [];
+  /** The truth that the branches in hand are the ones taken. */
+  path: Real = 1;
+  /** The function or the variable that errors name. */
+  subject = "";
+  steps = 0;
+}
+
+/** The effects of the program that is being run. */
+export let effects: Effects;
+
+export function recording<T>(next: Effects, action: () => T): T {
+  const outer = effects;
+  effects = next;
+  try {
+    return action();
+  } finally {
+    effects = outer;
+  }
+}
+
+/** Counts work before it is done: one step for each statement, element or multiplication. */
+export function spend(steps: number): void {
+  if ((effects.steps += steps) <= LIMITS.steps) return;
+  throw new LangevinError(
+    "too-large",
+    `The program takes more than ${LIMITS.steps.toLocaleString("en-US")} steps to run once. ` +
+      "Check that every loop ends, or use smaller data.",
+  );
+}
+
+/** Makes the density zero where `isHit` holds on the present path. */
+export function addWall(description: string, isHit: Real): void {
+  const list = effects.walls.get(description) ?? [];
+  effects.walls.set(description, list);
+  list.push(and(effects.path, isHit));
+}
+
+/** The density is zero unless `truth` holds: that the argument `name`, now `value`, is `what`. */
+export function demand(truth: Real, name: string, what: string, value?: Real): void {
+  if (truth === 1) return;
+  const owner = effects.subject ? `${effects.subject}: ${name}` : name;
+  if (!isKnown(truth)) return addWall(`${owner} must be ${what}`, not(truth));
+  const found = isKnown(value) ? ` is ${value}, but` : "";
+  throw new Rejection(`${owner}${found} must be ${what}`);
+}
+
+/** For sizes and indices that do not fit, which no parameter can mend. */
+export function mismatch(message: string): never {
+  const { subject } = effects;
+  throw new LangevinError("invalid-data", `${subject ? `${subject}: ` : ""}${message}.`);
+}
+
+export function demandSize(name: string, found: number, other: string, needed: number): void {
+  if (found !== needed) mismatch(`${name} (${found}) must match ${other} (${needed})`);
+}
+
+export function unsupported(what: string): never {
+  throw new LangevinError("unsupported", `${what} is not supported.`);
+}
+
+/** A value that must be known before any parameter is, such as a size. */
+export function known(x: Real, name: string): number {
+  if (isKnown(x)) return x;
+  const owner = effects.subject ? ` of ${effects.subject}` : "";
+  unsupported(`Letting ${name}${owner} depend on a parameter`);
+}
+
+/** Tells the pilot of a location-scale density, from which it finds hierarchies. */
+export function notePrior(x: Real, centre: Real, spread: Real): void {
+  if (!isKnown(x) && effects.path === 1) effects.priors.push({ x, centre, spread });
+}

@@ -1,0 +1,124 @@
+// The functions that the tape computes two lanes at a time, and some that are built on them.
+
+import { Op } from "./graph.js";
+import { kernels } from "./kernels.js";
+import { equal, less, select } from "./logic.js";
+import { add, apply, highest, inv, isKnown, lowest, mul, square, sub, sum } from "./real.js";
+import type { Real } from "./real.js";
+
+type Unary = (x: Real) => Real;
+
+/** A function that rises from `start` on. One that `isPositive` never reaches 0 but by underflow. */
+function rising(op: Op, f: (x: number) => number, start = -Infinity, isPositive = false): Unary {
+  return (x) => {
+    if (isKnown(x)) return f(x);
+    const least = f(Math.max(start, lowest(x)));
+    return apply(op, [x], isPositive ? Math.max(least, Number.MIN_VALUE) : least, f(highest(x)));
+  };
+}
+
+export const exp = rising(Op.exp, Math.exp, -Infinity, true);
+export const expm1 = rising(Op.expm1, Math.expm1);
+export const log = rising(Op.log, Math.log, 0);
+export const log1p = rising(Op.log1p, Math.log1p, -1);
+export const sqrt = rising(Op.sqrt, Math.sqrt, 0);
+export const floor = rising(Op.floor, Math.floor);
+
+/** 1 / (1 + e^−x) */
+export const sigmoid = rising(
+  Op.sigmoid,
+  (x) => (x < 0 ? Math.exp(x) / (1 + Math.exp(x)) : 1 / (1 + Math.exp(-x))),
+  -Infinity,
+  true,
+);
+
+/** log(1 + e^x) */
+export const softplus = rising(
+  Op.softplus,
+  (x) => Math.max(x, 0) + Math.log1p(Math.exp(-Math.abs(x))),
+  -Infinity,
+  true,
+);
+
+export function abs(x: Real): Real {
+  if (isKnown(x)) return Math.abs(x);
+  return lowest(x) >= 0 ? x : apply(Op.abs, [x], 0, Math.max(-lowest(x), highest(x)));
+}
+
+/** log |Γ(x)| */
+export function logGamma(x: Real): Real {
+  return isKnown(x) ? kernels().logGammaOf(x) : apply(Op.logGamma, [x], -Infinity, Infinity);
+}
+
+export function digamma(x: Real): Real {
+  return isKnown(x) ? kernels().digammaOf(x) : apply(Op.digamma, [x], -Infinity, Infinity);
+}
+
+/** The slope of log x, which is NaN where log x is. */
+export function logSlope(x: Real): Real {
+  if (lowest(x) >= 0) return inv(x);
+  return isKnown(x) ? NaN : apply(Op.logSlope, [x], 0, Infinity);
+}
+
+/** a b, or 0 where a is 0, even if b is NaN or infinite there. */
+export function maskedMultiply(a: Real, b: Real): Real {
+  if (a === 0) return 0;
+  if (isKnown(a) || Number.isFinite(b)) return mul(a, b);
+  return apply(Op.maskedMultiply, [a, b], -Infinity, Infinity);
+}
+
+/** Whole powers up to this are products, which are faster and take a negative base. */
+const LARGEST_PRODUCT = 1024;
+
+export function pow(base: Real, exponent: Real): Real {
+  if (isKnown(exponent)) {
+    if (isKnown(base)) return base === 1 ? 1 : base ** exponent;
+    if (exponent < 0) return inv(pow(base, -exponent));
+    if (exponent === 0) return 1;
+    if (exponent === 0.5) return sqrt(base);
+    if (Number.isInteger(exponent) && exponent <= LARGEST_PRODUCT) {
+      return exponent % 2 ? mul(base, pow(base, exponent - 1)) : square(pow(base, exponent / 2));
+    }
+  }
+  if (base === 0) return select(less(0, exponent), 0, select(equal(exponent, 0), 1, Infinity));
+  return exp(mul(exponent, log(base)));
+}
+
+/** log(e^a + e^b) */
+export function logAddExp(a: Real, b: Real): Real {
+  if (a === -Infinity || b === Infinity) return b;
+  if (b === -Infinity || a === Infinity) return a;
+  if (isKnown(a) && isKnown(b)) return add(Math.max(a, b), softplus(-Math.abs(a - b)));
+  const most = Math.max(highest(a), highest(b)) + Math.LN2;
+  return apply(Op.logAddExp, [a, b], Math.max(lowest(a), lowest(b)), most);
+}
+
+/** The larger of two, with no derivative: only for a shift that cancels from the result. */
+export function shift(a: Real, b: Real): Real {
+  if (isKnown(a) && isKnown(b)) return Math.max(a, b);
+  return apply(Op.shift, [a, b], Math.max(lowest(a), lowest(b)), Math.max(highest(a), highest(b)));
+}
+
+/** As a balanced tree, whose levels the tape can run as arrays. */
+function largest(values: Real[], from: number, to: number): Real {
+  if (to - from === 1) return values[from];
+  const middle = (from + to) >> 1;
+  return shift(largest(values, from, middle), largest(values, middle, to));
+}
+
+export function logSumExp(values: Real[]): Real {
+  const terms = values.filter((value) => value !== -Infinity);
+  if (terms.length <= 2) return terms.reduce(logAddExp, -Infinity);
+  if (terms.includes(Infinity)) return Infinity;
+  const top = largest(terms, 0, terms.length);
+  return add(top, log(sum(terms.map((term) => exp(sub(term, top))))));
+}
+
+/** e^x over the sum of them all. */
+export function softmax(values: Real[]): Real[] {
+  if (values.length === 0) return [];
+  const top = largest(values, 0, values.length);
+  const weights = values.map((value) => exp(sub(value, top)));
+  const share = inv(sum(weights));
+  return weights.map((weight) => mul(weight, share));
+}

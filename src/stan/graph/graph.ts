@@ -1,0 +1,189 @@
+// A graph of scalar operations in typed arrays. A node is an index, its operands come before it,
+// and equal subexpressions are one node.
+
+import { LangevinError } from "../../errors.js";
+import { LIMITS } from "../../limits.js";
+
+/** Those up to `special` are in the order of their numbers in assembly/tape/instructions.ts. */
+export enum Op {
+  inverse,
+  /** 1/x, or NaN below 0: the slope of a logarithm must not exist where the logarithm does not. */
+  logSlope,
+  sqrt,
+  abs,
+  floor,
+  exp,
+  expm1,
+  log,
+  log1p,
+  sigmoid,
+  softplus,
+  logGamma,
+  digamma,
+  /** a b, or 0 where a is 0 whatever b is. */
+  maskedMultiply,
+  less,
+  atMost,
+  equal,
+  /** The larger operand, as a shift that cancels, so it has no derivative. */
+  shift,
+  logAddExp,
+  select,
+  /** Function number `value` of special.ts. */
+  special,
+
+  constant,
+  /** Input number `value`. */
+  input,
+  /** `value` plus the operands times their weights. */
+  sum,
+  multiply,
+  /** Operation number `value` of blocks.ts. Its first two operands are constant sizes. */
+  block,
+  /** Result number `value` of a block. */
+  element,
+  /** Only in a lowered graph: a b + c, and a₁b₁ + a₂b₂ + … with the operands in pairs. */
+  multiplyAdd,
+  dot,
+}
+
+type Store = Uint8Array | Int32Array | Float64Array;
+
+function grown<T extends Store>(store: T, length: number): T {
+  const larger = new (store.constructor as new (length: number) => T)(length);
+  larger.set(store);
+  return larger;
+}
+
+const bits = new Float64Array(1);
+const words = new Int32Array(bits.buffer);
+
+export function mix(hash: number, word: number): number {
+  const product = Math.imul(hash ^ word, 0x9e3779b1);
+  return product ^ (product >>> 15);
+}
+
+function mixNumber(hash: number, value: number): number {
+  bits[0] = value;
+  return value === value ? mix(mix(hash, words[1]), words[0]) : hash;
+}
+
+function tooLarge(what: string, limit: number): never {
+  throw new LangevinError(
+    "too-large",
+    `The program's graph has more than ${limit.toLocaleString("en-US")} ${what}. ` +
+      "Use fewer rows or smaller matrices, and check that every loop ends.",
+  );
+}
+
+export class Graph {
+  size = 0;
+  op = new Uint8Array(256);
+  value = new Float64Array(256);
+  /** Bounds on a node's value, wherever it is not NaN. */
+  lowest = new Float64Array(256);
+  highest = new Float64Array(256);
+  /** Node i's operands and weights lie from `first[i]` to `first[i + 1]`. */
+  first = new Int32Array(257);
+  operands = new Int32Array(512);
+  weights = new Float64Array(512);
+  private end = 0;
+  private hashes = new Int32Array(256);
+  /** Open addressing: a node plus 1, or 0 for a free place. */
+  private table = new Int32Array(1024);
+
+  operand(node: number, place: number): number {
+    return this.operands[this.first[node] + place];
+  }
+
+  /** Valid until the graph grows. */
+  operandsOf(node: number): Int32Array {
+    return this.operands.subarray(this.first[node], this.first[node + 1]);
+  }
+
+  arity(node: number): number {
+    return this.first[node + 1] - this.first[node];
+  }
+
+  /** Adds an operand to the node that the next `close` makes. */
+  push(operand: number, weight = 0): void {
+    if (this.end === this.operands.length) {
+      if (this.end >= LIMITS.operands) tooLarge("operands", LIMITS.operands);
+      const length = Math.min(2 * this.end, LIMITS.operands);
+      this.operands = grown(this.operands, length);
+      this.weights = grown(this.weights, length);
+    }
+    this.operands[this.end] = operand;
+    this.weights[this.end++] = weight;
+  }
+
+  /** The node with the operands pushed so far: a new one, or its equal if there is one. */
+  close(op: Op, value = 0, lowest = -Infinity, highest = Infinity): number {
+    const { table, operands, weights, end, size } = this;
+    const start = this.first[size];
+    let hash = mixNumber(op, value + 0);
+    for (let at = start; at < end; at++) hash = mix(hash, operands[at]);
+    if (op === Op.sum) for (let at = start; at < end; at++) hash = mixNumber(hash, weights[at]);
+    let place = hash & (table.length - 1);
+    for (; table[place] !== 0; place = (place + 1) & (table.length - 1)) {
+      const node = table[place] - 1;
+      if (this.hashes[node] !== hash || !this.matches(node, op, value + 0)) continue;
+      this.end = start;
+      return node;
+    }
+    table[place] = size + 1;
+    this.op[size] = op;
+    this.value[size] = value + 0;
+    this.lowest[size] = lowest === lowest ? lowest : -Infinity;
+    this.highest[size] = highest === highest ? highest : Infinity;
+    this.hashes[size] = hash;
+    this.first[size + 1] = end;
+    if (++this.size === this.op.length) this.grow();
+    return size;
+  }
+
+  constant(value: number): number {
+    return this.close(Op.constant, value, value, value);
+  }
+
+  /** 1 for each node that a root needs, the roots included. */
+  live(roots: ArrayLike<number>): Uint8Array {
+    const { first, operands } = this;
+    const isLive = new Uint8Array(this.size);
+    for (let i = 0; i < roots.length; i++) isLive[roots[i]] = 1;
+    for (let node = this.size - 1; node >= 0; node--) {
+      if (!isLive[node]) continue;
+      for (let at = first[node]; at < first[node + 1]; at++) isLive[operands[at]] = 1;
+    }
+    return isLive;
+  }
+
+  private matches(node: number, op: Op, value: number): boolean {
+    const { operands, weights } = this;
+    const start = this.first[this.size];
+    const count = this.end - start;
+    if (this.op[node] !== op || !Object.is(this.value[node], value)) return false;
+    if (this.arity(node) !== count) return false;
+    for (let i = 0, at = this.first[node]; i < count; i++, at++) {
+      if (operands[at] !== operands[start + i] || weights[at] !== weights[start + i]) return false;
+    }
+    return true;
+  }
+
+  private grow(): void {
+    if (this.size >= LIMITS.nodes) tooLarge("operations", LIMITS.nodes);
+    const length = Math.min(2 * this.size, LIMITS.nodes);
+    this.op = grown(this.op, length);
+    this.value = grown(this.value, length);
+    this.lowest = grown(this.lowest, length);
+    this.highest = grown(this.highest, length);
+    this.hashes = grown(this.hashes, length);
+    this.first = grown(this.first, length + 1);
+    const table = (this.table = new Int32Array(2 * this.table.length));
+    for (let node = 0; node < this.size; node++) {
+      let place = this.hashes[node] & (table.length - 1);
+      while (table[place] !== 0) place = (place + 1) & (table.length - 1);
+      table[place] = node + 1;
+    }
+  }
+}

@@ -1,0 +1,39 @@
+// Demands on arguments. On data they fail at once; on parameters they fold away or become walls.
+
+import { demand } from "../effects.js";
+import { abs } from "../graph/functions.js";
+import { and, atMost, less } from "../graph/logic.js";
+import { isKnown, sub, sum, type Real } from "../graph/real.js";
+import { CONSTRAINT_TOLERANCE } from "./linear-algebra.js";
+
+export type Check = (name: string, x: Real) => void;
+
+/** A symbol that is NaN or infinite shows in the gradient, so only data need these two. */
+export const notNaN: Check = (name, x) => demand(Number(!Number.isNaN(x)), name, "a number", x);
+
+export const finite: Check = (name, x) =>
+  demand(Number(!isKnown(x) || Number.isFinite(x)), name, "finite", x);
+
+export const positive: Check = (name, x) => demand(less(0, x), name, "above 0", x);
+
+export const nonNegative: Check = (name, x) => demand(atMost(0, x), name, "0 or more", x);
+
+export const probability: Check = (name, x) =>
+  demand(and(atMost(0, x), atMost(x, 1)), name, "from 0 to 1", x);
+
+/** That `x` is `target`, as nearly as Stan asks of a constraint. */
+export function demandNear(name: string, x: Real, target: number, what: string): void {
+  demand(atMost(abs(sub(x, target)), CONSTRAINT_TOLERANCE), name, what);
+}
+
+export function simplex(name: string, entries: Real[]): void {
+  for (const x of entries) demand(atMost(0, x), name, "a simplex, with no entry below 0");
+  demandNear(name, sum(entries), 1, "a simplex, which sums to 1");
+}
+
+export function ordered(name: string, entries: Real[]): void {
+  entries.forEach((x, i) => {
+    if (i === 0) notNaN(name, x);
+    else demand(less(0, sub(x, entries[i - 1])), name, "in increasing order");
+  });
+}

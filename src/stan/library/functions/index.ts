@@ -1,0 +1,3 @@
+import type { Library } from "../../values.js";
+
+export const FUNCTIONS: Library = {};
