@@ -4,14 +4,17 @@ const enum Special {
   Trigamma,
   Sin,
   Cos,
+  Atan2,
 }
 
-export function special(index: i32, a: f64, _b: f64, _c: f64): f64 {
+export function special(index: i32, a: f64, b: f64, _c: f64): f64 {
   switch (index) {
     case Special.Sin:
       return Math.sin(a);
     case Special.Cos:
       return Math.cos(a);
+    case Special.Atan2:
+      return Math.atan2(a, b);
   }
   return NaN;
 }

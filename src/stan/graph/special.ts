@@ -2,7 +2,7 @@
 
 import { Op } from "./graph.js";
 import { kernels } from "./kernels.js";
-import { apply, isKnown, neg, type Real } from "./real.js";
+import { add, apply, div, isKnown, neg, square, type Real } from "./real.js";
 
 interface Special {
   /** One for each argument. Null where there is none, so that the argument must be data. */
@@ -16,6 +16,13 @@ const TABLE = {
   trigamma: { partials: [null] },
   sin: { partials: [(_, x): Real => special("cos", x)], range: [-1, 1] },
   cos: { partials: [(_, x): Real => neg(special("sin", x))], range: [-1, 1] },
+  atan2: {
+    partials: [
+      (_, y, x): Real => div(x, add(square(x), square(y))),
+      (_, y, x): Real => neg(div(y, add(square(x), square(y)))),
+    ],
+    range: [-Math.PI, Math.PI],
+  },
 } satisfies Record<string, Special>;
 
 export type SpecialName = keyof typeof TABLE;
