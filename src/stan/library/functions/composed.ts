@@ -1,0 +1,101 @@
+// Link functions, and the compositions of exp and log that need care to stay accurate.
+
+import { demand, demandSize } from "../../effects.js";
+import { exp, expm1, log, log1p, logAddExp, logSlope, logSumExp } from "../../graph/functions.js";
+import { maskedMultiply, pow, sigmoid, softplus } from "../../graph/functions.js";
+import { less, not, select, truthOf } from "../../graph/logic.js";
+import { add, assume, isKnown, mul, neg, sub, sum, type Real } from "../../graph/real.js";
+import { isReal, scalars, type Library, type Value } from "../../values.js";
+import { finite, notNaN, probability } from "../checks.js";
+import { itemsOf, type Sequence } from "./containers.js";
+import { binary, unary } from "./vectorise.js";
+
+function logOnePlus(x: Real): Real {
+  demand(not(less(x, -1)), "the argument", "−1 or more", x);
+  return log1p(x);
+}
+
+function logOneMinus(x: Real): Real {
+  demand(not(less(1, x)), "the argument", "1 or less", x);
+  return log1p(neg(x));
+}
+
+/** log(1 − e^x), to full relative accuracy at both ends, and NaN above 0. */
+function logOneMinusExp(x: Real): Real {
+  if (isKnown(x)) return x > -Math.LN2 ? Math.log(-Math.expm1(x)) : Math.log1p(-Math.exp(x));
+  return neg(log1p(mul(exp(x), logSlope(neg(expm1(x))))));
+}
+
+/** total + log(1 − e^x). Beside a symbol, a cheaper form that is good to 1e-16 absolutely will do. */
+function plusLogOneMinusExp(total: Real, x: Real): Real {
+  return add(total, isKnown(total) || isKnown(x) ? logOneMinusExp(x) : log(neg(expm1(x))));
+}
+
+function logDiffExp(a: Real, b: Real): Real {
+  if (a === Infinity) return NaN;
+  return b === -Infinity ? a : plusLogOneMinusExp(a, sub(b, a));
+}
+
+function logInvLogitDiff(a: Real, b: Real): Real {
+  return plusLogOneMinusExp(neg(add(softplus(neg(a)), softplus(b))), sub(b, a));
+}
+
+function logit(x: Real): Real {
+  return isKnown(x) ? Math.log(x / (1 - x)) : sub(log(x), log1p(neg(x)));
+}
+
+function multiplyLog(a: Real, b: Real): Real {
+  if (isKnown(b) && b !== 0) return mul(a, log(b));
+  return maskedMultiply(a, log(b));
+}
+
+function mixTwo(share: Real, a: Real, b: Real): Real {
+  probability("theta", share);
+  notNaN("lambda1", a);
+  notNaN("lambda2", b);
+  return logAddExp(add(log(share), a), add(log1p(neg(share)), b));
+}
+
+/** An array of vectors is as many independent observations. */
+function mixMany(shares: Real[], densities: Sequence<Value>): Real {
+  for (const share of shares) probability("theta", share);
+  const logShares = shares.map((share) => log(share));
+  const items = itemsOf(densities);
+  const observations = items.every(isReal) ? [items] : items.map(scalars);
+  if (items.length === 0) return 0;
+  return sum(
+    observations.map((terms) => {
+      demandSize("the size of lambda", terms.length, "the size of theta", shares.length);
+      for (const term of terms) finite("lambda", term);
+      return logSumExp(terms.map((term, k) => add(logShares[k], term)));
+    }),
+  );
+}
+
+const [multiplyEach, addEach, logAddExpEach] = [mul, add, logAddExp].map(binary);
+
+export const COMPOSED: Library = {
+  logit: unary(logit),
+  inv_logit: unary(sigmoid),
+  inv_cloglog: unary((x) => assume(neg(expm1(neg(exp(x)))), Number.MIN_VALUE, 1)),
+  binary_log_loss: binary((y, chance) => neg(select(truthOf(y), log(chance), log1p(neg(chance))))),
+
+  expm1: unary(expm1),
+  fma: (a: Value, b: Value, c: Value) => addEach(multiplyEach(a, b), c),
+  ldexp: binary((x, exponent) => mul(x, pow(2, exponent))),
+  lmultiply: binary(multiplyLog),
+  log1p: unary(logOnePlus),
+  log1m: unary(logOneMinus),
+  log1p_exp: unary(softplus),
+  log1m_exp: unary(logOneMinusExp),
+  log_diff_exp: binary(logDiffExp),
+  log_inv_logit: unary((x) => neg(softplus(neg(x)))),
+  log1m_inv_logit: unary((x) => neg(softplus(x))),
+  log_inv_logit_diff: binary(logInvLogitDiff),
+  log_mix: (share: Value, a: Value, b?: Real) =>
+    b === undefined
+      ? mixMany(scalars(share), a as Sequence<Value>)
+      : mixTwo(share as Real, a as Real, b),
+  log_sum_exp: (a: Value, b?: Value) =>
+    b === undefined ? logSumExp(scalars(a)) : logAddExpEach(a, b),
+};

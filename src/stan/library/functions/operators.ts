@@ -1,0 +1,56 @@
+// The operators, under stanc3's names for them and under their names as functions.
+
+import { unsupported } from "../../effects.js";
+import { and, atMost, equal, less, not, or, truthOf } from "../../graph/logic.js";
+import { add, div, mul, neg, sub, type Real } from "../../graph/real.js";
+import { Tensor, type Library, type LibraryFunction, type Value } from "../../values.js";
+import { product, transpose } from "../linear-algebra.js";
+import { reserve } from "./containers.js";
+import { quotient, remainder } from "./integer.js";
+import { power } from "./powers.js";
+import { binary, unary } from "./vectorise.js";
+
+const multiplyEach = binary(mul);
+const divideEach = binary(div);
+
+function multiply(a: Value, b: Value): Value {
+  if (!(a instanceof Tensor && b instanceof Tensor)) return multiplyEach(a, b);
+  reserve(a.rows, b.columns);
+  const result = product(a, b);
+  return a.kind === "row_vector" && b.kind === "vector" ? result.entries[0] : result;
+}
+
+function divide(a: Value, b: Value): Value {
+  if (a instanceof Tensor && b instanceof Tensor) unsupported("Division by a matrix");
+  return divideEach(a, b);
+}
+
+const TWINS: [operator: string, name: string, LibraryFunction][] = [
+  ["Plus__", "add", binary(add)],
+  ["Minus__", "subtract", binary(sub)],
+  ["Times__", "multiply", multiply],
+  ["Divide__", "divide", divide],
+  ["EltTimes__", "elt_multiply", multiplyEach],
+  ["EltDivide__", "elt_divide", divideEach],
+  ["Pow__", "pow", binary(power)],
+  ["Modulo__", "modulus", remainder],
+  ["PMinus__", "minus", unary(neg)],
+  ["PPlus__", "plus", (x: Value) => x],
+  ["PNot__", "logical_negation", (x: Real) => not(truthOf(x))],
+  ["Transpose__", "transpose", transpose],
+  ["Equals__", "logical_eq", equal],
+  ["NEquals__", "logical_neq", (a: Real, b: Real) => not(equal(a, b))],
+  ["Less__", "logical_lt", less],
+  ["Leq__", "logical_lte", atMost],
+  ["Greater__", "logical_gt", (a: Real, b: Real) => less(b, a)],
+  ["Geq__", "logical_gte", (a: Real, b: Real) => atMost(b, a)],
+];
+
+export const OPERATORS: Library = {
+  ...Object.fromEntries(TWINS.map(([operator, , f]) => [operator, f])),
+  ...Object.fromEntries(TWINS.map(([, name, f]) => [name, f])),
+  EltPow__: binary(power),
+  IntDivide__: quotient,
+  logical_and: (a: Real, b: Real) => and(truthOf(a), truthOf(b)),
+  logical_or: (a: Real, b: Real) => or(truthOf(a), truthOf(b)),
+};
