@@ -10,15 +10,22 @@ export const enum Status {
   BadGradient,
   BadLogDensity,
   BadObservable,
+  Wall,
 }
 
 export class Fault {
   status: Status = Status.Done;
-  /** The replicate, the level, the coordinate or output at fault, and then the point. */
+  /** The replicate, the level, the coordinate, output or wall at fault, and then the point. */
   details: usize;
 
-  constructor(private dimension: i32) {
-    this.details = allocateVector(3 + dimension);
+  constructor(private pointSize: i32) {
+    this.details = allocateVector(3 + pointSize);
+  }
+
+  /** For a model whose user sees another number of values than it has dimensions. */
+  setPointSize(size: i32): void {
+    this.pointSize = size;
+    this.details = allocateVector(3 + size);
   }
 
   @inline get raised(): bool {
@@ -33,7 +40,7 @@ export class Fault {
     if (this.raised) return;
     this.status = status;
     setEntry(this.details, 2, index);
-    copy(address(this.details, 3), point, this.dimension);
+    copy(address(this.details, 3), point, this.pointSize);
   }
 
   noteReplicate(replicate: f64): void {

@@ -3,9 +3,17 @@
 
 import { engine } from "./engine";
 import { Status } from "./fault";
-import { copy, dot } from "./vector";
+import * as blocks from "./tape/blocks";
+import { allocateVector, copy, dot } from "./vector";
 
 export * from "./index";
+export { digamma as digammaOf, logGamma as logGammaOf } from "./math/gamma";
+export { special } from "./math/special";
+
+/** A whole matrix operation of the tape, for the compiler to fold constants with. */
+export function runBlock(kind: i32, size: i32, columns: i32, out: usize, operands: usize): void {
+  blocks.runBlock(kind, size, columns, out, operands, allocateVector(blocks.scratchLength(size)));
+}
 
 /** Gradients spent since `load`. */
 export function evaluations(): f64 {
@@ -26,6 +34,10 @@ export function gradientAt(out: usize, z: usize): void {
 
 export function potentialAt(z: usize): f64 {
   return engine().target.potential(z);
+}
+
+export function potentialAndGradientAt(out: usize, z: usize): f64 {
+  return engine().target.potentialAndGradient(out, z);
 }
 
 export function observeAt(z: usize): usize {

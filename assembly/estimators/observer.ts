@@ -71,7 +71,7 @@ export class Observer {
     this.binCount = this.edgeCount ? plan.edges.length + size : 0;
     this.outputCount = 2 * size + this.binCount + plan.edges.length;
     this.values = allocateVector(size);
-    this.hostPoint = allocateVector(plan.dimension);
+    this.hostPoint = allocateVector(target.userSize);
     this.centres = plan.observableCentres.toVector(size);
     const controls = plan.controlVariates;
     this.hasControlVariates = controls.length > 0;
@@ -83,15 +83,15 @@ export class Observer {
   /** φ at z, valid until the next call. */
   evaluate(z: usize): usize {
     const plan = this.plan;
-    const dimension = plan.dimension;
+    const userSize = this.target.userSize;
+    const x = this.target.toUser(z);
     let out = this.values;
     for (let i = 0; i < plan.observables.length; i++) {
-      const x = this.target.toUser(z);
       const kind = <i32>plan.observables.at(i);
       const size = <i32>plan.observableSizes.at(i);
-      if (kind == Observable.Position) scale(out, 1, x, dimension);
-      else if (kind == Observable.Square) multiply(out, x, x, dimension);
-      else if (kind == Observable.SquaredNorm) store<f64>(out, dot(x, x, dimension));
+      if (kind == Observable.Position) scale(out, 1, x, userSize);
+      else if (kind == Observable.Square) multiply(out, x, x, userSize);
+      else if (kind == Observable.SquaredNorm) store<f64>(out, dot(x, x, userSize));
       else this.askHost(out, i, x, size);
       out = address(out, size);
     }
@@ -101,7 +101,7 @@ export class Observer {
   private askHost(out: usize, index: i32, x: usize, size: i32): void {
     memory.fill(out, 0, (<usize>size) << 3);
     // x may be a chain's own position, which the host must not be able to change.
-    copy(this.hostPoint, x, this.plan.dimension);
+    copy(this.hostPoint, x, this.target.userSize);
     observe(index, this.hostPoint, out);
     const bad = firstNonFinite(out, size);
     if (bad < 0) return;

@@ -10,6 +10,7 @@ import { HostModel } from "./host-model";
 import { Logistic } from "./logistic";
 import { Model } from "./model";
 import { Preconditioner } from "./preconditioner";
+import { TapeModel } from "./tape-model";
 import { Target } from "./target";
 
 function createModel(dimension: i32, data: RecordReader, map: Preconditioner, fault: Fault): Model {
@@ -18,6 +19,7 @@ function createModel(dimension: i32, data: RecordReader, map: Preconditioner, fa
   if (kind == 2) return new DoubleWell(dimension);
   if (kind == 3) return new GinzburgLandau(dimension, data);
   if (kind == 4) return new Logistic(dimension, data, map);
+  if (kind == 5) return new TapeModel(dimension, data, fault);
   if (kind != 0) unreachable();
   return new HostModel(dimension, data, fault);
 }

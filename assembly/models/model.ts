@@ -5,14 +5,26 @@ export abstract class Model {
   /** Whether the model took the preconditioner into its data, and so works in z rather than x. */
   absorbsPreconditioner: bool = false;
 
-  constructor(public dimension: i32) {}
+  /** The number of the user's coordinates. */
+  userSize: i32;
+
+  constructor(public dimension: i32) {
+    this.userSize = dimension;
+  }
 
   /** out = ∇U(x) */
   abstract gradient(out: usize, x: usize): void;
 
   abstract potential(x: usize): f64;
 
-  /** The user's coordinates of x. They differ from x only where there are bounds. */
+  /** U, and ∇U in `out` unless the density is zero there. */
+  potentialAndGradient(out: usize, x: usize): f64 {
+    const potential = this.potential(x);
+    if (potential < Infinity) this.gradient(out, x);
+    return potential;
+  }
+
+  /** The user's coordinates of x. */
   constrain(x: usize): usize {
     return x;
   }

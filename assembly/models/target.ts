@@ -8,6 +8,7 @@ export class Target {
   /** Points at which the model was evaluated. */
   evaluations: f64 = 0;
   dimension: i32;
+  userSize: i32;
   private worksInZ: bool;
   private x: usize;
   private modelGradient: usize;
@@ -17,6 +18,7 @@ export class Target {
     private preconditioner: Preconditioner,
   ) {
     this.dimension = model.dimension;
+    this.userSize = model.userSize;
     this.worksInZ = model.absorbsPreconditioner || preconditioner.isIdentity;
     this.x = allocateVector(model.dimension);
     this.modelGradient = allocateVector(model.dimension);
@@ -39,11 +41,11 @@ export class Target {
 
   /** U, and ∇U in `out` unless the density is zero there. The two count as one evaluation. */
   potentialAndGradient(out: usize, z: usize): f64 {
-    const potential = this.potential(z);
-    if (potential < Infinity) {
-      this.evaluations -= 1;
-      this.gradient(out, z);
-    }
+    this.evaluations += 1;
+    if (this.worksInZ) return this.model.potentialAndGradient(out, z);
+    const x = this.preconditioner.toModel(this.x, z);
+    const potential = this.model.potentialAndGradient(this.modelGradient, x);
+    if (potential < Infinity) this.preconditioner.pullBack(out, this.modelGradient);
     return potential;
   }
 

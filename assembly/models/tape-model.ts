@@ -1,0 +1,86 @@
+// A density given as two tapes, such as a compiled Stan program.
+//
+// The first gives ∇U and a count of failures for each of the program's demands, then stops, and
+// then gives U. The second gives the user's values.
+
+import { Fault, Status } from "../fault";
+import { RecordReader } from "../record";
+import { Tape } from "../tape/tape";
+import { allocateVector, entry, firstNonFinite, scale, setEntry, squaredNorm } from "../vector";
+import { Model } from "./model";
+
+export class TapeModel extends Model {
+  private density: Tape;
+  private values: Tape;
+  private userPoint: usize;
+
+  constructor(
+    dimension: i32,
+    data: RecordReader,
+    private fault: Fault,
+  ) {
+    super(dimension);
+    this.density = new Tape(data);
+    this.values = new Tape(data);
+    this.userSize = this.values.resultCount;
+    this.userPoint = allocateVector(this.userSize);
+    fault.setPointSize(this.userSize);
+  }
+
+  constrain(x: usize): usize {
+    scale(this.values.inputs, 1, x, this.dimension);
+    this.values.start();
+    this.copyResults(this.userPoint, this.values, this.userSize);
+    return this.userPoint;
+  }
+
+  private copyResults(out: usize, tape: Tape, size: i32): void {
+    scale(out, 1, tape.results, size);
+    if (size & 1) setEntry(out, size, 0);
+  }
+
+  private start(x: usize): usize {
+    scale(this.density.inputs, 1, x, this.dimension);
+    return this.density.start();
+  }
+
+  /** The number of the first demand that failed, or −1. */
+  private wallHit(): i32 {
+    const density = this.density;
+    for (let i = this.dimension; i < density.resultCount - 1; i++) {
+      if (entry(density.results, i) != 0) return i - this.dimension;
+    }
+    return -1;
+  }
+
+  private takeGradient(out: usize, x: usize): void {
+    const dimension = this.dimension;
+    this.copyResults(out, this.density, dimension);
+    const wall = this.wallHit();
+    if ((wall < 0 && isFinite(squaredNorm(out, dimension))) || this.fault.raised) return;
+    const index = firstNonFinite(out, dimension);
+    if (!isFinite(squaredNorm(x, dimension))) this.fault.raise(Status.Diverged);
+    else if (wall >= 0) this.fault.raiseAt(Status.Wall, wall, this.constrain(x));
+    else if (index >= 0) this.fault.raiseAt(Status.BadGradient, index, this.constrain(x));
+  }
+
+  gradient(out: usize, x: usize): void {
+    this.start(x);
+    this.takeGradient(out, x);
+  }
+
+  /** As in Stan, the density is zero where its logarithm is not a finite number. */
+  potential(x: usize): f64 {
+    const rest = this.start(x);
+    if (this.wallHit() >= 0) return Infinity;
+    this.density.resume(rest);
+    const potential = entry(this.density.results, this.density.resultCount - 1);
+    return isFinite(potential) ? potential : Infinity;
+  }
+
+  potentialAndGradient(out: usize, x: usize): f64 {
+    const potential = this.potential(x);
+    if (potential < Infinity) this.takeGradient(out, x);
+    return potential;
+  }
+}

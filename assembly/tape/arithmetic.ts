@@ -1,0 +1,91 @@
+// a b + c, which also serves for sums, differences and products; and the moves that feed it.
+
+import { addProduct } from "../vector";
+import { after, countOf, pairAt, valueAt, word } from "./instructions";
+
+export class Arithmetic {
+  /** Words: out, a, b, c. The flags are constants wherever this is inlined. */
+  @inline static multiplyAdd(code: usize, isOneA: bool, isOneC: bool): usize {
+    let out = word(code, 0);
+    let a = word(code, 1);
+    let b = word(code, 2);
+    let c = word(code, 3);
+    const end = out + (countOf(code) << 3);
+    const factor = v128.load64_splat(a);
+    const shift = v128.load64_splat(c);
+    do {
+      const low = f64x2.mul(isOneA ? factor : v128.load(a), v128.load(b));
+      const high = f64x2.mul(isOneA ? factor : v128.load(a, 16), v128.load(b, 16));
+      const first = f64x2.add(isOneC ? shift : v128.load(c), low);
+      const second = f64x2.add(isOneC ? shift : v128.load(c, 16), high);
+      v128.store(out, first);
+      v128.store(out, second, 16);
+      out += 32;
+      b += 32;
+      if (!isOneA) a += 32;
+      if (!isOneC) c += 32;
+    } while (out < end);
+    return after(code, 4);
+  }
+}
+
+/** Words: out, and then the address of each entry. The count is even. */
+export function gather(code: usize): usize {
+  let out = word(code, 0);
+  let place = after(code, 1);
+  const end = place + (countOf(code) << 2);
+  if (countOf(code) & 2) {
+    v128.store(out, pairAt(place, place + 4));
+    out += 16;
+    place += 8;
+  }
+  for (; place < end; place += 16, out += 32) {
+    v128.store(out, pairAt(place, place + 4));
+    v128.store(out, pairAt(place + 8, place + 12), 16);
+  }
+  return end;
+}
+
+/** Words: out, a, c, and then the address of each b. The count is a multiple of four. */
+export function gatherMultiplyAdd(code: usize): usize {
+  let out = word(code, 0);
+  let a = word(code, 1);
+  let c = word(code, 2);
+  let place = after(code, 3);
+  const end = place + (countOf(code) << 2);
+  do {
+    const low = addProduct(v128.load(c), v128.load(a), pairAt(place, place + 4));
+    const high = addProduct(v128.load(c, 16), v128.load(a, 16), pairAt(place + 8, place + 12));
+    v128.store(out, low);
+    v128.store(out, high, 16);
+    out += 32;
+    a += 32;
+    c += 32;
+    place += 16;
+  } while (place < end);
+  return end;
+}
+
+/** One value at a time, so each may use those before it. Words, for each: out, a, b, c. */
+export function scalars(code: usize): usize {
+  let place = after(code, 0);
+  const end = place + (countOf(code) << 4);
+  do {
+    store<f64>(load<u32>(place), valueAt(place + 12) + valueAt(place + 4) * valueAt(place + 8));
+    place += 16;
+  } while (place < end);
+  return end;
+}
+
+/** The recursion x ← a x + c, with x in a register. Words: the first x; for each, out, a, c. */
+export function chain(code: usize): usize {
+  let x = load<f64>(word(code, 0));
+  let place = after(code, 1);
+  const end = place + countOf(code) * 12;
+  do {
+    x = valueAt(place + 8) + valueAt(place + 4) * x;
+    store<f64>(load<u32>(place), x);
+    place += 12;
+  } while (place < end);
+  return end;
+}

@@ -1,0 +1,69 @@
+// The tape's instructions. src/stan/tape/code.ts writes them, and docs/abi.md describes the record.
+//
+// The code is a row of 32-bit words. An instruction is its number, a count, and the words that its
+// kernel names. An array may be read, and a result written, up to a multiple of four entries.
+
+export const enum Instruction {
+  // Entry by entry. Words: out, and each operand.
+  Inverse,
+  LogSlope,
+  Sqrt,
+  Abs,
+  Floor,
+  Exp,
+  Expm1,
+  Log,
+  Log1p,
+  Sigmoid,
+  Softplus,
+  LogGamma,
+  Digamma,
+  MaskedMultiply,
+  Less,
+  AtMost,
+  Equal,
+  Shift,
+  LogAddExp,
+  Select,
+  Special,
+  /** a b + c. The next three have a, c, or both as one value for every entry. */
+  MultiplyAdd,
+  ScaleAdd,
+  MultiplyShift,
+  ScaleShift,
+  Gather,
+  GatherMultiplyAdd,
+  Scalars,
+  Chain,
+  SparseDots,
+  SparseSums,
+  RunSum,
+  RunDots,
+  Panels,
+  Block,
+  Stop,
+}
+
+/** Word `index` after an instruction's number and count. */
+export function word(code: usize, index: i32): usize {
+  return load<u32>(code + 8 + ((<usize>index) << 2));
+}
+
+export function countOf(code: usize): usize {
+  return load<u32>(code, 4);
+}
+
+/** The instruction after one of so many words. */
+export function after(code: usize, words: usize): usize {
+  return code + 8 + (words << 2);
+}
+
+/** The value at the address that the code holds at `place`. */
+export function valueAt(place: usize): f64 {
+  return load<f64>(load<u32>(place));
+}
+
+/** The values at the addresses that the code holds at two places. */
+export function pairAt(low: usize, high: usize): v128 {
+  return v128.load64_lane(load<u32>(high), v128.load64_zero(load<u32>(low)), 1);
+}

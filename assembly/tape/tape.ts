@@ -1,0 +1,111 @@
+// A straight-line program over arrays of f64, and its interpreter.
+
+import { RecordReader } from "../record";
+import { address, allocateVector, copy, setEntry } from "../vector";
+import { Arithmetic, chain, gather, gatherMultiplyAdd, scalars } from "./arithmetic";
+import { runBlock, scratchLength } from "./blocks";
+import { mapEntries } from "./elementwise";
+import { after, countOf, Instruction, word } from "./instructions";
+import { panels, runDots, runSum, sparseDots, sparseSums } from "./reductions";
+
+export class Tape {
+  /** The caller fills the inputs. Both are vectors, but the results' padding holds anything. */
+  inputs: usize;
+  results: usize;
+  resultCount: i32;
+  private code: usize;
+  private scratch: usize;
+
+  constructor(record: RecordReader) {
+    const sizes = record.field();
+    const code = record.field();
+    const constants = record.field();
+    const notFinite = record.field();
+    const workLength = <i32>sizes.at(0);
+    const values = allocateVector(workLength + constants.length + 8);
+    const fixed = address(values, workLength);
+    copy(fixed, constants.values, constants.length);
+    // JSON has no such numbers, so they come as a place and a sign, with 0 for NaN.
+    for (let i = 0; i < notFinite.length; i += 2) {
+      setEntry(fixed, <i32>notFinite.at(i), notFinite.at(i + 1) * Infinity);
+    }
+    this.inputs = values;
+    this.results = address(values, <i32>sizes.at(1));
+    this.resultCount = <i32>sizes.at(2);
+    this.scratch = allocateVector(scratchLength(<i32>sizes.at(3)));
+    this.code = allocateVector((code.length + 1) >> 1);
+    for (let i = 0; i < code.length; i++) {
+      const value = <i32>code.at(i);
+      const linked = value < 0 ? address(values, -1 - value) : <usize>value;
+      store<u32>(this.code + ((<usize>i) << 2), linked);
+    }
+  }
+
+  /** Runs the first part, and returns where the second begins. */
+  start(): usize {
+    return this.resume(this.code);
+  }
+
+  /** Runs up to the next stop, and returns the place after it. */
+  resume(code: usize): usize {
+    while (true) {
+      const op = load<i32>(code);
+      switch (op) {
+        case Instruction.MultiplyAdd:
+          code = Arithmetic.multiplyAdd(code, false, false);
+          break;
+        case Instruction.ScaleAdd:
+          code = Arithmetic.multiplyAdd(code, true, false);
+          break;
+        case Instruction.MultiplyShift:
+          code = Arithmetic.multiplyAdd(code, false, true);
+          break;
+        case Instruction.ScaleShift:
+          code = Arithmetic.multiplyAdd(code, true, true);
+          break;
+        case Instruction.Gather:
+          code = gather(code);
+          break;
+        case Instruction.GatherMultiplyAdd:
+          code = gatherMultiplyAdd(code);
+          break;
+        case Instruction.Scalars:
+          code = scalars(code);
+          break;
+        case Instruction.Chain:
+          code = chain(code);
+          break;
+        case Instruction.SparseDots:
+          code = sparseDots(code);
+          break;
+        case Instruction.SparseSums:
+          code = sparseSums(code);
+          break;
+        case Instruction.RunSum:
+          code = runSum(code);
+          break;
+        case Instruction.RunDots:
+          code = runDots(code);
+          break;
+        case Instruction.Panels:
+          code = panels(code);
+          break;
+        case Instruction.Block:
+          code = this.block(code);
+          break;
+        case Instruction.Stop:
+          return after(code, 0);
+        default:
+          code = mapEntries(op, code);
+      }
+    }
+  }
+
+  /** The count is the size. Words: out, the operands, the columns, and the block's number. */
+  private block(code: usize): usize {
+    const size = <i32>countOf(code);
+    const columns = <i32>word(code, 2);
+    runBlock(<i32>word(code, 3), size, columns, word(code, 0), word(code, 1), this.scratch);
+    return after(code, 4);
+  }
+}
