@@ -3,9 +3,11 @@
 // A triangle is packed: the columns of its lower part, one after another. Other matrices go column
 // by column too.
 
+import { determinantAdjoint, eigenAdjoint, exponentialAdjoint } from "./dense.js";
+import { outerProductAdjoint, solveGeneralAdjoint, squareProductAdjoint } from "./dense.js";
 import { Op } from "./graph.js";
 import { freshKernels } from "./kernels.js";
-import { dot, graph, isKnown, neg, nodeOf, Sym, type Real } from "./real.js";
+import { dot, graph, isKnown, mul, neg, nodeOf, Sym, type Real } from "./real.js";
 
 export interface BlockCall {
   /** The side of the square matrix, and the columns of a second matrix if there is one. */
@@ -60,6 +62,45 @@ const TABLE = {
   /** From the triangle L and then B, to L⁻¹B and to L⁻ᵀB. */
   solve: { resultCount: (size, columns) => size * columns, adjoint: solveAdjoint },
   solveTransposed: { resultCount: (size, columns) => size * columns },
+  /** From a square S and then B, to S B. */
+  squareProduct: {
+    resultCount: (size, columns) => size * columns,
+    adjoint: squareProductAdjoint,
+  },
+  /** From P and then Q, of one shape, to P Qᵀ. */
+  outerProduct: {
+    resultCount: (size) => size * size,
+    adjoint: outerProductAdjoint,
+  },
+  /** From a square A and then B, to A⁻¹B. */
+  solveGeneral: {
+    resultCount: (size, columns) => size * columns,
+    adjoint: solveGeneralAdjoint,
+  },
+  /** From A to det A and log |det A|. */
+  determinant: {
+    resultCount: () => 2,
+    adjoint: determinantAdjoint,
+  },
+  /** From a symmetric matrix's triangle to its ascending eigenvalues, and then their vectors. */
+  eigen: {
+    resultCount: (size) => size * (size + 1),
+    adjoint: eigenAdjoint,
+  },
+  /** From A to e^A, and from A and then D to the derivative of that along D. */
+  exponential: {
+    resultCount: (size) => size * size,
+    adjoint: exponentialAdjoint,
+  },
+  exponentialSlope: { resultCount: (size) => size * size },
+  /**
+   * From `size` parameters, the first `columns` of them upper ones, and then z, to the series' sum
+   * and its derivative by each. Only the sum may be differentiated.
+   */
+  hypergeometric: {
+    resultCount: (size) => size + 2,
+    adjoint: ({ results }, [adjoint]): Real[] => results.slice(1).map((x) => mul(adjoint, x)),
+  },
 } satisfies Record<string, Block>;
 
 export type BlockName = keyof typeof TABLE;

@@ -62,6 +62,12 @@ function sumToZero(free: Real[]): Real[] {
   return values;
 }
 
+/** A matrix has that basis on each side, but with its first entry last. */
+function sumToZeroRolled(free: Real[]): Real[] {
+  const values = sumToZero(free);
+  return values.slice(1).concat(values[0]);
+}
+
 function toSimplex(free: Real[], jacobian: Jacobian): Real[] {
   const values = softmax(sumToZero(free)).map((x) => assume(x, Number.MIN_VALUE, 1));
   jacobian.push(sum(values.map(log)), 0.5 * Math.log(values.length));
@@ -172,7 +178,7 @@ export const CONSTRAINTS = {
   sum_to_zero_matrix: {
     freeCount: (rows, columns) => (Math.min(rows, columns) < 1 ? -1 : (rows - 1) * (columns - 1)),
     constrain: (free, rows, columns) =>
-      byRow(byColumn(free, rows, columns - 1, sumToZero), rows, columns, sumToZero),
+      byRow(byColumn(free, rows, columns - 1, sumToZeroRolled), rows, columns, sumToZeroRolled),
     check: (name, a) => [...rowsOf(a), ...columnsOf(a)].forEach((x) => checkSumToZero(name, x)),
   },
   column_stochastic_matrix: {

@@ -1,7 +1,7 @@
 // Link functions, and the compositions of exp and log that need care to stay accurate.
 
 import { demand, demandSize } from "../../effects.js";
-import { exp, expm1, log, log1p, logAddExp, logSlope, logSumExp } from "../../graph/functions.js";
+import { exp, expm1, log, log1p, logAddExp, logSumExp } from "../../graph/functions.js";
 import { maskedMultiply, pow, sigmoid, softplus } from "../../graph/functions.js";
 import { less, not, select, truthOf } from "../../graph/logic.js";
 import { add, assume, isKnown, mul, neg, sub, sum, type Real } from "../../graph/real.js";
@@ -23,7 +23,7 @@ function logOneMinus(x: Real): Real {
 /** log(1 − e^x), to full relative accuracy at both ends, and NaN above 0. */
 function logOneMinusExp(x: Real): Real {
   if (isKnown(x)) return x > -Math.LN2 ? Math.log(-Math.expm1(x)) : Math.log1p(-Math.exp(x));
-  return neg(log1p(mul(exp(x), logSlope(neg(expm1(x))))));
+  return neg(softplus(sub(x, log(neg(expm1(x))))));
 }
 
 /** total + log(1 − e^x). Beside a symbol, a cheaper form that is good to 1e-16 absolutely will do. */

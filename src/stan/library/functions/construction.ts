@@ -7,7 +7,7 @@ import { dimensions, type Library, type Value } from "../../values.js";
 import { finite } from "../checks.js";
 import { demandSquare } from "../linear-algebra.js";
 import { countOf, diagonalOf, identity, placeOf, reserve } from "./containers.js";
-import { sizeOf, symmetric } from "./containers.js";
+import { mirrored, sizeOf, symmetric } from "./containers.js";
 
 function filled(size: Real, entry: (index: number, size: number) => Real): Real[] {
   const count = sizeOf(size);
@@ -116,6 +116,6 @@ export const CONSTRUCTION: Library = {
     symmetric(entries.length, (i, j) => (i === j ? entries[i] : 0)),
   symmetrize_from_lower_tri(a: Tensor) {
     demandSquare("the matrix", a);
-    return symmetric(a.rows, (i, j) => a.at(i, j));
+    return mirrored(a);
   },
 };

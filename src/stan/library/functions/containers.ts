@@ -74,3 +74,8 @@ export function symmetric(size: number, entry: (row: number, column: number) => 
   }
   return new Tensor("matrix", size, size, entries);
 }
+
+/** The symmetric matrix with the lower triangle of a square one. */
+export function mirrored(a: Tensor): Tensor {
+  return symmetric(a.rows, (i, j) => a.at(i, j));
+}

@@ -1,10 +1,13 @@
 // Stan's operators, and the functions that belong to no distribution.
 
 import type { Library } from "../../values.js";
+import { COMBINATORIAL } from "./combinatorial.js";
 import { COMPOSED } from "./composed.js";
 import { CONSTRUCTION } from "./construction.js";
 import { DECOMPOSITIONS } from "./decompositions.js";
 import { GAUSSIAN_PROCESS } from "./gaussian-process.js";
+import { HIGHER_ORDER } from "./higher-order.js";
+import { HYPERGEOMETRIC } from "./hypergeometric.js";
 import { INTEGER } from "./integer.js";
 import { MIXED } from "./mixed.js";
 import { OPERATORS } from "./operators.js";
@@ -12,13 +15,21 @@ import { POWERS } from "./powers.js";
 import { PRODUCTS } from "./products.js";
 import { REDUCTIONS } from "./reductions.js";
 import { SLICING } from "./slicing.js";
+import { SOLVES } from "./solves.js";
+import { SORTING } from "./sorting.js";
+import { SPARSE } from "./sparse.js";
 import { STEPS } from "./steps.js";
+import { TRANSFORMS } from "./transforms.js";
+import { TRIGONOMETRY } from "./trigonometry.js";
 
 export const FUNCTIONS: Library = {
+  ...COMBINATORIAL,
   ...COMPOSED,
   ...CONSTRUCTION,
   ...DECOMPOSITIONS,
   ...GAUSSIAN_PROCESS,
+  ...HIGHER_ORDER,
+  ...HYPERGEOMETRIC,
   ...INTEGER,
   ...MIXED,
   ...OPERATORS,
@@ -26,5 +37,10 @@ export const FUNCTIONS: Library = {
   ...PRODUCTS,
   ...REDUCTIONS,
   ...SLICING,
+  ...SOLVES,
+  ...SORTING,
+  ...SPARSE,
   ...STEPS,
+  ...TRANSFORMS,
+  ...TRIGONOMETRY,
 };

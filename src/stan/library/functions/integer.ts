@@ -8,7 +8,7 @@ import type { Library } from "../../values.js";
 import { signOf, truncate } from "./steps.js";
 import { unary } from "./vectorise.js";
 
-const INTEGER_LIMIT = 2 ** 31;
+export const LARGEST_INTEGER = 2 ** 31 - 1;
 
 /** Rounded towards 0. */
 export function quotient(a: Real, b: Real): Real {
@@ -25,7 +25,7 @@ export function remainder(a: Real, b: Real): Real {
 }
 
 function toInteger(x: Real): Real {
-  const fits = and(less(-INTEGER_LIMIT - 1, x), less(x, INTEGER_LIMIT));
+  const fits = and(less(-LARGEST_INTEGER - 2, x), less(x, LARGEST_INTEGER + 1));
   demand(fits, "the argument", "within the range of an integer", x);
   return add(truncate(x), 0);
 }

@@ -1,13 +1,13 @@
 // The operators, under stanc3's names for them and under their names as functions.
 
-import { unsupported } from "../../effects.js";
 import { and, atMost, equal, less, not, or, truthOf } from "../../graph/logic.js";
 import { add, div, mul, neg, sub, type Real } from "../../graph/real.js";
 import { Tensor, type Library, type LibraryFunction, type Value } from "../../values.js";
-import { product, transpose } from "../linear-algebra.js";
-import { reserve } from "./containers.js";
+import { transpose } from "../linear-algebra.js";
 import { quotient, remainder } from "./integer.js";
 import { power } from "./powers.js";
+import { matrixProduct } from "./products.js";
+import { divideLeft, divideRight } from "./solves.js";
 import { binary, unary } from "./vectorise.js";
 
 const multiplyEach = binary(mul);
@@ -15,14 +15,12 @@ const divideEach = binary(div);
 
 function multiply(a: Value, b: Value): Value {
   if (!(a instanceof Tensor && b instanceof Tensor)) return multiplyEach(a, b);
-  reserve(a.rows, b.columns);
-  const result = product(a, b);
+  const result = matrixProduct(a, b);
   return a.kind === "row_vector" && b.kind === "vector" ? result.entries[0] : result;
 }
 
 function divide(a: Value, b: Value): Value {
-  if (a instanceof Tensor && b instanceof Tensor) unsupported("Division by a matrix");
-  return divideEach(a, b);
+  return a instanceof Tensor && b instanceof Tensor ? divideRight(a, b) : divideEach(a, b);
 }
 
 const TWINS: [operator: string, name: string, LibraryFunction][] = [
@@ -30,6 +28,7 @@ const TWINS: [operator: string, name: string, LibraryFunction][] = [
   ["Minus__", "subtract", binary(sub)],
   ["Times__", "multiply", multiply],
   ["Divide__", "divide", divide],
+  ["LDivide__", "mdivide_left", divideLeft],
   ["EltTimes__", "elt_multiply", multiplyEach],
   ["EltDivide__", "elt_divide", divideEach],
   ["Pow__", "pow", binary(power)],

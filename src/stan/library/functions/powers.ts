@@ -1,28 +1,16 @@
 // Constants, powers and logarithms.
 
 import { abs, exp, floor, log, pow, sqrt } from "../../graph/functions.js";
-import { Op } from "../../graph/graph.js";
 import { equal, less, select } from "../../graph/logic.js";
-import { graph, inv, isKnown, lowest, mul, square, sub, type Real } from "../../graph/real.js";
+import { inv, isKnown, lowest, mul, square, sub, type Real } from "../../graph/real.js";
 import type { Library, Value } from "../../values.js";
 import { signOf } from "./steps.js";
+import { mayBeWhole } from "./stepwise.js";
 import { unary } from "./vectorise.js";
-
-/** What an integer that depends on a parameter comes from. */
-const STEPWISE = [Op.select, Op.less, Op.atMost, Op.equal, Op.floor];
-
-/** Whether a symbol may be a whole number over a whole region of the parameters. */
-function mayBeWhole(node: number): boolean {
-  const op = graph.op[node];
-  if (op === Op.sum || op === Op.multiply || op === Op.abs) {
-    return graph.operandsOf(node).every(mayBeWhole);
-  }
-  return STEPWISE.includes(op);
-}
 
 /** A negative base has a power only where the exponent is whole. */
 export function power(base: Real, exponent: Real): Real {
-  if (isKnown(exponent) || lowest(base) >= 0 || !mayBeWhole(exponent.node)) {
+  if (isKnown(exponent) || lowest(base) >= 0 || !mayBeWhole(exponent)) {
     return pow(base, exponent);
   }
   const parity = sub(exponent, mul(2, floor(mul(0.5, exponent))));

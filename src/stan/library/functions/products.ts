@@ -1,13 +1,54 @@
 // Dot products, quadratic forms and traces.
 
 import { demandSize, spend } from "../../effects.js";
-import { dot, mul, sum, type Real } from "../../graph/real.js";
-import { matrix, rowVector, scalars, vector } from "../../values.js";
-import type { Library, Tensor, Value } from "../../values.js";
+import { block } from "../../graph/blocks.js";
+import { dot, isKnown, mul, same, sum, type Real } from "../../graph/real.js";
+import { matrix, rowVector, scalars, Tensor, vector } from "../../values.js";
+import type { Library, Value } from "../../values.js";
 import { demandSquare, demandSymmetric, product, transpose } from "../linear-algebra.js";
-import { columnsOf, diagonalOf, reserve, rowsOf, symmetric } from "./containers.js";
+import { columnsOf, diagonalOf, mirrored, reserve, rowsOf, symmetric } from "./containers.js";
 import { sumOfSquares } from "./reductions.js";
 import { demandSameLength, demandSameShape } from "./vectorise.js";
+
+/** From this many terms in each entry, symbols times symbols are faster as one operation. */
+const SMALLEST_WHOLE = 8;
+
+function isMostlySymbols({ entries }: Tensor): boolean {
+  return 2 * entries.filter(isKnown).length < entries.length;
+}
+
+/** A B. It stays whole if that pays, and if two of its three sizes are equal, as the blocks need. */
+export function matrixProduct(a: Tensor, b: Tensor): Tensor {
+  const [rows, terms, columns] = [a.rows, a.columns, b.columns];
+  demandSize("the columns on the left", terms, "the rows on the right", b.rows);
+  reserve(rows, columns);
+  const isLarge = Math.min(rows, terms, columns) >= SMALLEST_WHOLE;
+  const fits = rows === terms || rows === columns || terms === columns;
+  if (!isLarge || !fits || !isMostlySymbols(a) || !isMostlySymbols(b)) return product(a, b);
+  if (rows !== terms && rows !== columns)
+    return transpose(matrixProduct(transpose(b), transpose(a)));
+  spend((rows * terms * columns) / 100);
+  const entries =
+    rows === terms
+      ? block("squareProduct", rows, columns, a.entries.concat(b.entries))
+      : block("outerProduct", rows, terms, a.entries.concat(transpose(b).entries));
+  return new Tensor("matrix", rows, columns, entries);
+}
+
+/** A B, when that is known to be symmetric. */
+export function symmetricProduct(a: Tensor, b: Tensor): Tensor {
+  if (Math.min(a.rows, a.columns) >= SMALLEST_WHOLE && [a, b].every(isMostlySymbols)) {
+    return mirrored(matrixProduct(a, b));
+  }
+  spend((a.rows ** 2 * a.columns) / 8);
+  const [rows, columns] = [rowsOf(a), columnsOf(b)];
+  return symmetric(a.rows, (i, j) => dot(rows[i], columns[j]));
+}
+
+/** A Aᵀ */
+export function timesTranspose(a: Tensor): Tensor {
+  return symmetricProduct(a, transpose(a));
+}
 
 function dotProduct(a: Value, b: Value): Real {
   const [left, right] = [scalars(a), scalars(b)];
@@ -21,30 +62,21 @@ function pairedDots(a: Tensor, b: Tensor, linesOf: (a: Tensor) => Real[][]): Rea
   return linesOf(a).map((line, i) => dot(line, others[i]));
 }
 
-/** The dot product of each pair of lines, when that is known to be symmetric. */
-export function gram(lines: Real[][], others = lines): Tensor {
-  spend((lines.length ** 2 * (lines.at(-1)?.length ?? 0)) / 8);
-  // Of two lines of a triangle, the earlier is the shorter.
-  return symmetric(lines.length, (i, j) => dot(lines[j], others[i]));
-}
-
 function isSymmetric(a: Tensor): boolean {
-  return a.entries.every((x, at) => x === a.at(Math.floor(at / a.rows), at % a.rows));
+  return a.rows === a.columns && transpose(a).entries.every((x, at) => same(x, a.entries[at]));
 }
 
 /** Bᵀ A B */
 function quadraticForm(a: Tensor, b: Tensor, mirrors = isSymmetric(a)): Value {
   demandSquare("A", a);
-  const right = product(a, b);
+  const right = matrixProduct(a, b);
   if (b.kind === "vector") return dot(b.entries, right.entries);
-  if (mirrors) return gram(columnsOf(b), columnsOf(right));
-  reserve(b.columns, b.columns);
-  return product(transpose(b), right);
+  return (mirrors ? symmetricProduct : matrixProduct)(transpose(b), right);
 }
 
 function traceQuadraticForm(a: Tensor, b: Tensor, weighted = b): Real {
   demandSquare("A", a);
-  return dot(b.entries, product(a, weighted).entries);
+  return dot(b.entries, matrixProduct(a, weighted).entries);
 }
 
 function diagonalFor(scales: Tensor, side: string, size: number): Real[] {
@@ -60,10 +92,10 @@ export const PRODUCTS: Library = {
   columns_dot_self: (a: Tensor) => rowVector(columnsOf(a).map(sumOfSquares)),
   rows_dot_self: (a: Tensor) => vector(rowsOf(a).map(sumOfSquares)),
 
-  crossprod: (a: Tensor) => gram(columnsOf(a)),
-  tcrossprod: (a: Tensor) => gram(rowsOf(a)),
+  crossprod: (a: Tensor) => timesTranspose(transpose(a)),
+  tcrossprod: timesTranspose,
   multiply_lower_tri_self_transpose: (a: Tensor) =>
-    gram(rowsOf(a).map((row, i) => row.slice(0, i + 1))),
+    timesTranspose(matrix(a.rows, a.columns, (i, j) => (i < j ? 0 : a.at(i, j)))),
 
   quad_form: (a: Tensor, b: Tensor) => quadraticForm(a, b),
   quad_form_sym(a: Tensor, b: Tensor) {
@@ -93,6 +125,6 @@ export const PRODUCTS: Library = {
   trace_quad_form: (a: Tensor, b: Tensor) => traceQuadraticForm(a, b),
   trace_gen_quad_form(d: Tensor, a: Tensor, b: Tensor) {
     demandSquare("D", d);
-    return traceQuadraticForm(a, b, product(b, d));
+    return traceQuadraticForm(a, b, matrixProduct(b, d));
   },
 };

@@ -1,0 +1,115 @@
+// The gamma and beta functions, factorials and binomial coefficients.
+
+import { demand, known } from "../../effects.js";
+import { digamma, exp, floor, log1p, logGamma } from "../../graph/functions.js";
+import { atMost, less, not, select } from "../../graph/logic.js";
+import { add, isKnown, lowest, mul, neg, sub, sum, type Real } from "../../graph/real.js";
+import { times, type Library } from "../../values.js";
+import { nonNegative, notNaN, positive } from "../checks.js";
+import { reserve } from "./containers.js";
+import { LARGEST_INTEGER } from "./integer.js";
+import { logBeta } from "./log-beta.js";
+import { combineAll } from "./reductions.js";
+import { binary, unary } from "./vectorise.js";
+
+/** Γ of any whole number above this overflows. */
+const LARGEST_FACTORIAL = 171;
+
+/** x (x + step) (x + 2 step) …, with `count` factors. */
+function steppedProduct(x: Real, step: number, count: number): Real {
+  reserve(count);
+  return combineAll(
+    times(count, (i) => add(x, i * step)),
+    mul,
+    1,
+  );
+}
+
+function factorial(step: number): (x: Real, count: Real) => Real {
+  return (x, count) => {
+    notNaN("x", x);
+    nonNegative("n", count);
+    return steppedProduct(x, step, known(count, "the number of factors"));
+  };
+}
+
+/** Γ is negative from −1 to 0, from −3 to −2, and so on. */
+export function gammaSign(x: Real): Real {
+  if (lowest(x) >= 0) return 1;
+  const parity = sub(floor(x), mul(2, floor(mul(0.5, x))));
+  return select(less(x, 0), sub(1, mul(2, parity)), 1);
+}
+
+function gamma(x: Real): Real {
+  if (isKnown(x) && Number.isInteger(x)) {
+    demand(less(0, x), "the argument", "other than 0 or a negative integer", x);
+    if (x <= LARGEST_FACTORIAL) return steppedProduct(1, 1, x - 1);
+  }
+  return mul(gammaSign(x), exp(logGamma(x)));
+}
+
+function multivariateLogGamma(dimension: Real, x: Real): Real {
+  const count = known(dimension, "the dimension");
+  reserve(count);
+  const terms = times(count, (j) => logGamma(sub(x, j / 2)));
+  return add(((count * (count - 1)) / 4) * Math.log(Math.PI), sum(terms));
+}
+
+function checkedLogBeta(a: Real, b: Real): Real {
+  demand(not(less(a, 0)), "the first argument", "0 or more", a);
+  demand(not(less(b, 0)), "the second argument", "0 or more", b);
+  return logBeta(a, b);
+}
+
+function beta(a: Real, b: Real): Real {
+  if (lowest(a) >= 0 && lowest(b) >= 0) return exp(logBeta(a, b));
+  return exp(sub(add(logGamma(a), logGamma(b)), logGamma(add(a, b))));
+}
+
+function logChoose(n: Real, k: Real): Real {
+  const rest = add(sub(n, k), 1);
+  demand(not(less(n, -1)), "the first argument", "−1 or more", n);
+  demand(not(less(k, -1)), "the second argument", "−1 or more", k);
+  demand(not(less(rest, 0)), "the second argument", "at most 1 above the first", k);
+  if (k === 0 || rest === 1) return 0;
+  return neg(add(logBeta(rest, add(k, 1)), log1p(n)));
+}
+
+function countChoices(n: number, k: number): number {
+  let count = Number(k <= n);
+  for (let i = 1; i <= Math.min(k, n - k) && count <= LARGEST_INTEGER; i++) {
+    count = (count * (n - i + 1)) / i;
+  }
+  return count;
+}
+
+function choose(n: Real, k: Real): Real {
+  nonNegative("n", n);
+  nonNegative("k", k);
+  const rounded = () =>
+    floor(add(exp(neg(add(logBeta(add(sub(n, k), 1), add(k, 1)), log1p(n)))), 0.5));
+  const count = isKnown(n) && isKnown(k) ? countChoices(n, k) : select(atMost(k, n), rounded(), 0);
+  demand(atMost(count, LARGEST_INTEGER), "the result", "within the range of an integer");
+  return count;
+}
+
+export const COMBINATORIAL: Library = {
+  tgamma: unary(gamma),
+  lgamma: unary(logGamma),
+  digamma: unary(digamma),
+  lmgamma: binary(multivariateLogGamma),
+  beta: binary(beta),
+  lbeta: binary(checkedLogBeta),
+  choose: binary(choose),
+  lchoose: binary(logChoose),
+  falling_factorial: binary(factorial(-1)),
+  rising_factorial: binary(factorial(1)),
+  log_falling_factorial: binary((x, n) => {
+    positive("x", x);
+    return sub(logGamma(add(x, 1)), logGamma(add(sub(x, n), 1)));
+  }),
+  log_rising_factorial: binary((x, n) => {
+    positive("x", x);
+    return sub(logGamma(add(x, n)), logGamma(x));
+  }),
+};
