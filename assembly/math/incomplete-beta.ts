@@ -1,0 +1,88 @@
+// The regularised incomplete beta function Iₓ(a, b), on the log scale. x is given by its logit u,
+// which keeps both x and 1 − x accurate: the complement is the same function of (b, a, −u).
+
+import { extendFraction, fraction, fractionLogSlope, startFraction } from "./fraction";
+import { digamma } from "./gamma";
+import { logGammaKernel, logOneMinusExp, logSigmoid, MOST_TERMS } from "./log-space";
+
+/** log(xᵃ (1 − x)ᵇ / B(a, b)), which is the log of the slope of I in u. */
+export function logBetaKernel(a: f64, b: f64, u: f64): f64 {
+  const whole = a + b;
+  const logWhole = Math.log(whole);
+  const logX = logSigmoid(u);
+  const logRest = logSigmoid(-u);
+  return (
+    logGammaKernel(a, whole * Math.exp(logX), logWhole + logX) +
+    logGammaKernel(b, whole * Math.exp(logRest), logWhole + logRest) -
+    logGammaKernel(whole, whole, logWhole)
+  );
+}
+
+/** log I by its fraction, which is quick below the mean. (da, db) is the way that slopes go. */
+function lowerTail(a: f64, b: f64, u: f64, da: f64, db: f64): f64 {
+  const x = 1 / (1 + Math.exp(-u));
+  startFraction(1, 0);
+  for (let m: f64 = 0; m < MOST_TERMS; m += 1) {
+    const first = 1 / (a + 2 * m);
+    const second = 1 / (a + 2 * m + 1);
+    const third = 1 / (a + 2 * m + 2);
+    const oddScale = -x * first * second;
+    const odd = (a + m) * (a + b + m) * oddScale;
+    const oddSlope =
+      (da * (a + b + m) + (da + db) * (a + m)) * oddScale - da * odd * (first + second);
+    const evenScale = (m + 1) * x * second * third;
+    const even = (b - m - 1) * evenScale;
+    const evenSlope = db * evenScale - da * even * (second + third);
+    const isMoving = extendFraction(odd, oddSlope, 1, 0);
+    if (extendFraction(even, evenSlope, 1, 0) || isMoving) continue;
+    return logBetaKernel(a, b, u) - Math.log(a * fraction);
+  }
+  return NaN;
+}
+
+/** The slope of the last `lowerTail`. */
+function lowerTailSlope(a: f64, b: f64, u: f64, da: f64, db: f64): f64 {
+  const own = da != 0 ? logSigmoid(u) - digamma(a + 1) : logSigmoid(-u) - digamma(b);
+  return own + digamma(a + b) - fractionLogSlope;
+}
+
+function isValid(a: f64, b: f64, u: f64): bool {
+  return a > 0 && b > 0 && isFinite(a + b) && !isNaN(u);
+}
+
+function isLow(a: f64, b: f64, u: f64): bool {
+  return Math.exp(u) * (b + 1) < a + 1;
+}
+
+export function logIncompleteBeta(a: f64, b: f64, u: f64): f64 {
+  if (!isValid(a, b, u)) return NaN;
+  if (!isFinite(u)) return min(u, 0);
+  return isLow(a, b, u) ? lowerTail(a, b, u, 0, 0) : logOneMinusExp(lowerTail(b, a, -u, 0, 0));
+}
+
+/** The slope of log I in a, or else in b. */
+export function logIncompleteBetaSlope(a: f64, b: f64, u: f64, isInA: bool): f64 {
+  if (!isValid(a, b, u)) return NaN;
+  if (!isFinite(u)) return 0;
+  const da: f64 = isInA ? 1 : 0;
+  const db = 1 - da;
+  if (isLow(a, b, u))
+    return isNaN(lowerTail(a, b, u, da, db)) ? NaN : lowerTailSlope(a, b, u, da, db);
+  const odds = Math.expm1(-lowerTail(b, a, -u, db, da));
+  return -lowerTailSlope(b, a, -u, db, da) / odds;
+}
+
+/** The u at which I is p, by Newton's method, which converges because log I is concave in u. */
+export function betaQuantileLogit(a: f64, b: f64, p: f64): f64 {
+  if (p > 0.5) return -betaQuantileLogit(b, a, 1 - p);
+  const logP = Math.log(p);
+  if (!isFinite(logP)) return logP;
+  let u = Math.log(a / b);
+  for (let step = 0; step < 200; step++) {
+    const value = logIncompleteBeta(a, b, u);
+    const move = (value - logP) * Math.exp(value - logBetaKernel(a, b, u));
+    u -= move;
+    if (!(abs(value - logP) > 1e-9)) return u;
+  }
+  return NaN;
+}

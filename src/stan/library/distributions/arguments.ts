@@ -1,0 +1,151 @@
+// The arguments of distributions: what they must satisfy, and how they are vectorised.
+
+import { demand, demandSize, mismatch, spend } from "../../effects.js";
+import { and, atMost, equal, less } from "../../graph/logic.js";
+import { isKnown, sub, sum, type Real } from "../../graph/real.js";
+import { isReal, scalars, Tensor, type Value } from "../../values.js";
+import { finite, nonNegative, type Check } from "../checks.js";
+import { cholesky, demandSquare } from "../linear-algebra.js";
+
+/** a ≤ b. Taking the difference lets equal terms on the two sides cancel. */
+export function upTo(a: Real, b: Real): Real {
+  return isKnown(a) || isKnown(b) ? atMost(a, b) : atMost(0, sub(b, a));
+}
+
+/**
+ * a < b. Symbols may be equal, which has no probability and gives no finite density. That spares a
+ * wall for such as 1 − inv_logit(u), whose range reaches 0 by rounding alone.
+ */
+export function below(a: Real, b: Real): Real {
+  return isKnown(a) && isKnown(b) ? less(a, b) : upTo(a, b);
+}
+
+export const positiveFinite: Check = (name, x) => {
+  demand(below(0, x), name, "above 0", x);
+  finite(name, x);
+};
+
+export const nonNegativeFinite: Check = (name, x) => {
+  nonNegative(name, x);
+  finite(name, x);
+};
+
+export const openProbability: Check = (name, x) =>
+  demand(and(below(0, x), below(x, 1)), name, "above 0 and below 1", x);
+
+/** The logarithm of a rate or a weight, which may be 0 but not infinite. */
+export const logOfFinite: Check = (name, x) =>
+  demand(Number(!isKnown(x) || x < Infinity), name, "below infinity", x);
+
+export function between(least: number, most: number): Check {
+  const what = `from ${least} to ${most}`;
+  return (name, x) => demand(and(atMost(least, x), atMost(x, most)), name, what, x);
+}
+
+/** Data are named with their place. Symbols are not, so that they share one wall. */
+export function checkEach(name: string, value: Value, check: Check): void {
+  if (isReal(value)) return check(name, value);
+  if (value instanceof Tensor && value.kind === "matrix") {
+    const entry = `an entry of ${name}`;
+    return value.entries.forEach((x) => check(entry, x));
+  }
+  scalars(value).forEach((x, i) => check(isKnown(x) ? `${name}[${i + 1}]` : name, x));
+}
+
+/** How a function takes a positive definite matrix: a check of it, which gives its Cholesky factor. */
+export type Factoring = (name: string, value: Tensor) => Tensor;
+
+export const asMatrix: Factoring = (name, value) => {
+  checkEach(name, value, finite);
+  return cholesky(name, value);
+};
+
+export const asFactor: Factoring = (name, factor) => {
+  demandSquare(name, factor);
+  for (let j = 0; j < factor.rows; j++) {
+    positiveFinite(`the diagonal of ${name}`, factor.at(j, j));
+    for (let i = 0; i < j; i++) demand(equal(factor.at(i, j), 0), name, "lower triangular");
+  }
+  checkEach(name, factor, finite);
+  return factor;
+};
+
+/** One argument of a vectorised function: an item for each row, or a single one for them all. */
+export interface Column<T> {
+  name: string;
+  items: T[];
+  isSingle: boolean;
+}
+
+/** What the Functions Reference calls `reals` or `ints`. */
+export function reals(name: string, value: Value, check: Check): Column<Real> {
+  checkEach(name, value, check);
+  return { name, items: scalars(value), isSingle: isReal(value) };
+}
+
+/** What the Functions Reference calls `vectors`. */
+export function vectors(
+  name: string,
+  value: Value,
+  check: (name: string, entries: Real[]) => void,
+): Column<Real[]> {
+  const isSingle = !Array.isArray(value);
+  const items = isSingle ? [scalars(value)] : value.map(scalars);
+  items.forEach((entries) => check(name, entries));
+  return { name, items, isSingle };
+}
+
+function demandNonEmpty(name: string, entries: Real[]): void {
+  if (entries.length === 0) mismatch(`${name} must not be empty`);
+}
+
+/** The parameter of a Dirichlet distribution. */
+export function concentrations(name: string, entries: Real[]): void {
+  demandNonEmpty(name, entries);
+  checkEach(name, entries, positiveFinite);
+}
+
+/** The argument of a softmax. */
+export function logWeights(name: string, entries: Real[]): void {
+  demandNonEmpty(name, entries);
+  checkEach(name, entries, logOfFinite);
+  demand(Number(entries.some((x) => x !== -Infinity)), name, "finite somewhere");
+}
+
+/** Calls `visit` on each row of the columns, which must be of one length unless they are single. */
+export function eachRow<Row extends unknown[]>(
+  columns: { [Place in keyof Row]: Column<Row[Place]> },
+  visit: (...row: Row) => void,
+): void {
+  const [first, ...others] = columns.filter((column) => !column.isSingle);
+  const count = first ? first.items.length : 1;
+  for (const { name, items } of others) {
+    demandSize(`the size of ${name}`, items.length, `the size of ${first.name}`, count);
+  }
+  spend(count * columns.length);
+  for (let i = 0; i < count; i++) {
+    visit(...(columns.map(({ items, isSingle }) => items[isSingle ? 0 : i]) as Row));
+  }
+}
+
+/** The sum of every row's terms. */
+export function sumRows<Row extends unknown[]>(
+  columns: { [Place in keyof Row]: Column<Row[Place]> },
+  termsOf: (...row: Row) => Real[],
+): Real {
+  const terms: Real[] = [];
+  eachRow<Row>(columns, (...row) => {
+    for (const term of termsOf(...row)) terms.push(term);
+  });
+  return sum(terms);
+}
+
+/** A value for each row: an array, unless every column is single. */
+export function mapRows<Row extends unknown[]>(
+  columns: { [Place in keyof Row]: Column<Row[Place]> },
+  valueOf: (...row: Row) => Value,
+): Value {
+  const values: Value[] = [];
+  eachRow<Row>(columns, (...row) => values.push(valueOf(...row)));
+  return columns.every((column) => column.isSingle) ? values[0] : values;
+}

@@ -1,0 +1,137 @@
+// The chapter "Bounded Discrete Distributions", but for the categorical ones.
+
+import { demand, known, spend } from "../../effects.js";
+import { exp, log, logAddExp, logSumExp } from "../../graph/functions.js";
+import { atMost, min } from "../../graph/logic.js";
+import { add, neg, sub, sum, type Real } from "../../graph/real.js";
+import { scalars, times, type Library, type Tensor, type Value } from "../../values.js";
+import { nonNegative, notNaN, probability } from "../checks.js";
+import { between, checkEach, positiveFinite, reals, sumRows } from "./arguments.js";
+import { drawBeta, drawBinomial, drawUniform, numbers } from "./random.js";
+import { predictor } from "./regression.js";
+import { chanceTerms, logChoose, logComplement, logIncompleteBeta, logit } from "./terms.js";
+import { logitTerms, logMassBetween, logRising, logShare } from "./terms.js";
+import { COUNTS, density, integers, univariate, type Univariate } from "./univariate.js";
+
+/** log C(N, n), for an n that must not pass N. */
+function ways(n: Real, trials: Real): Real {
+  demand(atMost(n, trials), "n", "at most N", n);
+  return logChoose(trials, n);
+}
+
+function isAll(n: Real, trials: Real): boolean {
+  return known(n, "the variate") >= known(trials, "N");
+}
+
+function betaBinomialTerms(n: Real, trials: Real, alpha: Real, beta: Real): Real[] {
+  return [
+    ways(n, trials),
+    logRising(alpha, n),
+    logRising(beta, sub(trials, n)),
+    neg(logRising(add(alpha, beta), trials)),
+  ];
+}
+
+/** How many integers there are from l to u. */
+function span(l: Real, u: Real): Real {
+  return add(sub(u, l), 1);
+}
+
+const TABLE = {
+  binomial: {
+    support: COUNTS,
+    parameters: { N: nonNegative, theta: probability },
+    terms: (n, N, theta) => [ways(n, N), ...chanceTerms(n, sub(N, n), theta)],
+    lcdf: (n, N, theta) =>
+      isAll(n, N) ? 0 : logIncompleteBeta(sub(N, n), add(n, 1), neg(logit(theta))),
+    lccdf: (n, N, theta) =>
+      isAll(n, N) ? -Infinity : logIncompleteBeta(add(n, 1), sub(N, n), logit(theta)),
+    rng: drawBinomial,
+  },
+  binomial_logit: {
+    support: COUNTS,
+    parameters: { N: nonNegative, alpha: notNaN },
+    terms: (n, N, alpha) => [ways(n, N), ...logitTerms(n, N, alpha)],
+  },
+  beta_binomial: {
+    support: COUNTS,
+    parameters: { N: nonNegative, alpha: positiveFinite, beta: positiveFinite },
+    terms: betaBinomialTerms,
+    lcdf: (n, N, alpha, beta) =>
+      isAll(n, N) ? 0 : logMassBetween(0, n, (k) => betaBinomialTerms(k, N, alpha, beta)),
+    lccdf: (n, N, alpha, beta) =>
+      logMassBetween(add(n, 1), N, (k) => betaBinomialTerms(k, N, alpha, beta)),
+    rng: (N, alpha, beta) => drawBinomial(N, drawBeta(alpha, beta)),
+  },
+  hypergeometric: {
+    support: COUNTS,
+    parameters: { N: nonNegative, a: nonNegative, b: nonNegative },
+    demands: (N, a, b) => demand(atMost(N, add(a, b)), "N", "at most a + b", N),
+    terms(n, N, a, b) {
+      demand(atMost(n, min(a, N)), "n", "at most a and N", n);
+      demand(atMost(sub(N, b), n), "n", "at least N - b", n);
+      return [logChoose(a, n), logChoose(b, sub(N, n)), neg(logChoose(add(a, b), N))];
+    },
+    rng(N, a, b) {
+      spend(N);
+      let n = 0;
+      for (let i = 0; i < N; i++) if (drawUniform() * (a + b - i) < a - n) n++;
+      return n;
+    },
+  },
+  discrete_range: {
+    support: integers(-Infinity),
+    parameters: { l: notNaN, u: notNaN },
+    demands: (l, u) => demand(atMost(l, u), "u", "at least l", u),
+    terms(n, l, u) {
+      demand(atMost(l, n), "n", "at least l", n);
+      demand(atMost(n, u), "n", "at most u", n);
+      return [logShare(1, span(l, u))];
+    },
+    lcdf: (n, l, u) => logShare(span(l, n), span(l, u)),
+    lccdf: (n, l, u) => logShare(sub(u, n), span(l, u)),
+    rng: (l, u) => l + Math.floor(drawUniform() * (u - l + 1)),
+  },
+} satisfies Record<string, Univariate>;
+
+/** The log probability of each number of successes, built up a trial at a time. */
+function poissonBinomialMasses(theta: Value): Real[] {
+  checkEach("theta", theta, probability);
+  spend(scalars(theta).length ** 2);
+  return scalars(theta).reduce<Real[]>(
+    (masses, p) => {
+      const [hit, miss] = [log(p), logComplement(p)];
+      return times(masses.length + 1, (n) =>
+        logAddExp(add(masses[n] ?? -Infinity, miss), add(masses[n - 1] ?? -Infinity, hit)),
+      );
+    },
+    [0],
+  );
+}
+
+/** `pick` takes the masses that a row adds up. Only a tail's variate may be out of range. */
+function poissonBinomial(pick: (masses: Real[], n: number) => Real[], isTail = true) {
+  return (n: Value, theta: Value): Real => {
+    const masses = poissonBinomialMasses(theta);
+    return sumRows<[Real]>(
+      [reals("n", n, isTail ? notNaN : between(0, masses.length - 1))],
+      (k) => [logSumExp(pick(masses, Math.max(-1, known(k, "the variate"))))],
+    );
+  };
+}
+
+const poissonBinomialLcdf = poissonBinomial((masses, n) => masses.slice(0, n + 1));
+
+export const BOUNDED_DISCRETE: Library = {
+  ...univariate(TABLE),
+  binomial_logit_glm_lpmf: (n: Value, N: Value, x: Tensor, alpha: Value, beta: Tensor) =>
+    density(TABLE.binomial_logit)(n, N, predictor(x, alpha, beta, { n, N })),
+  poisson_binomial_lpmf: poissonBinomial((masses, n) => [masses[n]], false),
+  poisson_binomial_lcdf: poissonBinomialLcdf,
+  poisson_binomial_lccdf: poissonBinomial((masses, n) => masses.slice(n + 1)),
+  poisson_binomial_cdf: (n: Value, theta: Value) => exp(poissonBinomialLcdf(n, theta)),
+  poisson_binomial_rng(theta: Value) {
+    checkEach("theta", theta, probability);
+    return sum(numbers(theta).map((p) => Number(drawUniform() < p)));
+  },
+};

@@ -1,0 +1,85 @@
+// The chapter "Covariance Matrix Distributions".
+
+import { demand, demandSize } from "../../effects.js";
+import { logGamma } from "../../graph/functions.js";
+import { add, mul, sub, sum, type Real } from "../../graph/real.js";
+import { matrix, times, type Library, type Tensor } from "../../values.js";
+import { finite } from "../checks.js";
+import { cholesky, product, solveLower, transpose } from "../linear-algebra.js";
+import { asFactor, asMatrix, below } from "./arguments.js";
+import { drawGamma, drawNormal, numbers } from "./random.js";
+import { logDiagonal, sumOfSquares } from "./terms.js";
+
+/** A log density, from the Cholesky factors of the variate and of the scale. */
+type Density = (variate: Tensor, nu: Real, scale: Tensor) => Real;
+
+function demandFreedom(nu: Real, size: number): void {
+  finite("nu", nu);
+  demand(below(size - 1, nu), "nu", `above ${size - 1}`, nu);
+}
+
+/** The Wishart density has W over S in its exponent, and its inverse has S over W. */
+function wishartFamily(isInverse: boolean): Density {
+  return (variate, nu, scale) => {
+    const size = scale.rows;
+    demandSize("the size of the variate", variate.rows, "the size of the scale", size);
+    demandFreedom(nu, size);
+    const [top, bottom] = isInverse ? [scale, variate] : [variate, scale];
+    const logRatio = sub(sum(logDiagonal(top)), sum(logDiagonal(bottom)));
+    return sum([
+      mul(-0.5, sumOfSquares(solveLower(bottom, top).entries)),
+      mul(nu, sub(logRatio, (size * Math.LN2) / 2)),
+      mul(-(size + 1), sum(logDiagonal(variate))),
+      mul(-1, sum(times(size, (k) => logGamma(mul(0.5, sub(nu, k)))))),
+      ((-size * (size - 1)) / 4) * Math.log(Math.PI),
+    ]);
+  };
+}
+
+function ofMatrices(density: Density): Density {
+  return (W, nu, S) => density(asMatrix("W", W), nu, asMatrix("Sigma", S));
+}
+
+function ofFactors(density: Density): Density {
+  return (L, nu, scale) => {
+    const value = density(asFactor("L_W", L), nu, asFactor("L_S", scale));
+    const jacobian = sum(
+      logDiagonal(L),
+      times(L.rows, (i) => L.rows - i),
+    );
+    return add(add(value, jacobian), L.rows * Math.LN2);
+  };
+}
+
+/** Bartlett's factor of a Wishart matrix whose scale is the identity. */
+function drawBartlett(freedom: Real, size: number): Tensor {
+  demandFreedom(freedom, size);
+  const [nu] = numbers(freedom);
+  return matrix(size, size, (i, j) =>
+    i < j ? 0 : i > j ? drawNormal() : Math.sqrt(2 * drawGamma((nu - i) / 2)),
+  );
+}
+
+function drawWishartFactor(nu: Real, scale: Tensor): Tensor {
+  return product(scale, drawBartlett(nu, scale.rows));
+}
+
+function drawInverseWishart(nu: Real, scale: Tensor): Tensor {
+  const root = solveLower(drawBartlett(nu, scale.rows), transpose(scale));
+  return product(transpose(root), root);
+}
+
+export const COVARIANCE: Library = {
+  wishart_lpdf: ofMatrices(wishartFamily(false)),
+  wishart_rng(nu: Real, S: Tensor) {
+    const factor = drawWishartFactor(nu, asMatrix("Sigma", S));
+    return product(factor, transpose(factor));
+  },
+  wishart_cholesky_lpdf: ofFactors(wishartFamily(false)),
+  wishart_cholesky_rng: (nu: Real, L: Tensor) => drawWishartFactor(nu, asFactor("L_S", L)),
+  inv_wishart_lpdf: ofMatrices(wishartFamily(true)),
+  inv_wishart_rng: (nu: Real, S: Tensor) => drawInverseWishart(nu, asMatrix("Sigma", S)),
+  inv_wishart_cholesky_lpdf: ofFactors(wishartFamily(true)),
+  inv_wishart_cholesky_rng: (nu: Real, L: Tensor) =>
+    cholesky("the draw", drawInverseWishart(nu, asFactor("L_S", L))),
+};

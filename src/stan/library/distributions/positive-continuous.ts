@@ -1,0 +1,126 @@
+// The chapter "Positive Continuous Distributions".
+
+import { notePrior } from "../../effects.js";
+import { exp, log, logGamma, softplus } from "../../graph/functions.js";
+import { add, div, inv, mul, neg, square, sub, type Real } from "../../graph/real.js";
+import type { Library } from "../../values.js";
+import { finite } from "../checks.js";
+import { positiveFinite } from "./arguments.js";
+import { drawExponential, drawGamma, drawLogistic, drawNormal } from "./random.js";
+import { portableExp, portableLog } from "./random.js";
+import { logGammaP, logGammaQ, logPhi, normalTerms, standardised, weighted } from "./terms.js";
+import { NON_NEGATIVE, POSITIVE, reparameterised, univariate } from "./univariate.js";
+import type { Univariate } from "./univariate.js";
+
+const gamma: Univariate = {
+  support: NON_NEGATIVE,
+  parameters: { alpha: positiveFinite, beta: positiveFinite },
+  terms: (y, alpha, beta) => [
+    mul(alpha, log(beta)),
+    neg(logGamma(alpha)),
+    weighted(sub(alpha, 1), log(y)),
+    neg(mul(beta, y)),
+  ],
+  lcdf: (y, alpha, beta) => logGammaP(alpha, mul(beta, y)),
+  lccdf: (y, alpha, beta) => logGammaQ(alpha, mul(beta, y)),
+  rng: (alpha, beta) => drawGamma(alpha) / beta,
+};
+
+const inverseGamma: Univariate = {
+  support: POSITIVE,
+  parameters: { alpha: positiveFinite, beta: positiveFinite },
+  terms: (y, alpha, beta) => [
+    mul(alpha, log(beta)),
+    neg(logGamma(alpha)),
+    neg(mul(add(alpha, 1), log(y))),
+    neg(div(beta, y)),
+  ],
+  lcdf: (y, alpha, beta) => logGammaQ(alpha, div(beta, y)),
+  lccdf: (y, alpha, beta) => logGammaP(alpha, div(beta, y)),
+  rng: (alpha, beta) => beta / drawGamma(alpha),
+};
+
+/** log((y / scale)^power) */
+function logPower(y: Real, scale: Real, power: Real): Real {
+  return mul(power, sub(log(y), log(scale)));
+}
+
+/** The log of the slope of (y / scale)^power in y, for a positive power. */
+function powerSlopeTerms(y: Real, scale: Real, power: Real): Real[] {
+  if (y === 0) return [log(power), neg(log(scale)), weighted(sub(power, 1), -Infinity)];
+  return [log(power), neg(log(y)), logPower(y, scale, power)];
+}
+
+export const POSITIVE_CONTINUOUS: Library = univariate({
+  lognormal: {
+    support: POSITIVE,
+    parameters: { mu: finite, sigma: positiveFinite },
+    terms(y, mu, sigma) {
+      notePrior(log(y), mu, sigma);
+      return [...normalTerms(log(y), mu, sigma), neg(log(y))];
+    },
+    lcdf: (y, mu, sigma) => logPhi(standardised(log(y), mu, sigma)),
+    lccdf: (y, mu, sigma) => logPhi(standardised(mu, log(y), sigma)),
+    rng: (mu, sigma) => portableExp(mu + sigma * drawNormal()),
+  },
+  chi_square: reparameterised(gamma, { nu: positiveFinite }, (nu) => [mul(0.5, nu), 0.5]),
+  inv_chi_square: reparameterised(inverseGamma, { nu: positiveFinite }, (nu) => [
+    mul(0.5, nu),
+    0.5,
+  ]),
+  scaled_inv_chi_square: reparameterised(
+    inverseGamma,
+    { nu: positiveFinite, sigma: positiveFinite },
+    (nu, sigma) => [mul(0.5, nu), mul(mul(0.5, nu), square(sigma))],
+  ),
+  exponential: {
+    support: NON_NEGATIVE,
+    parameters: { beta: positiveFinite },
+    terms: (y, beta) => [log(beta), neg(mul(beta, y))],
+    lccdf: (y, beta) => neg(mul(beta, y)),
+    rng: (beta) => drawExponential() / beta,
+  },
+  gamma,
+  inv_gamma: inverseGamma,
+  weibull: {
+    support: NON_NEGATIVE,
+    parameters: { alpha: positiveFinite, sigma: positiveFinite },
+    terms: (y, alpha, sigma) => [
+      ...powerSlopeTerms(y, sigma, alpha),
+      y === 0 ? 0 : neg(exp(logPower(y, sigma, alpha))),
+    ],
+    lccdf: (y, alpha, sigma) => neg(exp(logPower(y, sigma, alpha))),
+    rng: (alpha, sigma) => sigma * portableExp(portableLog(drawExponential()) / alpha),
+  },
+  frechet: {
+    support: POSITIVE,
+    parameters: { alpha: positiveFinite, sigma: positiveFinite },
+    terms(y, alpha, sigma) {
+      const u = logPower(sigma, y, alpha);
+      return [log(alpha), neg(log(y)), u, neg(exp(u))];
+    },
+    lcdf: (y, alpha, sigma) => neg(exp(logPower(sigma, y, alpha))),
+    rng: (alpha, sigma) => sigma * portableExp(-portableLog(drawExponential()) / alpha),
+  },
+  rayleigh: {
+    support: POSITIVE,
+    parameters: { sigma: positiveFinite },
+    terms: (y, sigma) => [
+      log(y),
+      mul(-2, log(sigma)),
+      mul(-0.5, mul(square(y), square(inv(sigma)))),
+    ],
+    lccdf: (y, sigma) => mul(-0.5, mul(square(y), square(inv(sigma)))),
+    rng: (sigma) => sigma * Math.sqrt(2 * drawExponential()),
+  },
+  loglogistic: {
+    support: POSITIVE,
+    parameters: { alpha: positiveFinite, beta: positiveFinite },
+    terms: (y, alpha, beta) => [
+      ...powerSlopeTerms(y, alpha, beta),
+      mul(-2, softplus(logPower(y, alpha, beta))),
+    ],
+    lcdf: (y, alpha, beta) => neg(softplus(neg(logPower(y, alpha, beta)))),
+    rng: (alpha, beta) => alpha * portableExp(drawLogistic() / beta),
+  },
+});

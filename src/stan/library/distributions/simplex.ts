@@ -1,0 +1,30 @@
+// The chapter "Simplex Distributions".
+
+import { demandSize } from "../../effects.js";
+import { log, logGamma } from "../../graph/functions.js";
+import { neg, sub, sum, type Real } from "../../graph/real.js";
+import { vector, type Library, type Tensor, type Value } from "../../values.js";
+import { simplex } from "../checks.js";
+import { concentrations, sumRows, vectors } from "./arguments.js";
+import { drawDirichlet, numbers } from "./random.js";
+import { weighted } from "./terms.js";
+
+function dirichletTerms(theta: Real[], alpha: Real[]): Real[] {
+  demandSize("the size of theta", theta.length, "the size of alpha", alpha.length);
+  return [
+    logGamma(sum(alpha)),
+    ...alpha.flatMap((a, k) => [weighted(sub(a, 1), log(theta[k])), neg(logGamma(a))]),
+  ];
+}
+
+export const SIMPLEX: Library = {
+  dirichlet_lpdf: (theta: Value, alpha: Value) =>
+    sumRows<[Real[], Real[]]>(
+      [vectors("theta", theta, simplex), vectors("alpha", alpha, concentrations)],
+      dirichletTerms,
+    ),
+  dirichlet_rng(alpha: Tensor) {
+    concentrations("alpha", alpha.entries);
+    return vector(drawDirichlet(numbers(alpha)));
+  },
+};

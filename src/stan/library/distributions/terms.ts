@@ -1,0 +1,123 @@
+// Terms that many distributions share, each of which takes the limit at the edge of its domain.
+
+import { known, spend } from "../../effects.js";
+import {
+  log,
+  log1p,
+  logGamma,
+  logSumExp,
+  maskedMultiply,
+  softplus,
+} from "../../graph/functions.js";
+import { Op } from "../../graph/graph.js";
+import { max, min } from "../../graph/logic.js";
+import { graph, inv, isKnown, mul, neg, square, sub, sum, valueOf } from "../../graph/real.js";
+import { add, type Real } from "../../graph/real.js";
+import { LOG_ROOT_TWO_PI, special, SPECIAL_NAMES } from "../../graph/special.js";
+import { times, type Tensor } from "../../values.js";
+
+/** weight × x, which is 0 for a weight of 0 even where x is infinite. */
+export function weighted(weight: Real, x: Real): Real {
+  return isKnown(x) ? maskedMultiply(weight, x) : mul(weight, x);
+}
+
+/** The node that x is, if it is just that and the operation is `op`. */
+function nodeWith(op: Op, x: Real): number | undefined {
+  const isPlain = !isKnown(x) && x.scale === 1 && x.offset === 0;
+  return isPlain && graph.op[x.node] === op ? x.node : undefined;
+}
+
+/** log(1 − p). For p = Φ(z) it is log Φ(−z), so that a probit model has both its tails. */
+export function logComplement(p: Real): Real {
+  const outer = nodeWith(Op.exp, p);
+  const inner = outer && nodeWith(Op.special, valueOf(graph.operand(outer, 0)));
+  const isPhi = inner && SPECIAL_NAMES[graph.value[inner]] === "logPhi";
+  return isPhi ? logPhi(neg(valueOf(graph.operand(inner, 0)))) : log1p(neg(p));
+}
+
+export function logit(p: Real): Real {
+  return sub(log(p), logComplement(p));
+}
+
+export function logOneMinusExp(x: Real): Real {
+  return special("logOneMinusExp", x);
+}
+
+/** log Γ(x + n) − log Γ(x) */
+export function logRising(x: Real, n: Real): Real {
+  return n === 0 ? 0 : special("logRising", x, n);
+}
+
+export function logFactorial(n: Real): Real {
+  return n === 0 || n === 1 ? 0 : logGamma(add(n, 1));
+}
+
+export function logChoose(total: Real, n: Real): Real {
+  return sub(sub(logFactorial(total), logFactorial(n)), logFactorial(sub(total, n)));
+}
+
+/** n log p + m log(1 − p) */
+export function chanceTerms(n: Real, m: Real, p: Real): Real[] {
+  return [n === 0 ? 0 : weighted(n, log(p)), m === 0 ? 0 : weighted(m, logComplement(p))];
+}
+
+/** The same for n of `total`, and the logit u of p. */
+export function logitTerms(n: Real, total: Real, u: Real): Real[] {
+  if (!isKnown(u)) return [mul(n, u), neg(mul(total, softplus(u)))];
+  return [weighted(n, neg(softplus(-u))), weighted(sub(total, n), neg(softplus(u)))];
+}
+
+/** log(part / whole), for a part that is cut off at none and at all. */
+export function logShare(part: Real, whole: Real): Real {
+  return sub(log(min(max(part, 0), whole)), log(whole));
+}
+
+export function standardised(y: Real, mu: Real, sigma: Real): Real {
+  return mul(sub(y, mu), inv(sigma));
+}
+
+/** In the form that the pass which compresses normal likelihoods looks for. */
+export function normalTerms(y: Real, mu: Real, sigma: Real): Real[] {
+  const distance = mul(square(sub(y, mu)), square(inv(sigma)));
+  return [mul(-0.5, distance), sub(-LOG_ROOT_TWO_PI, log(sigma))];
+}
+
+export function sumOfSquares(entries: Real[]): Real {
+  return sum(entries.map(square));
+}
+
+/** The logarithms of a factor's diagonal, whose sum is half its matrix's log determinant. */
+export function logDiagonal(factor: Tensor): Real[] {
+  return times(factor.rows, (i) => log(factor.at(i, i)));
+}
+
+export function logPhi(z: Real): Real {
+  return special("logPhi", z);
+}
+
+/** The regularised incomplete gamma functions. A shape of 1 is a count truncated at 0. */
+export function logGammaP(shape: Real, x: Real): Real {
+  if (x === 0 || x === Infinity) return x === 0 ? -Infinity : 0;
+  return shape === 1 ? logOneMinusExp(neg(x)) : special("logGammaP", shape, x);
+}
+
+export function logGammaQ(shape: Real, x: Real): Real {
+  if (x === 0 || x === Infinity) return x === 0 ? 0 : -Infinity;
+  return shape === 1 ? neg(x) : special("logGammaQ", shape, x);
+}
+
+/** The regularised incomplete beta function, at the x whose logit is u. */
+export function logIncompleteBeta(a: Real, b: Real, u: Real): Real {
+  if (u === Infinity || u === -Infinity) return Math.min(u, 0);
+  if (b === 1) return neg(mul(a, softplus(neg(u))));
+  if (a === 1) return logOneMinusExp(neg(mul(b, softplus(u))));
+  return special("logIncompleteBeta", a, b, u);
+}
+
+/** The log of the total mass of the integers from `first` to `last`, given each one's terms. */
+export function logMassBetween(first: Real, last: Real, terms: (n: number) => Real[]): Real {
+  const start = known(first, "the variate");
+  const count = Math.max(0, known(last, "the variate") - start + 1);
+  spend(20 * count);
+  return logSumExp(times(count, (i) => sum(terms(start + i))));
+}

@@ -1,0 +1,130 @@
+// Turns one entry of a table into Stan's vectorised functions of a distribution of scalars.
+
+import { known } from "../../effects.js";
+import { exp } from "../../graph/functions.js";
+import { isKnown, type Real } from "../../graph/real.js";
+import type { Library, Value } from "../../values.js";
+import { nonNegative, notNaN, probability, type Check } from "../checks.js";
+import { between, mapRows, positiveFinite, reals, sumRows } from "./arguments.js";
+import { logOneMinusExp } from "./terms.js";
+
+export interface Support {
+  isDiscrete: boolean;
+  /** The ends. An entry's tails are asked only about values that have mass on both sides. */
+  least: number;
+  most: number;
+  check: Check;
+  /** For the variate of a distribution function, which may lie where the density's may not. */
+  checkTail: Check;
+}
+
+export function interval(least: number, most: number, check: Check, checkTail = check): Support {
+  return { isDiscrete: false, least, most, check, checkTail };
+}
+
+export function integers(least: number, most = Infinity): Support {
+  const check = least === 0 && most === Infinity ? nonNegative : between(least, most);
+  return { isDiscrete: true, least, most, check, checkTail: notNaN };
+}
+
+export const REAL_LINE = interval(-Infinity, Infinity, notNaN);
+export const NON_NEGATIVE = interval(0, Infinity, nonNegative);
+export const POSITIVE = interval(0, Infinity, positiveFinite, nonNegative);
+export const UNIT_INTERVAL = interval(0, 1, probability);
+export const COUNTS = integers(0);
+
+type Formula<Result> = (y: Real, ...parameters: Real[]) => Result;
+
+export interface Univariate {
+  support: Support;
+  /** In Stan's order, each with what it must satisfy. */
+  parameters: Record<string, Check>;
+  /** What they must satisfy together. */
+  demands?: (...parameters: Real[]) => void;
+  /** The terms of the log density or mass, constants included. */
+  terms: Formula<Real[]>;
+  /** Either tail is enough, where the other is accurate as its complement. */
+  lcdf?: Formula<Real>;
+  lccdf?: Formula<Real>;
+  rng?: (...parameters: number[]) => number;
+}
+
+function parameterColumns({ parameters }: Univariate, values: Value[]) {
+  return Object.entries(parameters).map(([name, check], i) => reals(name, values[i], check));
+}
+
+function vectorised(entry: Univariate, check: Check, terms: Formula<Real[]>) {
+  const { demands, support } = entry;
+  return (variate: Value, ...values: Value[]): Real =>
+    sumRows<Real[]>(
+      [reals(support.isDiscrete ? "n" : "y", variate, check), ...parameterColumns(entry, values)],
+      (y, ...parameters) => {
+        demands?.(...parameters);
+        return terms(y, ...parameters);
+      },
+    );
+}
+
+/** The vectorised `_lpdf` or `_lpmf`. */
+export function density(entry: Univariate): (variate: Value, ...parameters: Value[]) => Real {
+  return vectorised(entry, entry.support.check, (y, ...parameters) =>
+    y === Infinity || y === -Infinity ? [-Infinity] : entry.terms(y, ...parameters),
+  );
+}
+
+function tail(entry: Univariate, isUpper: boolean) {
+  const { isDiscrete, least, most, checkTail } = entry.support;
+  const [own, other] = isUpper ? [entry.lccdf, entry.lcdf] : [entry.lcdf, entry.lccdf];
+  return vectorised(entry, checkTail, (y, ...parameters) => {
+    if (isDiscrete) known(y, "the variate");
+    if (isKnown(y) && (isDiscrete ? y < least : y <= least)) return [isUpper ? 0 : -Infinity];
+    if (isKnown(y) && y >= most) return [isUpper ? -Infinity : 0];
+    return [own ? own(y, ...parameters) : logOneMinusExp(other!(y, ...parameters))];
+  });
+}
+
+function sampler(entry: Univariate) {
+  return (...values: Value[]): Value =>
+    mapRows<Real[]>(parameterColumns(entry, values), (...parameters) => {
+      entry.demands?.(...parameters);
+      const draw = entry.rng!(...parameters.map((x) => known(x, "an argument")));
+      if (entry.support.isDiscrete) anInteger("the draw", draw);
+      return draw;
+    });
+}
+
+const anInteger = between(-(2 ** 31), 2 ** 31 - 1);
+
+export function univariate(table: Record<string, Univariate>): Library {
+  const library: Library = {};
+  for (const [name, entry] of Object.entries(table)) {
+    library[`${name}_${entry.support.isDiscrete ? "lpmf" : "lpdf"}`] = density(entry);
+    if (entry.rng) library[`${name}_rng`] = sampler(entry);
+    if (!entry.lcdf && !entry.lccdf) continue;
+    const lcdf = tail(entry, false);
+    library[`${name}_lcdf`] = lcdf;
+    library[`${name}_lccdf`] = tail(entry, true);
+    library[`${name}_cdf`] = (y: Value, ...parameters: Value[]) => exp(lcdf(y, ...parameters));
+  }
+  return library;
+}
+
+/** The distribution `base`, whose parameters `convert` makes from these. */
+export function reparameterised(
+  base: Univariate,
+  parameters: Univariate["parameters"],
+  convert: (...parameters: Real[]) => Real[],
+): Univariate {
+  const through =
+    <Result>(formula: Formula<Result>): Formula<Result> =>
+    (y, ...own) =>
+      formula(y, ...convert(...own));
+  return {
+    support: base.support,
+    parameters,
+    terms: through(base.terms),
+    lcdf: base.lcdf && through(base.lcdf),
+    lccdf: base.lccdf && through(base.lccdf),
+    rng: base.rng && ((...own) => base.rng!(...(convert(...own) as number[]))),
+  };
+}
