@@ -17,6 +17,13 @@ const useBrowserPlatform = {
   },
 };
 
+/** A page must have one LangevinError, so the Stan bundle takes it from the main one. */
+const shareWithBrowserBundle = {
+  name: "share-with-browser-bundle",
+  resolveId: (id) =>
+    /\/(errors|density)\.js$/.test(id) ? { id: "./browser.js", external: true } : null,
+};
+
 /** Turns the worker's bundle into a module that exports its text. */
 const embedAsText = {
   name: "embed-as-text",
@@ -27,7 +34,11 @@ const embedAsText = {
   },
 };
 
-const entries = { index: "src/index.ts", cluster: "src/cluster/index.ts" };
+const entries = {
+  index: "src/index.ts",
+  cluster: "src/cluster/index.ts",
+  stan: "src/stan/index.ts",
+};
 
 const nodeOutput = (format, extension) => ({
   dir: "dist",
@@ -46,6 +57,12 @@ export default [
     input: "src/index.ts",
     output: { file: "dist/browser.js" },
     plugins: [useBrowserPlatform, ...compile()],
+  },
+  {
+    input: "src/stan/index.ts",
+    external: ["stanc3"],
+    output: { file: "dist/stan-browser.js" },
+    plugins: [shareWithBrowserBundle, useBrowserPlatform, ...compile()],
   },
   {
     input: { ...entries, cli: "src/cli/main.ts" },

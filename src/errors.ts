@@ -37,6 +37,7 @@ export type WarningCode =
   | "separation"
   | "few-replicates"
   | "unused-setting"
+  | "left-out"
   | "calling-thread";
 
 export interface Warning {

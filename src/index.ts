@@ -1,5 +1,6 @@
 // The public interface of the library, in Node and in the browser.
 
+export { createDensity } from "./density.js";
 export { LangevinError } from "./errors.js";
 export { estimate, estimateSync, tune, tuneSync } from "./estimate.js";
 export { defineModel } from "./models/custom.js";
@@ -10,6 +11,7 @@ export { logisticRegression } from "./models/logistic.js";
 export { quantile } from "./result/marginals.js";
 export { createSampler } from "./sampler.js";
 
+export type { Density } from "./density.js";
 export type { ErrorCode, Warning, WarningCode } from "./errors.js";
 export type { GinzburgLandauOptions } from "./models/fields.js";
 export type { GaussianOptions } from "./models/gaussian.js";

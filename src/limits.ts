@@ -13,11 +13,15 @@ export const LIMITS = {
   blocks: 10_000_000,
   level: 52,
   workers: 256,
+  /** Characters of a Stan program. */
+  programLength: 1_000_000,
   /** The graph of a Stan program: its nodes, and their operands in all. */
   nodes: 8_000_000,
   operands: 24_000_000,
   /** Running a Stan program once: statements and elements, nested calls, and a variable's values. */
   steps: 200_000_000,
   callDepth: 500,
+  /** A guard for steps that are unusually slow. */
+  runSeconds: 20,
   variableSize: 25_000_000,
 } as const;

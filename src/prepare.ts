@@ -2,7 +2,8 @@
 
 import { invalid } from "./check.js";
 import { LangevinError } from "./errors.js";
-import { checkModel, hasLogDensity, type Model, type Observable } from "./models/model.js";
+import { traitsOf } from "./models/kinds.js";
+import { checkModel, type Model, type Observable } from "./models/model.js";
 import { listObservables } from "./observables.js";
 import { drawSeed, type EstimateOptions, type MarginalOptions } from "./options.js";
 import { dynamicsOf } from "./settings.js";
@@ -18,7 +19,7 @@ export interface Prepared {
 }
 
 function checkSupport(model: Model, method: Method): void {
-  if (method === "ubu" || method === "euler" || hasLogDensity(model)) return;
+  if (method === "ubu" || method === "euler" || traitsOf(model).hasLogDensity) return;
   throw new LangevinError(
     "unsupported",
     `The method "${method}" needs the model's logDensity. Add it, or use the default method.`,

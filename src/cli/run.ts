@@ -5,6 +5,7 @@ import { invalid } from "../check.js";
 import { checkWritable, writeAtomically } from "../cluster/files.js";
 import { estimate, runShard, type ClusterOptions, type ShardOptions } from "../cluster/index.js";
 import { LIMITS } from "../limits.js";
+import { traitsOf } from "../models/kinds.js";
 import type { Model, Observable } from "../models/model.js";
 import { listObservables } from "../observables.js";
 import type { Progress } from "../options.js";
@@ -65,7 +66,7 @@ function wantsMarginals(
   flags: RunFlags,
 ): boolean {
   const size = observedNames({ model, observables: listObservables(model, observable) }).length;
-  const isPosterior = model.kind === "logistic" || model.kind === "custom";
+  const { isPosterior } = traitsOf(model);
   return size <= LIMITS.marginals && (isPosterior || flags.report !== undefined);
 }
 

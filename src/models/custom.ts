@@ -2,6 +2,7 @@
 
 import * as check from "../check.js";
 import { LangevinError, messageOf } from "../errors.js";
+import { traitsOf } from "./kinds.js";
 import {
   checkDimension,
   defaultNames,
@@ -28,7 +29,7 @@ function readBounds(bounds: ModelDefinition["bounds"], dimension: number): numbe
 
 /** The coordinates on the real line of a point given in the user's. */
 export function unconstrain(model: Model, name: string, point: unknown): Float64Array {
-  const [lowers, uppers] = model.kind === "custom" ? model.data : [[], []];
+  const [lowers, uppers] = traitsOf(model).bounds;
   return Float64Array.from(check.numbers(name, point, model.dimension), (x, i) => {
     const below = x - (lowers[i] ?? -Infinity);
     const above = (uppers[i] ?? Infinity) - x;
@@ -40,8 +41,7 @@ export function unconstrain(model: Model, name: string, point: unknown): Float64
 
 /** Where the search for the density begins, on the real line. */
 export function initialPoint(model: Model): Float64Array {
-  if (model.kind === "gaussian") return Float64Array.from(model.data[0]);
-  const initial = model.definition?.initial;
+  const { initial } = traitsOf(model);
   return initial ? unconstrain(model, "initial", initial) : new Float64Array(model.dimension);
 }
 

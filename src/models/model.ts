@@ -1,16 +1,9 @@
 // What every model has in common.
 
 import { integer, mustBe, withinLimit } from "../check.js";
+import type { Warning } from "../errors.js";
 import { LIMITS } from "../limits.js";
-
-/** In the order of their numbers in the ABI. */
-export const MODEL_KINDS = [
-  "custom",
-  "gaussian",
-  "double-well",
-  "ginzburg-landau",
-  "logistic",
-] as const;
+import { MODEL_KINDS, traitsOf } from "./kinds.js";
 
 export interface CustomObservable {
   names: string[];
@@ -32,13 +25,28 @@ export interface ModelDefinition {
   bounds?: ({ lower?: number; upper?: number } | null | undefined)[];
 }
 
+/** What compiling a program found, beside its tapes. */
+export interface ProgramFacts {
+  /** The names of the unconstrained parameters. */
+  coordinates: string[];
+  /** The program's demands that some parameters may fail, in words. */
+  walls: string[];
+  /** Whether the log density has a branch or a rounding in it. */
+  mayJump: boolean;
+  isSmooth: boolean;
+  /** The variables that are too large to be reported unless they are asked for. */
+  unlisted: string[];
+  warnings: Warning[];
+}
+
 /** A density. Make one with a model function; a built-in one is plain JSON. */
 export interface Model {
-  readonly kind: (typeof MODEL_KINDS)[number];
+  readonly kind: "custom" | "gaussian" | "double-well" | "ginzburg-landau" | "logistic" | "stan";
   readonly dimension: number;
   readonly names: string[];
   /** The fields of the model's record in the ABI. */
   readonly data: number[][];
+  readonly program?: ProgramFacts;
   readonly definition?: ModelDefinition;
   /** Where a worker can load the definition. */
   readonly module?: { url: string; data?: unknown };
@@ -59,17 +67,8 @@ export function checkModel(model: Model): Model {
   if (!MODEL_KINDS.includes(model?.kind) || !Array.isArray(model.data)) {
     mustBe("model", "the result of a model function such as defineModel (await loadModel)", model);
   }
-  if (model.kind === "custom" && !model.definition?.gradLogDensity) {
+  if (traitsOf(model).isCode && !model.definition?.gradLogDensity) {
     mustBe("model.definition.gradLogDensity", "a function (closures cannot be copied)", undefined);
   }
   return model;
-}
-
-/** Such a density has one mode, and its Hessian there is a sound preconditioner. */
-export function isLogConcave(model: Model): boolean {
-  return model.kind === "logistic" || model.kind === "gaussian";
-}
-
-export function hasLogDensity(model: Model): boolean {
-  return model.kind !== "custom" || model.definition?.logDensity !== undefined;
 }

@@ -1,7 +1,7 @@
 // The paper's estimator keeps the paper's settings. Its pilot only finds a start and a frame.
 
 import { LIMITS } from "../limits.js";
-import { isLogConcave } from "../models/model.js";
+import { traitsOf } from "../models/kinds.js";
 import { initialPoint } from "../models/custom.js";
 import { dynamicsOf, type Settings } from "../settings.js";
 import { paperPlan, type Plan } from "../plan.js";
@@ -16,13 +16,13 @@ type Start = Pick<Geometry, "frame" | "points" | "split" | "warnings">;
 /** Euler needs h λ_max < κ, which no raw table meets, so regressions are whitened at their mode. */
 export function* findEulerStart(probe: Probe, settings: Settings): Work<Start> {
   const { model, dimension } = probe;
-  const { precondition = isLogConcave(model) } = settings;
-  if (precondition && isLogConcave(model)) {
+  const { precondition = traitsOf(model).isLogConcave } = settings;
+  if (precondition && traitsOf(model).isLogConcave) {
     const { frame, warnings } = yield* locate(probe, settings);
     return { frame, points: [new Float64Array(dimension)], warnings };
   }
   // A user's model is explored even if it is not preconditioned, for its faults and its modes.
-  if (precondition || model.kind === "custom") {
+  if (precondition || traitsOf(model).isUsers) {
     return yield* explore(probe, { ...settings, precondition });
   }
   return { points: [initialPoint(model)], warnings: [] };

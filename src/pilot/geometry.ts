@@ -5,7 +5,7 @@ import type { Warning } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { largest, mean, type Vector } from "../math/vector.js";
 import { unconstrain } from "../models/custom.js";
-import { isLogConcave } from "../models/model.js";
+import { traitsOf } from "../models/kinds.js";
 import type { Settings } from "../settings.js";
 import type { Plan } from "../plan.js";
 import { describePoint } from "../wasm/faults.js";
@@ -50,9 +50,10 @@ export function* locate(probe: Probe, { precondition }: Settings): Work<Located>
   }
   const modes = yield* findModes(probe);
   const diagonal = { centre: modes[0].point, scale: modes[0].scale };
-  const isCoupled = model.kind === "logistic" || model.data[1]?.length > dimension;
+  const { isCoupled } = traitsOf(model);
   const fits = dimension <= HESSIAN_DIMENSION || precondition === "dense";
-  if (!isLogConcave(model) || !isCoupled || !fits) return { frame: diagonal, modes, warnings: [] };
+  if (!traitsOf(model).isLogConcave || !isCoupled || !fits)
+    return { frame: diagonal, modes, warnings: [] };
   const frame = yield* laplaceFrame(probe, diagonal);
   const warnings = yield* separationWarnings(probe, frame);
   modes[0].point = frame.centre;

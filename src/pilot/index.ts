@@ -64,6 +64,9 @@ export function* runPilot(
   const probe = new Probe(model, observables, seed);
   const plan = yield* choosePlan(probe, request);
   if (request.settings.centreIncrements === false) plan.incrementCentres = [];
-  plan.warnings.push(...unusedSettings(request.settings, request.method));
+  plan.warnings.push(
+    ...(model.program?.warnings ?? []),
+    ...unusedSettings(request.settings, request.method),
+  );
   return { plan: checkPlan(plan, model, observables), gradients: probe.gradients };
 }

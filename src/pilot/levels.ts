@@ -2,6 +2,7 @@
 
 import { Moments } from "../math/moments.js";
 import { clamp, plus, scaled, sum, type Vector } from "../math/vector.js";
+import { traitsOf } from "../models/kinds.js";
 import type { Model } from "../models/model.js";
 import { CAUTIOUS_DECAY, observedSize, type Plan } from "../plan.js";
 import type { Work } from "../work.js";
@@ -60,7 +61,8 @@ function shrunkMean({ moments }: TermSample, guess: Vector): Vector {
 export function chooseLevels(model: Model, plan: Plan, terms: TermSample[]): Partial<Plan> {
   const [base, first, second] = terms;
   const size = observedSize(plan);
-  const mayJump = plan.edges.length > 0 || [model.kind, ...plan.observables].includes("custom");
+  const mayJump =
+    plan.edges.length > 0 || !traitsOf(model).isSmooth || plan.observables.includes("custom");
   const isSmooth = !mayJump && !(second.variance > first.variance / 6);
   const ratio = Math.max(first.variance, 4 * second.variance) / base.variance || 0;
   const least = plan.edges.length > 0 ? LEAST_WITH_BINS : LEAST_PROBABILITY;

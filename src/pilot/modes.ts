@@ -13,7 +13,7 @@ import {
   type Vector,
 } from "../math/vector.js";
 import { initialPoint } from "../models/custom.js";
-import { isLogConcave } from "../models/model.js";
+import { traitsOf } from "../models/kinds.js";
 import type { Work } from "../work.js";
 import { descend, equilibrate, FLAT_SCALE, type Site } from "./descent.js";
 import { checkGradient } from "./gradient-check.js";
@@ -93,14 +93,14 @@ class Scouts {
     }
     const flat = scale.findIndex((value) => value > FLAT_SCALE);
     if (flat < 0) return void this.modes.push(yield* this.heaviest(path));
-    const name = probe.model.names[flat];
+    const name = traitsOf(probe.model).coordinates[flat];
     this.failure ??= improperError(`The density is flat in coordinate ${name} (index ${flat}).`);
   }
 
   /** The end of a path, unless it has run down a funnel, where the density is high and narrow. */
   private *heaviest(path: Mode[]): Work<Mode> {
     let best = path.pop()!;
-    if (isLogConcave(this.probe.model)) return best;
+    if (traitsOf(this.probe.model).isLogConcave) return best;
     for (const earlier of path.reverse()) {
       if (!isNear(earlier, best) && (yield* logMassRatio(this.probe, earlier, best)) > 2) {
         best = earlier;
@@ -112,7 +112,7 @@ class Scouts {
   /** Sends two scouts, either side of `centre`. A bounded coordinate is kept off its bounds. */
   *sendPair(centre: Vector, radius: Vector, guess: Vector): Work<void> {
     const { model } = this.probe;
-    const bounds = model.kind === "custom" ? model.data : [];
+    const { bounds } = traitsOf(model);
     const offset = this.probe.normals().map((g, i) => {
       const reach = radius[i] * (Math.sign(g) * 0.5 + clamp(g, -1, 1) / 2);
       return bounds.some((side) => Number.isFinite(side[i])) ? clamp(reach, -5, 5) : reach;
@@ -156,7 +156,7 @@ export function* findModes(probe: Probe): Work<Mode[]> {
   const ones = new Float64Array(dimension).fill(1);
   if (model.definition?.initial && !probe.gradient(initial)) throw probe.failure;
   yield* scouts.send(initial, ones);
-  if (isLogConcave(model)) return yield* scouts.ranked();
+  if (traitsOf(model).isLogConcave) return yield* scouts.ranked();
 
   const isLarge = dimension > LARGE_DIMENSION;
   for (const radius of isLarge ? [1] : [1, 2]) {

@@ -1,7 +1,7 @@
 // Differences of U, from the log density if the model has one, and otherwise from the gradient.
 
 import { dot, plus, type Vector } from "../math/vector.js";
-import { hasLogDensity } from "../models/model.js";
+import { traitsOf } from "../models/kinds.js";
 import type { Work } from "../work.js";
 import type { Probe } from "./probe.js";
 
@@ -10,7 +10,7 @@ const TOLERANCE = 0.2;
 
 /** U(to) − U(from), to about a nat. NaN if it cannot be found. */
 export function* potentialRise(probe: Probe, from: Vector, to: Vector): Work<number> {
-  if (hasLogDensity(probe.model)) return probe.potential(to) - probe.potential(from);
+  if (traitsOf(probe.model).hasLogDensity) return probe.potential(to) - probe.potential(from);
   const path = plus(to, -1, from);
   let evaluations = 0;
   const slopeAt = (time: number) => {

@@ -100,7 +100,8 @@ export class Probe {
   }
 
   userPoint(z: Vector): Vector {
-    return this.vector(this.engine.exports.userPointAt(this.place(z))).slice();
+    const point = this.engine.exports.userPointAt(this.place(z));
+    return this.engine.view(point, this.model.names.length).slice();
   }
 
   /** φ, valid until the next call. */

@@ -2,6 +2,7 @@
 
 import type { Model, Observable } from "../models/model.js";
 import { importModel } from "../models/custom.js";
+import { traitsOf } from "../models/kinds.js";
 import { listObservables, namesOf, type ObservableKind } from "../observables.js";
 import { checkPlan, type Plan } from "../plan.js";
 
@@ -31,7 +32,7 @@ export function observedNames({
 /** Null if the job holds closures that nothing else could load. */
 export function toPortable({ model, observables, plan, seed }: Job): PortableJob | null {
   const { module } = model;
-  if (model.kind === "custom" && !module) return null;
+  if (traitsOf(model).isCode && !module) return null;
   const own = listObservables(model);
   const portable = observables.map((each) => (typeof each === "string" ? each : own.indexOf(each)));
   if (portable.includes(-1)) return null;

@@ -25,7 +25,9 @@ export class Effects {
   path: Real = 1;
   /** The function or the variable that errors name. */
   subject = "";
-  steps = 0;
+  readonly printed: string[] = [];
+
+  constructor(readonly budget = { steps: 0, nextLook: 0, started: performance.now() }) {}
 }
 
 /** The effects of the program that is being run. */
@@ -41,18 +43,27 @@ export function recording<T>(next: Effects, action: () => T): T {
   }
 }
 
+const STEPS_BETWEEN_LOOKS = 20_000;
+/** What is kept counts as this many steps, so that the limit on those bounds the memory too. */
+const COST_OF_KEEPING = 40;
+
 /** Counts work before it is done: one step for each statement, element or multiplication. */
 export function spend(steps: number): void {
-  if ((effects.steps += steps) <= LIMITS.steps) return;
+  const { budget } = effects;
+  if ((budget.steps += steps) < budget.nextLook) return;
+  budget.nextLook = budget.steps + STEPS_BETWEEN_LOOKS;
+  const isLate = performance.now() - budget.started > 1000 * LIMITS.runSeconds;
+  if (budget.steps <= LIMITS.steps && !isLate) return;
+  const limit = isLate ? `${LIMITS.runSeconds} s` : `${LIMITS.steps.toLocaleString("en-US")} steps`;
   throw new LangevinError(
     "too-large",
-    `The program takes more than ${LIMITS.steps.toLocaleString("en-US")} steps to run once. ` +
-      "Check that every loop ends, or use smaller data.",
+    `The program takes more than ${limit} to run once. Check that every loop ends, or use smaller data.`,
   );
 }
 
 /** Makes the density zero where `isHit` holds on the present path. */
 export function addWall(description: string, isHit: Real): void {
+  spend(COST_OF_KEEPING);
   const list = effects.walls.get(description) ?? [];
   effects.walls.set(description, list);
   list.push(and(effects.path, isHit));
@@ -90,5 +101,6 @@ export function known(x: Real, name: string): number {
 
 /** Tells the pilot of a location-scale density, from which it finds hierarchies. */
 export function notePrior(x: Real, centre: Real, spread: Real): void {
-  if (!isKnown(x) && effects.path === 1) effects.priors.push({ x, centre, spread });
+  if (isKnown(x) || effects.path !== 1 || effects.priors.length >= LIMITS.dimension) return;
+  effects.priors.push({ x, centre, spread });
 }

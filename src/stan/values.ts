@@ -61,7 +61,7 @@ export function matrix(
   return new Tensor("matrix", rows, columns, entries);
 }
 
-export function isReal(value: Value): value is Real {
+export function isReal(value: unknown): value is Real {
   return isKnown(value) || value instanceof Sym;
 }
 

@@ -30,7 +30,7 @@ export class Engine {
   }
 
   private callbacks(): WebAssembly.ModuleImports {
-    const { definition, dimension } = this.model;
+    const { definition, dimension, names } = this.model;
     // The gradient's two buffers stay in place, so the hot path keeps their views at hand.
     let point: Float64Array = new Float64Array(0);
     let slope = point;
@@ -55,7 +55,7 @@ export class Engine {
       observe: (index: number, x: number, out: number) => {
         const observable = this.observables[index] as CustomObservable;
         const values = this.view(out, observable.names.length);
-        const returned: unknown = observable.evaluate(this.view(x, dimension), values);
+        const returned: unknown = observable.evaluate(this.view(x, names.length), values);
         if (returned) checkFilled("An observable's evaluate", values, returned);
       },
     };
@@ -109,7 +109,7 @@ export class Engine {
   }
 
   error(status: number, inPilot: boolean): LangevinError {
-    const details = this.view(this.exports.fault(), 3 + this.model.dimension);
+    const details = this.view(this.exports.fault(), 3 + this.model.names.length);
     return faultError({ status, details, inPilot }, this.model, this.observables, this.plan);
   }
 }

@@ -8,6 +8,7 @@ export const Status = {
   badGradient: 4,
   badLogDensity: 5,
   badObservable: 6,
+  wall: 7,
 } as const;
 
 export type Exports = {
@@ -24,6 +25,7 @@ export type Exports = {
   takeStatus(): number;
   gradientAt(out: number, z: number): void;
   potentialAt(z: number): number;
+  potentialAndGradientAt(out: number, z: number): number;
   observeAt(z: number): number;
   userPointAt(z: number): number;
   seedPilot(seed: number, index: number): void;

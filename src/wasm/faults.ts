@@ -2,6 +2,7 @@
 
 import { LangevinError } from "../errors.js";
 import type { Model, Observable } from "../models/model.js";
+import { traitsOf } from "../models/kinds.js";
 import { namesOf } from "../observables.js";
 import { usesLevels, type Plan } from "../plan.js";
 import { Status } from "./exports.js";
@@ -44,7 +45,7 @@ export function faultError(
     case Status.badGradient:
       return new LangevinError(
         "non-finite",
-        `The gradient is NaN or infinite in coordinate ${model.names[index]} (index ${index}) ` +
+        `The gradient is NaN or infinite in coordinate ${traitsOf(model).coordinates[index]} (index ${index}) ` +
           `at ${point}, ${place}. ${support} If that point is absurdly far out, the step is too ` +
           "large: raise settings.baseLevel.",
       );
@@ -58,6 +59,12 @@ export function faultError(
         "non-finite",
         `The observable ${observables.flatMap((each) => namesOf(each, model))[index]} is NaN or ` +
           `infinite at ${point}, ${place}. It must be finite wherever the density is positive.`,
+      );
+    case Status.wall:
+      return new LangevinError(
+        "non-finite",
+        `A chain left the density's support at ${point}, ${place}: ${model.program!.walls[index]}. ` +
+          "Declare constraints that keep the parameters inside it.",
       );
     case Status.noMeeting:
       return new LangevinError(

@@ -1,6 +1,7 @@
 // Models and plans as the ABI's records: lists of fields, each a list of numbers.
 
-import { MODEL_KINDS, type Model } from "../models/model.js";
+import { traitsOf } from "../models/kinds.js";
+import type { Model } from "../models/model.js";
 import { OBSERVABLE_KINDS } from "../observables.js";
 import { COMBINATIONS, COUPLINGS, METHODS, type Plan } from "../plan.js";
 
@@ -44,7 +45,7 @@ function toField(value: number | number[] | number[][] | null): Field {
 }
 
 export function modelRecord(model: Model): Field[] {
-  return [MODEL_KINDS.indexOf(model.kind), ...model.data].map(toField);
+  return [traitsOf(model).number, ...model.data].map(toField);
 }
 
 export function planRecord(plan: Plan): Field[] {

@@ -1,0 +1,77 @@
+// What the rest of the code may ask of a model. Nothing else tests a model's kind.
+
+import type { Model } from "./model.js";
+
+export interface Traits {
+  /** The first field of its record in the ABI. */
+  number: number;
+  /** Such a density has one mode, and its Hessian there is a sound preconditioner. */
+  isLogConcave: boolean;
+  /** Whether that Hessian may have entries off its diagonal. */
+  isCoupled: boolean;
+  /** Whether the gradient and the values are known to have no kinks or steps. */
+  isSmooth: boolean;
+  hasLogDensity: boolean;
+  /** Whether a user wrote the density, so that it may be improper, or have walls and jumps. */
+  isUsers: boolean;
+  /** Whether it is JavaScript, whose gradient may be wrong and which only a module can carry. */
+  isCode: boolean;
+  /** Whether its users want quantiles, as of a posterior, more than moments. */
+  isPosterior: boolean;
+  /** Whether it is a regression, whose data may say little or nothing of a coefficient. */
+  isRegression: boolean;
+  /** The lower and the upper bounds that the library maps away. Both are empty if there are none. */
+  bounds: number[][];
+  /** A point in the mass, if one is known, in the user's coordinates. */
+  initial?: ArrayLike<number>;
+  /** The names of the coordinates that the chains run in. */
+  coordinates: string[];
+}
+
+/** How each kind differs from a smooth density of our own. */
+const KINDS = {
+  custom: ({ definition, data }) => ({
+    number: 0,
+    isSmooth: false,
+    hasLogDensity: definition?.logDensity !== undefined,
+    isUsers: true,
+    isCode: true,
+    isPosterior: true,
+    bounds: data,
+    initial: definition?.initial,
+  }),
+  gaussian: ({ data: [mean, precision] }) => ({
+    number: 1,
+    isLogConcave: true,
+    isCoupled: precision.length > mean.length,
+    initial: mean,
+  }),
+  "double-well": () => ({ number: 2 }),
+  "ginzburg-landau": () => ({ number: 3 }),
+  logistic: () => ({ number: 4, isLogConcave: true, isPosterior: true, isRegression: true }),
+  stan: ({ program }) => ({
+    number: 5,
+    isSmooth: program!.isSmooth,
+    isUsers: true,
+    isPosterior: true,
+    coordinates: program!.coordinates,
+  }),
+} satisfies Record<string, (model: Model) => Partial<Traits> & Pick<Traits, "number">>;
+
+export const MODEL_KINDS = Object.keys(KINDS);
+
+export function traitsOf(model: Model): Traits {
+  return {
+    isLogConcave: false,
+    isCoupled: true,
+    isSmooth: true,
+    hasLogDensity: true,
+    isUsers: false,
+    isCode: false,
+    isPosterior: false,
+    isRegression: false,
+    bounds: [[], []],
+    coordinates: model.names,
+    ...KINDS[model.kind](model),
+  };
+}

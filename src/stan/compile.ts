@@ -1,0 +1,156 @@
+// From a program and its data to a model: run once, simplify, differentiate, and write the tapes.
+
+import { withinLimit } from "../check.js";
+import { LangevinError, type Warning } from "../errors.js";
+import { LIMITS } from "../limits.js";
+import type { Model } from "../models/model.js";
+import { readVariable } from "./data.js";
+import { effects, Effects, recording, Rejection } from "./effects.js";
+import { differentiate } from "./graph/differentiate.js";
+import { Graph, Op } from "./graph/graph.js";
+import { graph, isKnown, neg, sum, within, type Real } from "./graph/real.js";
+import { rootNodes, simplify, tidy, type Expressions } from "./graph/rebuild.js";
+import { seedRandom } from "./library/distributions/random.js";
+import type { Program } from "./program.js";
+import { chooseReported, type Reported } from "./reported.js";
+import { makeParameter } from "./run/constraints.js";
+import { Machine } from "./run/machine.js";
+import { countOf } from "./run/shapes.js";
+import { writeTape } from "./tape/index.js";
+
+export interface CompileOptions {
+  variables?: string[];
+  /** Leaves the graph as the program built it, for tests of the passes. */
+  isPlain?: boolean;
+}
+
+/** What one run of the program leaves. */
+interface Trace {
+  coordinates: string[];
+  /** U, and then a count of failures for each wall. */
+  density: Expressions;
+  walls: string[];
+  reported: Reported;
+}
+
+function zeroEverywhere(reason: string): never {
+  const message = `With these data the density is zero whatever the parameters are: ${reason}.`;
+  throw new LangevinError("invalid-data", message);
+}
+
+function catchingRejection<T>(action: () => T, refuse: (reason: string) => never): T {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof Rejection) refuse(error.message);
+    throw error;
+  }
+}
+
+function prepare(program: Program, machine: Machine, data: object): void {
+  const isData = new Set(program.data.map(({ name }) => name));
+  seedRandom();
+  catchingRejection(
+    () =>
+      machine.run(program.prepare, (name, shape) =>
+        isData.has(name) ? readVariable(data, name, shape()) : undefined,
+      ),
+    (reason) => {
+      throw new LangevinError("invalid-data", `The data do not fit the program: ${reason}.`);
+    },
+  );
+  effects.target.length = 0;
+}
+
+function printWarnings(): Warning[] {
+  if (effects.printed.length === 0) return [];
+  const lines = effects.printed.map((line) => JSON.stringify(line)).join(", ");
+  const message = `The program runs only once, before any parameter is known, and printed ${lines}.`;
+  return [{ code: "left-out", message }];
+}
+
+function trace(program: Program, data: object, variables?: string[]): Trace {
+  const machine = new Machine(program);
+  prepare(program, machine, data);
+  const coordinates: string[] = [];
+  const run = () =>
+    machine.run(program.density, (name, shapeOf, evaluate) => {
+      const output = program.outputs.find((each) => each.name === name);
+      if (output?.block !== "parameter") return undefined;
+      const shape = shapeOf();
+      withinLimit(
+        "The number of parameters",
+        coordinates.length + countOf(shape),
+        LIMITS.dimension,
+      );
+      return makeParameter(name, shape, output.transform, evaluate, coordinates);
+    });
+  catchingRejection(run, zeroEverywhere);
+  if (coordinates.length === 0) {
+    throw new LangevinError(
+      "invalid-argument",
+      "The program has no parameters, so there is no posterior.",
+    );
+  }
+  const roots = [neg(sum(effects.target)), ...[...effects.walls.values()].map((hits) => sum(hits))];
+  const reported = catchingRejection(
+    () => chooseReported(program, machine, variables),
+    (reason) => {
+      throw new LangevinError("invalid-data", `A generated quantity fails: ${reason}.`);
+    },
+  );
+  reported.warnings.push(...printWarnings());
+  return { coordinates, density: { graph, roots }, walls: [...effects.walls.keys()], reported };
+}
+
+function checkDensity([potential, ...hits]: Real[], walls: string[]): void {
+  hits.forEach((count, i) => isKnown(count) && count !== 0 && zeroEverywhere(walls[i]));
+  if (!isKnown(potential) || Number.isFinite(potential)) return;
+  const cause = Number.isNaN(potential) ? ", as when a variable is used before it is set" : "";
+  zeroEverywhere(`its logarithm is ${-potential}${cause}`);
+}
+
+function uses(expressions: Expressions, ops: Op[]): boolean {
+  const roots = rootNodes(expressions);
+  const { graph: source } = expressions;
+  return source.live(roots).some((isLive, node) => isLive && ops.includes(source.op[node]));
+}
+
+const JUMPS = [Op.floor, Op.less, Op.atMost, Op.equal];
+
+export function compile(program: Program, data: object, options: CompileOptions = {}): Model {
+  const [first, second] = options.isPlain ? [] : [simplify, tidy];
+  const traced = within(new Graph(), () =>
+    recording(new Effects(), () => trace(program, data, options.variables)),
+  );
+  const { coordinates, reported } = traced;
+  const dimension = coordinates.length;
+  const plainValues = { graph: traced.density.graph, roots: reported.values };
+  const values = second?.(plainValues) ?? plainValues;
+  const density = first?.(traced.density) ?? traced.density;
+  checkDensity(density.roots, traced.walls);
+  const [potential, ...hits] = density.roots;
+  const mayJump = uses({ ...density, roots: [potential] }, JUMPS);
+  const gradient = within(density.graph, () => differentiate(potential, dimension));
+  const whole = {
+    ...density,
+    roots: [...gradient, ...hits.filter((count) => !isKnown(count)), potential],
+  };
+  return {
+    kind: "stan",
+    dimension,
+    names: reported.names,
+    data: [
+      ...writeTape(second?.(whole) ?? whole, dimension, whole.roots.length - 1),
+      ...writeTape(values, dimension),
+    ],
+    program: {
+      coordinates,
+      walls: traced.walls.filter((_, i) => !isKnown(hits[i])),
+      mayJump,
+      isSmooth: !uses(whole, JUMPS) && !uses(values, [...JUMPS, Op.abs]),
+      unlisted: reported.unlisted,
+      warnings: reported.warnings,
+    },
+  };
+}

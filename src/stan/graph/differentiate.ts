@@ -1,0 +1,145 @@
+// Reverse-mode differentiation, as more nodes of the same graph.
+//
+// The adjoint of a node that only a choice uses is 0 when the other side is taken, while the node
+// itself may be NaN. Such an adjoint is "masked": its products are 0 wherever it is.
+
+import { LangevinError } from "../../errors.js";
+import { BLOCK_NAMES, BLOCKS } from "./blocks.js";
+import { digamma, logSlope, maskedMultiply, sigmoid } from "./functions.js";
+import { Op } from "./graph.js";
+import { select, sign, truthOf } from "./logic.js";
+import { add, dot, graph, inv, isKnown, mul, neg, nodeOf, square, sub, sum } from "./real.js";
+import { Sym, valueOf, type Real } from "./real.js";
+import { special, SPECIAL_NAMES, SPECIALS } from "./special.js";
+
+/** The slope of a function of one operand, from its value and that operand. */
+const SLOPES: Partial<Record<Op, (value: Real, x: Real) => Real>> = {
+  [Op.inverse]: (value) => neg(square(value)),
+  // As in Stan it is 0 at 0, so that a root of something that has underflowed does no harm.
+  [Op.sqrt]: (value) => mul(0.5, maskedMultiply(value, square(inv(value)))),
+  [Op.abs]: (_, x) => sign(x),
+  [Op.exp]: (value) => value,
+  [Op.expm1]: (value) => add(value, 1),
+  [Op.log]: (_, x) => logSlope(x),
+  [Op.log1p]: (_, x) => logSlope(add(x, 1)),
+  [Op.sigmoid]: (value) => mul(value, sub(1, value)),
+  [Op.softplus]: (_, x) => sigmoid(x),
+  [Op.logGamma]: (_, x) => digamma(x),
+  [Op.digamma]: (_, x) => special("trigamma", x),
+};
+
+/** These are flat wherever they are continuous. */
+const FLAT = new Set([Op.floor, Op.less, Op.atMost, Op.equal, Op.shift, Op.constant]);
+
+function noDerivative(what: string): never {
+  const message = `The derivative of ${what} is not supported, so that argument must be data.`;
+  throw new LangevinError("unsupported", message);
+}
+
+/** What each node has been given so far, as linked lists in flat arrays. */
+class Adjoints {
+  private readonly latest: Int32Array;
+  private readonly offsets: Float64Array;
+  private readonly isPlain: Uint8Array;
+  private readonly earlier: number[] = [];
+  private readonly nodes: number[] = [];
+  private readonly scales: number[] = [];
+
+  constructor(size: number) {
+    this.latest = new Int32Array(size).fill(-1);
+    this.offsets = new Float64Array(size);
+    this.isPlain = new Uint8Array(size);
+  }
+
+  give(node: number, amount: Real, isMasked: boolean): void {
+    if (amount === 0) return;
+    if (!isMasked) this.isPlain[node] = 1;
+    this.offsets[node] += isKnown(amount) ? amount : amount.offset;
+    if (isKnown(amount)) return;
+    this.earlier.push(this.latest[node]);
+    this.nodes.push(amount.node);
+    this.latest[node] = this.scales.push(amount.scale) - 1;
+  }
+
+  isMasked(node: number): boolean {
+    return !this.isPlain[node];
+  }
+
+  total(node: number): Real {
+    const terms: Real[] = [];
+    for (let at = this.latest[node]; at >= 0; at = this.earlier[at]) {
+      terms.push(new Sym(this.nodes[at], this.scales[at]));
+    }
+    return add(this.offsets[node], terms.length < 2 ? (terms[0] ?? 0) : sum(terms.reverse()));
+  }
+}
+
+function throughBlock(node: number, adjoints: Adjoints): void {
+  const name = BLOCK_NAMES[graph.value[node]];
+  const [size, columns, ...operands] = Array.from(graph.operandsOf(node), valueOf);
+  const shape = { size: size as number, columns: columns as number };
+  const count = BLOCKS[name].resultCount(shape.size, shape.columns);
+  const elements = Array.from({ length: count }, (_, i) => node + 1 + i);
+  const given = elements.map((element) => adjoints.total(element));
+  if (given.every((amount) => amount === 0)) return;
+  const isMasked = elements.every((element) => adjoints.isMasked(element));
+  const mask = isMasked ? truthOf(dot(given, given)) : 1;
+  const adjoint = BLOCKS[name].adjoint ?? noDerivative(name);
+  adjoint({ ...shape, operands, results: elements.map(valueOf) }, given).forEach((amount, i) => {
+    if (isKnown(operands[i])) return;
+    adjoints.give(graph.operand(node, i + 2), maskedMultiply(mask, amount), isMasked);
+  });
+}
+
+function throughScalar(node: number, amount: Real, adjoints: Adjoints): void {
+  const op = graph.op[node] as Op;
+  const isMasked = adjoints.isMasked(node);
+  const times = isMasked ? maskedMultiply : mul;
+  const give = (place: number, share: Real, masks = isMasked) =>
+    adjoints.give(graph.operand(node, place), share, masks);
+  if (op === Op.sum) {
+    const first = graph.first[node];
+    for (let i = 0; i < graph.arity(node); i++) give(i, mul(graph.weights[first + i], amount));
+    return;
+  }
+  const operands = Array.from(graph.operandsOf(node), valueOf);
+  const [a, b, c] = operands;
+  if (op === Op.multiply || op === Op.maskedMultiply) {
+    give(0, times(amount, b));
+    give(1, times(amount, a));
+  } else if (op === Op.select) {
+    give(1, select(a, amount, 0), true);
+    give(2, select(a, 0, amount), true);
+  } else if (op === Op.logAddExp) {
+    const share = times(amount, sigmoid(sub(a, b)));
+    give(0, share);
+    give(1, sub(amount, share));
+  } else if (op === Op.special) {
+    const name = SPECIAL_NAMES[graph.value[node]];
+    operands.forEach((operand, i) => {
+      if (isKnown(operand)) return;
+      const partial = SPECIALS[name].partials[i] ?? noDerivative(`${name} in argument ${i + 1}`);
+      give(i, times(amount, partial(new Sym(node), a, b, c)));
+    });
+  } else {
+    give(0, times(amount, (SLOPES[op] ?? noDerivative(Op[op]))(new Sym(node), a)));
+  }
+}
+
+/** The gradient of `root` in the first `count` inputs of the open graph. */
+export function differentiate(root: Real, count: number): Real[] {
+  const top = nodeOf(root);
+  const adjoints = new Adjoints(graph.size);
+  const gradient = new Array<Real>(count).fill(0);
+  adjoints.give(top, 1, false);
+  for (let node = top; node >= 0; node--) {
+    const op = graph.op[node] as Op;
+    if (op === Op.block) throughBlock(node, adjoints);
+    if (op === Op.block || op === Op.element || FLAT.has(op)) continue;
+    const amount = adjoints.total(node);
+    if (amount === 0) continue;
+    if (op !== Op.input) throughScalar(node, amount, adjoints);
+    else if (graph.value[node] < count) gradient[graph.value[node]] = amount;
+  }
+  return gradient;
+}

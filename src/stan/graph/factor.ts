@@ -1,0 +1,63 @@
+// Takes common factors out of a sum of products, and shortens its sums of squares.
+
+import { Op } from "./graph.js";
+import { simplerProduct } from "./identities.js";
+import { shortenSquares } from "./least-squares.js";
+import { graph, isKnown, mul, sum, valueOf, type Real, type Sym } from "./real.js";
+
+/** Fewer squares than this are not worth a QR. */
+const FEWEST_SQUARES = 8;
+
+function isProduct(x: Real): x is Sym {
+  return !isKnown(x) && x.offset === 0 && graph.op[x.node] === Op.multiply;
+}
+
+function isSquare(x: Real): boolean {
+  return isProduct(x) && graph.operand(x.node, 0) === graph.operand(x.node, 1);
+}
+
+function sumWithSquares(terms: Real[]): Real {
+  for (const sign of [-1, 1]) {
+    const isChosen = (x: Real): x is Sym => isProduct(x) && isSquare(x) && sign * x.scale > 0;
+    const squares = terms.filter(isChosen);
+    if (squares.length < FEWEST_SQUARES) continue;
+    const short = shortenSquares(
+      squares.map(({ node }) => graph.operand(node, 0)),
+      squares.map(({ scale }) => sign * scale),
+    );
+    if (short !== null) terms = [...terms.filter((x) => !isChosen(x)), mul(sign, short)];
+  }
+  return sum(terms);
+}
+
+/** The sum of terms that nothing else uses, so that rearranging them loses no shared work. */
+export function factoredSum(terms: Real[]): Real {
+  const counts = new Map<number, number>();
+  for (const term of terms) {
+    if (!isProduct(term) || isSquare(term)) continue;
+    for (const node of graph.operandsOf(term.node)) counts.set(node, (counts.get(node) ?? 0) + 1);
+  }
+  const rest: Real[] = [];
+  const groups = new Map<number, { members: Sym[]; cofactors: Real[] }>();
+  for (const term of terms) {
+    if (!isProduct(term) || isSquare(term)) {
+      rest.push(term);
+      continue;
+    }
+    const [p, q] = graph.operandsOf(term.node);
+    const [common, other] = counts.get(q)! > counts.get(p)! ? [q, p] : [p, q];
+    if (counts.get(common) === 1) {
+      rest.push(term);
+      continue;
+    }
+    const group = groups.get(common) ?? { members: [], cofactors: [] };
+    groups.set(common, group);
+    group.members.push(term);
+    group.cofactors.push(mul(term.scale, valueOf(other)));
+  }
+  for (const [common, { members, cofactors }] of groups) {
+    if (members.length === 1) rest.push(members[0]);
+    else rest.push(simplerProduct(valueOf(common), sumWithSquares(cofactors)));
+  }
+  return sumWithSquares(rest);
+}

@@ -1,0 +1,136 @@
+// Applies a declaration's constraint to each part of a variable: as a map from free parameters, or
+// as a check.
+
+import { demand, demandSize, effects, mismatch } from "../effects.js";
+import { atMost } from "../graph/logic.js";
+import { input, isKnown, type Real } from "../graph/real.js";
+import { constrainAffine, constrainBetween, CONSTRAINTS } from "../library/transforms.js";
+import type { Constraint, ConstraintName } from "../library/transforms.js";
+import type { Transform } from "../program.js";
+import { isReal, Tensor, times, type Value } from "../values.js";
+import { indexed, unset, type Evaluate, type Shape } from "./shapes.js";
+
+/** A vector or a matrix. */
+function constraintOf(name: ConstraintName, { kind }: Tensor): Constraint {
+  const isMatrix = name === "sum_to_zero_vector" && kind === "matrix";
+  return CONSTRAINTS[isMatrix ? "sum_to_zero_matrix" : name];
+}
+
+interface Visitor {
+  /** `limits` are the two bounds, or the offset and the multiplier. */
+  scalar(x: Real, kind: "bounds" | "affine", limits: Real[], label: () => string): Real;
+  whole(tensor: Tensor, constraint: Constraint, label: string): Real[];
+}
+
+function partOf(limit: Value, count: number, place: number): Value {
+  if (isReal(limit)) return limit;
+  const list = limit instanceof Tensor ? limit.entries : limit;
+  demandSize("the size of a bound", list.length, "that of the variable", count);
+  return list[place];
+}
+
+/** Maps the parts in the order of Stan's free parameters: arrays by rows, matrices by columns. */
+function mapParts(
+  name: string,
+  whole: Value,
+  transform: Transform,
+  evaluate: Evaluate,
+  visitor: Visitor,
+): Value {
+  const { kind } = transform;
+  const given =
+    kind === "bounds"
+      ? [transform.lower, transform.upper]
+      : kind === "affine"
+        ? [transform.offset, transform.multiplier]
+        : [];
+  const defaults = kind === "bounds" ? [-Infinity, Infinity] : [0, 1];
+  const outerLimits = given.map((limit, i) => (limit ? evaluate(limit) : defaults[i]));
+  effects.subject = "";
+
+  const visit = (value: Value, limits: Value[], indices: number[]): Value => {
+    const limitsAt = (count: number, i: number) => limits.map((limit) => partOf(limit, count, i));
+    if (Array.isArray(value)) {
+      return value.map((part, i) => visit(part, limitsAt(value.length, i), [...indices, i + 1]));
+    }
+    if (kind === "whole") {
+      const tensor = value as Tensor;
+      const constraint = constraintOf(transform.name, tensor);
+      return tensor.holding(visitor.whole(tensor, constraint, indexed(name, indices)));
+    }
+    const scalar = (x: Real, own: Value[], more: () => number[]) =>
+      visitor.scalar(x, kind as "bounds", own as Real[], () =>
+        indexed(name, [...indices, ...more()]),
+      );
+    if (isReal(value)) return scalar(value, limits, () => []);
+    const { entries, rows } = value;
+    const placeOf = (i: number) =>
+      value.kind === "matrix" ? [(i % rows) + 1, Math.floor(i / rows) + 1] : [i + 1];
+    return value.holding(
+      entries.map((x, i) => scalar(x, limitsAt(entries.length, i), () => placeOf(i))),
+    );
+  };
+  return visit(whole, outerLimits, []);
+}
+
+export function checkConstraint(
+  name: string,
+  value: Value,
+  transform: Transform,
+  evaluate: Evaluate,
+): void {
+  mapParts(name, value, transform, evaluate, {
+    scalar(x, kind, [lower, upper], label) {
+      if (kind !== "bounds") return x;
+      const sides = [
+        { limit: lower, none: -Infinity, words: "at least", side: "lower" },
+        { limit: upper, none: Infinity, words: "at most", side: "upper" },
+      ];
+      for (const { limit, none, words, side } of sides) {
+        const holds = limit === none ? 1 : none < 0 ? atMost(limit, x) : atMost(x, limit);
+        if (holds === 1) continue;
+        // All of a variable's values share one wall.
+        if (isKnown(holds) && isKnown(limit)) demand(holds, label(), `${words} ${limit}`, x);
+        else demand(holds, name, `${words} its ${side} bound`, x);
+      }
+      return x;
+    },
+    whole(tensor, constraint, label) {
+      constraint.check(tensor.entries.every(isKnown) ? label : name, tensor);
+      return tensor.entries;
+    },
+  });
+}
+
+/** A parameter's value. It takes the next inputs of the graph, and adds their names to `coordinates`. */
+export function makeParameter(
+  name: string,
+  shape: Shape,
+  transform: Transform,
+  evaluate: Evaluate,
+  coordinates: string[],
+): Value {
+  if (transform.kind === "tuple") {
+    const make = (label: string, inner: Shape, own: Transform) =>
+      makeParameter(label, inner, own, evaluate, coordinates);
+    if (shape.kind === "array") {
+      return times(shape.size, (i) => make(`${name}[${i + 1}]`, shape.element, transform));
+    }
+    const { members } = shape as { members: Shape[] };
+    return members.map((member, i) => make(`${name}.${i + 1}`, member, transform.members[i]));
+  }
+  const next = (label: string) => input(coordinates.push(label) - 1);
+  return mapParts(name, unset(shape), transform, evaluate, {
+    scalar(_, kind, [a, b], label) {
+      effects.subject = name;
+      const constrain = kind === "bounds" ? constrainBetween : constrainAffine;
+      return constrain(next(label()), a, b, effects.target);
+    },
+    whole({ rows, columns }, constraint, label) {
+      const count = constraint.freeCount(rows, columns);
+      if (count < 0) mismatch(`${name} is too small for its constraint`);
+      const free = times(count, (i) => next(`${label} (free parameter ${i + 1})`));
+      return constraint.constrain(free, rows, columns, effects.target);
+    },
+  });
+}

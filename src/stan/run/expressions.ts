@@ -1,0 +1,163 @@
+// Turns expressions into closures over a frame of variables.
+
+import { LangevinError } from "../../errors.js";
+import { demandSize, effects, known, spend, unsupported } from "../effects.js";
+import { truthOf } from "../graph/logic.js";
+import { isKnown, sum, type Real } from "../graph/real.js";
+import { LIBRARY } from "../library/index.js";
+import type { Expression, Index, TypeName } from "../program.js";
+import { isReal, matrix, rowVector, Tensor, type Value } from "../values.js";
+import type { Branches, Cells } from "./branches.js";
+import { read, type Subscript } from "./indexing.js";
+
+export type Compiled<T = Value> = (frame: Cells) => T;
+export type Callable = (...operands: Value[]) => Value;
+
+export interface Scope {
+  branches: Branches;
+  /** A variable's place in the frame. Stan has no shadowing, so its name is enough. */
+  slotOf(name: string): number;
+  userFunction(name: string, types: TypeName[]): Callable;
+}
+
+/** These do not read all of their arguments, so a loop may call them on a large one. */
+const PEEKING = new Set(
+  "size num_elements rows cols dims head tail segment row col sub_row sub_col block".split(" "),
+);
+const INTEGER_ARITHMETIC = new Set(["Plus__", "Minus__", "Times__", "PMinus__"]);
+const DIVISIONS = new Set(["Divide__", "divide", "EltDivide__", "elt_divide"]);
+const CALL_STEPS = 2;
+
+function sizeOf(value: Value): number {
+  if (value instanceof Tensor) return value.entries.length;
+  return Array.isArray(value) && value.length > 0 ? value.length * sizeOf(value[0]) : 1;
+}
+
+/** What errors call an operator or a function. */
+function subjectOf(name: string): string {
+  const symbols = {
+    Plus: "+",
+    Minus: "-",
+    Times: "*",
+    Divide: "/",
+    EltTimes: ".*",
+    EltDivide: "./",
+  };
+  const operator = /^(\w+)__$/.exec(name)?.[1];
+  return operator ? `operator ${symbols[operator as keyof typeof symbols] ?? operator}` : name;
+}
+
+function checkInteger(value: Value): Value {
+  if (!isKnown(value)) return value;
+  if (!Number.isInteger(value) || value === (value | 0)) return value + 0;
+  const message = `The integer ${value} overflows Stan's 32 bits. Make one operand real, as in 1.0 * n.`;
+  throw new LangevinError("invalid-data", message);
+}
+
+function libraryCall(given: string, types: TypeName[], operands: Compiled[]): Compiled {
+  if (given === "target") return () => sum(effects.target);
+  const isInteger = types.every((type) => type === "int");
+  const name = isInteger && DIVISIONS.has(given) ? "IntDivide__" : given;
+  const callee = (Object.hasOwn(LIBRARY, name) && LIBRARY[name]) as Callable | false;
+  if (!callee) return () => unsupported(`The function ${name}`);
+  const [subject, readsAll] = [subjectOf(name), !PEEKING.has(name)];
+  const mayOverflow = isInteger && INTEGER_ARITHMETIC.has(name);
+  return (frame) => {
+    const values: Value[] = [];
+    let steps = CALL_STEPS;
+    for (const operand of operands) {
+      const value = operand(frame);
+      if (readsAll && !isReal(value)) steps += sizeOf(value);
+      values.push(value);
+    }
+    spend(steps);
+    effects.subject = subject;
+    const result = callee(...values);
+    if (!isReal(result)) spend(sizeOf(result));
+    return mayOverflow ? checkInteger(result) : result;
+  };
+}
+
+function rowsToMatrix(rows: Tensor[]): Tensor {
+  effects.subject = "[ … ]";
+  for (const row of rows) demandSize("a row's size", row.columns, "the first's", rows[0].columns);
+  return matrix(rows.length, rows[0].columns, (i, j) => rows[i].entries[j]);
+}
+
+export function compileIndex(scope: Scope, index: Index): Compiled<Subscript> {
+  if (index.kind !== "range") return compileExpression(scope, index.at) as Compiled<Subscript>;
+  const [from, to] = [index.from, index.to].map((end) => end && compileExpression(scope, end));
+  const endOf = (end: Value) => known(end as Real, "the end of a slice");
+  return (frame) => ({ from: from ? endOf(from(frame)) : 1, to: to && endOf(to(frame)) });
+}
+
+function nameOf(expression: Expression): string {
+  if (expression.kind === "index") return nameOf(expression.of);
+  if (expression.kind === "call") return `the result of ${subjectOf(expression.name)}`;
+  return expression.kind === "variable" ? expression.name : "a container";
+}
+
+export function compileExpression(scope: Scope, expression: Expression): Compiled {
+  const parts = "operands" in expression ? expression.operands : [];
+  const operands = parts.map((part) => compileExpression(scope, part));
+  const all = (frame: Cells) => operands.map((operand) => operand(frame));
+  const truth = (place: number, frame: Cells) => truthOf(operands[place](frame) as Real);
+  const { branches } = scope;
+  switch (expression.kind) {
+    case "number":
+      return () => expression.value;
+    case "variable": {
+      const slot = scope.slotOf(expression.name);
+      return (frame) => frame[slot]!;
+    }
+    case "function":
+      // Only higher-order functions take one, and they expect it.
+      return () => scope.userFunction(expression.name, expression.parameters) as never;
+    case "call": {
+      const types = parts.map(({ type }) => type);
+      if (!expression.isUsers) return libraryCall(expression.name, types, operands);
+      let callee: Callable;
+      return (frame) => (callee ??= scope.userFunction(expression.name, types))(...all(frame));
+    }
+    case "list":
+      return all;
+    case "row":
+      if (expression.type === "matrix") return (frame) => rowsToMatrix(all(frame) as Tensor[]);
+      return (frame) => rowVector(all(frame) as Real[]);
+    case "and":
+      return (frame) =>
+        branches.choose(
+          truth(0, frame),
+          () => truth(1, frame),
+          () => 0,
+        );
+    case "or":
+      return (frame) =>
+        branches.choose(
+          truth(0, frame),
+          () => 1,
+          () => truth(1, frame),
+        );
+    case "choice":
+      return (frame) =>
+        branches.choose(
+          truth(0, frame),
+          () => operands[1](frame),
+          () => operands[2](frame),
+        );
+    case "index": {
+      const [name, whole] = [nameOf(expression), compileExpression(scope, expression.of)];
+      const indices = expression.indices.map((index) => compileIndex(scope, index));
+      return (frame) =>
+        read(
+          name,
+          whole(frame),
+          indices.map((index) => index(frame)),
+        );
+    }
+    case "text":
+      return () => unsupported("Text outside print and reject");
+    case "refused":
+      return () => unsupported(expression.what);
+  }
+}

@@ -1,0 +1,224 @@
+// Turns statements into closures, which return how control leaves them. After a branch on a
+// parameter that is itself a symbol, and what follows runs as a further branch.
+
+import { effects, known, mismatch, Rejection, spend, unsupported } from "../effects.js";
+import { equal, less, select, truthOf } from "../graph/logic.js";
+import { highest, isKnown, sum, type Real } from "../graph/real.js";
+import type { Expression, Statement } from "../program.js";
+import { isReal, scalars, Tensor, type Value } from "../values.js";
+import { clone, type Cells } from "./branches.js";
+import { checkConstraint } from "./constraints.js";
+import { compileExpression, compileIndex, type Compiled, type Scope } from "./expressions.js";
+import { assign } from "./indexing.js";
+import { shapeOf, unset, type Evaluate } from "./shapes.js";
+
+const NEXT = 0;
+const CONTINUE = 1;
+const BREAK = 2;
+const RETURN = 3;
+/** The name under which a frame holds its function's result. No variable can have it. */
+export const RESULT = "return";
+/** The most values of a container, and the most lines, that a message repeats. */
+const MOST_SHOWN = 10;
+
+type Of<Kind> = Extract<Statement, { kind: Kind }>;
+
+/** Compiles each expression when it is first met. */
+export function evaluator(scope: Scope): (frame: Cells) => Evaluate {
+  const compiled = new Map<Expression, Compiled>();
+  return (frame) => (expression) => {
+    if (!compiled.has(expression)) compiled.set(expression, compileExpression(scope, expression));
+    return compiled.get(expression)!(frame);
+  };
+}
+
+function show(value: Value): string {
+  if (isReal(value)) return isKnown(value) ? String(value) : "…";
+  const parts = value instanceof Tensor ? value.entries : value;
+  return `[${parts.slice(0, MOST_SHOWN).map(show).join()}${parts.length > MOST_SHOWN ? ",…" : ""}]`;
+}
+
+function compileMessage(scope: Scope, operands: Expression[]): Compiled<string> {
+  const parts = operands.map((part) =>
+    part.kind === "text" ? part.text : compileExpression(scope, part),
+  );
+  return (frame) =>
+    parts.map((part) => (typeof part === "string" ? part : show(part(frame)))).join("");
+}
+
+function compileBlock(scope: Scope, statements: Statement[]): Compiled<Real> {
+  const steps = statements.map((statement) => compileStatement(scope, statement));
+  const runFrom = (first: number, frame: Cells): Real => {
+    spend(steps.length - first);
+    for (let i = first; i < steps.length; i++) {
+      const flow = steps[i](frame);
+      if (flow === NEXT) continue;
+      if (isKnown(flow) || i === steps.length - 1) return flow;
+      return scope.branches.choose(
+        equal(flow, NEXT),
+        () => runFrom(i + 1, frame),
+        () => flow,
+      ) as Real;
+    }
+    return NEXT;
+  };
+  return (frame) => runFrom(0, frame);
+}
+
+function afterLoop(flow: Real): Real {
+  return select(equal(flow, RETURN), RETURN, NEXT);
+}
+
+function compileFor(scope: Scope, statement: Of<"for">): Compiled<Real> {
+  const slot = scope.slotOf(statement.name);
+  const ends = [statement.from, statement.to].map((end) => compileExpression(scope, end));
+  const body = compileStatement(scope, statement.body);
+  const endOf = (place: number, frame: Cells) => {
+    const end = ends[place](frame) as Real;
+    return isKnown(end) ? end : unsupported("A for loop whose length depends on a parameter");
+  };
+  return (frame) => {
+    let flow: Real = NEXT;
+    // As in Stan, the upper end is evaluated again before each turn.
+    for (let i = endOf(0, frame); i <= endOf(1, frame); i++) {
+      spend(1);
+      frame[slot] = i;
+      const earlier: Real = flow;
+      if (highest(earlier) < BREAK) flow = body(frame);
+      else
+        flow = scope.branches.choose(
+          less(earlier, BREAK),
+          () => body(frame),
+          () => earlier,
+        ) as Real;
+      if (flow === BREAK || flow === RETURN) break;
+    }
+    return afterLoop(flow);
+  };
+}
+
+function compileWhile(scope: Scope, statement: Of<"while">): Compiled<Real> {
+  const condition = compileExpression(scope, statement.condition);
+  const body = compileStatement(scope, statement.body);
+  const refuse = () => unsupported("A while loop whose length depends on a parameter");
+  return (frame) => {
+    for (;;) {
+      spend(2);
+      const goesOn = truthOf(condition(frame) as Real);
+      if (goesOn !== 1) return goesOn === 0 ? NEXT : refuse();
+      const flow = body(frame);
+      if (highest(flow) >= BREAK) return isKnown(flow) ? afterLoop(flow) : refuse();
+    }
+  };
+}
+
+function compileAssign(scope: Scope, { name, indices, value }: Of<"assign">): Compiled<unknown> {
+  const slot = scope.slotOf(name);
+  const right = compileExpression(scope, value);
+  const subscripts = indices.map((index) => compileIndex(scope, index));
+  return (frame) => {
+    const result = clone(right(frame));
+    if (frame[slot] === undefined) return (frame[slot] = result);
+    assign(
+      scope.branches,
+      name,
+      frame,
+      slot,
+      subscripts.map((each) => each(frame)),
+      result,
+    );
+  };
+}
+
+/** The statements that always go on to the next. */
+function compileSimple(scope: Scope, statement: Statement): Compiled<unknown> {
+  const evaluateIn = evaluator(scope);
+  switch (statement.kind) {
+    case "declare": {
+      const { name, type } = statement;
+      const slot = scope.slotOf(name);
+      return (frame) => {
+        effects.subject = "";
+        frame[slot] = type && unset(shapeOf(name, type, evaluateIn(frame)));
+      };
+    }
+    case "assign":
+      return compileAssign(scope, statement);
+    case "check":
+      return (frame) => {
+        const evaluate = evaluateIn(frame);
+        checkConstraint(statement.name, evaluate(statement.value), statement.transform, evaluate);
+      };
+    case "size":
+      return (frame) => {
+        const { name, size, least } = statement;
+        const sizes = [size, least].map((each) => (isKnown(each) ? each : evaluateIn(frame)(each)));
+        effects.subject = "";
+        const [found, needed] = sizes.map((each) => known(each as Real, `the size of ${name}`));
+        if (found < needed)
+          mismatch(`The size of ${name} is ${found}, but must be at least ${needed}`);
+      };
+    case "target": {
+      const value = compileExpression(scope, statement.value);
+      return (frame) => {
+        const term = value(frame);
+        scope.branches.addToTarget(isReal(term) ? term : sum(scalars(term)));
+      };
+    }
+    case "evaluate":
+      return compileExpression(scope, statement.value);
+    case "print": {
+      const message = compileMessage(scope, statement.operands);
+      return (frame) => effects.printed.length < MOST_SHOWN && effects.printed.push(message(frame));
+    }
+    default: {
+      const message = compileMessage(scope, (statement as Of<"print" | "reject">).operands);
+      return (frame) => {
+        throw new Rejection(`the program must not reach reject(${JSON.stringify(message(frame))})`);
+      };
+    }
+  }
+}
+
+export function compileStatement(scope: Scope, statement: Statement): Compiled<Real> {
+  switch (statement.kind) {
+    case "block":
+      return compileBlock(scope, statement.statements);
+    case "for":
+      return compileFor(scope, statement);
+    case "while":
+      return compileWhile(scope, statement);
+    case "break":
+      return () => BREAK;
+    case "continue":
+      return () => CONTINUE;
+    case "return": {
+      const slot = scope.slotOf(RESULT);
+      const value = statement.value && compileExpression(scope, statement.value);
+      return (frame) => {
+        // A copy, since the variables of a branch are put back when it ends.
+        if (value) scope.branches.write(frame, slot, clone(value(frame)));
+        return RETURN;
+      };
+    }
+    case "if": {
+      const condition = compileExpression(scope, statement.condition);
+      const [yes, no = () => NEXT] = statement.branches.map((each) =>
+        compileStatement(scope, each),
+      );
+      return (frame) => {
+        const truth = truthOf(condition(frame) as Real);
+        if (isKnown(truth)) return truth ? yes(frame) : no(frame);
+        return scope.branches.choose(
+          truth,
+          () => yes(frame),
+          () => no(frame),
+        ) as Real;
+      };
+    }
+    default: {
+      const action = compileSimple(scope, statement);
+      return (frame) => (action(frame), NEXT);
+    }
+  }
+}

@@ -1,0 +1,119 @@
+// A tape as it is being written: its words, its constants, and the memory that it works in.
+
+import type { Op } from "../graph/graph.js";
+
+/** As in assembly/tape/instructions.ts. The lower numbers are those of the operations themselves. */
+export enum Instruction {
+  multiplyAdd = 21,
+  scaleAdd,
+  multiplyShift,
+  scaleShift,
+  gather,
+  gatherMultiplyAdd,
+  scalars,
+  chain,
+  sparseDots,
+  sparseSums,
+  runSum,
+  runDots,
+  panels,
+  block,
+  stop,
+}
+
+/** An array in the working memory. */
+export interface Slab {
+  readonly id: number;
+  readonly start: number;
+  readonly length: number;
+  readonly capacity: number;
+  /** The reads that are still to come. */
+  uses: number;
+  /** Whether it is written a value at a time, so that reading a pair at once would stall. */
+  isScalar: boolean;
+}
+
+/** The addresses of constants start here until the working memory's length is known. */
+const CONSTANTS = 2 ** 29;
+
+export function roundUp(count: number, multiple: number): number {
+  return Math.ceil(count / multiple) * multiple;
+}
+
+export class Code {
+  private readonly words: number[] = [];
+  private readonly values: number[] = [];
+  private readonly singles = new Map<number, number>();
+  private readonly free = new Map<number, number[]>();
+  private workLength = 0;
+  private slabCount = 0;
+  largestBlock = 0;
+
+  /** Arrays are reused once read, to stay in the cache. Few capacities make that likely. */
+  allocate(length: number): Slab {
+    const capacity = roundUp(Math.max(1, length), 2 ** Math.max(3, 29 - Math.clz32(length)));
+    const start = this.free.get(capacity)?.pop() ?? (this.workLength += capacity) - capacity;
+    return { id: ++this.slabCount, start, length, capacity, uses: 0, isScalar: false };
+  }
+
+  release({ start, capacity }: Slab): void {
+    if (!this.free.get(capacity)?.push(start)) this.free.set(capacity, [start]);
+  }
+
+  constant(value: number): number {
+    let address = this.singles.get(value);
+    if (address === undefined) {
+      this.singles.set(value, (address = CONSTANTS + this.values.push(value) - 1));
+    }
+    return address;
+  }
+
+  constants(values: ArrayLike<number>): number {
+    if (this.values.length % 2) this.values.push(0);
+    const address = CONSTANTS + this.values.length;
+    for (let i = 0; i < values.length; i++) this.values.push(values[i]);
+    return address;
+  }
+
+  /** Starts an instruction, with its first addresses. */
+  begin(instruction: Instruction | Op, count: number, ...addresses: number[]): void {
+    this.words.push(instruction, count);
+    for (const address of addresses) this.address(address);
+  }
+
+  /** An address is stored as −1 less it, so that the loader knows to link it. */
+  address(address: number): void {
+    this.words.push(-1 - address);
+  }
+
+  number(value: number): void {
+    this.words.push(value);
+  }
+
+  /** Each of the addresses, and then the last again up to `count`. */
+  addresses(addresses: number[], count: number): void {
+    for (let i = 0; i < count; i++) this.address(addresses[Math.min(i, addresses.length - 1)]);
+  }
+
+  gather(out: number, addresses: number[]): void {
+    if (addresses.length === 0) return;
+    const count = roundUp(addresses.length, 2);
+    this.begin(Instruction.gather, count, out);
+    this.addresses(addresses, count);
+  }
+
+  /** The four fields of the ABI's record, as plain JSON. */
+  fields(results: number, resultCount: number): number[][] {
+    const { words, values, workLength, largestBlock } = this;
+    const notFinite: number[] = [];
+    values.forEach((value, place) => {
+      if (!Number.isFinite(value)) notFinite.push(place, Math.sign(value) || 0);
+    });
+    return [
+      [workLength, results, resultCount, largestBlock],
+      words.map((word) => (word < -CONSTANTS ? word + CONSTANTS - workLength : word)),
+      values.map((value) => (Number.isFinite(value) ? value + 0 : 0)),
+      notFinite,
+    ];
+  }
+}

@@ -1,0 +1,80 @@
+// From expressions to a tape, which assembly/tape runs.
+
+import { Op } from "../graph/graph.js";
+import type { Expressions } from "../graph/rebuild.js";
+import { writeArray, writeBlock } from "./arrays.js";
+import { Instruction } from "./code.js";
+import { Layout, SHORTEST_ARRAY } from "./layout.js";
+import { lower } from "./lower.js";
+import { writeSums } from "./matrices.js";
+import { writeDots } from "./reductions.js";
+import { writeScalars } from "./scalars.js";
+import { kindsOf, schedule } from "./schedule.js";
+
+function writeNodes(layout: Layout, kinds: Int32Array, isPending: Uint8Array): void {
+  const { graph } = layout;
+  let narrow: number[] = [];
+  const flush = () => {
+    if (narrow.length > 0) writeScalars(layout, kinds, narrow);
+    narrow = [];
+  };
+  schedule(graph, kinds, isPending, (batch) => {
+    const op = graph.op[batch[0]] as Op;
+    if (op === Op.multiplyAdd && batch.length < SHORTEST_ARRAY) return void narrow.push(...batch);
+    flush();
+    if (op === Op.sum) return writeSums(layout, batch);
+    if (op === Op.dot) return writeDots(layout, batch);
+    if (op === Op.block) return batch.forEach((node) => writeBlock(layout, node));
+    if (op === Op.element) {
+      // An element is only a name for a place among its block's results.
+      for (const node of batch) {
+        layout.put(node, layout.slabOf(graph.operand(node, 0))!, graph.value[node]);
+      }
+      return layout.consume(batch);
+    }
+    for (const part of layout.partition(batch)) {
+      if (op === Op.multiplyAdd && part.length < SHORTEST_ARRAY) narrow.push(...part);
+      else writeArray(layout, part);
+    }
+  });
+  flush();
+}
+
+/**
+ * The fields of a tape whose results are the roots. It stops once the first `early` are there, and
+ * again when all are.
+ */
+export function writeTape(
+  from: Expressions,
+  inputs: number,
+  early = from.roots.length,
+): number[][] {
+  const { graph, roots } = lower(from);
+  graph.constant(0);
+  const isLive = graph.live(roots);
+  const layout = new Layout(graph, roots, isLive);
+  const { code } = layout;
+  const [given, results] = [code.allocate(inputs), code.allocate(roots.length + 1)];
+  // The caller's array must never be handed out again.
+  given.uses = 1;
+  for (let node = 0; node < graph.size; node++) {
+    if (graph.op[node] === Op.input) layout.put(node, given, graph.value[node]);
+    if (graph.op[node] === Op.input || graph.op[node] === Op.constant) isLive[node] = 0;
+  }
+  const kinds = kindsOf(graph);
+  const isEarly = graph.live(roots.slice(0, early));
+  for (const [from, to, part] of [
+    [0, early, 1],
+    [early, roots.length, 0],
+  ]) {
+    writeNodes(
+      layout,
+      kinds,
+      isLive.map((live, node) => live & Number(isEarly[node] === part)),
+    );
+    const addresses = roots.slice(from, to).map((root) => layout.address(root));
+    code.gather(results.start + from, addresses);
+    code.begin(Instruction.stop, 0);
+  }
+  return code.fields(results.start, roots.length);
+}

@@ -1,0 +1,152 @@
+// Where each node's value lies, and how a batch is cut and ordered so that its operands are arrays.
+
+import { mix, Op, type Graph } from "../graph/graph.js";
+import { Code, type Slab } from "./code.js";
+import { addTo } from "./schedule.js";
+
+/** A part of a batch gets an instruction of its own from this length, or from this share of it. */
+const LONG_PART = 48;
+const LARGE_SHARE = 1 / 8;
+/** Below this length an instruction costs more than its entries. */
+export const SHORTEST_ARRAY = 6;
+
+export class Layout {
+  readonly code = new Code();
+  /** Whether no value is NaN while the results are finite, so that 0 times any of them is 0. */
+  readonly isTotal: boolean;
+  private readonly places: Int32Array;
+  private readonly slabIds: Int32Array;
+  private readonly slabs: Slab[] = [];
+  private readonly uses: Int32Array;
+  private readonly counts: Int32Array;
+
+  constructor(
+    readonly graph: Graph,
+    roots: number[],
+    isLive: Uint8Array,
+  ) {
+    const { size, first, operands } = graph;
+    [this.places, this.slabIds, this.counts] = [0, 1, 2].map(() => new Int32Array(size));
+    this.uses = new Int32Array(size);
+    for (const root of roots) this.uses[root]++;
+    for (let node = 0; node < size; node++) {
+      if (!isLive[node]) continue;
+      for (let at = first[node]; at < first[node + 1]; at++) this.uses[operands[at]]++;
+    }
+    this.isTotal = !isLive.some((live, node) => live && graph.op[node] === Op.select);
+  }
+
+  isConstant(node: number): boolean {
+    return this.graph.op[node] === Op.constant;
+  }
+
+  /** Undefined for a constant, and for a node that has not run. */
+  slabOf(node: number): Slab | undefined {
+    return this.slabs[this.slabIds[node]];
+  }
+
+  address(node: number): number {
+    return this.isConstant(node) ? this.code.constant(this.graph.value[node]) : this.places[node];
+  }
+
+  put(node: number, slab: Slab, index: number): void {
+    this.slabs[slab.id] = slab;
+    this.slabIds[node] = slab.id;
+    this.places[node] = slab.start + index;
+    slab.uses += this.uses[node];
+  }
+
+  /** A new array that holds the nodes in this order. */
+  place(nodes: number[]): Slab {
+    const slab = this.code.allocate(nodes.length);
+    nodes.forEach((node, i) => this.put(node, slab, i));
+    return slab;
+  }
+
+  /** Notes that the nodes have read their operands, and frees the arrays that are done with. */
+  consume(nodes: number[]): void {
+    const { first, operands } = this.graph;
+    for (const node of nodes) {
+      for (let at = first[node]; at < first[node + 1]; at++) {
+        const slab = this.slabOf(operands[at]);
+        if (slab && --slab.uses === 0) this.code.release(slab);
+      }
+    }
+  }
+
+  column(nodes: number[], place: number): number[] {
+    return nodes.map((node) => this.graph.operand(node, place));
+  }
+
+  isContiguous(nodes: number[]): boolean {
+    const [id, start] = [this.slabIds[nodes[0]], this.places[nodes[0]]];
+    return nodes.every(
+      (node, i) => id && this.slabIds[node] === id && this.places[node] === start + i,
+    );
+  }
+
+  /** How often each of the nodes occurs among them. */
+  frequencies(nodes: number[]): number[] {
+    const { counts } = this;
+    for (const node of nodes) counts[node]++;
+    const found = nodes.map((node) => counts[node]);
+    for (const node of nodes) counts[node] = 0;
+    return found;
+  }
+
+  /** Puts a batch in the order of an operand that is an array, or at least in its direction. */
+  arrange(nodes: number[]): number[] {
+    const { places, slabIds } = this;
+    let trend = 0;
+    for (let place = 0; place < this.graph.arity(nodes[0]); place++) {
+      const column = this.column(nodes, place);
+      if (column.some((node) => slabIds[node] === 0)) continue;
+      const start = column.reduce((least, node) => Math.min(least, places[node]), Infinity);
+      const sorted = new Array<number>(nodes.length).fill(-1);
+      const fits = column.every((node, i) => {
+        if (sorted[places[node] - start] !== -1) return false;
+        return (sorted[places[node] - start] = nodes[i]) >= 0;
+      });
+      if (fits) return sorted;
+      for (let i = 1; i < column.length; i++) {
+        trend += Math.sign(places[column[i]] - places[column[i - 1]]);
+      }
+    }
+    return trend < -nodes.length / 2 ? nodes.reverse() : nodes;
+  }
+
+  /**
+   * Cuts a batch by the arrays that its operands lie in, and then by the single values that many of
+   * its nodes share. What is too short for an instruction of its own stays together.
+   */
+  partition(nodes: number[]): number[][] {
+    if (nodes.length < 2 * SHORTEST_ARRAY) return [nodes];
+    const shortest = Math.max(SHORTEST_ARRAY, Math.min(LONG_PART, LARGE_SHARE * nodes.length));
+    const columnsOf = (part: number[]) =>
+      Array.from(this.graph.operandsOf(part[0]), (_, place) => this.column(part, place));
+    const rest: number[] = [];
+    const cut = (part: number[], labels: number[][]): number[][] => {
+      const groups = new Map<number, number[]>();
+      part.forEach((node, i) => {
+        const key = labels.reduce((hash, label) => mix(hash + 1, label[i]), 0);
+        addTo(groups, key, node);
+      });
+      return [...groups.values()].filter((group) => {
+        if (group.length < shortest) for (const node of group) rest.push(node);
+        return group.length >= shortest;
+      });
+    };
+    const slabLabels = columnsOf(nodes).map((column) => column.map((node) => this.slabIds[node]));
+    const parts = cut(nodes, slabLabels).flatMap((part) => {
+      const columns = columnsOf(part).filter((column) => !this.isConstant(column[0]));
+      const counts = columns.map((column) => this.frequencies(column));
+      // An operand that differs in every node is an array, which a further cut would scatter.
+      if (counts.some((column) => column.every((count) => count === 1))) return [part];
+      const sharedLabels = columns.map((column, place) =>
+        column.map((node, i) => (counts[place][i] >= shortest ? node : -1)),
+      );
+      return cut(part, sharedLabels);
+    });
+    return rest.length > 0 ? [...parts, rest.sort((a, b) => a - b)] : parts;
+  }
+}

@@ -1,0 +1,141 @@
+// Turns sums and products into the forms that the tape runs: a b + c, dot products and long sums.
+
+import { Flattened, type Terms } from "../graph/flatten.js";
+import { Graph, Op } from "../graph/graph.js";
+import { rootNodes, type Expressions } from "../graph/rebuild.js";
+
+/** A sum of up to so many terms is a chain of a b + c; with products in it, up to the second. */
+const LONGEST_CHAIN = 3;
+const LONGEST_PRODUCT_CHAIN = 8;
+/** Products of one weight make a dot product from this many on. */
+const SHORTEST_DOT = 4;
+/** A term this much deeper than the others carries a recursion, and is added last and alone. */
+const RECURSION_GAP = 12;
+
+/** weight × node, times `factor` if that is not −1. */
+interface Term {
+  weight: number;
+  node: number;
+  factor: number;
+}
+
+export interface Lowered {
+  graph: Graph;
+  roots: number[];
+}
+
+class Lowering {
+  readonly graph = new Graph();
+  /** The longest path from an input. */
+  private readonly depths: number[] = [];
+
+  make(op: Op, operands: ArrayLike<number>, value = 0, weights?: number[]): number {
+    let depth = 0;
+    for (let i = 0; i < operands.length; i++) {
+      this.graph.push(operands[i], weights?.[i]);
+      depth = Math.max(depth, this.depths[operands[i]] + 1);
+    }
+    const node = this.graph.close(op, value);
+    this.depths[node] = op === Op.constant ? -1 : depth;
+    return node;
+  }
+
+  constant(value: number): number {
+    return this.make(Op.constant, [], value);
+  }
+
+  /** The deeper factor goes second, where a recursion can keep it in a register. */
+  product(weight: number, a: number, b: number): Term {
+    const isLater = this.depths[a] - this.depths[b] || a - b;
+    return isLater > 0 ? { weight, node: a, factor: b } : { weight, node: b, factor: a };
+  }
+
+  /** term + addend */
+  step({ weight, node, factor }: Term, addend: number): number {
+    let left = factor < 0 ? this.constant(weight) : factor;
+    if (factor >= 0 && weight !== 1) {
+      left = this.step({ weight, node: factor, factor: -1 }, this.constant(0));
+    }
+    return this.make(Op.multiplyAdd, [left, node, addend]);
+  }
+
+  private chain(terms: Term[], offset: number): number {
+    terms.sort((a, b) => this.depths[a.node] - this.depths[b.node] || a.node - b.node);
+    const bare = terms.findIndex(({ weight, factor }) => weight === 1 && factor < 0);
+    const startsBare = offset === 0 && (bare === 0 || bare === 1);
+    const start = startsBare ? terms.splice(bare, 1)[0].node : this.constant(offset);
+    return terms.reduce((total, term) => this.step(term, total), start);
+  }
+
+  /** Replaces the products by dot products, where enough share a weight. */
+  private gatherProducts(terms: Term[]): Term[] {
+    const groups = new Map<number, Term[]>();
+    const rest = terms.filter((term) => {
+      if (term.factor < 0) return true;
+      if (!groups.get(term.weight)?.push(term)) groups.set(term.weight, [term]);
+      return false;
+    });
+    for (const [weight, group] of groups) {
+      if (group.length >= SHORTEST_DOT) {
+        const pairs = group.flatMap(({ node, factor }) => [factor, node]);
+        rest.push({ weight, node: this.make(Op.dot, pairs), factor: -1 });
+        continue;
+      }
+      for (const term of group) {
+        rest.push({
+          weight,
+          node: this.step({ ...term, weight: 1 }, this.constant(0)),
+          factor: -1,
+        });
+      }
+    }
+    return rest;
+  }
+
+  sum(terms: Term[], offset: number): number {
+    const hasProducts = terms.some(({ factor }) => factor >= 0);
+    if (terms.length <= (hasProducts ? LONGEST_PRODUCT_CHAIN : LONGEST_CHAIN)) {
+      return this.chain(terms, offset);
+    }
+    if (hasProducts) return this.sum(this.gatherProducts(terms), offset);
+    const depthOf = ({ node }: Term) => this.depths[node];
+    const deepest = terms.reduce((a, b) => (depthOf(b) > depthOf(a) ? b : a));
+    const others = terms.filter((term) => term !== deepest);
+    const isRecursion = others.every((term) => depthOf(term) + RECURSION_GAP < depthOf(deepest));
+    const kept = (isRecursion ? others : terms).sort((a, b) => a.node - b.node);
+    const weights = kept.map(({ weight }) => weight);
+    const nodes = kept.map(({ node }) => node);
+    const total = this.make(Op.sum, nodes, offset, weights);
+    return isRecursion ? this.step(deepest, total) : total;
+  }
+}
+
+export function lower(from: Expressions): Lowered {
+  const source = from.graph;
+  const roots = rootNodes(from);
+  const flat = new Flattened(source, roots);
+  const out = new Lowering();
+  const lowered = new Int32Array(source.size);
+  const isFused = (node: number) => source.op[node] === Op.multiply && flat.isPrivateTerm(node);
+  const productOf = (node: number, weight: number) =>
+    out.product(weight, lowered[source.operand(node, 0)], lowered[source.operand(node, 1)]);
+  const lowerSum = ({ nodes, weights, offset }: Terms) => {
+    const terms = nodes.map((node, i) =>
+      isFused(node)
+        ? productOf(node, weights[i])
+        : { weight: weights[i], node: lowered[node], factor: -1 },
+    );
+    return out.sum(terms, offset);
+  };
+  for (let node = 0; node < source.size; node++) {
+    if (!flat.isKept(node) || isFused(node)) continue;
+    const op = source.op[node] as Op;
+    if (op === Op.sum) lowered[node] = lowerSum(flat.termsOf(node));
+    else if (op === Op.multiply) lowered[node] = out.step(productOf(node, 1), out.constant(0));
+    else {
+      const operands = source.operandsOf(node).map((operand) => lowered[operand]);
+      lowered[node] = out.make(op, operands, source.value[node]);
+    }
+  }
+  return { graph: out.graph, roots: roots.map((root) => lowered[root]) };
+}
