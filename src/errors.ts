@@ -35,6 +35,7 @@ export type WarningCode =
   | "multiple-modes"
   | "level-cap"
   | "separation"
+  | "strong-prior"
   | "few-replicates"
   | "unused-setting"
   | "calling-thread";

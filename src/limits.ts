@@ -6,6 +6,8 @@ export const LIMITS = {
   denseDimension: 2000,
   /** Rows times coefficients. */
   cells: 50_000_000,
+  /** The sum of a regression's counts, beyond which rounding shows in its log density. */
+  observations: 1e12,
   observedValues: 2_000_001,
   marginals: 2000,
   bins: 200,

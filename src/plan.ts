@@ -46,7 +46,8 @@ export interface Dynamics {
 }
 
 export interface Plan extends Dynamics {
-  formatVersion: 1;
+  /** 2 if the plan has a field that version 1 lacks. */
+  formatVersion: 1 | 2;
   method: Method;
   dimension: number;
   /** R: the largest gradient norm at the base level, or null for no clip. */
@@ -70,6 +71,8 @@ export interface Plan extends Dynamics {
   edges: number[][];
   /** What the pilot noticed. */
   warnings: Warning[];
+  /** Whether a regression's rows with equal covariates are summed first, which rounds otherwise. */
+  mergeRows?: boolean;
 }
 
 /** Cost doubles with each level, and Euler's variance falls fourfold: this is the mean of the two. */
@@ -178,12 +181,13 @@ function checkTable(name: string, value: unknown, length?: number, width?: numbe
 /** Checks a stored or edited plan, since the WASM trusts its sizes. */
 export function checkPlan(plan: Plan, model: Model, observables: Observable[]): Plan {
   const expected = paperPlan(model, observables);
-  if (plan?.formatVersion > 1) {
+  if (plan?.formatVersion > 2) {
     const message = `The plan has format ${plan.formatVersion}. Upgrade unbiased-langevin to read it.`;
     throw new LangevinError("unsupported", message);
   }
-  check.object("plan", plan, Object.keys(expected));
-  check.choice("plan.formatVersion", plan.formatVersion, [1]);
+  check.object("plan", plan, [...Object.keys(expected), "mergeRows"]);
+  check.choice("plan.formatVersion", plan.formatVersion, [1, 2]);
+  check.boolean("plan.mergeRows", plan.mergeRows ?? false);
   check.choice("plan.method", plan.method, METHODS);
   for (const key of ["dimension", "observables", "observableSizes"] as const) {
     const [found, needed] = [plan[key], expected[key]].map((value) => JSON.stringify(value));

@@ -2,6 +2,7 @@
 
 import { invalid } from "./check.js";
 import { LangevinError } from "./errors.js";
+import { hasCounts, mergeRows, mergeRowsIfWorthwhile } from "./models/logistic-rows.js";
 import { checkModel, hasLogDensity, type Model, type Observable } from "./models/model.js";
 import { listObservables } from "./observables.js";
 import { drawSeed, type EstimateOptions, type MarginalOptions } from "./options.js";
@@ -30,6 +31,10 @@ function hasMarginals({ edges }: Plan, { bins, thresholds = [] }: MarginalOption
   return edges.length > 0 && hasCount && thresholds.every((value) => edges[0].includes(value));
 }
 
+function withMergedRows(plan: Plan): Plan {
+  return { ...plan, formatVersion: 2, mergeRows: true };
+}
+
 /** A plan with the options' settings laid over it. It knows its own built-in observables. */
 export function reusePlan(model: Model, stored: Plan, options: EstimateOptions): Omit<Job, "seed"> {
   const { settings = {}, method = stored?.method, marginals } = options;
@@ -53,7 +58,10 @@ export function reusePlan(model: Model, stored: Plan, options: EstimateOptions):
     if (needs) invalid(`The plan was tuned without this ${name}. Give it to tune instead.`);
   }
   checkSupport(model, plan.method);
-  return { model, observables, plan: checkPlan(plan, model, observables) };
+  checkPlan(plan, model, observables);
+  // A plan of version 1 must not go with counts to an older worker, which would misread them.
+  if (!plan.mergeRows && !hasCounts(model)) return { model, observables, plan };
+  return { model: mergeRows(model), observables, plan: withMergedRows(plan) };
 }
 
 /** The options must have been checked. */
@@ -67,11 +75,13 @@ export function* prepare(model: Model, options: EstimateOptions): Work<Prepared>
   const { method = "ubu", settings = {}, marginals } = options;
   const observables = listObservables(checkModel(model), options.observable);
   checkSupport(model, method);
-  const { plan, gradients } = yield* runPilot(model, observables, seed, {
+  const merged = mergeRowsIfWorthwhile(model);
+  const { plan, gradients } = yield* runPilot(merged ?? model, observables, seed, {
     method,
     settings,
     marginals: marginals === true ? {} : marginals || null,
   });
   const pilot = { pilotGradients: gradients, pilotSeconds: secondsSince(started) };
-  return { job: { model, observables, plan, seed }, pilot };
+  const tuned = merged ? { model: merged, plan: withMergedRows(plan) } : { model, plan };
+  return { job: { ...tuned, observables, seed }, pilot };
 }

@@ -34,7 +34,7 @@ export function createSampler(
   options: Pick<TuneOptions, "observable"> = {},
 ): Sampler {
   const job = reusePlan(model, plan, check.object("options", options, ["observable"]));
-  const engine = new Engine(compiledModule(), model, job.observables).load(job.plan);
+  const engine = new Engine(compiledModule(), job.model, job.observables).load(job.plan);
   const { size, mean, squares } = tallyLayout(job.plan);
   const output: SamplerOutput = {
     replicates: 0,

@@ -5,7 +5,7 @@ import { GinzburgLandau } from "../models/ginzburg-landau";
 import { Logistic } from "../models/logistic";
 import { Model } from "../models/model";
 import { Preconditioner } from "../models/preconditioner";
-import { sigmoidInPlace } from "../models/sigmoid";
+import { sigmoidInPlace, weightedSoftplusSum } from "../models/sigmoid";
 import { Target } from "../models/target";
 import { address, allocateVector, dot, entry, setEntry, squaredNorm } from "../vector";
 import { expectNear, field, normalArray, normalVector, record, seeded } from "./support";
@@ -33,7 +33,7 @@ function checkGradient(model: Model, map: Preconditioner, z: usize, twin: f64[])
   }
 }
 
-function checkLogistic(rows: i32, d: i32, size: f64): void {
+function checkLogistic(rows: i32, d: i32, size: f64, hasCounts: bool = false): void {
   const stream = seeded(rows * 100 + d);
   const x = normalArray(stream, rows * d);
   for (let i = 0; i < x.length; i++) x[i] *= size;
@@ -42,6 +42,11 @@ function checkLogistic(rows: i32, d: i32, size: f64): void {
   const centre = normalArray(stream, d);
   const a = normalArray(stream, d * d).map<f64>((g) => 0.3 * g);
   const z = normalVector(stream, d);
+  const trials = new Array<f64>(rows).fill(1);
+  for (let i = 0; hasCounts && i < rows; i++) {
+    trials[i] = i % 7;
+    y[i] = (i % 5) % (1 + (i % 7));
+  }
 
   const beta = centre.slice();
   for (let i = 0; i < d * d; i++) beta[i / d] += a[i] * entry(z, i % d);
@@ -51,13 +56,13 @@ function checkLogistic(rows: i32, d: i32, size: f64): void {
       i < rows ? x.slice(i * d, i * d + d) : prior.slice((i - rows) * d, (i - rows + 1) * d);
     let t = 0.0;
     for (let j = 0; j < d; j++) t += row[j] * beta[j];
-    const weight = i < rows ? 1 / (1 + Math.exp(-t)) - y[i] : t;
+    const weight = i < rows ? trials[i] / (1 + Math.exp(-t)) - y[i] : t;
     for (let j = 0; j < d; j++) slope[j] += weight * row[j];
   }
   const twin = new Array<f64>(d).fill(0);
   for (let i = 0; i < d * d; i++) twin[i % d] += a[i] * slope[i / d];
   const map = new Preconditioner(d, field(centre), field(a));
-  checkGradient(new Logistic(d, record([x, y, prior]), map), map, z, twin);
+  checkGradient(new Logistic(d, record([x, hasCounts ? y.concat(trials) : y, prior]), map), map, z, twin);
 }
 
 describe("SIMD kernels against scalar twins", () => {
@@ -141,5 +146,21 @@ describe("SIMD kernels against scalar twins", () => {
 
   test("logistic regression, with logits of 800 and more", () => {
     checkLogistic(20, 3, 800);
+  });
+
+  test("logistic regression on counts", () => {
+    const rows: i32[] = [1, 2, 15, 16, 17, 531];
+    for (let n = 0; n < rows.length * 6; n++) checkLogistic(rows[n / 6], SIZES[n % 6], 1, true);
+    checkLogistic(20, 3, 800, true);
+  });
+
+  test("the weighted softplus, to a few units in the last place of 1", () => {
+    const values = allocateVector(2);
+    const weights = field([1]).toVector(2);
+    for (let t = -40.0; t < 40; t += 0.037) {
+      setEntry(values, 0, t);
+      const sum = weightedSoftplusSum(values, address(values, 2), weights);
+      expectNear(sum, Math.log1p(Math.exp(t)), 6e-16 * max(1, t));
+    }
   });
 });

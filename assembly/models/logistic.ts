@@ -1,5 +1,8 @@
 // Logistic regression with the prior exp(−|Bβ|²/2): U(β) = Σ log(1 + exp(±xᵢ·β)) + |Bβ|²/2,
 // with the minus sign where yᵢ = 1. The preconditioner is folded into X and B once, at the start.
+//
+// In a table of counts, a row with n trials and s successes adds n log(1 + exp(x·β)) − s x·β. Its
+// sign is flipped where s > n/2, so that the two terms do not cancel.
 
 import { Matrix } from "../matrix";
 import { Field, RecordReader } from "../record";
@@ -12,11 +15,12 @@ import {
   dot,
   entry,
   laneSum,
+  multiply,
   setEntry,
 } from "../vector";
 import { Model } from "./model";
 import { Preconditioner } from "./preconditioner";
-import { sigmoidInPlace, softplusSum } from "./sigmoid";
+import { sigmoidInPlace, softplusSum, weightedSoftplusSum } from "./sigmoid";
 
 /** Rows in a panel. A panel is stored column by column, and the last is padded with zeros. */
 const PANEL = 16;
@@ -31,10 +35,12 @@ export class Logistic extends Model {
   private panels: usize;
   /** The signed logit of each row at z = 0. */
   private offsets: usize;
+  /** The trials of each row, or 0 for a table without counts. */
+  private trials: usize = 0;
   private logits: usize;
   /** Two partial sums for each coefficient. */
   private sums: usize;
-  /** The prior's part of ∇U is priorOffset + priorPrecision z. */
+  /** The prior's part of ∇U, and the successes', is priorOffset + priorPrecision z. */
   private priorOffset: usize;
   private priorPrecision: Matrix | null = null;
   private scratch: usize;
@@ -44,8 +50,11 @@ export class Logistic extends Model {
     this.absorbsPreconditioner = true;
     const x = data.field();
     const y = data.field();
-    this.rows = y.length;
-    const paddedRows = (y.length + PANEL - 1) & -PANEL;
+    // A table of counts has twice as many responses as rows: the successes, and then the trials.
+    const hasCounts = y.length > x.length / dimension;
+    this.rows = hasCounts ? y.length / 2 : y.length;
+    const paddedRows = (this.rows + PANEL - 1) & -PANEL;
+    if (hasCounts) this.trials = y.toVector(paddedRows, this.rows);
     this.tileRows = min(MOST_TILE_ROWS, max(PANEL, (TILE_BYTES / (8 * dimension)) & -PANEL));
     this.panels = allocateVector(paddedRows * dimension);
     this.offsets = allocateVector(paddedRows);
@@ -68,8 +77,14 @@ export class Logistic extends Model {
     const dimension = this.dimension;
     const row = allocateVector(dimension);
     for (let i = 0; i < this.rows; i++) {
-      const sign = 1 - 2 * y.at(i);
+      const successes = y.at(i);
+      const failures = this.trials ? entry(this.trials, i) - successes : 0;
+      const sign = this.trials ? (successes > failures ? -1.0 : 1.0) : 1 - 2 * successes;
       setEntry(this.offsets, i, sign * this.fold(row, x, i, preconditioner));
+      if (this.trials) {
+        const slope = -sign * min(successes, failures);
+        addScaled(this.priorOffset, this.priorOffset, slope, row, dimension);
+      }
       const first = (i & -PANEL) * dimension + (i & (PANEL - 1));
       for (let j = 0; j < dimension; j++) {
         setEntry(this.panels, first + j * PANEL, sign * entry(row, j));
@@ -100,6 +115,9 @@ export class Logistic extends Model {
     do {
       const end = this.fillLogits(first, z);
       sigmoidInPlace(this.logits, end);
+      if (this.trials) {
+        multiply(this.logits, this.logits, address(this.trials, first), i32(end - this.logits) >> 3);
+      }
       this.addWeightedRows(first, end);
       first += this.tileRows;
     } while (first < this.rows);
@@ -109,13 +127,16 @@ export class Logistic extends Model {
     }
   }
 
-  /** Each padding row adds log 2, which is part of the constant. */
+  /** Without counts, each padding row adds log 2, which is part of the constant. */
   potential(z: usize): f64 {
     const scratch = this.scratch;
     this.priorPrecision!.apply(scratch, this.priorOffset, z);
     let sum = 0.5 * (dot(scratch, z, this.dimension) + dot(this.priorOffset, z, this.dimension));
     for (let first = 0; first < this.rows; first += this.tileRows) {
-      sum += softplusSum(this.logits, this.fillLogits(first, z));
+      const end = this.fillLogits(first, z);
+      sum += this.trials
+        ? weightedSoftplusSum(this.logits, end, address(this.trials, first))
+        : softplusSum(this.logits, end);
     }
     return sum;
   }

@@ -1,6 +1,6 @@
 // The logistic function and its integral, in bulk.
 //
-// Both write e^t as 2^k e^r with |r| ≤ ln(2)/2, and take e^r = (E + O)/(E − O) from the even and
+// All write e^t as 2^k e^r with |r| ≤ ln(2)/2, and take e^r = (E + O)/(E − O) from the even and
 // odd parts of the [6/6] Padé numerator. The relative error is a few units in the last place.
 
 import { addProduct, laneSum } from "../vector";
@@ -16,6 +16,11 @@ const CONSTANTS = memory.data<f64>(
     -0.6931471803691238, -0.6931471803691238, -1.9082149292705877e-10, -1.9082149292705877e-10,
     840, 840, 75600, 75600, 665280, 665280,
     42, 42, 10080, 10080, 332640, 332640,
+    0.7071067811865476, 0.7071067811865476, -0.34657359027997264, -0.34657359027997264,
+    // The series of 2 atanh(s) / s in s², from its highest term down.
+    2.0 / 19, 2.0 / 19, 2.0 / 17, 2.0 / 17, 2.0 / 15, 2.0 / 15, 2.0 / 13, 2.0 / 13,
+    2.0 / 11, 2.0 / 11, 2.0 / 9, 2.0 / 9, 2.0 / 7, 2.0 / 7, 2.0 / 5, 2.0 / 5,
+    2.0 / 3, 2.0 / 3, 2, 2,
   ],
   16,
 );
@@ -33,6 +38,10 @@ const enum Constant {
   Odd5 = 144,
   Odd3 = 160,
   Odd1 = 176,
+  RootHalf = 192,
+  LogRootHalf = 208,
+  Atanh = 224,
+  AtanhEnd = 384,
 }
 
 function constant(offset: Constant): v128 {
@@ -54,6 +63,18 @@ class Sigmoid {
     odd = f64x2.mul(r, addProduct(constant(Constant.Odd1), r2, odd));
     const numerator = f64x2.mul(i64x2.shl(rounded, 52), f64x2.add(even, odd));
     return f64x2.div(numerator, f64x2.add(numerator, f64x2.sub(even, odd)));
+  }
+
+  /** log p for p from 1/2 to 1, as log √½ + 2 atanh(s), where s = (p − √½)/(p + √½). */
+  @inline static log(p: v128): v128 {
+    const root = constant(Constant.RootHalf);
+    const s = f64x2.div(f64x2.sub(p, root), f64x2.add(p, root));
+    const s2 = f64x2.mul(s, s);
+    let series = constant(Constant.Atanh);
+    for (let term = Constant.Atanh + 16; term < Constant.AtanhEnd; term += 16) {
+      series = addProduct(constant(term), s2, series);
+    }
+    return addProduct(constant(Constant.LogRootHalf), s, series);
   }
 }
 
@@ -80,4 +101,18 @@ export function softplusSum(values: usize, end: usize): f64 {
     values += 16;
   } while (values < end);
   return laneSum(sum) - Math.log(f64x2.extract_lane(product, 0) * f64x2.extract_lane(product, 1));
+}
+
+/** Σ w log(1 + e^t), with a weight for each t from `values` to `end` (whole lanes, not empty). */
+export function weightedSoftplusSum(values: usize, end: usize, weights: usize): f64 {
+  const zero = f64x2.splat(0);
+  let sum = zero;
+  do {
+    const t = v128.load(values);
+    const softplus = f64x2.sub(f64x2.pmax(t, zero), Sigmoid.log(Sigmoid.of(f64x2.abs(t))));
+    sum = addProduct(sum, v128.load(weights), softplus);
+    values += 16;
+    weights += 16;
+  } while (values < end);
+  return laneSum(sum);
 }

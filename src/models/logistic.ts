@@ -1,16 +1,22 @@
-// Bayesian logistic regression: checks the table, and writes the prior as exp(−|Bβ|²/2).
+// Bayesian logistic regression: checks the table, and makes the model's record.
 
 import * as check from "../check.js";
 import { LangevinError } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { cholesky, transpose, zeros, type Matrix } from "../math/matrix.js";
+import { diagonalMatrix, type Matrix } from "../math/matrix.js";
+import { columnSpreads, observations, paperPrior, scaledPrior } from "./logistic-prior.js";
+import { rowFields, type Rows } from "./logistic-rows.js";
 import { defaultNames, type Model } from "./model.js";
 
 export interface LogisticOptions {
   /** One row of covariates for each observation, with no column of ones. */
   x: ArrayLike<ArrayLike<number>>;
-  /** 0 or 1 (or false or true) for each observation. */
+  /** 0 or 1 (or false or true) for each observation. With `trials`, the number of successes. */
   y: ArrayLike<number | boolean>;
+  /** How many times each row occurs. A row of 0 adds nothing. */
+  weights?: ArrayLike<number>;
+  /** The number of trials in each row. */
+  trials?: ArrayLike<number>;
   /** The covariates' names. */
   names?: string[];
   /** Whether to add an intercept, which comes first. Default true. */
@@ -30,7 +36,7 @@ interface Design {
   intercept: boolean;
 }
 
-const SCALED_PRIOR_SD = 2.5;
+const KEYS = ["x", "y", "weights", "trials", "names", "intercept", "prior"];
 
 function badData(message: string): never {
   throw new LangevinError("invalid-data", message);
@@ -58,78 +64,75 @@ function readDesign({ x, names, intercept = true }: LogisticOptions): Design {
   return { values, rows, names: intercept ? ["intercept", ...labels] : labels, intercept };
 }
 
-function readResponse(y: unknown, rows: number): number[] {
-  const response = Array.from(check.list("y, like x,", y, rows), (value, i) =>
-    value === 0 || value === 1 || typeof value === "boolean"
+function readCounts(name: string, counts: unknown, rows: number): number[] {
+  return Array.from(check.list(`${name}, like x,`, counts, rows), (value, i) =>
+    Number.isInteger(value) && Number(value) >= 0
       ? Number(value)
-      : badData(`The response y must be 0 or 1, but y[${i}] is ${check.describe(value)}.`),
+      : badData(`${name}[${i}] must be a whole number, 0 or more, not ${check.describe(value)}.`),
   );
-  if (response.every((value) => value === response[0])) {
-    badData(`The response y is ${response[0]} in every row. It needs both 0s and 1s.`);
-  }
-  return response;
 }
 
-/** The mean and the sample standard deviation of a column. */
-function spread({ values, rows, names }: Design, column: number): { mean: number; sd: number } {
-  const first = values[column];
-  let sum = 0;
-  for (let at = column; at < values.length; at += names.length) sum += values[at] - first;
-  const mean = first + sum / rows;
-  let squares = 0;
-  for (let at = column; at < values.length; at += names.length) squares += (values[at] - mean) ** 2;
-  return { mean, sd: Math.sqrt(squares / (rows - 1)) };
-}
-
-function paperPrior({ values, rows, names }: Design): Matrix {
-  const size = names.length;
-  const gram = zeros(size, size);
-  for (let at = 0; at < values.length; at += size) {
-    for (let i = 0; i < size; i++) {
-      for (let j = 0; j <= i; j++) gram[i][j] += (values[at + i] * values[at + j]) / rows;
-    }
-  }
-  const factor = cholesky(gram);
-  if (!factor || factor.some((row, i) => row[i] * row[i] < 1e-13 * gram[i][i])) {
+function readResponse(y: unknown, rows: number, trials?: number[]): number[] {
+  return Array.from(check.list("y, like x,", y, rows), (value, i) => {
+    const count = (typeof value === "boolean" ? Number(value) : value) as number;
+    if (Number.isInteger(count) && count >= 0 && count <= (trials?.[i] ?? 1)) return count;
+    const found = `y[${i}] is ${check.describe(value)}`;
     badData(
-      'The "paper" prior is improper here, because some covariates are combinations of others. ' +
-        'Remove those, or use the "scaled" prior.',
+      trials
+        ? `The successes must be a whole number from 0 to trials[${i}] (${trials[i]}), but ${found}.`
+        : `The response y must be 0 or 1, but ${found}. For counts of successes, give trials.`,
     );
-  }
-  return transpose(factor);
+  });
 }
 
-function priorFactor(design: Design, prior: LogisticOptions["prior"] = "scaled"): Matrix {
-  const spreads = design.names.map((_, column) => spread(design, column));
+/** The rows that hold any observation. */
+function readRows({ values, rows, names }: Design, options: LogisticOptions): Rows {
+  const [weights, trials] = (["weights", "trials"] as const).map((key) =>
+    options[key] === undefined ? undefined : readCounts(key, options[key], rows),
+  );
+  const y = readResponse(options.y, rows, trials);
+  const columns = names.length;
+  if (!weights && !trials) return { values, columns, successes: y };
+  const counted: Required<Rows> = { values: [], columns, successes: [], trials: [] };
+  for (let i = 0; i < rows; i++) {
+    const weight = weights?.[i] ?? 1;
+    const count = weight * (trials?.[i] ?? 1);
+    if (count === 0) continue;
+    for (let j = 0; j < columns; j++) counted.values.push(values[i * columns + j]);
+    counted.successes.push(weight * y[i]);
+    counted.trials.push(count);
+  }
+  if (counted.trials.length === 0) badData("There are no observations: every row's count is 0.");
+  check.withinLimit("The sum of the counts", observations(counted), LIMITS.observations);
+  return counted;
+}
+
+function priorFactor(
+  rows: Rows,
+  { names, intercept }: Design,
+  prior: LogisticOptions["prior"] = "scaled",
+): Matrix {
+  const spreads = columnSpreads(rows);
   spreads.forEach(({ sd }, column) => {
-    if (sd > 0 || (design.intercept && column === 0)) return;
+    if (sd > 0 || (intercept && column === 0)) return;
     badData(
-      `The covariate ${check.describe(design.names[column])} is constant. ` +
+      `The covariate ${check.describe(names[column])} is constant. ` +
         "Remove it: the intercept is the constant term.",
     );
   });
-  if (prior === "paper") return paperPrior(design);
-
-  const factor = zeros(spreads.length, spreads.length);
-  if (prior === "scaled") {
-    spreads.forEach(({ mean, sd }, column) => {
-      factor[column][column] = sd / SCALED_PRIOR_SD;
-      if (design.intercept) factor[0][column] = mean / SCALED_PRIOR_SD;
-    });
-  } else {
-    if (typeof prior !== "object") check.mustBe("prior", '"scaled", "paper" or { sd }', prior);
-    const sd = check.positive("prior.sd", check.object("prior", prior, ["sd"]).sd);
-    factor.forEach((row, i) => (row[i] = 1 / sd));
-  }
-  return factor;
+  if (prior === "paper") return paperPrior(rows);
+  if (prior === "scaled") return scaledPrior(spreads, intercept);
+  if (typeof prior !== "object") check.mustBe("prior", '"scaled", "paper" or { sd }', prior);
+  const sd = check.positive("prior.sd", check.object("prior", prior, ["sd"]).sd);
+  return diagonalMatrix(new Float64Array(names.length).fill(1 / sd));
 }
 
 /** The posterior of the coefficients β, where P(y = 1) = 1 / (1 + exp(−x·β)). */
 export function logisticRegression(options: LogisticOptions): Model {
-  check.object("logisticRegression's argument", options, ["x", "y", "names", "intercept", "prior"]);
+  check.object("logisticRegression's argument", options, KEYS);
   const design = readDesign(options);
-  const response = readResponse(options.y, design.rows);
-  const prior = priorFactor(design, options.prior).flatMap((row) => Array.from(row));
-  const { names, values } = design;
-  return { kind: "logistic", dimension: names.length, names, data: [values, response, prior] };
+  const rows = readRows(design, options);
+  const prior = priorFactor(rows, design, options.prior).flatMap((row) => Array.from(row));
+  const { names } = design;
+  return { kind: "logistic", dimension: names.length, names, data: [...rowFields(rows), prior] };
 }

@@ -13,9 +13,10 @@ import type { Work } from "../work.js";
 import { adapt, type Adapted } from "./adapt.js";
 import { frameFields, plain, spreads, toFrame, type Frame } from "./frame.js";
 import { checkGradient } from "./gradient-check.js";
-import { laplaceFrame, separationWarnings } from "./laplace.js";
+import { laplaceFrame } from "./laplace.js";
 import { findModes, hasBarrier, LARGE_DIMENSION, type Mode } from "./modes.js";
 import type { Probe } from "./probe.js";
+import { regressionWarnings } from "./regression-warnings.js";
 import { checkEdges } from "./support.js";
 
 /** The largest dimension at which a full matrix is fitted to draws, or taken from a Hessian. */
@@ -54,7 +55,7 @@ export function* locate(probe: Probe, { precondition }: Settings): Work<Located>
   const fits = dimension <= HESSIAN_DIMENSION || precondition === "dense";
   if (!isLogConcave(model) || !isCoupled || !fits) return { frame: diagonal, modes, warnings: [] };
   const frame = yield* laplaceFrame(probe, diagonal);
-  const warnings = yield* separationWarnings(probe, frame);
+  const warnings = yield* regressionWarnings(probe, frame);
   modes[0].point = frame.centre;
   return { frame: precondition === "diagonal" ? diagonal : frame, modes, warnings };
 }

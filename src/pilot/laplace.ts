@@ -1,7 +1,5 @@
 // The frame of a log-concave density from its mode and its Hessian there.
 
-import { describe } from "../check.js";
-import type { Warning } from "../errors.js";
 import {
   addToDiagonal,
   cholesky,
@@ -9,16 +7,17 @@ import {
   invertFromCholesky,
   type Matrix,
 } from "../math/matrix.js";
-import { largest, norm, plus, scaled, type Vector } from "../math/vector.js";
+import { largest, plus, scaled, type Vector } from "../math/vector.js";
+import type { Model } from "../models/model.js";
 import type { Work } from "../work.js";
 import { descend } from "./descent.js";
-import { compose, spreads, toModel, type Frame } from "./frame.js";
+import { compose, type Frame } from "./frame.js";
 import type { Probe } from "./probe.js";
 
 const STEP = 1e-3;
 
 /** Descends in a whitened frame from z. */
-function* polish(probe: Probe, z: Vector, tolerance: number): Work<Vector> {
+export function* polish(probe: Probe, z: Vector, tolerance: number): Work<Vector> {
   const gradient = probe.gradient(z);
   if (!gradient) throw probe.failure;
   const scale = new Float64Array(probe.dimension).fill(1);
@@ -44,10 +43,10 @@ function* hessian(probe: Probe, z: Vector): Work<Matrix> {
  * Whitens by finite differences, and repeats in the new frame until nothing changes. Each pass
  * gains about six digits, so nearly collinear covariates come out as well as any others.
  */
-export function* laplaceFrame(probe: Probe, start: Frame): Work<Frame> {
+export function* laplaceFrame(probe: Probe, start: Frame, model?: Model): Work<Frame> {
   let frame = start;
   for (let pass = 0; pass < 8; pass++) {
-    probe.loadFrame(frame);
+    probe.loadFrame(frame, model);
     const centre = yield* polish(probe, new Float64Array(probe.dimension), 1e-4);
     const curvature = yield* hessian(probe, centre);
     let factor: Matrix | null = null;
@@ -60,29 +59,4 @@ export function* laplaceFrame(probe: Probe, start: Frame): Work<Frame> {
     if (largest(diagonalOf(factor).map((value) => Math.abs(Math.log(value)))) < 0.2) break;
   }
   return frame;
-}
-
-/**
- * Maximises a regression's likelihood without its prior, loosely and then tightly. If the second
- * search still travels far, the maximum is at infinity.
- */
-export function* separationWarnings(probe: Probe, frame: Frame): Work<Warning[]> {
-  const { model } = probe;
-  if (model.kind !== "logistic") return [];
-  const [x, y] = model.data;
-  probe.loadFrame(frame, { ...model, data: [x, y, []] });
-  const loose = yield* polish(probe, new Float64Array(model.dimension), 1e-3);
-  const tight = yield* polish(probe, loose, 1e-7);
-  if (norm(plus(tight, -1, loose)) < 0.5) return [];
-  const sd = spreads(frame);
-  const travel = plus(toModel(frame, tight), -1, frame.centre).map(
-    (gap, i) => Math.abs(gap) / sd[i],
-  );
-  const name = describe(model.names[travel.indexOf(largest(travel))]);
-  const message =
-    `The covariates separate some or all of the responses perfectly, so the data cannot say how ` +
-    `large the coefficient of ${name} is, among others perhaps: ` +
-    "the prior decides the scale. The estimate is right for " +
-    "this prior; check that the prior is one you believe.";
-  return [{ code: "separation", message }];
 }

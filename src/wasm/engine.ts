@@ -26,7 +26,7 @@ export class Engine {
     readonly observables: Observable[],
   ) {
     const host = this.callbacks();
-    this.exports = instantiateSync<Exports>(module, { host }).exports as Exports;
+    this.exports = instantiate(module, host);
   }
 
   private callbacks(): WebAssembly.ModuleImports {
@@ -111,6 +111,22 @@ export class Engine {
   error(status: number, inPilot: boolean): LangevinError {
     const details = this.view(this.exports.fault(), 3 + this.model.dimension);
     return faultError({ status, details, inPilot }, this.model, this.observables, this.plan);
+  }
+}
+
+/** A 64-bit engine reserves gigabytes of addresses for each instance, however few it will use. */
+function instantiate(module: WebAssembly.Module, host: WebAssembly.ModuleImports): Exports {
+  try {
+    return instantiateSync<Exports>(module, { host }).exports as Exports;
+  } catch (cause) {
+    if (!(cause instanceof RangeError)) throw cause;
+    throw new LangevinError(
+      "wasm-unavailable",
+      "WebAssembly (WASM) could not reserve memory: it takes about 10 GB of addresses for each " +
+        "thread, though it uses few of them. Lift the limit on virtual memory (ulimit -v), or set " +
+        "NODE_OPTIONS=--disable-wasm-trap-handler. In a browser, close other tabs.",
+      { cause },
+    );
   }
 }
 
