@@ -62,7 +62,12 @@ function checkLogistic(rows: i32, d: i32, size: f64, hasCounts: bool = false): v
   const twin = new Array<f64>(d).fill(0);
   for (let i = 0; i < d * d; i++) twin[i % d] += a[i] * slope[i / d];
   const map = new Preconditioner(d, field(centre), field(a));
-  checkGradient(new Logistic(d, record([x, hasCounts ? y.concat(trials) : y, prior]), map), map, z, twin);
+  checkGradient(
+    new Logistic(d, record([x, hasCounts ? y.concat(trials) : y, prior]), map),
+    map,
+    z,
+    twin,
+  );
 }
 
 describe("SIMD kernels against scalar twins", () => {

@@ -116,7 +116,12 @@ export class Logistic extends Model {
       const end = this.fillLogits(first, z);
       sigmoidInPlace(this.logits, end);
       if (this.trials) {
-        multiply(this.logits, this.logits, address(this.trials, first), i32(end - this.logits) >> 3);
+        multiply(
+          this.logits,
+          this.logits,
+          address(this.trials, first),
+          i32(end - this.logits) >> 3,
+        );
       }
       this.addWeightedRows(first, end);
       first += this.tileRows;

@@ -3,6 +3,12 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { METHODS, type Method } from "../plan.js";
 import { DEFAULT_REPLICATES } from "../run/schedule.js";
+import { splitNames } from "../table/names.js";
+
+export interface TableFlags {
+  decimal?: "point" | "comma";
+  encoding?: string;
+}
 
 export interface OutputFlags {
   json?: boolean;
@@ -29,15 +35,9 @@ export function toNumber(text: string): number {
   throw new InvalidArgumentError("It must be a number.");
 }
 
-/** Names between commas. A repeated flag adds to them. */
+/** Names between commas, but for commas in quotes or square brackets. A repeated flag adds to them. */
 export function toList(text: string, earlier: string[] = []): string[] {
-  return [
-    ...earlier,
-    ...text
-      .split(",")
-      .map((name) => name.trim())
-      .filter(Boolean),
-  ];
+  return [...earlier, ...splitNames(text)];
 }
 
 function toShard(text: string): RunFlags["shard"] {
@@ -52,6 +52,16 @@ function toSettings(text: string): object {
   } catch {
     throw new InvalidArgumentError(`It must be JSON, such as '{"baseLevel": 4}'.`);
   }
+}
+
+export function addEncodingFlag(command: Command): Command {
+  const description = "the file's encoding, such as windows-1250 (default: detected)";
+  return command.option("--encoding <name>", description);
+}
+
+export function addTableFlags(command: Command): Command {
+  const decimal = new Option("--decimal <mark>", "the decimal mark, if it is ambiguous");
+  return addEncodingFlag(command.addOption(decimal.choices(["point", "comma"])));
 }
 
 export function addOutputFlags(command: Command): Command {

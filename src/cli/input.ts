@@ -2,13 +2,14 @@
 
 import { createReadStream, statSync } from "node:fs";
 import { LangevinError, messageOf } from "../errors.js";
-import type { LogisticOptions } from "../models/logistic.js";
-import { checkSize, decode, refuse } from "../table/decode.js";
-import { readRegression, type RegressionRequest } from "../table/regression.js";
+import { checkSize, decode } from "../table/decode.js";
+import { parseJson } from "../table/json.js";
+import type { DecimalMark } from "../table/numbers.js";
+import type { TableFlags } from "./flags.js";
 import { say } from "./output.js";
 
 /** The path "-" is standard input. */
-async function readBytes(path: string): Promise<Uint8Array> {
+export async function readBytes(path: string): Promise<Uint8Array> {
   const pieces: Buffer[] = [];
   let size = 0;
   try {
@@ -24,22 +25,30 @@ async function readBytes(path: string): Promise<Uint8Array> {
   return Buffer.concat(pieces);
 }
 
-/** Says what was dropped or decided, even if the table then proves unusable. */
-export async function readData(path: string, request: RegressionRequest): Promise<LogisticOptions> {
+/** Says what was dropped or decided, even if the file then proves unusable. */
+export function withNotes<T>(read: (notes: string[]) => T): T {
   const notes: string[] = [];
   try {
-    const { x, y, names } = readRegression(await readBytes(path), request, notes);
-    return { x, y, names };
+    return read(notes);
   } finally {
     notes.forEach(say);
   }
 }
 
-export async function readJson(path: string): Promise<unknown> {
-  const text = decode(await readBytes(path), []);
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    refuse(`${path} is not valid JSON: ${messageOf(error)}`);
-  }
+export function decimalMark({ decimal }: TableFlags): DecimalMark | undefined {
+  return decimal && ({ point: ".", comma: "," } as const)[decimal];
+}
+
+/** Decodes a file, and gives its text to `parse`. The notes of both reach the user. */
+export async function readText<T>(
+  path: string,
+  { encoding }: TableFlags,
+  parse: (text: string, notes: string[]) => T,
+): Promise<T> {
+  const bytes = await readBytes(path);
+  return withNotes((notes) => parse(decode(bytes, notes, encoding), notes));
+}
+
+export function readJson(path: string, flags: TableFlags = {}): Promise<unknown> {
+  return readText(path, flags, (text) => parseJson(text, path));
 }

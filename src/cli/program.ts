@@ -2,29 +2,26 @@
 
 import { once } from "node:events";
 import { basename } from "node:path";
-import { Command, Option } from "commander";
+import { Command } from "commander";
 import { mergeShards, startWorker } from "../cluster/index.js";
 import { doubleWell, ginzburgLandau } from "../models/fields.js";
 import { loadModel } from "../models/load.js";
-import { logisticRegression } from "../models/logistic.js";
-import type { RegressionRequest } from "../table/regression.js";
 import {
+  addEncodingFlag,
   addOutputFlags,
   addRunFlags,
-  toList,
   toNumber,
   type OutputFlags,
   type RunFlags,
 } from "./flags.js";
-import { readData, readJson } from "./input.js";
+import { readJson } from "./input.js";
+import { addLogistic } from "./logistic.js";
 import { say } from "./output.js";
 import { checkOutputs, deliver, interruption, run } from "./run.js";
 
-interface LogisticFlags extends RunFlags, Omit<RegressionRequest, "decimal"> {
-  decimal?: "point" | "comma";
-  prior?: "scaled" | "paper";
-  priorSd?: number;
-  intercept: boolean;
+interface ModuleFlags extends RunFlags {
+  data?: string;
+  encoding?: string;
 }
 
 function checkFiles(
@@ -32,51 +29,6 @@ function checkFiles(
   ...inputs: (string | undefined)[]
 ): void {
   checkOutputs(inputs, [report, checkpoint, out]);
-}
-
-function addLogistic(program: Command): void {
-  const command = program
-    .command("logistic")
-    .description("posterior means of a Bayesian logistic regression on a table")
-    .argument("<file>", "a CSV or TSV file of up to 200 MB, or - for standard input")
-    .optionsGroup("The model:")
-    .requiredOption("--response <column>", "the column to predict, which has two values")
-    .option("--covariates <a,b>", "the columns to use (default: all the others)", toList)
-    .option("--positive <value>", "the response that counts as 1 (default: yes, or the later one)")
-    .option(
-      "--categorical <a,b>",
-      "columns to treat as categories though they hold numbers",
-      toList,
-    )
-    .addOption(
-      new Option(
-        "--prior <name>",
-        "scaled (the default) is Normal(0, 2.5) on standardised covariates",
-      )
-        .choices(["scaled", "paper"])
-        .conflicts("priorSd"),
-    )
-    .option("--prior-sd <sd>", "independent Normal(0, sd) priors on the raw coefficients", toNumber)
-    .option("--no-intercept", "leave out the intercept")
-    .addOption(
-      new Option("--decimal <mark>", "the decimal mark, if it is ambiguous").choices([
-        "point",
-        "comma",
-      ]),
-    )
-    .option("--encoding <name>", "the file's encoding, such as windows-1250 (default: detected)");
-  addRunFlags(command).action(async (file: string, flags: LogisticFlags) => {
-    checkFiles(flags, file);
-    const decimal = flags.decimal && ({ point: ".", comma: "," } as const)[flags.decimal];
-    const data = await readData(file, { ...flags, decimal });
-    const prior = flags.priorSd === undefined ? flags.prior : { sd: flags.priorSd };
-    const model = logisticRegression({ ...data, prior, intercept: flags.intercept });
-    await run(
-      `Logistic regression of ${flags.response}${file === "-" ? "" : ` in ${basename(file)}`}`,
-      model,
-      flags,
-    );
-  });
 }
 
 function addFields(program: Command): void {
@@ -106,9 +58,9 @@ function addModule(program: Command): void {
     .description("expectations under your own model")
     .argument("<model.js>", "a module whose default export maps the data to a model's definition")
     .option("--data <file.json>", "the data to give it");
-  addRunFlags(command).action(async (path: string, flags: RunFlags & { data?: string }) => {
+  addRunFlags(addEncodingFlag(command)).action(async (path: string, flags: ModuleFlags) => {
     checkFiles(flags, path, flags.data);
-    const data = flags.data === undefined ? undefined : await readJson(flags.data);
+    const data = flags.data === undefined ? undefined : await readJson(flags.data, flags);
     await run(basename(path), await loadModel(path, data), flags);
   });
 }

@@ -18,7 +18,8 @@ const NARROW_PRECISION = 4;
 /** Past a maximum the slope returns in full. Where there is none, it stays under this share. */
 const FLAT_SLOPE = 0.1;
 const MOST_NAMED = 5;
-const REMEDY = "check that the prior is one you believe, or set it with --prior-sd (prior: { sd }).";
+const REMEDY =
+  "check that the prior is one you believe, or set it with --prior-sd (prior: { sd }).";
 
 interface Maximum {
   /** Where the search for the likelihood's maximum ended. */

@@ -3,9 +3,14 @@
 import { LangevinError } from "../errors.js";
 
 export const MOST_BYTES = 200e6;
+export const LINE_BREAK = /\r\n?|\n/g;
 
 export function refuse(message: string): never {
   throw new LangevinError("invalid-data", message);
+}
+
+export function countBreaks(text: string): number {
+  return text.match(LINE_BREAK)?.length ?? 0;
 }
 
 export function checkSize(bytes: number): void {
@@ -36,8 +41,16 @@ function decodeAs(bytes: Uint8Array, encoding: string): string | null {
 function wideEncoding(bytes: Uint8Array): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
-  const zero = bytes.subarray(0, 200).indexOf(0);
-  return zero < 0 ? undefined : ["utf-16be", "utf-16le"][zero % 2];
+  const start = bytes.subarray(0, 4096);
+  const zeros = [0, 0];
+  start.forEach((byte, i) => (zeros[i % 2] += Number(byte === 0)));
+  // Stray NULs are few, and a run of them fills both halves of a pair.
+  const [fewer, more] = zeros.toSorted((a, b) => a - b);
+  if (more < 2 || more < 3 * fewer) return undefined;
+  // Text in other scripts has fewer zeros, but it is no UTF-8 either.
+  const share = more / (start.length / 2);
+  const isWide = share > 0.25 || (share > 0.05 && decodeAs(bytes, "utf-8") === null);
+  return isWide ? ["utf-16be", "utf-16le"][zeros.indexOf(more)] : undefined;
 }
 
 export function decode(bytes: Uint8Array, notes: string[], given?: string): string {
@@ -54,8 +67,15 @@ export function decode(bytes: Uint8Array, notes: string[], given?: string): stri
     );
     text = decodeAs(bytes, "windows-1252");
   }
-  if (text === null || text.includes("\0")) {
+  if (text === null) {
     refuse(`The file is not text in ${encoding ?? "UTF-8"}. Save it as UTF-8, or give --encoding.`);
+  }
+  const nul = text.indexOf("\0");
+  if (nul >= 0) {
+    refuse(
+      `Line ${1 + countBreaks(text.slice(0, nul))} holds a NUL byte (0x00), which text never does. ` +
+        "Remove it. If the file is not damaged or binary, save it as UTF-8, or give --encoding.",
+    );
   }
   // Old DOS programs end a file with Ctrl-Z.
   return (text.endsWith("\x1a") ? text.slice(0, -1) : text).replace(/^\ufeff+/, "");

@@ -25,6 +25,11 @@ export function parseNumber(cell: string, mark: DecimalMark): number {
   return PLAIN.test(text) ? Number(text) : NaN;
 }
 
+/** With either decimal mark. */
+export function isNumber(cell: string): boolean {
+  return !Number.isNaN(parseNumber(cell, ".")) || !Number.isNaN(parseNumber(cell, ","));
+}
+
 /** The mark that most of the cells which only one mark can explain have, if there are any. */
 export function evidentMark(cells: string[]): DecimalMark | undefined {
   let lead = 0;

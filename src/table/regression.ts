@@ -1,98 +1,92 @@
 // From a table file to the data of a logistic regression.
 
-import { describe, suggest, withinLimit } from "../check.js";
+import { describe, invalid, withinLimit } from "../check.js";
 import { LIMITS } from "../limits.js";
-import { readCovariate, readResponse, type Covariate } from "./columns.js";
+import { sum } from "../math/vector.js";
+import { countNotes, trialsAdvice } from "./count-hints.js";
+import { readCounts, type CountColumns } from "./counts.js";
+import { readCategories, readCovariate, type Covariate } from "./covariates.js";
 import { decode, refuse } from "./decode.js";
-import { isMissing, tableMark, type DecimalMark } from "./numbers.js";
-import { fold, readTable, type Column } from "./table.js";
+import { columnsNamed, findColumn, rejoinNames } from "./names.js";
+import { tableMark, type DecimalMark } from "./numbers.js";
+import { readResponse } from "./response.js";
+import { dataColumns, select, type Roles } from "./selection.js";
+import { pickRows, readTable, type Column } from "./table.js";
 
 export interface RegressionRequest {
   response: string;
-  /** Default: every other column, but for row names. */
+  /** Default: every other column, but for row names, identifiers and constants. */
   covariates?: string[];
   categorical?: string[];
+  /** Each is COLUMN=VALUE: the category that the column's effects are relative to. */
+  reference?: string[];
   positive?: string;
+  /** The column that says how often each row occurs. */
+  weights?: string;
+  /** With one of these two columns, the response counts successes. */
+  trials?: string;
+  failures?: string;
   decimal?: DecimalMark;
   encoding?: string;
+  /** Keeps identifiers and trusts every quotation mark, as the writer of an old checkpoint did. */
+  literal?: boolean;
 }
 
 export interface RegressionData {
   x: number[][];
   y: number[];
+  weights?: number[];
+  trials?: number[];
   names: string[];
   /** What was dropped or decided, for the user to read. */
   notes: string[];
 }
 
-const ROW_NAME = /^(|unnamed: 0|\.\.\.1|row[._ ]?names?|row|id|index|#)$/i;
-
-function findColumn(columns: Column[], name: string): Column {
-  const exact = columns.filter((column) => column.name === name);
-  const found =
-    exact.length > 0 ? exact : columns.filter((column) => fold(column.name) === fold(name));
-  if (found.length > 1) refuse(`${found.length} columns are named ${describe(name)}. Rename them.`);
-  const names = columns.map((column) => column.name);
-  return found[0] ?? refuse(`The table has no column ${describe(name)}. ${suggest(name, names)}`);
+function checkRequest({ trials, failures, positive }: RegressionRequest): void {
+  if (trials !== undefined && failures !== undefined) {
+    invalid("Give --trials or --failures, not both.");
+  }
+  if (positive !== undefined && (trials ?? failures) !== undefined) {
+    invalid("With --trials or --failures the response counts successes. Leave out --positive.");
+  }
 }
 
-function countsRows({ cells }: Column): boolean {
-  const first = Number(cells[0]);
-  return cells.length > 10 && first <= 1 && cells.every((cell, i) => cell === String(first + i));
+/** A name and a value may each hold an equals sign, so the first split that names a column is it. */
+function findReferences(columns: Column[], pairs: string[] = []): Map<Column, string> {
+  const references = new Map<Column, string>();
+  for (const pair of pairs) {
+    const signs = [...pair.matchAll(/=/g)].map(({ index }) => index);
+    if (signs.length === 0) invalid(`--reference must be COLUMN=VALUE, not ${describe(pair)}.`);
+    const at = signs.find((i) => columnsNamed(columns, pair.slice(0, i)).length > 0) ?? signs[0];
+    const column = findColumn(columns, pair.slice(0, at));
+    if (references.has(column)) invalid(`--reference is given twice for ${describe(column.name)}.`);
+    references.set(column, pair.slice(at + 1));
+  }
+  return references;
 }
 
-/** Labels that differ in every row: a count under a name for one, or a first column that is text. */
-function isRowNames(column: Column, isFirst: boolean): boolean {
-  const { name, cells } = column;
-  if (countsRows(column) && (ROW_NAME.test(name) || /^X$|[a-z]I[dD]$|[ _.]id$/.test(name)))
-    return true;
-  const isText = cells.length > 10 && cells.every((cell) => /^\p{L}/u.test(cell));
-  return isFirst && (ROW_NAME.test(name) || isText) && new Set(cells).size === cells.length;
-}
-
-function defaultCovariates(columns: Column[], response: Column, notes: string[]): Column[] {
-  return columns.filter((column, j) => {
-    if (column === response) return false;
-    if (isRowNames(column, j === 0)) {
-      notes.push(`Column ${j + 1} (${describe(column.name)}) holds row names, and was left out.`);
-      return false;
-    }
-    if (countsRows(column)) {
-      notes.push(
-        `${describe(column.name)} counts the rows. If it is no covariate, give --covariates.`,
-      );
-    }
-    if (column.name !== "") return Boolean(findColumn(columns, column.name));
-    if (column.cells.some(Boolean)) {
-      refuse(`Column ${j + 1} has no name. Name it, or choose columns with --covariates.`);
-    }
-    return false;
+/** A column can have one role only, and only a covariate can have a reference. */
+function checkRoles({ outcome, covariates }: Roles, references: Map<Column, string>): void {
+  const role = (column: Column) =>
+    `${column === outcome[0] ? "The response" : "The column of counts"} ${describe(column.name)}`;
+  outcome.forEach((column, i) => {
+    if (outcome.indexOf(column) < i) refuse(`${role(column)} is named by two flags.`);
+    if (covariates?.includes(column)) refuse(`${role(column)} cannot be a covariate too.`);
   });
+  for (const column of references.keys()) {
+    if (covariates ? covariates.includes(column) : !outcome.includes(column)) continue;
+    const advice = column === outcome[0] ? " For the response, give --positive." : "";
+    refuse(`--reference names ${describe(column.name)}, which is not a covariate.${advice}`);
+  }
 }
 
-/** The rows that have a value in every one of these columns. */
-function completeRows(columns: Column[], lines: number[], notes: string[]): number[] {
-  const rows = lines.map((_, row) => row);
-  const isComplete = rows.map((row) => !columns.some(({ cells }) => isMissing(cells[row])));
-  const dropped = lines.filter((_, row) => !isComplete[row]);
-  if (dropped.length === lines.length) {
-    const empty = columns.find(({ cells }) => cells.every(isMissing));
-    const cause = empty
-      ? `the column ${describe(empty.name)} is empty`
-      : "each has a missing value";
-    refuse(`No row can be used: ${cause}. Choose other columns with --covariates.`);
-  }
-  if (dropped.length > 0) {
-    const where = `line ${dropped.slice(0, 5).join(", ")}${dropped.length > 5 ? ", …" : ""}`;
-    const gappy = columns
-      .filter(({ cells }) => cells.some(isMissing))
-      .map(({ name }) => describe(name));
-    const among = gappy.length > 3 ? `${gappy.length} columns` : gappy.join(", ");
-    notes.push(
-      `Dropped ${dropped.length} of ${lines.length} rows for missing values in ${among} (${where}).`,
-    );
-  }
-  return rows.filter((row) => isComplete[row]);
+function designRows(covariates: Covariate[], rows: number): number[][] {
+  return Array.from({ length: rows }, (_, row) => {
+    const values: number[] = [];
+    for (const covariate of covariates) covariate.appendTo(values, row);
+    // A list that has grown holds spare room, which a million rows cannot afford.
+    return values.slice();
+  });
 }
 
 /** `notes` is filled as the reading goes, so that it can explain a failure too. */
@@ -101,26 +95,55 @@ export function readRegression(
   request: RegressionRequest,
   notes: string[] = [],
 ): RegressionData {
-  const table = readTable(decode(bytes, notes, request.encoding), notes, request.response);
+  checkRequest(request);
+  const text = decode(bytes, notes, request.encoding);
+  const table = readTable(text, notes, {
+    expected: [request.response],
+    trustQuotes: request.literal,
+  });
+  const known = table.columns.map(({ name }) => name);
   const find = (name: string) => findColumn(table.columns, name);
+  const findAll = (names?: string[]) => names && rejoinNames(names, known).map(find);
   const response = find(request.response);
-  const chosen = request.covariates?.map(find) ?? defaultCovariates(table.columns, response, notes);
-  if (chosen.includes(response))
-    refuse(`The response ${describe(response.name)} cannot be a covariate too.`);
-  withinLimit("The number of covariates", chosen.length, LIMITS.denseDimension);
-  const categorical = request.categorical?.map(find) ?? [];
-
-  const rows = completeRows([response, ...chosen], table.lines, notes);
-  const kept = ({ name, cells }: Column) => ({ name, cells: rows.map((row) => cells[row]) });
-  const lines = rows.map((row) => table.lines[row]);
-  const context = { lines, notes, given: request.decimal, usual: tableMark(table) };
-  const y = readResponse(kept(response), request.positive, context);
-  const covariates: Covariate[] = [];
-  for (const column of chosen) {
-    covariates.push(...readCovariate(kept(column), categorical.includes(column), context));
-    withinLimit("The number of coefficients", covariates.length, LIMITS.denseDimension);
-    withinLimit("Rows times coefficients", rows.length * covariates.length, LIMITS.cells);
+  const countColumns: CountColumns = {};
+  for (const key of ["weights", "trials", "failures"] as const) {
+    if (request[key] !== undefined) countColumns[key] = find(request[key]);
   }
-  const x = rows.map((_, i) => covariates.map(({ values }) => values[i]));
-  return { x, y, names: covariates.map(({ name }) => name), notes };
+  const references = findReferences(table.columns, request.reference);
+  const categorical = [...(findAll(request.categorical) ?? []), ...references.keys()];
+  const roles: Roles = {
+    outcome: [response, ...Object.values(countColumns)],
+    covariates: findAll(request.covariates),
+    wanted: request.literal ? table.columns : categorical,
+  };
+  checkRoles(roles, references);
+  const marks = { given: request.decimal, usual: tableMark(table) };
+  const counts = (roles.counts = readCounts(response, countColumns, marks));
+
+  const { covariates: chosen, rows } = select(table, roles, notes);
+  withinLimit("The number of covariates", chosen.length, LIMITS.denseDimension);
+  const pick = (values?: number[]) => values && rows.map((row) => values[row]);
+  const context = { marks, notes, counts: pick(counts?.observations) };
+  const { positive } = request;
+  const advice = () => trialsAdvice(response, dataColumns(table, roles));
+  const y =
+    pick(counts?.successes) ?? readResponse(pickRows(response, rows), { positive, advice, notes });
+  const names: string[] = [];
+  const covariates = chosen.map((column) => {
+    const covariate = categorical.includes(column)
+      ? readCategories(pickRows(column, rows), context, references.get(column))
+      : readCovariate(pickRows(column, rows), context);
+    names.push(...covariate.names);
+    withinLimit("The number of coefficients", names.length, LIMITS.denseDimension);
+    withinLimit("Rows times coefficients", rows.length * names.length, LIMITS.cells);
+    return covariate;
+  });
+  if (context.counts) {
+    const [used, total] = [rows.length, sum(context.counts)].map((n) => n.toLocaleString("en-US"));
+    notes.push(`${total} observations are counted in ${used} rows.`);
+  } else {
+    notes.push(...countNotes(response, dataColumns(table, roles), roles.covariates ?? []));
+  }
+  const x = designRows(covariates, rows.length);
+  return { x, y, weights: pick(counts?.weights), trials: pick(counts?.trials), names, notes };
 }
