@@ -3,6 +3,7 @@
 import { cpus } from "node:os";
 import { efficiency } from "./suites/efficiency.js";
 import { queue } from "./suites/queue.js";
+import { repeats } from "./suites/repeats.js";
 import { scaling } from "./suites/scaling.js";
 import { stan } from "./suites/stan.js";
 import { workers } from "./suites/workers.js";
@@ -16,6 +17,7 @@ const SUITES: Record<string, () => void | Promise<void>> = {
   stan,
   workers,
   scaling,
+  repeats,
   queue,
 };
 

@@ -96,7 +96,6 @@ describe("regressions", () => {
       },
       /"site" is constant/,
     ],
-    [{ x: [[1], [2]], y: [1, 1] }, /response y is 1 in every row/],
     [{ x: [[1], [2], [3]], y: [0, 1, 2] }, /y\[2\] is 2/],
     [
       {

@@ -5,6 +5,7 @@ import { Figures, MOST_PLOTTED, tracePoint } from "../../src/report/figures.ts";
 import { formatWithError } from "../../src/report/rows.ts";
 import { resultView, STYLE } from "../../src/report/view.ts";
 import { checkSize } from "../../src/table/decode.ts";
+import { showChoices } from "./choices.js";
 import { sources, tableSource } from "./sources.js";
 
 const MOST_SECONDS = 60;
@@ -15,6 +16,7 @@ const fill = (id, labels) =>
   element(id).replaceChildren(...labels.map((label) => new Option(label)));
 let controller;
 let trace = [];
+let readChoices;
 
 /** Runs an action, and shows its failure on the page. */
 const guarded = (action) => async (event) => {
@@ -29,18 +31,17 @@ const guarded = (action) => async (event) => {
 };
 
 function showSource() {
-  const { responses } = sources[element("model").selectedIndex];
-  fill("response", responses);
-  element("response").selectedIndex = responses.length - 1;
-  element("response-field").hidden = responses.length === 0;
+  readChoices = showChoices(element("choices"), sources[element("model").selectedIndex].columns);
 }
 
 async function addFile(file) {
   if (!file) return;
   checkSize(file.size);
-  sources.push(tableSource(file.name, new Uint8Array(await file.arrayBuffer())));
+  const source = tableSource(file.name, new Uint8Array(await file.arrayBuffer()));
+  sources.push(source);
   element("model").add(new Option(file.name, file.name, false, true));
   showSource();
+  if (source.notice) throw new Error(source.notice);
 }
 
 function drawLive() {
@@ -63,15 +64,25 @@ function onProgress(progress) {
   drawLive();
 }
 
+/** Shows what the reading decided, even if the table then proves unusable. */
+function buildModel() {
+  const notes = [];
+  try {
+    return sources[element("model").selectedIndex].build(readChoices(), notes);
+  } finally {
+    const isWarning = (note) => note.startsWith("Warning:");
+    const doubts = notes.filter(isWarning).join(" ");
+    Object.assign(element("doubts"), { hidden: !doubts, textContent: doubts });
+    element("notes").textContent = notes.filter((note) => !isWarning(note)).join("\n");
+  }
+}
+
 async function run() {
-  const { model, observable, notes } = sources[element("model").selectedIndex].build(
-    element("response").value,
-  );
+  const { model, observable } = buildModel();
   controller = new AbortController();
   trace = [];
   for (const id of ["estimate", "live", "result"]) element(id).replaceChildren();
   element("watch-field").hidden = true;
-  element("notes").textContent = notes.join("\n");
   element("status").textContent = "Tuning…";
   [element("run").disabled, element("stop").disabled] = [true, false];
   try {

@@ -24,7 +24,8 @@ export function startThread(source: string, events: ThreadEvents): Thread {
   const worker = new Worker(
     `import("node:worker_threads").then(({ parentPort }) => { ${source}
      parentPort.on("message", serve((...reply) => parentPort.postMessage(...reply))); });`,
-    { eval: true },
+    // V8 would reserve 512 MB of addresses for code, and end the process if a limit forbids that.
+    { eval: true, resourceLimits: { codeRangeSizeMb: 32 } },
   );
   worker.on("message", (message) => events.onMessage(message as never));
   worker.on("error", (error) => events.onFailure(messageOf(error)));

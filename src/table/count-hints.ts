@@ -13,7 +13,7 @@ const FAILURES = /^(n|num|number)?[ _.]?(of )?(fail(ures|ed|s)?|controls|negativ
 /** The search for a cross-table takes rows × columns² steps. Larger tables go by names alone. */
 const MOST_STEPS = 2_000_000;
 
-function holdsCounts({ cells }: Column): boolean {
+export function holdsCounts({ cells }: Column): boolean {
   return cells.every((cell) => WHOLE.test(cell) || isMissing(cell)) && !cells.every(isMissing);
 }
 

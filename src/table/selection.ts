@@ -44,7 +44,8 @@ function objection(column: Column, j: number, { counts, wanted }: Roles): string
   }
   if (wanted.includes(column)) return undefined;
   const remedy = "To use it, name it in --covariates.";
-  if (isIdentifier(column, hasGroups)) return `The column ${name} holds identifiers, ${LEFT_OUT} ${remedy}`;
+  if (isIdentifier(column, hasGroups))
+    return `The column ${name} holds identifiers, ${LEFT_OUT} ${remedy}`;
   if (counts && restatesCounts(column, counts)) {
     return `The column ${name} follows from the counts, ${LEFT_OUT} ${remedy}`;
   }

@@ -124,7 +124,7 @@ function instantiate(module: WebAssembly.Module, host: WebAssembly.ModuleImports
       "wasm-unavailable",
       "WebAssembly (WASM) could not reserve memory: it takes about 10 GB of addresses for each " +
         "thread, though it uses few of them. Lift the limit on virtual memory (ulimit -v), or set " +
-        "NODE_OPTIONS=--disable-wasm-trap-handler. In a browser, close other tabs.",
+        "NODE_OPTIONS=--disable-wasm-trap-handler and use few workers. In a browser, close other tabs.",
       { cause },
     );
   }

@@ -58,3 +58,31 @@ test("a dropped table runs, with its names as text, and a bad one is explained",
   expect(await page.locator("b").count()).toBe(0);
   expect(seen.errors).toEqual([]);
 });
+
+test("a table of counts takes weights, failures and a reference", async () => {
+  const { page, seen } = await openPage(browser, server.resolvedUrls.local[0]);
+  const open = async (name, text) => {
+    await page.setInputFiles("#file", { name, mimeType: "text/csv", buffer: Buffer.from(text) });
+    await page.locator("#model option", { hasText: name }).waitFor({ state: "attached" });
+  };
+  const effect = async () => {
+    await runAndStop(page);
+    await page.selectOption("#watch", { index: 1 });
+    const [, name, mean] = /^(.*) = (\S+)/.exec(await page.textContent("#estimate"));
+    return [name, Number(mean)];
+  };
+  const logOdds = Math.log(((300 / 100) * 400) / 200);
+  await open("cells.csv", "arm,ill,Freq\na,no,400\na,yes,200\nb,no,100\nb,yes,300\n");
+  await runAndStop(page);
+  expect(await page.textContent("#doubts")).toMatch(/"Freq".*--weights/);
+  await page.selectOption("#weights", "Freq");
+  expect(await effect()).toEqual(["arm=b", expect.closeTo(logOdds, 1)]);
+  expect(await page.isHidden("#doubts")).toBe(true);
+
+  await open("groups.csv", "arm,ill,well\na,200,400\nb,300,100\n");
+  await page.selectOption("#response", "ill");
+  await page.selectOption("#failures", "well");
+  await page.getByLabel("Reference for arm").selectOption("b");
+  expect(await effect()).toEqual(["arm=a", expect.closeTo(-logOdds, 1)]);
+  expect(seen.errors).toEqual([]);
+});
