@@ -49,7 +49,10 @@ describe("columns that are no covariates", () => {
     await refused(named, /"site" is (constant|empty).*--covariates/);
   });
 
-  test("so is one that varies only in rows that are dropped", () =>
+  test("1 and 1.000 are two values where the decimal mark is a comma", () =>
+    expect(read("a;b;ill\n1;0,5;0\n1.000;2,5;1\n").x.flat()).toEqual([1, 0.5, 1000, 2.5]));
+
+  test("a column is constant if it varies only in rows that are dropped", () =>
     expect(read("dose,site,ill\n1,a,0\n2,a,1\nNA,b,1\n").names).toEqual(["dose"]));
 });
 
@@ -203,6 +206,7 @@ describe("any table", () => {
     ["body mass\n1.5\n2\n-3.25\n", "body mass"],
     ["mass, kg\n1.5\n2\n-3.25\n", "mass, kg"],
     ["y\r\n1,5\r\n2,0\r\n-3,25\r\n", "y"],
+    ["y\n1.5,\n2\n-3.25\n", "y"],
     ["y\n1,5\n2\n-3,25\n", "y"],
     ['"y"\n"1,5"\n"2"\n"-3,25"\n', "y"],
     ['"y"\n"1" 1.5\n"2" 2\n"3" -3.25\n', "y"],

@@ -41,7 +41,6 @@ const enum Constant {
   RootHalf = 192,
   LogRootHalf = 208,
   Atanh = 224,
-  AtanhEnd = 384,
 }
 
 function constant(offset: Constant): v128 {
@@ -65,15 +64,25 @@ class Sigmoid {
     return f64x2.div(numerator, f64x2.add(numerator, f64x2.sub(even, odd)));
   }
 
+  @inline static everyOtherTerm(first: i32, s4: v128): v128 {
+    let sum = addProduct(constant(first + 32), s4, constant(first));
+    sum = addProduct(constant(first + 64), s4, sum);
+    sum = addProduct(constant(first + 96), s4, sum);
+    return addProduct(constant(first + 128), s4, sum);
+  }
+
   /** log p for p from 1/2 to 1, as log √½ + 2 atanh(s), where s = (p − √½)/(p + √½). */
   @inline static log(p: v128): v128 {
     const root = constant(Constant.RootHalf);
     const s = f64x2.div(f64x2.sub(p, root), f64x2.add(p, root));
     const s2 = f64x2.mul(s, s);
-    let series = constant(Constant.Atanh);
-    for (let term = Constant.Atanh + 16; term < Constant.AtanhEnd; term += 16) {
-      series = addProduct(constant(term), s2, series);
-    }
+    // The odd and the even terms make two short chains, which the processor overlaps.
+    const s4 = f64x2.mul(s2, s2);
+    const series = addProduct(
+      Sigmoid.everyOtherTerm(Constant.Atanh + 16, s4),
+      s2,
+      Sigmoid.everyOtherTerm(Constant.Atanh, s4),
+    );
     return addProduct(constant(Constant.LogRootHalf), s, series);
   }
 }

@@ -10,10 +10,14 @@ export interface Marks {
   usual?: DecimalMark;
 }
 
+export function markOf({ cells }: Column, { given, usual }: Marks): DecimalMark | undefined {
+  return given ?? evidentMark(cells) ?? usual;
+}
+
 /** NaN where a cell is text, or missing. */
-export function readNumbers(column: Column, { given, usual }: Marks): number[] {
+export function readNumbers(column: Column, marks: Marks): number[] {
   const { cells } = column;
-  const mark = given ?? evidentMark(cells) ?? usual;
+  const mark = markOf(column, marks);
   const values = cells.map((cell) => parseNumber(cell, mark ?? "."));
   const row = mark
     ? -1

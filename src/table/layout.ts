@@ -36,6 +36,7 @@ function isOneColumn(text: string, delimiter: string, expected: string[]): boole
   const rows = sampleRows(text, delimiter);
   const { index, isExpected } = findHeader(rows, expected);
   if (rows.length < 2 || (isExpected && rows[index].cells.length > 1)) return false;
+  if (rows.slice(index).every((row) => filled(row) === 1)) return false;
   const unsplit = rows.slice(1).filter(({ cells }) => cells.length === 1).length;
   if (unsplit >= rows.length / 2) return true;
   const [header, ...values] = sampleRows(text, NO_DELIMITER).map(({ cells }) => cells[0]);

@@ -111,13 +111,14 @@ export function readRegression(
   }
   const references = findReferences(table.columns, request.reference);
   const categorical = [...(findAll(request.categorical) ?? []), ...references.keys()];
+  const marks = { given: request.decimal, usual: tableMark(table) };
   const roles: Roles = {
+    marks,
     outcome: [response, ...Object.values(countColumns)],
     covariates: findAll(request.covariates),
     wanted: request.literal ? table.columns : categorical,
   };
   checkRoles(roles, references);
-  const marks = { given: request.decimal, usual: tableMark(table) };
   const counts = (roles.counts = readCounts(response, countColumns, marks));
 
   const { covariates: chosen, rows } = select(table, roles, notes);

@@ -1,17 +1,19 @@
 // Chooses the columns and the rows that a regression uses, and says what it leaves out.
 
 import { describe } from "../check.js";
+import { markOf, type Marks } from "./columns.js";
 import { restatesCounts, type Counts } from "./counts.js";
 import { refuse } from "./decode.js";
 import { countsRows, isIdentifier, isNamedAsCode, isRowNames } from "./labels.js";
 import { findColumn, fold } from "./names.js";
-import { isMissing, isNumber, parseNumber } from "./numbers.js";
-import type { Column, Table } from "./table.js";
+import { isMissing, isNumber, parseNumber, type DecimalMark } from "./numbers.js";
+import { pickRows, type Column, type Table } from "./table.js";
 
 export interface Roles {
   /** The response, and then the columns of counts. */
   outcome: Column[];
   counts?: Counts;
+  marks: Marks;
   /** The user's choice. */
   covariates?: Column[];
   /** Columns that are covariates even if they look like identifiers. */
@@ -26,13 +28,21 @@ export interface Selection {
 const LEFT_OUT = "and was left out.";
 
 /** Whether these rows hold no two different values. */
-function isConstant({ cells }: Column, rows: number[]): boolean {
+function isConstant(column: Column, rows: number[], { marks, wanted }: Roles): boolean {
+  const { cells } = column;
   const first = cells[rows.find((row) => !isMissing(cells[row])) ?? rows[0]];
-  const isSameNumber = (cell: string) =>
-    ([".", ","] as const).some((mark) => parseNumber(cell, mark) === parseNumber(first, mark));
-  const isSame = (cell: string) =>
-    cell === first || isMissing(cell) || fold(cell) === fold(first) || isSameNumber(cell);
-  return rows.every((row) => isSame(cells[row]));
+  const differs = (mark?: DecimalMark) =>
+    rows.some((row) => {
+      const cell = cells[row];
+      if (cell === first || isMissing(cell) || fold(cell) === fold(first)) return false;
+      return !mark || parseNumber(cell, mark) !== parseNumber(first, mark);
+    });
+  if (wanted.includes(column) || !isNumber(first)) return !differs();
+  // 1 and 1.000 are one value or two, as the decimal mark has it.
+  const [byPoint, byComma] = [differs("."), differs(",")];
+  if (byPoint === byComma) return !byPoint;
+  const mark = markOf(pickRows(column, rows), marks);
+  return mark !== undefined && !differs(mark);
 }
 
 /** Why a column that no flag names is no covariate, if it is none. */
@@ -112,7 +122,7 @@ export function select(table: Table, roles: Roles, notes: string[]): Selection {
   const all = table.lines.map((_, i) => i).filter((i) => roles.counts?.observations[i] !== 0);
   const varying = (columns: Column[], rows: number[]) =>
     columns.filter((column) => {
-      if (!isConstant(column, rows)) return true;
+      if (!isConstant(column, rows, roles)) return true;
       const isEmpty = rows.every((row) => isMissing(column.cells[row]));
       const fault = `The column ${describe(column.name)} is ${isEmpty ? "empty" : "constant"}`;
       if (roles.covariates)
