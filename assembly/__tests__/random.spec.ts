@@ -66,7 +66,7 @@ describe("normals", () => {
 });
 
 describe("streams", () => {
-  test("differ for each seed and replicate, the pilot's too, and repeat", () => {
+  test("differ for each seed and number, negative ones too, and repeat", () => {
     const stream = new Stream();
     const seen = new Set<u64>();
     for (let pass = 0; pass < 2; pass++) {
