@@ -27,6 +27,10 @@ if (!process.argv.includes("--if-stale") || !isBuilt || readFileSync(STAMP, "utf
   rmSync(STAMP, { force: true });
   rmSync("dist", { recursive: true, force: true });
   await (await import("./build-wasm.js")).buildWasm();
+  // Two builds of one version can differ, so a release is named by its sources too.
+  const { version } = JSON.parse(readFileSync("package.json", "utf8"));
+  const release = `${version}+${digest.slice(0, 12)}`;
+  writeFileSync("src/generated/release.ts", `export default "${release}" as string;\n`);
   const { rollup } = await import("rollup");
   // In order: the library's bundles embed the worker's.
   for (const config of (await import("../rollup.config.js")).default) {

@@ -2,10 +2,11 @@
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import type { Redis } from "ioredis";
 import { estimate } from "../../src/cluster/index.js";
-import { QueueExecutor } from "../../src/cluster/queue-executor.js";
-import { connect } from "../../src/cluster/redis.js";
+import { prove } from "../../src/cluster/proof.js";
+import { connect, type Link } from "../../src/cluster/queue/connect.js";
+import { QueueExecutor } from "../../src/cluster/queue/executor.js";
+import { packRecord } from "../../src/cluster/queue/record.js";
 import { doubleWell, tune } from "../../src/index.js";
 import type { Job } from "../../src/run/job.js";
 import { hasRedis, startRedis } from "../../test/support/redis.js";
@@ -14,15 +15,16 @@ import { printTable, type Row } from "../measure.js";
 const SECONDS = 20;
 const CHUNKS = 4096;
 
-async function redisSeconds(redis: Redis): Promise<number> {
+async function redisSeconds(redis: Link["redis"]): Promise<number> {
   const times = (await redis.info("cpu")).matchAll(/^used_cpu_(?:sys|user):([\d.]+)/gm);
   return [...times].reduce((sum, match) => sum + Number(match[1]), 0);
 }
 
 /** Chunks of one replicate, 64 at a time, so that the time is the chunks' and not idle polling's. */
 async function chunkCosts(url: string, job: Job): Promise<Row[]> {
-  const link = await connect(url);
-  const executor = new QueueExecutor(link, job, 0, console.error);
+  const link = await connect(url, console.error);
+  const record = packRecord(job, await prove(job));
+  const executor = new QueueExecutor(link, record, job.plan, console.error);
   const before = { redis: await redisSeconds(link.redis), own: process.cpuUsage() };
   let next = 0;
   const feed = async () => {

@@ -127,7 +127,7 @@ function addCluster(program: Command): void {
     .description("take chunks of runs from a queue, until stopped")
     .argument("[modules...]", "model modules that this worker may run, beside the built-in models")
     .requiredOption("--queue <url>", "a redis:// URL")
-    .option("--workers <n>", "threads (default: every core)", toNumber)
+    .option("--workers <n>", "threads, for all runs together (default: every core)", toNumber)
     .action(async (modules: string[], { queue, workers }: { queue: string; workers?: number }) => {
       const worker = await startWorker(queue, { modules, workers, onNotice: say });
       await once(interruption(), "abort");

@@ -1,8 +1,7 @@
 // Runs a model as the flags ask, and delivers the result.
 
-import { resolve } from "node:path";
 import { invalid } from "../check.js";
-import { checkWritable, writeAtomically } from "../cluster/files.js";
+import { writeAtomically } from "../cluster/files.js";
 import { estimate, runShard, type ClusterOptions, type ShardOptions } from "../cluster/index.js";
 import { LIMITS } from "../limits.js";
 import type { Model, Observable } from "../models/model.js";
@@ -13,6 +12,8 @@ import type { Result } from "../result/result.js";
 import { observedNames } from "../run/job.js";
 import type { OutputFlags, RunFlags } from "./flags.js";
 import { printResult, progressBar, say } from "./output.js";
+
+export { checkOutputs } from "../cluster/files.js";
 
 export const EXIT = { failed: 1, badInput: 2, interrupted: 130 } as const;
 
@@ -29,20 +30,6 @@ export function interruption(): AbortSignal {
   };
   process.on("SIGINT", onSignal).on("SIGTERM", onSignal);
   return controller.signal;
-}
-
-/** Refuses an output that would overwrite an input or another output. */
-export function checkOutputs(
-  inputs: (string | undefined)[],
-  outputs: (string | undefined)[],
-): void {
-  const taken = inputs.flatMap((path) => (path ? resolve(path) : []));
-  for (const path of outputs) {
-    if (path === undefined) continue;
-    if (taken.includes(resolve(path))) invalid(`${path} is named twice, and would be overwritten.`);
-    taken.push(resolve(path));
-    checkWritable(path);
-  }
 }
 
 export async function deliver(

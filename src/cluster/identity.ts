@@ -44,12 +44,14 @@ function sampleGradient(model: Model): string {
 }
 
 export function identify(model: Model): Identity {
-  const { kind, dimension, names, module, definition } = model;
+  const { kind, dimension, names, data, module, definition, ...rest } = model;
+  // The observable has a fingerprint of its own.
+  const more = canonical({ ...rest, observable: undefined });
   const code = module ? moduleDigest(module.url) : String(definition?.gradLogDensity ?? "");
-  const fields = model.data.map((field) => new Uint8Array(Float64Array.from(field).buffer));
+  const fields = data.map((field) => new Uint8Array(Float64Array.from(field).buffer));
   const held = definition ? [canonical(module?.data), sampleGradient(model)] : [];
   return {
-    model: digest(canonical([kind, dimension, names]), code),
+    model: digest(canonical([kind, dimension, names]), code, ...(more === "{}" ? [] : [more])),
     data: digest(...fields, ...held),
   };
 }

@@ -7,13 +7,12 @@ import { LangevinError } from "../errors.js";
 import type { Model } from "../models/model.js";
 import { checkOptions, ESTIMATE_KEYS } from "../options.js";
 import type { Result } from "../result/result.js";
-import { DEFAULT_REPLICATES } from "../run/schedule.js";
-import { checkWritable } from "./files.js";
 import { runSession, type ClusterOptions } from "./session.js";
+import { placeShard } from "./shard.js";
 import { writeStored } from "./stored.js";
 
 export { mergeShards } from "./merge.js";
-export { startWorker, type QueueWorker, type WorkerOptions } from "./queue-worker.js";
+export { startWorker, type QueueWorker, type WorkerOptions } from "./queue/worker.js";
 export type { ClusterOptions };
 
 export interface ShardOptions extends Omit<ClusterOptions, "tolerance" | "timeLimit"> {
@@ -53,19 +52,11 @@ export async function estimate(model: Model, options: ClusterOptions = {}): Prom
 /** Runs one shard of a run, and writes it to `out` for `mergeShards`. */
 export async function runShard(model: Model, options: ShardOptions): Promise<void> {
   checkClusterOptions(options, ["shard", "out"]);
-  const { tolerance, timeLimit, seed, replicates = DEFAULT_REPLICATES } = options as ClusterOptions;
-  if (tolerance !== undefined || timeLimit !== undefined) {
-    check.invalid("A shard needs a fixed count: give replicates, and no tolerance or time limit.");
-  }
-  if (seed === undefined) check.invalid("A shard needs a seed, the same for every shard.");
-  const given = check.object("shard", options.shard, ["index", "count"]);
-  const count = check.integer("The number of shards", given.count, 1, Math.min(replicates, 1e6));
-  const index = check.integer("The shard's index", given.index, 1, count);
+  const shard = placeShard(options);
   checkPath("out", options.out);
-  checkWritable(options.out);
-  const { schedule, snapshot } = await runSession(model, options, { index, count, replicates });
+  const { schedule, snapshot } = await runSession(model, options, shard);
   if (schedule.stoppedBy() !== "replicates") {
-    const message = `Shard ${index}/${count} was stopped early, so ${options.out} was not written. Run it again.`;
+    const message = `Shard ${shard.index}/${shard.count} was stopped early, so ${options.out} was not written. Run it again.`;
     throw new LangevinError("aborted", message);
   }
   writeStored(options.out, snapshot("shard"));

@@ -7,27 +7,45 @@ import type { Result } from "../result/result.js";
 import { summarize } from "../result/summarize.js";
 import { Ledger } from "../run/ledger.js";
 import { tallyLayout } from "../run/tally.js";
-import { shardRange } from "./session.js";
+import { otherMaker } from "./maker.js";
+import { shardRange } from "./shard.js";
 import { difference, readStored, restore, type StoredRun } from "./stored.js";
+
+interface ShardFile {
+  path: string;
+  run: StoredRun;
+}
 
 function refuse(message: string): never {
   throw new LangevinError("file", message);
 }
 
+function checkPair(file: ShardFile, reference: ShardFile): void {
+  const [{ run }, { run: expected }] = [file, reference];
+  const isSameSplit =
+    run.shard!.count === expected.shard!.count &&
+    run.shard!.replicates === expected.shard!.replicates;
+  // The plan is what the options led to, however they were put.
+  const other = isSameSplit
+    ? difference(run, { ...expected, options: undefined })
+    : "number of shards or replicates";
+  if (!other) return;
+  const makers = isSameSplit && run.seed === expected.seed && otherMaker(run, expected);
+  const advice = makers ? ` They were made by ${makers}. Run every shard with the same one.` : "";
+  refuse(
+    `${file.path} and ${reference.path} do not belong together: one is from another ${other}.${advice}`,
+  );
+}
+
 /** The shards in order, once each is known to belong and none to be missing. */
-function arrange(files: { path: string; run: StoredRun }[]): typeof files {
-  const [{ path: firstPath, run: firstRun }] = files;
-  const { model, data, seed, plan, names, observed } = firstRun;
-  const { count, replicates } = firstRun.shard!;
-  const byIndex = new Map<number, (typeof files)[number]>();
+function arrange(files: ShardFile[]): ShardFile[] {
+  // A shard without a proof would agree with two that disagree.
+  const reference = files.find(({ run }) => run.proof !== undefined) ?? files[0];
+  const { count } = reference.run.shard!;
+  const byIndex = new Map<number, ShardFile>();
   for (const file of files) {
+    checkPair(file, reference);
     const shard = file.run.shard!;
-    const other = difference(file.run, { model, data, seed, plan, names, observed });
-    const isSameSplit = shard.count === count && shard.replicates === replicates;
-    if (other || !isSameSplit) {
-      const what = other || "number of shards or replicates";
-      refuse(`${file.path} and ${firstPath} do not belong together: one is from another ${what}.`);
-    }
     const twin = byIndex.get(shard.index);
     if (twin) {
       refuse(

@@ -1,30 +1,32 @@
-// A run that may resume from a checkpoint, cover one shard, and use a queue.
+// A run that may resume from a checkpoint, cover one shard, use a queue, and save as it goes.
 
-import { existsSync } from "node:fs";
-import { LangevinError, type Warning } from "../errors.js";
-import { checkModel, type Model } from "../models/model.js";
-import { listObservables } from "../observables.js";
+import type { Warning } from "../errors.js";
+import type { Model } from "../models/model.js";
 import type { EstimateOptions } from "../options.js";
 import { prepare, type Prepared } from "../prepare.js";
-import { collect, collectHere } from "../run/collect.js";
-import { observedNames } from "../run/job.js";
+import { collectHere } from "../run/collect.js";
+import { observedNames, type Job } from "../run/job.js";
 import { Ledger } from "../run/ledger.js";
 import { Schedule } from "../run/schedule.js";
 import { tallyLayout } from "../run/tally.js";
 import { finishAsync, secondsSince } from "../work.js";
-import { checkWritable } from "./files.js";
-import { canonical, digest, identify, sampleObservables } from "./identity.js";
-import { QueueExecutor } from "./queue-executor.js";
-import { connect } from "./redis.js";
+import { checkOutputs } from "./files.js";
+import { sampleObservables } from "./identity.js";
+import { MAKER } from "./maker.js";
+import { prove, type Proof } from "./proof.js";
+import { connect } from "./queue/connect.js";
+import { collectOnQueue } from "./queue/executor.js";
 import {
-  difference,
-  encodeTally,
-  readStored,
-  restore,
-  writeStored,
-  type ShardPlace,
-  type StoredRun,
-} from "./stored.js";
+  announceResume,
+  checkSameRun,
+  headerOf,
+  readCheckpoint,
+  type Checkpoint,
+  type Header,
+} from "./resume.js";
+import { whileSaving } from "./save.js";
+import { shardRange, type ShardPlace } from "./shard.js";
+import { encodeTally, restore, type StoredRun } from "./stored.js";
 
 export interface ClusterOptions extends EstimateOptions {
   /** A file to resume from, if it exists, and to save to every second. */
@@ -43,126 +45,99 @@ export interface Session {
   snapshot(kind: StoredRun["kind"]): StoredRun;
 }
 
-type Header = Pick<StoredRun, "model" | "data" | "options" | "shard">;
-
-const SAVE_MILLISECONDS = 1000;
-
-/** The first replicate of a shard, and the first of the next. */
-export function shardRange({ index, count, replicates }: ShardPlace): number[] {
-  const boundary = (i: number) => Number((BigInt(replicates) * BigInt(i)) / BigInt(count));
-  return [boundary(index - 1), boundary(index)];
+/** A job, and the fingerprints that need its plan. */
+interface Tuned extends Prepared {
+  observed: string;
+  proof: Proof;
+  /** The seconds that a checkpoint's replicates took. */
+  earlier: number;
 }
 
-function readCheckpoint(path: string, header: Header, seed?: number): StoredRun | undefined {
-  checkWritable(path);
-  if (!existsSync(path)) return undefined;
-  const stored = readStored(path, "checkpoint");
-  const isSameShard = canonical(stored.shard) === canonical(header.shard);
-  const other = difference(stored, { ...header, seed }) ?? (isSameShard ? undefined : "shard");
-  return other ? refuseCheckpoint(path, other) : stored;
+/** Runs the pilot, or takes the plan and the seed from a checkpoint. */
+async function tuneOrResume(
+  model: Model,
+  options: ClusterOptions,
+  isStored: boolean,
+  resumed?: Checkpoint,
+): Promise<Tuned> {
+  const { observable, signal } = options;
+  const given = resumed ? { observable, plan: resumed.run.plan, seed: resumed.run.seed } : options;
+  const { job, pilot } = await finishAsync(prepare(model, given), signal);
+  const observed = isStored ? sampleObservables(job) : "";
+  const proof = await prove(job, signal);
+  if (resumed) checkSameRun(resumed, { observed, proof: proof.digest });
+  const { seconds, ...pilotCost } = resumed?.run.cost ?? { seconds: 0, ...pilot };
+  return { job, pilot: pilotCost, observed, proof, earlier: seconds };
 }
 
-function refuseCheckpoint(path: string, other: string): never {
-  throw new LangevinError(
-    "file",
-    `The checkpoint ${path} is from another ${other}. Repeat the run that wrote it, or name a new file.`,
-  );
+/** The replicates that are left of the run, or of its shard. */
+function scheduleRest(
+  job: Job,
+  options: ClusterOptions,
+  shard: ShardPlace | null,
+  started: number,
+  resumed?: Checkpoint,
+): Schedule {
+  const [first, end] = shard ? shardRange(shard) : [0];
+  const ledger = resumed ? restore(resumed.run) : new Ledger(tallyLayout(job.plan), first);
+  const replicates = shard ? end - first : options.replicates;
+  return new Schedule(job, ledger, { ...options, replicates }, started);
 }
 
-/** Saves at the start, every second while `run` goes on, and at its end. A failed save stops it. */
-async function saving(save: () => void, stop: () => void, run: () => Promise<void>): Promise<void> {
-  let failure: unknown;
-  save();
-  const timer = setInterval(() => {
-    try {
-      save();
-    } catch (error) {
-      failure = error;
-      stop();
-    }
-  }, SAVE_MILLISECONDS);
-  try {
-    await run();
-  } finally {
-    clearInterval(timer);
-    if (!failure) save();
-  }
-  if (failure) throw failure;
+/** The clock of the replicates starts with this call. */
+function snapshots(header: Header, tuned: Tuned, ledger: Ledger): Session["snapshot"] {
+  const { job, pilot, observed, proof, earlier } = tuned;
+  const started = performance.now();
+  return (kind) => ({
+    kind,
+    ...MAKER,
+    ...header,
+    observed,
+    proof: proof.digest,
+    seed: job.seed,
+    names: observedNames(job),
+    plan: job.plan,
+    cost: { seconds: earlier + secondsSince(started), ...pilot },
+    first: ledger.first,
+    tallies: ledger.subtrees.map(({ tally }) => encodeTally(tally)),
+  });
 }
 
 export async function runSession(
   model: Model,
-  options: ClusterOptions,
+  options: ClusterOptions & { out?: string },
   shard: ShardPlace | null,
 ): Promise<Session> {
   const started = performance.now();
-  const { checkpoint, queue, onNotice = () => {}, method, settings, marginals, plan } = options;
-  const observables = listObservables(checkModel(model), options.observable);
-  const request = [
-    observables,
-    method ?? plan?.method ?? "ubu",
-    settings ?? {},
-    marginals || false,
-    plan,
-  ];
-  const header = { ...identify(model), options: digest(canonical(request)), shard };
-  const stored =
-    checkpoint === undefined ? undefined : readCheckpoint(checkpoint, header, options.seed);
-  const link = queue === undefined ? undefined : await connect(queue);
+  const { checkpoint: path, out, queue, workers, onNotice = () => {} } = options;
+  checkOutputs([], [path, out]);
+  const header = headerOf(model, options, shard);
+  const resumed = path ? readCheckpoint(path, header, options.seed) : undefined;
+  // Before the pilot, so that a wrong URL costs no time.
+  const link = queue === undefined ? undefined : await connect(queue, onNotice);
   try {
-    const resumed = stored && {
-      observable: options.observable,
-      plan: stored.plan,
-      seed: stored.seed,
-    };
-    const prepared = await finishAsync(prepare(model, resumed ?? options), options.signal);
-    const { job } = prepared;
-    const observed = checkpoint || shard ? sampleObservables(job) : "";
-    if (stored && stored.observed !== observed) refuseCheckpoint(checkpoint!, "observable");
-    const { seconds: earlier = 0, ...pilot } =
-      stored?.cost ?? (prepared.pilot as StoredRun["cost"]);
-    prepared.pilot = pilot;
-
-    const [first, end] = shard ? shardRange(shard) : [0];
-    const ledger = stored ? restore(stored) : new Ledger(tallyLayout(job.plan), first);
+    const tuned = await tuneOrResume(model, options, Boolean(path ?? out), resumed);
+    const { job, proof } = tuned;
     const failed = new AbortController();
     const signal = AbortSignal.any([failed.signal, ...(options.signal ? [options.signal] : [])]);
-    const replicates = shard ? end - first : options.replicates;
-    const schedule = new Schedule(job, ledger, { ...options, replicates, signal }, started);
-    if (ledger.end > schedule.end) {
-      throw new LangevinError(
-        "invalid-argument",
-        `The checkpoint ${checkpoint} holds ${ledger.replicates} replicates already, and cannot ` +
-          "be cut down. Ask for at least that many.",
-      );
-    }
-    if (stored)
-      onNotice(`Resuming from ${checkpoint}, which holds ${ledger.replicates} replicates.`);
+    const schedule = scheduleRest(job, { ...options, signal }, shard, started, resumed);
+    if (resumed) announceResume(resumed, schedule, onNotice);
 
-    const tuned = performance.now();
-    const snapshot = (kind: StoredRun["kind"]): StoredRun => ({
-      kind,
-      ...header,
-      observed,
-      seed: job.seed,
-      names: observedNames(job),
-      plan: job.plan,
-      cost: { seconds: earlier + secondsSince(tuned), ...pilot },
-      first,
-      tallies: ledger.subtrees.map(({ tally }) => encodeTally(tally)),
-    });
-    const session: Session = { prepared, schedule, warnings: [], snapshot };
-    const run = async () => {
-      if (link) await collect(schedule, new QueueExecutor(link, job, first, onNotice));
-      else session.warnings = await collectHere(schedule, job, options.workers);
+    const { ledger } = schedule;
+    const snapshot = snapshots(header, tuned, ledger);
+    const run = (): Promise<Warning[]> =>
+      link
+        ? collectOnQueue(schedule, link, job, proof, onNotice).then(() => [])
+        : collectHere(schedule, job, workers);
+    const saving = path && {
+      path,
+      ledger,
+      isSaved: resumed !== undefined,
+      snapshot: () => snapshot("checkpoint"),
+      stop: () => failed.abort(),
     };
-    let saved = stored ? ledger.end : -1;
-    const save = () => {
-      if (ledger.end !== saved) writeStored(checkpoint!, snapshot("checkpoint"));
-      saved = ledger.end;
-    };
-    await (checkpoint === undefined ? run() : saving(save, () => failed.abort(), run));
-    return session;
+    const warnings = await (saving ? whileSaving(saving, run) : run());
+    return { prepared: tuned, schedule, warnings, snapshot };
   } finally {
     link?.redis.disconnect();
   }

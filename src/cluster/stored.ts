@@ -8,24 +8,22 @@ import { alignedCount, Ledger } from "../run/ledger.js";
 import { tallyLayout, type Tally } from "../run/tally.js";
 import { writeAtomically } from "./files.js";
 import { canonical, digest, type Identity } from "./identity.js";
+import type { Maker } from "./maker.js";
+import type { ShardPlace } from "./shard.js";
 
 const FORMAT = "unbiased-langevin";
 const FORMAT_VERSION = 1;
 const MOST_BYTES = 500e6;
 
-/** Shard `index` of `count`, counted from 1, in a run of `replicates` in all. */
-export interface ShardPlace {
-  index: number;
-  count: number;
-  replicates: number;
-}
-
-export interface StoredRun extends Identity {
+/** The earliest files have no maker and no proof. */
+export interface StoredRun extends Identity, Partial<Maker> {
   kind: "checkpoint" | "shard";
   /** A fingerprint of the options that the plan came from. */
   options: string;
   /** A fingerprint of the custom observables, or "" if there are none. */
   observed: string;
+  /** A fingerprint of one short replicate. */
+  proof?: string;
   seed: number;
   names: string[];
   plan: Plan;
@@ -118,13 +116,17 @@ const ASPECTS = {
   plan: "plan",
   names: "observable",
   observed: "observable",
+  proof: "version of the model's code or of what it imports, since a replicate has other bits",
 };
 
 /** In words, the first thing that sets a stored run apart from what is expected, if anything does. */
 export function difference(run: StoredRun, expected: Partial<StoredRun>): string | undefined {
   const keys = Object.keys(ASPECTS) as (keyof typeof ASPECTS)[];
   const key = keys.find(
-    (k) => expected[k] !== undefined && canonical(expected[k]) !== canonical(run[k]),
+    (k) =>
+      expected[k] !== undefined &&
+      run[k] !== undefined &&
+      canonical(expected[k]) !== canonical(run[k]),
   );
   return key && ASPECTS[key];
 }

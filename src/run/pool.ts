@@ -5,6 +5,7 @@
 
 import { LangevinError, messageOf } from "../errors.js";
 import workerSource from "../generated/worker.js";
+import type { Plan } from "../plan.js";
 import { startThread } from "../platform/node.js";
 import type { Thread } from "../platform/platform.js";
 import { compiledModule } from "../wasm/module.js";
@@ -21,18 +22,28 @@ export class WorkersUnavailable extends LangevinError {}
 /** The thread is gone, or never came. */
 class ThreadFailure extends Error {}
 
+interface LaneOptions {
+  /** The model's data, if the job comes without them. */
+  data?: Float64Array[];
+  /** Tries each new thread before it gets a chunk, and rejects if the thread must not be used. */
+  vet?(run: (chunk: Chunk, changes: Partial<Plan>) => Promise<Outcome>): Promise<void>;
+}
+
 /** One thread that holds the job, and is replaced if it dies. It runs one chunk at a time. */
 export class Lane {
   private thread?: Thread;
   private waiting?: { resolve(reply: Reply): void; reject(error: Error): void };
 
-  constructor(private readonly job: PortableJob) {}
+  constructor(
+    private readonly job: PortableJob,
+    private readonly options: LaneOptions = {},
+  ) {}
 
   async run(chunk: Chunk): Promise<Outcome> {
     for (let attempt = 1; ; attempt++) {
       if (!this.thread) await this.start();
       try {
-        return ((await this.ask({ chunk })) as { outcome: Outcome }).outcome;
+        return await this.compute(chunk);
       } catch (error) {
         if (!(error instanceof ThreadFailure)) throw error;
         if (attempt < ATTEMPTS) continue;
@@ -51,7 +62,9 @@ export class Lane {
     this.thread = undefined;
   }
 
-  private async start(): Promise<void> {
+  /** Starts the thread ahead of its first chunk. */
+  async start(attempt = 1): Promise<void> {
+    let wasReady = false;
     try {
       const thread: Thread = startThread(workerSource, {
         onMessage: (reply: Reply) => this.thread === thread && this.waiting?.resolve(reply),
@@ -62,12 +75,21 @@ export class Lane {
         },
       });
       this.thread = thread;
-      await this.ask({ module: compiledModule(), job: this.job });
+      await this.ask({ module: compiledModule(), job: this.job, data: this.options.data });
+      wasReady = true;
+      await this.options.vet?.((chunk, changes) => this.compute(chunk, changes));
     } catch (cause) {
       this.close();
+      // A death on trial gets as many tries as one on a chunk.
+      const hasDied = wasReady && cause instanceof ThreadFailure;
+      if (hasDied && attempt < ATTEMPTS) return this.start(attempt + 1);
       const message = `A worker could not start (${messageOf(cause)}).`;
       throw new WorkersUnavailable("worker-failed", message, { cause });
     }
+  }
+
+  private async compute(chunk: Chunk, changes?: Partial<Plan>): Promise<Outcome> {
+    return ((await this.ask({ chunk, changes })) as { outcome: Outcome }).outcome;
   }
 
   private async ask(request: Request): Promise<Reply> {

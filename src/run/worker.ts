@@ -1,12 +1,19 @@
 // What runs on a worker thread. It is bundled on its own, and embedded in the library as text.
 
 import { LangevinError, messageOf, type ErrorCode } from "../errors.js";
+import type { Model } from "../models/model.js";
+import type { Plan } from "../plan.js";
 import type { Engine } from "../wasm/engine.js";
+import { finishSync } from "../work.js";
 import { loadEngine, runChunk, type Outcome } from "./executor.js";
 import { fromPortable, type PortableJob } from "./job.js";
 import type { Chunk } from "./tally.js";
 
-export type Request = { module: WebAssembly.Module; job: PortableJob } | { chunk: Chunk };
+export type Request =
+  /** `data` replaces the model's. Millions of numbers reach a thread far sooner in typed arrays. */
+  | { module: WebAssembly.Module; job: PortableJob; data?: Float64Array[] }
+  /** `changes` are laid over the plan for this chunk alone. */
+  | { chunk: Chunk; changes?: Partial<Plan> };
 
 export type Reply =
   | { ready: true }
@@ -24,20 +31,39 @@ function postError(post: Post, error: unknown): void {
   }
 }
 
+/** Array.from takes ten times as long. */
+function toArray(field: Float64Array): number[] {
+  const numbers = new Array<number>(field.length);
+  for (let i = 0; i < field.length; i++) numbers[i] = field[i];
+  return numbers;
+}
+
+function runChanged(engine: Engine, seed: number, chunk: Chunk, changes: Partial<Plan>): Outcome {
+  const { plan } = engine;
+  try {
+    return finishSync(runChunk(engine.load({ ...plan, ...changes }), seed, chunk));
+  } finally {
+    engine.load(plan);
+  }
+}
+
 export default function serve(post: Post): (request: Request) => Promise<void> {
   let engine: Engine;
   let seed: number;
   return async (request) => {
     try {
       if ("job" in request) {
-        engine = loadEngine(request.module, await fromPortable(request.job));
-        seed = request.job.seed;
+        const { module, job, data } = request;
+        const model = data ? { ...(job.model as Model), data: data.map(toArray) } : job.model;
+        engine = loadEngine(module, await fromPortable({ ...job, model }));
+        seed = job.seed;
         return post({ ready: true });
       }
-      const work = runChunk(engine, seed, request.chunk);
-      let step = work.next();
-      while (!step.done) step = work.next();
-      post({ outcome: step.value }, [step.value.tally.buffer]);
+      const { chunk, changes } = request;
+      const outcome = changes
+        ? runChanged(engine, seed, chunk, changes)
+        : finishSync(runChunk(engine, seed, chunk));
+      post({ outcome }, [outcome.tally.buffer]);
     } catch (error) {
       postError(post, error);
     }

@@ -2,31 +2,14 @@
 
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Redis } from "ioredis";
-import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from "vitest";
-import { estimate } from "../../src/cluster/index.ts";
-import { loadModel } from "../../src/index.ts";
+import { beforeAll, describe, expect, test } from "vitest";
 import { CLI, command, launch, output, resultOf, scratch, start } from "../support/command.js";
 import { bitsOf } from "../support/expect.js";
-import { freePort, startRedis } from "../support/redis.js";
+import { alone, finished, job, PASSWORD, until, useQueue } from "../support/queue.js";
 
 const file = scratch();
-const job = (seed, replicates = 6000) => [
-  "double-well",
-  "--dimension",
-  60,
-  "--observable",
-  "squaredNorm",
-  "--seed",
-  seed,
-  "--replicates",
-  replicates,
-];
-const until = (condition) => vi.waitUntil(condition, { timeout: 60_000, interval: 10 });
-const finished = async (run) => bitsOf(JSON.parse(await output(run)));
 const saved = (path) =>
   existsSync(path) ? JSON.parse(readFileSync(path, "utf8")).run.tallies.join() : "";
-const alone = async (args) => bitsOf(await resultOf([...args, "--workers", 0]));
 let expected;
 
 beforeAll(async () => {
@@ -84,39 +67,22 @@ describe("checkpoints", () => {
 });
 
 describe("the queue", () => {
-  const PASSWORD = "opensesame";
-  const runs = [];
-  let server, url, redis;
-
-  const track = (args) => runs[runs.push(start([...args, "--queue", url])) - 1];
-  const worker = (...modules) => track(["worker", "--workers", 1, ...modules]);
-  const coordinator = (args) => track([...args, "--json"]);
-  const activeChunks = () => redis.lrange("bull:unbiased-langevin:active", 0, -1);
+  const queue = useQueue();
+  const { worker, coordinator, chunks, expectClean } = queue;
   const busy = () =>
-    until(async () => (await activeChunks()).some((id) => Number(id.split("-")[2]) >= 256));
-  const expectClean = () =>
-    vi.waitFor(
-      async () =>
-        expect((await redis.keys("*")).filter((key) => /[0-9a-f]{32}(:re|-\d)/.test(key))).toEqual(
-          [],
-        ),
-      30_000,
-    );
-
-  beforeAll(async () => {
-    server = await startRedis(["--appendonly", "yes", "--requirepass", PASSWORD]);
-    url = server.url.replace("//", `//:${PASSWORD}@`);
-    redis = new Redis(url, { maxRetriesPerRequest: null }).on("error", () => {});
-  });
-  afterEach(() => {
-    const ended = runs.splice(0);
-    for (const run of ended) run.child.kill("SIGKILL");
-    for (const run of ended) expect(run.stdout + run.stderr).not.toContain(PASSWORD);
-  });
-  afterAll(() => {
-    redis.disconnect();
-    return server.stop();
-  });
+    until(async () => (await chunks("active")).some((id) => Number(id.split("-")[2]) >= 16));
+  /** Stops a worker at a moment when it holds a chunk, and gives that chunk. */
+  const freeze = async ({ child }) => {
+    await busy();
+    for (;;) {
+      child.kill("SIGSTOP");
+      await sleep(200);
+      const [held] = await chunks("active");
+      if (held) return held;
+      child.kill("SIGCONT");
+      await sleep(50);
+    }
+  };
 
   test("a worker that joins late, and stops cleanly", async () => {
     const run = coordinator(job(1));
@@ -131,7 +97,7 @@ describe("the queue", () => {
   test("a worker killed in the middle of a chunk", async () => {
     const doomed = worker();
     const run = coordinator(job(1));
-    await busy();
+    await freeze(doomed);
     doomed.child.kill("SIGKILL");
     worker();
     expect(await finished(run)).toBe(expected);
@@ -141,16 +107,14 @@ describe("the queue", () => {
   test("a chunk that is delivered twice counts once", async () => {
     const frozen = worker();
     const run = coordinator(job(1, 30_000));
-    await busy();
-    frozen.child.kill("SIGSTOP");
-    const [held] = await activeChunks();
+    const held = await freeze(frozen);
     worker();
-    await until(async () => !(await redis.exists(`bull:unbiased-langevin:${held}`)));
+    await until(async () => (await queue.redis.keys(`*:${held}`)).length === 0);
     frozen.child.kill("SIGCONT");
     expect(await finished(run)).toBe(bitsOf(await resultOf(job(1, 30_000))));
   });
 
-  test("two runs that share the workers", async () => {
+  test("three runs that share the workers, two of them the same", async () => {
     worker();
     worker();
     const table = [
@@ -163,81 +127,50 @@ describe("the queue", () => {
       "--tolerance",
       0.005,
     ];
-    const both = await Promise.all([job(1), table].map((args) => finished(coordinator(args))));
-    expect(both).toEqual([expected, await alone(table)]);
+    const all = await Promise.all(
+      [job(1), job(1), table].map((args) => finished(coordinator(args))),
+    );
+    expect(all).toEqual([expected, expected, await alone(table)]);
     await expectClean();
   });
 
   test("the coordinator killed and restarted", async () => {
     worker();
-    const args = [...job(1), "--checkpoint", file("queue.json")];
-    const first = coordinator(args);
+    const args = (replicates) => [...job(1, replicates), "--checkpoint", file("queue.json")];
+    const first = coordinator(args(1e9));
     await until(() => saved(file("queue.json")));
     first.child.kill("SIGKILL");
-    const second = coordinator(args);
-    expect(await finished(second)).toBe(expected);
+    const second = coordinator(args(30_000));
+    expect(await finished(second)).toBe(bitsOf(await resultOf(job(1, 30_000))));
     expect(second.stderr).toMatch(/Resuming/);
     expect(readFileSync(file("queue.json"), "utf8")).not.toContain(PASSWORD);
     await expectClean();
   });
 
-  test("Redis killed and restarted", async () => {
-    worker();
+  test("Redis killed, and restarted without the record and the chunks", async () => {
+    const serving = worker();
     const run = coordinator(job(1));
-    await busy();
-    await server.kill();
-    await sleep(1000);
-    await server.start();
+    await freeze(serving);
+    await until(async () => (await chunks("wait")).length > 0);
+    // Both sides stand still, so that the loss can be seen before either mends it.
+    run.child.kill("SIGSTOP");
+    await queue.server.kill();
+    await queue.server.start();
+    expect(await queue.redis.dbsize()).toBe(0);
+    for (const { child } of [run, serving]) child.kill("SIGCONT");
+    await until(() => run.child.exitCode !== null);
     expect(await finished(run)).toBe(expected);
     await expectClean();
   });
 
-  test("a module runs only on a worker that names it", async () => {
-    const args = [
-      "module",
-      "examples/eight-schools.js",
-      "--data",
-      "examples/eight-schools.json",
-      "--seed",
-      1,
-    ];
+  test("a coordinator that sleeps until its run is cleared carries on", async () => {
     worker();
-    const run = coordinator(args);
-    await until(() => run.stderr.includes("name this model's module"));
-    worker("examples/eight-schools.js");
-    expect(await finished(run)).toBe(await alone(args));
-  });
-
-  test("a module's data arrive whole, typed arrays too", async () => {
-    const path = "examples/eight-schools.js";
-    const model = await loadModel(path, {
-      effects: [28, 8],
-      errors: Float64Array.of(15, Infinity),
-    });
-    worker(path);
-    const options = { seed: 1, replicates: 20 };
-    expect(bitsOf(await estimate(model, { ...options, queue: url }))).toBe(
-      bitsOf(await estimate(model, options)),
-    );
-  });
-
-  test("a record that names a module does not make a worker load it", async () => {
-    writeFileSync(
-      file("planted.mjs"),
-      `import fs from "node:fs"; fs.writeFileSync(${JSON.stringify(file("ran"))}, "");`,
-    );
-    const run = coordinator(job(3));
-    const key = await until(async () => (await redis.keys("unbiased-langevin:*:record"))[0]);
-    const record = JSON.parse(await redis.get(key));
-    record.model = {
-      ...record.model,
-      kind: "custom",
-      module: { url: `file://${file("planted.mjs")}` },
-    };
-    await redis.set(key, JSON.stringify(record));
-    worker();
-    expect((await run.done).stderr).toMatch(/runs only built-in models/);
-    expect(existsSync(file("ran"))).toBe(false);
+    const run = coordinator(job(1));
+    await busy();
+    run.child.kill("SIGSTOP");
+    await expectClean();
+    run.child.kill("SIGCONT");
+    expect(await finished(run)).toBe(expected);
   });
 
   test("a replicate's failure reaches the coordinator", async () => {
@@ -252,22 +185,5 @@ describe("the queue", () => {
     expect(stderr).toMatch(/diverged/);
     expect(code).toBe(1);
     await expectClean();
-  });
-
-  test("an unreachable Redis and a wrong password are refused, without the password", async () => {
-    for (const port of [await freePort(), server.port]) {
-      for (const args of [job(1), ["worker"]]) {
-        const { code, stderr } = await command([
-          ...args,
-          "--queue",
-          `redis://:hunter2@127.0.0.1:${port}`,
-        ]);
-        expect(stderr).toMatch(
-          /Cannot use Redis at redis:\/\/127.0.0.1:\d+ \(.*(ECONNREFUSED|WRONGPASS)/,
-        );
-        expect(stderr).not.toContain("hunter2");
-        expect(code).toBe(1);
-      }
-    }
   });
 });

@@ -1,0 +1,75 @@
+// Reads a checkpoint, and refuses one that this run cannot carry on.
+
+import { existsSync } from "node:fs";
+import { invalid } from "../check.js";
+import { LangevinError } from "../errors.js";
+import { checkModel, type Model } from "../models/model.js";
+import { listObservables } from "../observables.js";
+import type { EstimateOptions } from "../options.js";
+import type { Schedule } from "../run/schedule.js";
+import { canonical, digest, identify } from "./identity.js";
+import { MAKER, otherMaker } from "./maker.js";
+import type { ShardPlace } from "./shard.js";
+import { difference, readStored, type StoredRun } from "./stored.js";
+
+export interface Checkpoint {
+  path: string;
+  run: StoredRun;
+}
+
+/** What tells runs apart before they have a plan. */
+export type Header = Pick<StoredRun, "model" | "data" | "options" | "shard">;
+
+export function headerOf(model: Model, options: EstimateOptions, shard: ShardPlace | null): Header {
+  const { method, settings, marginals, plan } = options;
+  const request = [
+    listObservables(checkModel(model), options.observable),
+    method ?? plan?.method ?? "ubu",
+    settings ?? {},
+    marginals || false,
+    plan,
+  ];
+  return { ...identify(model), options: digest(canonical(request)), shard };
+}
+
+function refuse(path: string, other: string, more = ""): never {
+  throw new LangevinError(
+    "file",
+    `The checkpoint ${path} is from another ${other}. ${more}Repeat the run that wrote it, or name a new file.`,
+  );
+}
+
+export function checkSameRun({ path, run }: Checkpoint, expected: Partial<StoredRun>): void {
+  const other = difference(run, expected);
+  if (!other) return;
+  const makers = otherMaker(run, MAKER);
+  refuse(path, other, makers && `It and this run come from ${makers}. `);
+}
+
+/** Undefined if there is no such file yet. */
+export function readCheckpoint(
+  path: string,
+  header: Header,
+  seed?: number,
+): Checkpoint | undefined {
+  if (!existsSync(path)) return undefined;
+  const checkpoint = { path, run: readStored(path, "checkpoint") };
+  checkSameRun(checkpoint, { ...header, seed });
+  if (canonical(checkpoint.run.shard) !== canonical(header.shard)) refuse(path, "shard");
+  return checkpoint;
+}
+
+/** Says that a run resumes, unless it asks for fewer replicates than it already has. */
+export function announceResume(
+  { path }: Checkpoint,
+  { ledger, end }: Schedule,
+  notify: (message: string) => void,
+): void {
+  if (ledger.end > end) {
+    invalid(
+      `The checkpoint ${path} holds ${ledger.replicates} replicates already, and cannot ` +
+        "be cut down. Ask for at least that many.",
+    );
+  }
+  notify(`Resuming from ${path}, which holds ${ledger.replicates} replicates.`);
+}
