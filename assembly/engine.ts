@@ -9,16 +9,23 @@ import { Term } from "./estimators/term";
 import { Fault } from "./fault";
 import { Euler } from "./integrators/euler";
 import { Integrator } from "./integrators/integrator";
+import { KickFlowKick } from "./integrators/kick-flow-kick";
 import { Ubu } from "./integrators/ubu";
 import { Kernel } from "./kernels/kernel";
 import { LangevinKernel } from "./kernels/langevin";
 import { MetropolisKernel } from "./kernels/metropolis";
-import { createTarget } from "./models";
+import { createModel, createPreconditioner, createTarget } from "./models";
+import { Model } from "./models/model";
 import { Target } from "./models/target";
 import { Method, Plan } from "./plan";
 import { Noise } from "./random/noise";
 
+function isLangevin(method: Method): bool {
+  return method == Method.Ubu || method == Method.Euler;
+}
+
 function createIntegrator(plan: Plan, target: Target, noise: Noise): Integrator | null {
+  if (plan.method == Method.Ubu && plan.spring >= 0) return new KickFlowKick(plan, target, noise);
   if (plan.method == Method.Ubu) return new Ubu(plan, target, noise);
   if (plan.method == Method.Euler) return new Euler(plan, target, noise);
   return null;
@@ -27,6 +34,7 @@ function createIntegrator(plan: Plan, target: Target, noise: Noise): Integrator 
 export class Engine {
   plan: Plan;
   fault: Fault;
+  model: Model;
   target: Target;
   noise: Noise;
   observer: Observer;
@@ -34,17 +42,19 @@ export class Engine {
   term: Term;
   batch: Batch;
 
-  constructor(modelRecord: usize, planRecord: usize) {
+  /** The pilot may give an `earlier` engine, whose model then serves again. */
+  constructor(modelRecord: usize, planRecord: usize, earlier: Engine | null = null) {
     const plan = new Plan(planRecord);
-    const fault = new Fault(plan.dimension);
-    const target = createTarget(modelRecord, plan, fault);
+    const fault = earlier ? earlier.fault : new Fault(plan.dimension);
+    const map = createPreconditioner(plan);
+    const model = earlier ? earlier.model : createModel(modelRecord, plan, map, fault);
+    const target = createTarget(model, plan, map);
     // A Langevin move needs noise for the velocity and the position; the other methods, one vector.
-    const noise = new Noise(plan.dimension, plan.method < Method.Mala ? 2 : 1);
+    const noise = new Noise(plan.dimension, isLangevin(plan.method) ? 2 : 1);
     const observer = new Observer(plan, target, fault);
     const integrator = createIntegrator(plan, target, noise);
     let kernel: Kernel;
-    if (integrator)
-      kernel = new LangevinKernel(integrator, target, noise, plan.synchronousProbability);
+    if (integrator) kernel = new LangevinKernel(integrator, target, noise, plan);
     else kernel = new MetropolisKernel(plan, target, noise);
     const term = new Term(plan, kernel, observer, noise, fault);
     let replicate: Replicate;
@@ -55,6 +65,7 @@ export class Engine {
     }
     this.plan = plan;
     this.fault = fault;
+    this.model = model;
     this.target = target;
     this.noise = noise;
     this.observer = observer;

@@ -1,18 +1,23 @@
 // The build that the library embeds: the ABI, and the probes that the pilot tunes with.
 // The probes are not public, and the published .wasm leaves them out.
 
-import { engine } from "./engine";
+import { Engine, engine, setEngine } from "./engine";
 import { Status } from "./fault";
-import * as blocks from "./tape/blocks";
-import { allocateVector, copy, dot } from "./vector";
+import { Rescaled } from "./models/rescaled";
+import { Walk } from "./probes/walk";
+import { copy } from "./vector";
 
 export * from "./index";
 export { digamma as digammaOf, logGamma as logGammaOf } from "./math/gamma";
 export { special } from "./math/special";
+export { multiplyTransposed, runBlock } from "./probes/algebra";
 
-/** A whole matrix operation of the tape, for the compiler to fold constants with. */
-export function runBlock(kind: i32, size: i32, columns: i32, out: usize, operands: usize): void {
-  blocks.runBlock(kind, size, columns, out, operands, allocateVector(blocks.scratchLength(size)));
+let walker: Walk | null = null;
+
+/** Loads another plan for the model in hand. A model that absorbed its frame must keep that frame. */
+export function reload(plan: usize): void {
+  setEngine(new Engine(0, plan, engine()));
+  takeStatus();
 }
 
 /** Gradients spent since `load`. */
@@ -40,6 +45,12 @@ export function potentialAndGradientAt(out: usize, z: usize): f64 {
   return engine().target.potentialAndGradient(out, z);
 }
 
+/** The centres and then the spreads of the groups' effects, at u. The plan must rescale them. */
+export function effectsAt(u: usize): usize {
+  const run = engine();
+  return new Rescaled(run.model, run.model.rescaling(), run.plan.rescaling).describe(u);
+}
+
 export function observeAt(z: usize): usize {
   return engine().observer.evaluate(z);
 }
@@ -65,15 +76,53 @@ export function startWalk(z: usize): void {
   engine().kernel.start(pair.leader);
 }
 
-/** Moves it one block at the base level, and gives its position, ∇U there and its |v|². */
-export function walk(z: usize, gradient: usize): f64 {
+/** Moves it one block at the base level, and gives its position and ∇U there. */
+export function walk(z: usize, gradient: usize): void {
   const run = engine();
   const pair = run.term.fine.pair;
   const dimension = run.plan.dimension;
   run.kernel.advance(pair, null, run.plan.baseLevel);
   copy(z, pair.leader.position, dimension);
   copy(gradient, run.kernel.gradientAt(pair.leader), dimension);
-  return dot(pair.leader.velocity, pair.leader.velocity, dimension);
+}
+
+/** Makes room for a lone chain's moments. Call it once after each load, before those below. */
+export function prepareWalks(): void {
+  walker = new Walk(engine());
+}
+
+export function recordWalk(
+  positions: usize,
+  gradients: usize,
+  values: usize,
+  observes: bool,
+): void {
+  walker!.record(positions, gradients, values, observes);
+}
+
+/** Takes `draws` draws, each of `thinning` blocks, or with 0 of one block beside a twin. */
+export function advanceWalk(draws: i32, thinning: i32): i32 {
+  const fault = engine().fault;
+  for (; draws > 0 && !fault.raised; draws--) {
+    if (thinning) walker!.draw(thinning);
+    else walker!.drawGap();
+  }
+  return takeStatus();
+}
+
+export function startTwin(): void {
+  walker!.startTwin();
+}
+
+export function walkPosition(out: usize): void {
+  walker!.copyPosition(out);
+}
+
+/** The totals, and the moments of z, of ∇U and of φ, by their number from 0 to 3. */
+export function walkSums(part: i32): usize {
+  const walk = walker!;
+  if (part == 0) return walk.totals;
+  return (part == 1 ? walk.position : part == 2 ? walk.gradient : walk.values).data;
 }
 
 export function beginTerm(level: i32): void {

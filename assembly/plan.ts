@@ -57,10 +57,21 @@ export class Plan {
   controlVariates: Field;
   incrementCentres: Field;
   edges: Field;
+  /** s of the splitting with an exact flow, or −1 for UBU. */
+  spring: f64;
+  /** Whether the base level may use a model's rough gradient. */
+  singlePrecision: bool;
+  lowRank: Field;
+  warps: Field;
+  isRescaled: bool;
+  rescaling: Field;
+  secondOrder: Field;
+  marginalControls: Field;
 
   constructor(record: usize) {
     const reader = new RecordReader(record);
-    this.method = reader.integer();
+    const method = reader.field();
+    this.method = <i32>method.at(0);
     this.dimension = reader.integer();
     this.sumsLevels = reader.integer() == 0;
     this.reflects = reader.integer() == 0;
@@ -90,6 +101,16 @@ export class Plan {
     this.controlVariates = reader.field();
     this.incrementCentres = reader.field();
     this.edges = reader.field();
+    // The first hosts' records end here. A second number beside the method says that this one goes on.
+    if (method.length < 2) reader.end();
+    this.spring = reader.number(-1);
+    this.singlePrecision = reader.integer() != 0;
+    this.lowRank = reader.field();
+    this.warps = reader.field();
+    this.isRescaled = reader.integer() != 0;
+    this.rescaling = reader.field();
+    this.secondOrder = reader.field();
+    this.marginalControls = reader.field();
   }
 
   /** h = T 2^-l */

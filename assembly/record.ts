@@ -21,9 +21,15 @@ export class Field {
 }
 
 export class RecordReader {
-  constructor(private next: usize) {}
+  constructor(public next: usize) {}
+
+  /** Every further field is empty. */
+  end(): void {
+    this.next = 0;
+  }
 
   field(): Field {
+    if (!this.next) return new Field(0, 0);
     const field = new Field(this.next + 8, <i32>load<f64>(this.next));
     this.next = address(field.values, field.length);
     return field;

@@ -11,6 +11,7 @@ export type ErrorCode =
   | "multiple-modes"
   | "diverged"
   | "no-meeting"
+  | "pilot-budget"
   | "aborted"
   | "worker-failed"
   | "wasm-unavailable"
@@ -39,6 +40,10 @@ export type WarningCode =
   | "few-replicates"
   | "unused-setting"
   | "left-out"
+  | "infinite-moment"
+  | "discontinuity"
+  | "funnel"
+  | "unsettled"
   | "calling-thread";
 
 export interface Warning {

@@ -10,15 +10,17 @@ import {
   type TuneOptions,
 } from "./options.js";
 import type { Plan } from "./plan.js";
-import { prepare, type Prepared } from "./prepare.js";
+import { prepare, prepareSync, type Prepared } from "./prepare.js";
 import type { Result } from "./result/result.js";
+import { assess } from "./result/estimates.js";
 import { summarize } from "./result/summarize.js";
 import { collectHere, collectSync } from "./run/collect.js";
 import { observedNames } from "./run/job.js";
 import { Ledger } from "./run/ledger.js";
+import { sizeJob } from "./run/length.js";
 import { Schedule } from "./run/schedule.js";
-import { tallyLayout } from "./run/tally.js";
-import { abortError, finishAsync, finishSync, secondsSince } from "./work.js";
+import { tallyLayout } from "./wasm/tally.js";
+import { abortError, secondsSince } from "./work.js";
 
 /** The result of a run that has stopped, after `seconds` spent on its replicates. */
 export function conclude(
@@ -39,14 +41,18 @@ export function conclude(
 }
 
 function schedule({ job }: Prepared, options: EstimateOptions, started: number): Schedule {
-  return new Schedule(job, new Ledger(tallyLayout(job.plan)), options, started);
+  return new Schedule(job, new Ledger(tallyLayout(job.plan)), options, started, assess);
+}
+
+function sized({ job, pilot }: Prepared, options: EstimateOptions): Prepared {
+  return { job: sizeJob(job, options), pilot };
 }
 
 /** Estimates expectations under the model, without bias. The event loop keeps running. */
 export async function estimate(model: Model, options: EstimateOptions = {}): Promise<Result> {
   const started = performance.now();
   checkOptions(options, ESTIMATE_KEYS);
-  const prepared = await finishAsync(prepare(model, options), options.signal);
+  const prepared = sized(await prepare(model, options, started), options);
   const tuned = performance.now();
   const run = schedule(prepared, options, started);
   const warnings = await collectHere(run, prepared.job, options.workers);
@@ -57,7 +63,7 @@ export async function estimate(model: Model, options: EstimateOptions = {}): Pro
 export function estimateSync(model: Model, options: EstimateOptions = {}): Result {
   const started = performance.now();
   checkOptions(options, ESTIMATE_KEYS);
-  const prepared = finishSync(prepare(model, options), options.signal);
+  const prepared = sized(prepareSync(model, options, started), options);
   const tuned = performance.now();
   const run = schedule(prepared, options, started);
   collectSync(run, prepared.job);
@@ -67,10 +73,10 @@ export function estimateSync(model: Model, options: EstimateOptions = {}): Resul
 /** Runs the pilot alone. Pass the plan to `estimate` to skip the pilot there. */
 export async function tune(model: Model, options: TuneOptions = {}): Promise<Plan> {
   checkOptions(options, TUNE_KEYS);
-  return (await finishAsync(prepare(model, options), options.signal)).job.plan;
+  return (await prepare(model, options, performance.now())).job.plan;
 }
 
 export function tuneSync(model: Model, options: TuneOptions = {}): Plan {
   checkOptions(options, TUNE_KEYS);
-  return finishSync(prepare(model, options), options.signal).job.plan;
+  return prepareSync(model, options, performance.now()).job.plan;
 }

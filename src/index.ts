@@ -17,7 +17,7 @@ export type { GinzburgLandauOptions } from "./models/fields.js";
 export type { GaussianOptions } from "./models/gaussian.js";
 export type { LogisticOptions } from "./models/logistic.js";
 export type { CustomObservable, Model, ModelDefinition, Observable } from "./models/model.js";
-export type { EstimateOptions, Progress, TuneOptions } from "./options.js";
+export type { EstimateOptions, PilotProgress, Progress, TuneOptions } from "./options.js";
 export type { Method, Plan } from "./plan.js";
 export type { LevelSummary, Marginal, MeetingTimes, Result } from "./result/result.js";
 export type { Sampler, SamplerOutput } from "./sampler.js";

@@ -3,7 +3,8 @@
 import * as check from "./check.js";
 import { LIMITS } from "./limits.js";
 import type { Observable } from "./models/model.js";
-import { checkDynamics, METHODS, type Method, type Plan } from "./plan.js";
+import { checkDynamics } from "./plan-checks.js";
+import { METHODS, type Method, type Plan } from "./plan.js";
 import { SETTINGS_CHECKS, type Settings } from "./settings.js";
 
 export interface MarginalOptions {
@@ -23,6 +24,17 @@ export interface TuneOptions {
   method?: Method;
   settings?: Settings;
   signal?: AbortSignal;
+  /** Threads, or 0 for the calling thread. Default: every core, if the job repays starting them. */
+  workers?: number;
+  onPilotProgress?(progress: PilotProgress): void;
+}
+
+export interface PilotProgress {
+  /** Finding the mass, choosing the variables, choosing the step, or fitting control variates. */
+  stage: "locate" | "shape" | "pace" | "reduce";
+  gradients: number;
+  /** Since the call. */
+  seconds: number;
 }
 
 export interface Progress {
@@ -41,19 +53,28 @@ export interface EstimateOptions extends TuneOptions {
   replicates?: number;
   /** Stop when no standard error is above this. */
   tolerance?: number;
-  /** Stop so many seconds after the call. */
+  /** Stop when every value has this many effective samples: (sd / standardError)². */
+  effectiveSamples?: number;
+  /** Stop so many seconds after the call. A pilot that is still running then ends in an error. */
   timeLimit?: number;
-  /** Threads, or 0 for the calling thread. Default: every core, if the job repays starting them. */
-  workers?: number;
   /** A plan from `tune` or from an earlier result. The pilot is then skipped. */
   plan?: Plan;
   onProgress?(progress: Progress): void;
 }
 
-export const TUNE_KEYS = ["observable", "marginals", "seed", "method", "settings", "signal"];
+export const TUNE_KEYS = [
+  "observable",
+  "marginals",
+  "seed",
+  "method",
+  "settings",
+  "signal",
+  "workers",
+  "onPilotProgress",
+];
 export const ESTIMATE_KEYS = [
   ...TUNE_KEYS,
-  ...["replicates", "tolerance", "timeLimit", "workers", "plan", "onProgress"],
+  ...["replicates", "tolerance", "effectiveSamples", "timeLimit", "plan", "onProgress"],
 ];
 
 const MARGINAL_CHECKS: check.Checks = {
@@ -71,9 +92,11 @@ const OPTION_CHECKS: check.Checks = {
     typeof value?.aborted === "boolean" || check.mustBe(name, "an AbortSignal", value),
   replicates: (name, value) => check.integer(name, value, 2, LIMITS.replicates),
   tolerance: check.positive,
+  effectiveSamples: check.positive,
   timeLimit: check.positive,
   workers: (name, value) => check.integer(name, value, 0, LIMITS.workers),
   onProgress: check.callable,
+  onPilotProgress: check.callable,
 };
 
 function checkValues(prefix: string, values: object, checks: check.Checks): void {

@@ -1,8 +1,6 @@
 // A plan: every tuned value of a run, as plain JSON.
 
-import * as check from "./check.js";
-import { LangevinError, type Warning } from "./errors.js";
-import { LIMITS } from "./limits.js";
+import type { Warning } from "./errors.js";
 import type { Model, Observable } from "./models/model.js";
 import { kindOf, namesOf, type ObservableKind } from "./observables.js";
 
@@ -73,6 +71,63 @@ export interface Plan extends Dynamics {
   warnings: Warning[];
   /** Whether a regression's rows with equal covariates are summed first, which rounds otherwise. */
   mergeRows?: boolean;
+  /** s: "ubu" then runs kick, exact flow in the well s|z|²/2, kick. */
+  spring?: number;
+  /** Whether the base level takes a regression's gradient in single precision. */
+  singlePrecision?: boolean;
+  /** A is the scale after these stretches. A row is a factor, and then its unit direction. */
+  lowRank?: number[][];
+  /** A row is a coordinate, its centre, the rate, and the shares of the right and the left side. */
+  warps?: number[][];
+  /** ℓ and then b of each member of a program's groups. The program's fixed walls go with them. */
+  rescaling?: number[][];
+  /** For each value, its coefficients of (gᵢzₖ + gₖzᵢ)/2 − δᵢₖ for k ≤ i, where g = ∇U. */
+  secondOrder?: number[][];
+  /** A row is a value's place, three weights, its direction, and the place of each edge along that. */
+  marginalControls?: number[][];
+  /** A row is a value's place, and 1 if it has a mean but no variance, or 0 if it has neither. */
+  missingMoments?: number[][];
+  /** The blocks that give an effective sample of the worst mean, by which a short run is sized. */
+  blocksPerSample?: number;
+}
+
+/** The fields that format 1 lacks. */
+export const LATER_FIELDS = [
+  "mergeRows",
+  "spring",
+  "singlePrecision",
+  "lowRank",
+  "warps",
+  "rescaling",
+  "secondOrder",
+  "marginalControls",
+  "missingMoments",
+  "blocksPerSample",
+] as const;
+
+/** The numbers in a row of `marginalControls` before its direction. */
+export const MARGINAL_HEAD = 4;
+
+/** With no undefined fields, and the lowest format that can hold the rest. */
+export function withFormat(plan: Plan): Plan {
+  const defined = Object.fromEntries(
+    Object.entries(plan).filter(([, value]) => value !== undefined),
+  );
+  return {
+    ...(defined as Plan),
+    formatVersion: LATER_FIELDS.some((key) => key in defined) ? 2 : 1,
+  };
+}
+
+export function withoutControls(plan: Plan): Plan {
+  return { ...plan, controlVariates: [], secondOrder: undefined, marginalControls: undefined };
+}
+
+export function withoutEdges(plan: Plan): Plan {
+  const marginalControls = plan.marginalControls?.map((row) =>
+    row.slice(0, MARGINAL_HEAD + plan.dimension),
+  );
+  return { ...plan, edges: [], marginalControls };
 }
 
 /** Cost doubles with each level, and Euler's variance falls fourfold: this is the mean of the two. */
@@ -122,97 +177,4 @@ export function paperPlan(model: Model, observables: Observable[]): Plan {
     edges: [],
     warnings: [],
   };
-}
-
-type Check = (name: string, value: unknown) => unknown;
-
-function within(expected: string, accepts: (value: number) => boolean): Check {
-  return (name, value) => accepts(check.finite(name, value)) || check.mustBe(name, expected, value);
-}
-
-function whole(least: number, most: number): Check {
-  return (name, value) => check.integer(name, value, least, most);
-}
-
-export const DYNAMICS_CHECKS: Record<keyof Dynamics, Check> = {
-  combine: (name, value) => check.choice(name, value, COMBINATIONS),
-  coupling: (name, value) => check.choice(name, value, COUPLINGS),
-  friction: check.positive,
-  blockTime: check.positive,
-  baseLevel: whole(0, 24),
-  maxLevel: (name, value) => value === null || check.integer(name, value, 0, LIMITS.level),
-  burnIn: whole(0, LIMITS.blocks),
-  horizon: whole(0, LIMITS.blocks),
-  lag: whole(1, LIMITS.blocks),
-  maxBlocks: whole(1, LIMITS.blocks),
-  synchronousProbability: within("at least 0 and below 1", (value) => value >= 0 && value < 1),
-  positionNoise: check.positive,
-  levelProbability: within("above 0 and at most 1", (value) => value > 0 && value <= 1),
-  levelDecay: within("above 2, or the expected cost is infinite", (value) => value > 2),
-  proposalScale: check.positive,
-  particles: whole(1, 1_000_000),
-  startSpread: check.nonNegative,
-};
-
-/** Checks the rules that join one value to another, among those that are present. */
-export function checkDynamics(owner: string, values: Partial<Dynamics>, method: Method): void {
-  const { burnIn = 0, horizon = Infinity, baseLevel = 0, maxLevel, coupling } = values;
-  if (horizon < burnIn) check.invalid(`${owner}.horizon must be at least burnIn (${burnIn}).`);
-  if ((maxLevel ?? Infinity) < baseLevel) {
-    check.invalid(`${owner}.maxLevel must be at least baseLevel (${baseLevel}).`);
-  }
-  if (coupling === "rejection" && usesLevels(method)) {
-    check.invalid(
-      `${owner}.coupling "rejection" needs the method "mala" or "random-walk": ` +
-        "only reflection keeps two levels on one path.",
-    );
-  }
-}
-
-/** A list that is empty, or has `length` numbers, or has `length` rows of `width` numbers. */
-function checkTable(name: string, value: unknown, length?: number, width?: number): void {
-  const rows = check.list(name, value);
-  if (rows.length === 0) return;
-  if (width === undefined) check.numbers(name, value, length);
-  else
-    Array.from(check.list(name, value, length), (row) => check.numbers(`${name}[…]`, row, width));
-}
-
-/** Checks a stored or edited plan, since the WASM trusts its sizes. */
-export function checkPlan(plan: Plan, model: Model, observables: Observable[]): Plan {
-  const expected = paperPlan(model, observables);
-  if (plan?.formatVersion > 2) {
-    const message = `The plan has format ${plan.formatVersion}. Upgrade unbiased-langevin to read it.`;
-    throw new LangevinError("unsupported", message);
-  }
-  check.object("plan", plan, [...Object.keys(expected), "mergeRows"]);
-  check.choice("plan.formatVersion", plan.formatVersion, [1, 2]);
-  check.boolean("plan.mergeRows", plan.mergeRows ?? false);
-  check.choice("plan.method", plan.method, METHODS);
-  for (const key of ["dimension", "observables", "observableSizes"] as const) {
-    const [found, needed] = [plan[key], expected[key]].map((value) => JSON.stringify(value));
-    if (found !== needed) {
-      check.invalid(`plan.${key} is ${found}, but this run needs ${needed}. Tune a new plan.`);
-    }
-  }
-  for (const [key, checkValue] of Object.entries(DYNAMICS_CHECKS)) {
-    checkValue(`plan.${key}`, plan[key as keyof Dynamics]);
-  }
-  checkDynamics("plan", plan, plan.method);
-  if (!usesLevels(plan.method)) check.choice("plan.maxLevel", plan.maxLevel, [plan.baseLevel]);
-  if (plan.clip !== null) check.positive("plan.clip", plan.clip);
-
-  const { dimension, scale, controlVariates, edges } = plan;
-  const size = observedSize(plan);
-  const widthOf = (rows: unknown[]) => (Array.isArray(rows?.[0]) ? dimension : undefined);
-  checkTable("plan.starts", plan.starts, undefined, dimension);
-  checkTable("plan.scale", scale, dimension, widthOf(scale));
-  check.numbers("plan.centre", plan.centre, scale.length);
-  checkTable("plan.observableCentres", plan.observableCentres, size);
-  checkTable("plan.observableScales", plan.observableScales, size);
-  checkTable("plan.controlVariates", controlVariates, size, widthOf(controlVariates));
-  checkTable("plan.incrementCentres", plan.incrementCentres, 2, 2 * size);
-  checkTable("plan.edges", edges, size, Math.max(1, edges?.[0]?.length ?? 0));
-  check.list("plan.warnings", plan.warnings);
-  return plan;
 }

@@ -9,10 +9,22 @@ import { listObservables } from "./observables.js";
 import { drawSeed, type EstimateOptions, type MarginalOptions } from "./options.js";
 import { dynamicsOf } from "./settings.js";
 import { runPilot } from "./pilot/index.js";
-import { checkPlan, type Method, type Plan } from "./plan.js";
+import { Budget, usualBudget } from "./pilot/probe/budget.js";
+import { Probe, type Crew } from "./pilot/probe/probe.js";
+import { checkPlan } from "./plan-checks.js";
+import {
+  paperPlan,
+  withFormat,
+  withoutControls,
+  withoutEdges,
+  type Method,
+  type Plan,
+} from "./plan.js";
+import { coreCount } from "./platform/node.js";
 import type { Cost } from "./result/result.js";
-import type { Job } from "./run/job.js";
-import { secondsSince, type Work } from "./work.js";
+import { PilotCrew } from "./run/crew.js";
+import { toPortable, type Job } from "./run/job.js";
+import { finishAsync, finishSync, secondsSince, type Work } from "./work.js";
 
 export interface Prepared {
   job: Job;
@@ -43,16 +55,19 @@ export function reusePlan(model: Model, stored: Plan, options: EstimateOptions):
   const builtIn = Array.isArray(kinds) && !kinds.includes("custom");
   const given = options.observable ?? (builtIn ? (kinds as Observable[]) : undefined);
   const observables = listObservables(checkModel(model), given);
-  const plan = { ...checkPlan(stored, model, observables), ...dynamicsOf(settings) };
-  if (settings.controlVariates === false) plan.controlVariates = [];
+  let plan: Plan = { ...checkPlan(stored, model, observables), ...dynamicsOf(settings) };
+  if (settings.controlVariates === false) plan = withoutControls(plan);
   if (settings.centreIncrements === false) plan.incrementCentres = [];
-  if (marginals === false) plan.edges = [];
+  if (marginals === false) plan = withoutEdges(plan);
+  if (settings.horizon !== undefined) plan.blocksPerSample = undefined;
+  plan = withFormat(plan);
 
   const needsPilot = {
     method: method !== plan.method,
     marginals: marginals && !hasMarginals(plan, marginals === true ? {} : marginals),
     "settings.controlVariates": settings.controlVariates && plan.controlVariates.length === 0,
     "settings.precondition": settings.precondition !== undefined,
+    "settings.rescale": settings.rescale !== undefined,
     "settings.start": settings.start !== undefined,
   };
   for (const [name, needs] of Object.entries(needsPilot)) {
@@ -65,24 +80,57 @@ export function reusePlan(model: Model, stored: Plan, options: EstimateOptions):
   return { model: mergeRows(model), observables, plan: withMergedRows(plan) };
 }
 
-/** The options must have been checked. */
-export function* prepare(model: Model, options: EstimateOptions): Work<Prepared> {
+/** The plan as `tune` gives it. A crew is closed by whoever hires it. */
+function* findPlan(
+  model: Model,
+  options: EstimateOptions,
+  started: number,
+  hire?: (job: Job) => Crew | undefined,
+): Work<Prepared> {
   const seed = options.seed ?? drawSeed();
   if (options.plan !== undefined) {
     const job = { ...reusePlan(model, options.plan, options), seed };
     return { job, pilot: { pilotGradients: 0, pilotSeconds: 0 } };
   }
-  const started = performance.now();
-  const { method = "ubu", settings = {}, marginals } = options;
+  const { method, settings = {}, marginals, timeLimit, onPilotProgress } = options;
   const observables = listObservables(checkModel(model), options.observable);
-  checkSupport(model, method);
+  checkSupport(model, method ?? "ubu");
   const merged = mergeRowsIfWorthwhile(model);
-  const { plan, gradients } = yield* runPilot(merged ?? model, observables, seed, {
+  const job = { model: merged ?? model, observables, seed, plan: paperPlan(model, observables) };
+  // Whoever allows pairs more time to meet means the pilot to wait for them too.
+  const usual = settings.maxBlocks
+    ? Infinity
+    : usualBudget(traitsOf(job.model).work, model.dimension);
+  const budget = new Budget(settings.pilotBudget ?? usual, { started, timeLimit, onPilotProgress });
+  const probe = new Probe(job.model, observables, seed, budget, hire?.(job));
+  const tuned = yield* runPilot(probe, {
     method,
     settings,
     marginals: marginals === true ? {} : marginals || null,
   });
-  const pilot = { pilotGradients: gradients, pilotSeconds: secondsSince(started) };
-  const tuned = merged ? { model: merged, plan: withMergedRows(plan) } : { model, plan };
-  return { job: { ...tuned, observables, seed }, pilot };
+  const pilot = { pilotGradients: probe.gradients, pilotSeconds: secondsSince(started) };
+  return { job: { ...job, plan: merged ? withMergedRows(tuned) : tuned }, pilot };
+}
+
+/** The options must have been checked. `started` is when the caller began, by `performance.now()`. */
+export function prepareSync(model: Model, options: EstimateOptions, started: number): Prepared {
+  return finishSync(findPlan(model, options, started), options.signal);
+}
+
+/** Likewise, but the event loop keeps running, and a long pilot shares its chains among workers. */
+export async function prepare(
+  model: Model,
+  options: EstimateOptions,
+  started: number,
+): Promise<Prepared> {
+  let crew: PilotCrew | undefined;
+  const hire = (job: Job) => {
+    const [portable, threads] = [toPortable(job), options.workers ?? coreCount()];
+    return (crew = portable && threads > 1 ? new PilotCrew(portable, threads) : undefined);
+  };
+  try {
+    return await finishAsync(findPlan(model, options, started, hire), options.signal);
+  } finally {
+    crew?.close();
+  }
 }

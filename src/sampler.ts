@@ -7,7 +7,7 @@ import type { TuneOptions } from "./options.js";
 import type { Plan } from "./plan.js";
 import { reusePlan } from "./prepare.js";
 import { observedNames } from "./run/job.js";
-import { tallyLayout } from "./run/tally.js";
+import { tallyLayout } from "./wasm/tally.js";
 import { Engine } from "./wasm/engine.js";
 import { compiledModule } from "./wasm/module.js";
 import { finishSync } from "./work.js";

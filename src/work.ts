@@ -3,8 +3,11 @@
 import { LangevinError } from "./errors.js";
 import { nextTask } from "./platform/node.js";
 
-/** A computation that yields every few milliseconds at most, and returns a T. */
-export type Work<T> = Generator<void, T, void>;
+/**
+ * A computation that yields every few milliseconds at most, and returns a T. While it waits for
+ * other threads it yields a promise, which only `finishAsync` can honour.
+ */
+export type Work<T> = Generator<void | Promise<unknown>, T, void>;
 
 /** How long the event loop may wait. */
 const SLICE_MILLISECONDS = 12;
@@ -45,5 +48,14 @@ export async function finishAsync<T>(
     if (signal?.aborted) throw abortError();
     const step = work.next();
     if (step.done) return step.value;
+    if (step.value) await briefly(step.value);
   }
+}
+
+/** Waits for a promise, but no longer than an abort should take to be seen. */
+function briefly(promise: Promise<unknown>): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, 2 * SLICE_MILLISECONDS);
+    void promise.then(() => resolve(clearTimeout(timer)));
+  });
 }

@@ -18,7 +18,7 @@ import {
 } from "../src/index.ts";
 import { loadEngine } from "../src/run/executor.ts";
 import { alignedCount, Ledger } from "../src/run/ledger.ts";
-import { tallyLayout } from "../src/run/tally.ts";
+import { tallyLayout } from "../src/wasm/tally.ts";
 import { compiledModule } from "../src/wasm/module.ts";
 import { finishSync } from "../src/work.ts";
 import { scratch } from "./support/command.js";

@@ -2,13 +2,11 @@
 
 import { Fault, Status } from "../fault";
 import { observe } from "../host";
-import { Matrix } from "../matrix";
 import { Target } from "../models/target";
 import { Plan } from "../plan";
 import {
   addProduct,
   address,
-  addScaled,
   addToEntry,
   allocateVector,
   copy,
@@ -19,26 +17,30 @@ import {
   multiply,
   scale,
   setEntry,
+  squaredNorm,
 } from "../vector";
+import { binOf } from "./bins";
+import { Controls, ControlSums } from "./controls";
 
 const enum Observable {
   Position,
   Square,
   SquaredNorm,
+  Custom,
 }
 
-/** Running sums of φ − centre, of its square, of bin counts and of ∇U. */
+/** Running sums of φ − centre, of its square, of bin counts and for the control variates. */
 export class Sums {
   first: usize;
   second: usize;
   bins: usize;
-  gradient: usize;
+  controls: ControlSums;
 
-  constructor(observer: Observer, dimension: i32) {
+  constructor(observer: Observer) {
     this.first = allocateVector(observer.size);
     this.second = allocateVector(observer.size);
     this.bins = allocateVector(observer.binCount);
-    this.gradient = allocateVector(dimension);
+    this.controls = observer.controls.allocateSums();
   }
 }
 
@@ -52,12 +54,11 @@ export class Observer {
   /** Bins over all values. */
   binCount: i32 = 0;
   outputCount: i32 = 0;
-  hasControlVariates: bool;
+  controls!: Controls;
   centres: usize = 0;
   private edgeCount: i32 = 0;
   private values: usize = 0;
   private hostPoint: usize = 0;
-  private controlMatrix: Matrix | null = null;
 
   constructor(
     private plan: Plan,
@@ -73,11 +74,7 @@ export class Observer {
     this.values = allocateVector(size);
     this.hostPoint = allocateVector(target.userSize);
     this.centres = plan.observableCentres.toVector(size);
-    const controls = plan.controlVariates;
-    this.hasControlVariates = controls.length > 0;
-    if (controls.length > size) {
-      this.controlMatrix = new Matrix(controls.values, size, plan.dimension, plan.dimension, 1);
-    }
+    this.controls = new Controls(plan, size, this.edgeCount);
   }
 
   /** φ at z, valid until the next call. */
@@ -85,6 +82,9 @@ export class Observer {
     const plan = this.plan;
     const userSize = this.target.userSize;
     const x = this.target.toUser(z);
+    // A model's own values can be NaN at a finite point, as a program's generated quantities can.
+    const isChecked =
+      !isFinite(squaredNorm(x, userSize)) && isFinite(squaredNorm(z, plan.dimension));
     let out = this.values;
     for (let i = 0; i < plan.observables.length; i++) {
       const kind = <i32>plan.observables.at(i);
@@ -93,6 +93,7 @@ export class Observer {
       else if (kind == Observable.Square) multiply(out, x, x, userSize);
       else if (kind == Observable.SquaredNorm) store<f64>(out, dot(x, x, userSize));
       else this.askHost(out, i, x, size);
+      if (isChecked || kind == Observable.Custom) this.checkFinite(out, size, x);
       out = address(out, size);
     }
     return this.values;
@@ -103,6 +104,9 @@ export class Observer {
     // x may be a chain's own position, which the host must not be able to change.
     copy(this.hostPoint, x, this.target.userSize);
     observe(index, this.hostPoint, out);
+  }
+
+  private checkFinite(out: usize, size: i32, x: usize): void {
     const bad = firstNonFinite(out, size);
     if (bad < 0) return;
     this.fault.raiseAt(Status.BadObservable, <i32>((out - this.values) >> 3) + bad, x);
@@ -112,7 +116,7 @@ export class Observer {
     memory.fill(sums.first, 0, laneBytes(this.size));
     memory.fill(sums.second, 0, laneBytes(this.size));
     memory.fill(sums.bins, 0, laneBytes(this.binCount));
-    memory.fill(sums.gradient, 0, laneBytes(this.plan.dimension));
+    this.controls.clear(sums.controls);
   }
 
   add(sums: Sums, weight: f64, z: usize): void {
@@ -133,21 +137,11 @@ export class Observer {
     if (this.edgeCount) this.countBins(sums.bins, weight);
   }
 
-  addGradient(sums: Sums, weight: f64, gradient: usize): void {
-    addScaled(sums.gradient, sums.gradient, weight, gradient, this.plan.dimension);
-  }
-
-  /** A bin includes its upper edge. */
   private countBins(bins: usize, weight: f64): void {
     const edgeCount = this.edgeCount;
     for (let j = 0; j < this.size; j++) {
       const edges = address(this.plan.edges.values, j * edgeCount);
-      const value = entry(this.values, j);
-      let bin = 0;
-      for (let span = edgeCount; span > 1; span -= span >> 1) {
-        bin += select(span >> 1, 0, entry(edges, bin + (span >> 1) - 1) < value);
-      }
-      bin += i32(entry(edges, bin) < value);
+      const bin = binOf(entry(this.values, j), edges, edgeCount);
       addToEntry(bins, j * (edgeCount + 1) + bin, weight);
     }
   }
@@ -155,7 +149,7 @@ export class Observer {
   /** Writes the outputs, `factor` times the sums, to `out`. The sums are used up. */
   finish(out: usize, factor: f64, sums: Sums): void {
     const size = this.size;
-    if (this.hasControlVariates) this.subtractControlVariates(sums);
+    this.controls.subtract(sums.first, sums.second, sums.bins, sums.controls);
     copy(out, sums.first, size);
     copy(address(out, size), sums.second, size);
     copy(address(out, 2 * size), sums.bins, this.binCount);
@@ -169,17 +163,5 @@ export class Observer {
       }
     }
     scale(out, factor, out, this.outputCount);
-  }
-
-  /** φ − C ∇U is linear in ∇U, so C is applied once, to the sum. */
-  private subtractControlVariates(sums: Sums): void {
-    const dimension = this.plan.dimension;
-    scale(sums.gradient, -1, sums.gradient, dimension);
-    const matrix = this.controlMatrix;
-    if (matrix) return matrix.apply(sums.first, sums.first, sums.gradient);
-    const coefficients = this.plan.controlVariates;
-    for (let j = 0; j < this.size; j++) {
-      addToEntry(sums.first, j, coefficients.at(j) * entry(sums.gradient, j % dimension));
-    }
   }
 }

@@ -48,7 +48,7 @@ export class SchrodingerFollmer extends Replicate {
     super();
     const dimension = plan.dimension;
     this.points = new Noise(dimension, 1);
-    this.sums = new Sums(observer, dimension);
+    this.sums = new Sums(observer);
     this.stride = (dimension + 8) & ~7;
     this.paths = allocateVector(2 * SETS * this.stride);
     this.drift = allocateVector(dimension);

@@ -1,5 +1,5 @@
 // Mergeable counts and moments of a set of replicates. docs/abi.md gives the layout, and
-// src/run/tally.ts merges with the same arithmetic, bit for bit.
+// src/wasm/tally.ts merges with the same arithmetic, bit for bit.
 
 import { DEEPEST_LEVEL, Plan } from "../plan";
 import {

@@ -20,7 +20,7 @@ export class Term {
   /** The outputs, once `advance` has returned true. */
   values: usize;
   fine: TimeAverage;
-  private coarse: TimeAverage;
+  coarse: TimeAverage;
   private coarseValues: usize;
   private block: i32 = 0;
 

@@ -27,7 +27,7 @@ export class TimeAverage {
     private observer: Observer,
   ) {
     this.pair = new Pair(plan.dimension);
-    this.sums = new Sums(observer, plan.dimension);
+    this.sums = new Sums(observer);
   }
 
   begin(): void {
@@ -51,8 +51,13 @@ export class TimeAverage {
     if (weight == 0) return;
     const observer = this.observer;
     observer.add(this.sums, weight, chain.position);
-    if (!observer.hasControlVariates) return;
-    observer.addGradient(this.sums, weight, this.kernel.gradientAt(chain));
+    if (!observer.controls.isUsed) return;
+    observer.controls.add(
+      this.sums.controls,
+      weight,
+      chain.position,
+      this.kernel.gradientAt(chain),
+    );
   }
 
   finish(out: usize): void {

@@ -32,7 +32,7 @@ export abstract class Integrator {
 
   constructor(
     protected plan: Plan,
-    private target: Target,
+    protected target: Target,
     protected noise: Noise,
   ) {
     this.dimension = plan.dimension;
@@ -58,7 +58,7 @@ export abstract class Integrator {
 
   /** Puts ∇U in `gradient`, and returns the factor that clips it to the norm `clip`. */
   @inline protected evaluate(chain: Chain, clip: f64): f64 {
-    this.target.gradient(this.gradient, chain.position);
+    this.target.gradientOf(this.gradient, chain);
     return clipFactor(this.gradient, clip, this.dimension);
   }
 }

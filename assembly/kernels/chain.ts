@@ -9,6 +9,11 @@ export class Chain {
   /** ∇U and U at the position, which a Metropolis chain keeps. */
   gradient: usize;
   potential: f64 = 0;
+  /** Whether a Langevin chain's `gradient` is that at its position, and whether it has had a kick. */
+  hasGradient: bool = false;
+  hasMoved: bool = false;
+  /** Whether it is at the base level, where a rough gradient may serve. */
+  isRough: bool = false;
 
   constructor(private dimension: i32) {
     this.position = allocateVector(dimension);
@@ -21,6 +26,8 @@ export class Chain {
     copy(this.velocity, other.velocity, this.dimension);
     copy(this.gradient, other.gradient, this.dimension);
     this.potential = other.potential;
+    this.hasGradient = false;
+    this.hasMoved = other.hasMoved;
   }
 }
 

@@ -6,6 +6,7 @@
 import { reflectLastMove } from "../couplings/reflection";
 import { Integrator } from "../integrators/integrator";
 import { Target } from "../models/target";
+import { Plan } from "../plan";
 import { Noise } from "../random/noise";
 import { copy } from "../vector";
 import { Chain, Pair } from "./chain";
@@ -16,24 +17,28 @@ export class LangevinKernel extends Kernel {
     private integrator: Integrator,
     private target: Target,
     private noise: Noise,
-    private synchronousProbability: f64,
+    private plan: Plan,
   ) {
     super();
   }
 
   start(chain: Chain): void {
     copy(chain.velocity, this.noise.next(), this.target.dimension);
+    chain.hasGradient = false;
+    chain.hasMoved = false;
   }
 
   advance(fine: Pair, coarse: Pair | null, level: i32): void {
     const integrator = this.integrator;
     integrator.setLevel(level);
+    this.prepare(fine, level);
+    if (coarse) this.prepare(coarse, level - 1);
     if (coarse) integrator.runTwoLevels(fine, coarse);
     else integrator.run(fine);
 
     if (!fine.apart && !(coarse && coarse.apart)) return;
     const stream = this.noise.stream;
-    if (stream.uniform() < this.synchronousProbability) return;
+    if (stream.uniform() < this.plan.synchronousProbability) return;
     // One coin and one uniform serve both levels, so that they tend to meet together.
     const logUniform = Math.log(stream.uniform());
     const dimension = this.target.dimension;
@@ -41,8 +46,16 @@ export class LangevinKernel extends Kernel {
     if (coarse && coarse.apart) reflectLastMove(coarse, integrator.coarse, logUniform, dimension);
   }
 
+  @inline private prepare(pair: Pair, level: i32): void {
+    const isRough = this.plan.singlePrecision && level == this.plan.baseLevel;
+    pair.leader.isRough = isRough;
+    pair.follower.isRough = isRough;
+  }
+
+  /** A splitting that opens its block with a kick takes this gradient over. */
   gradientAt(chain: Chain): usize {
-    this.target.gradient(chain.gradient, chain.position);
+    this.target.gradientOf(chain.gradient, chain);
+    chain.hasGradient = true;
     return chain.gradient;
   }
 }

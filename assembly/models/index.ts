@@ -8,12 +8,17 @@ import { Gaussian } from "./gaussian";
 import { GinzburgLandau } from "./ginzburg-landau";
 import { HostModel } from "./host-model";
 import { Logistic } from "./logistic";
+import { LowRank } from "./low-rank";
 import { Model } from "./model";
 import { Preconditioner } from "./preconditioner";
+import { Rescaled } from "./rescaled";
 import { TapeModel } from "./tape-model";
 import { Target } from "./target";
+import { Warped } from "./warped";
 
-function createModel(dimension: i32, data: RecordReader, map: Preconditioner, fault: Fault): Model {
+export function createModel(record: usize, plan: Plan, map: Preconditioner, fault: Fault): Model {
+  const dimension = plan.dimension;
+  const data = new RecordReader(record);
   const kind = data.integer();
   if (kind == 1) return new Gaussian(dimension, data);
   if (kind == 2) return new DoubleWell(dimension);
@@ -24,7 +29,15 @@ function createModel(dimension: i32, data: RecordReader, map: Preconditioner, fa
   return new HostModel(dimension, data, fault);
 }
 
-export function createTarget(record: usize, plan: Plan, fault: Fault): Target {
+export function createPreconditioner(plan: Plan): Preconditioner {
   const map = new Preconditioner(plan.dimension, plan.centre, plan.scale);
-  return new Target(createModel(plan.dimension, new RecordReader(record), map, fault), map);
+  if (plan.lowRank.length) map.lowRank = new LowRank(plan.lowRank, plan.dimension);
+  return map;
+}
+
+/** The chains' z goes through the preconditioner, the warps and the rescaling, in that order. */
+export function createTarget(model: Model, plan: Plan, map: Preconditioner): Target {
+  if (plan.isRescaled) model = new Rescaled(model, model.rescaling(), plan.rescaling);
+  if (plan.warps.length) model = new Warped(model, plan.warps);
+  return new Target(model, map);
 }

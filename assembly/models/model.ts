@@ -1,5 +1,7 @@
 // What a density supplies. U is its negative logarithm, up to a constant.
 
+import { Tape } from "../tape/tape";
+
 /** Arguments are vectors in the sense of vector.ts, and `out` keeps its zero padding. */
 export abstract class Model {
   /** Whether the model took the preconditioner into its data, and so works in z rather than x. */
@@ -14,6 +16,16 @@ export abstract class Model {
 
   /** out = ∇U(x) */
   abstract gradient(out: usize, x: usize): void;
+
+  /** Nearly ∇U, and sooner. The levels correct it, as long as it is a fixed function of x. */
+  roughGradient(out: usize, x: usize): void {
+    this.gradient(out, x);
+  }
+
+  /** The tape that rescales this model's groups. Only a model with one may be asked. */
+  rescaling(): Tape {
+    return unreachable();
+  }
 
   abstract potential(x: usize): f64;
 

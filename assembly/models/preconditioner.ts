@@ -3,6 +3,7 @@
 import { Matrix } from "../matrix";
 import { Field } from "../record";
 import { addProducts, allocateVector, copy, multiply } from "../vector";
+import { LowRank } from "./low-rank";
 
 export class Preconditioner {
   centre: usize;
@@ -11,6 +12,8 @@ export class Preconditioner {
   private forward: Matrix | null = null;
   private backward: Matrix | null = null;
   private zero: usize;
+  /** If there is one, A is the scale times this. */
+  lowRank: LowRank | null = null;
 
   /** `scale` is empty (x = z), the diagonal of A, or all of A row by row. */
   constructor(
@@ -32,6 +35,8 @@ export class Preconditioner {
   /** x at z, in `scratch` unless it is z itself. */
   @inline toModel(scratch: usize, z: usize): usize {
     if (this.isIdentity) return z;
+    const lowRank = this.lowRank;
+    if (lowRank) z = lowRank.apply(z);
     const forward = this.forward;
     if (forward) forward.apply(scratch, this.centre, z);
     else addProducts(scratch, this.centre, this.diagonal, z, this.dimension);
@@ -44,5 +49,7 @@ export class Preconditioner {
     if (backward) backward.apply(out, this.zero, covector);
     else if (this.isIdentity) copy(out, covector, this.dimension);
     else multiply(out, this.diagonal, covector, this.dimension);
+    const lowRank = this.lowRank;
+    if (lowRank) copy(out, lowRank.apply(out), this.dimension);
   }
 }

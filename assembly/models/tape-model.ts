@@ -1,18 +1,20 @@
-// A density given as two tapes, such as a compiled Stan program.
+// A density given as tapes, such as a compiled Stan program.
 //
 // The first gives ∇U and a count of failures for each of the program's demands, then stops, and
-// then gives U. The second gives the user's values.
+// then gives U. The second gives the user's values. A third may follow, for rescaled.ts.
 
 import { Fault, Status } from "../fault";
 import { RecordReader } from "../record";
 import { Tape } from "../tape/tape";
-import { allocateVector, entry, firstNonFinite, scale, setEntry, squaredNorm } from "../vector";
+import { allocateVector, entry, firstNonFinite, scale, squaredNorm } from "../vector";
 import { Model } from "./model";
 
 export class TapeModel extends Model {
   private density: Tape;
   private values: Tape;
   private userPoint: usize;
+  private mapRecord: usize;
+  private map: Tape | null = null;
 
   constructor(
     dimension: i32,
@@ -22,6 +24,7 @@ export class TapeModel extends Model {
     super(dimension);
     this.density = new Tape(data);
     this.values = new Tape(data);
+    this.mapRecord = data.next;
     this.userSize = this.values.resultCount;
     this.userPoint = allocateVector(this.userSize);
     fault.setPointSize(this.userSize);
@@ -30,13 +33,13 @@ export class TapeModel extends Model {
   constrain(x: usize): usize {
     scale(this.values.inputs, 1, x, this.dimension);
     this.values.start();
-    this.copyResults(this.userPoint, this.values, this.userSize);
+    this.values.takeResults(this.userPoint, 0, this.userSize);
     return this.userPoint;
   }
 
-  private copyResults(out: usize, tape: Tape, size: i32): void {
-    scale(out, 1, tape.results, size);
-    if (size & 1) setEntry(out, size, 0);
+  rescaling(): Tape {
+    if (!this.map) this.map = new Tape(new RecordReader(this.mapRecord));
+    return this.map!;
   }
 
   private start(x: usize): usize {
@@ -55,7 +58,7 @@ export class TapeModel extends Model {
 
   private takeGradient(out: usize, x: usize): void {
     const dimension = this.dimension;
-    this.copyResults(out, this.density, dimension);
+    this.density.takeResults(out, 0, dimension);
     const wall = this.wallHit();
     if ((wall < 0 && isFinite(squaredNorm(out, dimension))) || this.fault.raised) return;
     const index = firstNonFinite(out, dimension);

@@ -1,5 +1,6 @@
 // The density as the chains see it: a model behind its preconditioner, with its cost counted.
 
+import { Chain } from "../kernels/chain";
 import { allocateVector } from "../vector";
 import { Model } from "./model";
 import { Preconditioner } from "./preconditioner";
@@ -32,6 +33,13 @@ export class Target {
       this.model.gradient(this.modelGradient, this.preconditioner.toModel(this.x, z));
       this.preconditioner.pullBack(out, this.modelGradient);
     }
+  }
+
+  /** ∇U at a chain's position, as its level takes it. */
+  @inline gradientOf(out: usize, chain: Chain): void {
+    if (!chain.isRough || !this.worksInZ) return this.gradient(out, chain.position);
+    this.evaluations += 1;
+    this.model.roughGradient(out, chain.position);
   }
 
   potential(z: usize): f64 {

@@ -1,7 +1,7 @@
 // A straight-line program over arrays of f64, and its interpreter.
 
 import { RecordReader } from "../record";
-import { address, allocateVector, copy, setEntry } from "../vector";
+import { address, allocateVector, copy, scale, setEntry } from "../vector";
 import { Arithmetic, chain, gather, gatherMultiplyAdd, scalars } from "./arithmetic";
 import { runBlock, scratchLength } from "./blocks";
 import { mapEntries } from "./elementwise";
@@ -39,6 +39,12 @@ export class Tape {
       const linked = value < 0 ? address(values, -1 - value) : <usize>value;
       store<u32>(this.code + ((<usize>i) << 2), linked);
     }
+  }
+
+  /** Copies `count` results, from number `first` on, into a vector. */
+  takeResults(out: usize, first: i32, count: i32): void {
+    scale(out, 1, address(this.results, first), count);
+    if (count & 1) setEntry(out, count, 0);
   }
 
   /** Runs the first part, and returns where the second begins. */

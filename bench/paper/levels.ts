@@ -2,7 +2,7 @@
 
 import { tuneSync, type Plan } from "../../src/index.js";
 import { mean, sum } from "../../src/math/vector.js";
-import { Probe } from "../../src/pilot/probe.js";
+import { Probe } from "../../src/pilot/probe/probe.js";
 import { finishSync } from "../../src/work.js";
 import { slope } from "./fit.js";
 import { bySize, METHODS, OBSERVABLE, type Point, type Subject } from "./setup.js";
@@ -10,7 +10,7 @@ import { bySize, METHODS, OBSERVABLE, type Point, type Subject } from "./setup.j
 function sampleIncrements(probe: Probe, plan: Plan, level: number, count: number): Float64Array[] {
   probe.load(plan);
   return Array.from({ length: count }, () => {
-    const outcome = finishSync(probe.term(level));
+    const outcome = finishSync(probe.run([{ kind: "term", level }]))?.[0];
     if (!outcome) throw probe.failure;
     return outcome.values.slice(0, plan.dimension + 1);
   });

@@ -2,7 +2,7 @@
 
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { METHODS, type Method } from "../plan.js";
-import { DEFAULT_REPLICATES } from "../run/schedule.js";
+import { DEFAULT_REPLICATES } from "../run/length.js";
 import { splitNames } from "../table/names.js";
 
 export interface TableFlags {

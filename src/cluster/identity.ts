@@ -2,13 +2,10 @@
 
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { accumulate } from "../math/vector.js";
 import { initialPoint } from "../models/custom.js";
 import type { Model } from "../models/model.js";
-import { Probe } from "../pilot/probe.js";
-import { observedSize } from "../plan.js";
+import { Probe } from "../pilot/probe/probe.js";
 import type { Job } from "../run/job.js";
-import { finishSync } from "../work.js";
 
 export interface Identity {
   model: string;
@@ -38,7 +35,7 @@ export function moduleDigest(url: string): string {
 /** Data that a closure holds cannot be read, but it shows in the gradient. */
 function sampleGradient(model: Model): string {
   const probe = new Probe(model, ["position"], 0);
-  probe.loadFrame();
+  probe.loadChart();
   const point = initialPoint(model).map((x, i) => x + 0.01 * (1 + (i % 7)));
   return String(probe.gradient(point)?.map((value) => Number(value.toPrecision(10))));
 }
@@ -60,9 +57,8 @@ export function identify(model: Model): Identity {
 export function sampleObservables({ model, observables, plan, seed }: Job): string {
   if (!plan.observables.includes("custom")) return "";
   const probe = new Probe(model, observables, seed);
-  const sums = new Float64Array(observedSize(plan));
   const start = Float64Array.from(plan.starts[0] ?? new Float64Array(plan.dimension));
   probe.load(plan);
-  finishSync(probe.walk(start, 500, ({ z }) => accumulate(sums, 1, probe.observe(z))));
+  const sums = probe.sumAlongChain(start, 500);
   return digest(String(sums.map((value) => Number(value.toPrecision(10)))));
 }

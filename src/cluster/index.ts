@@ -15,7 +15,10 @@ export { mergeShards } from "./merge.js";
 export { startWorker, type QueueWorker, type WorkerOptions } from "./queue/worker.js";
 export type { ClusterOptions };
 
-export interface ShardOptions extends Omit<ClusterOptions, "tolerance" | "timeLimit"> {
+export interface ShardOptions extends Omit<
+  ClusterOptions,
+  "tolerance" | "effectiveSamples" | "timeLimit"
+> {
   /** Shard `index` of `count`, counted from 1. `replicates` is the whole run's. */
   shard: { index: number; count: number };
   /** The file to write. */

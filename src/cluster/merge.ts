@@ -6,7 +6,7 @@ import { sum } from "../math/vector.js";
 import type { Result } from "../result/result.js";
 import { summarize } from "../result/summarize.js";
 import { Ledger } from "../run/ledger.js";
-import { tallyLayout } from "../run/tally.js";
+import { tallyLayout } from "../wasm/tally.js";
 import { otherMaker } from "./maker.js";
 import { shardRange } from "./shard.js";
 import { difference, readStored, restore, type StoredRun } from "./stored.js";

@@ -7,7 +7,7 @@ import { LangevinError } from "../errors.js";
 import type { Plan } from "../plan.js";
 import { loadEngine, runChunk, type Outcome } from "../run/executor.js";
 import type { Job } from "../run/job.js";
-import type { Chunk } from "../run/tally.js";
+import type { Chunk } from "../wasm/tally.js";
 import { compiledModule } from "../wasm/module.js";
 import { finishAsync } from "../work.js";
 import { digest } from "./identity.js";

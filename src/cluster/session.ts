@@ -7,14 +7,16 @@ import { prepare, type Prepared } from "../prepare.js";
 import { collectHere } from "../run/collect.js";
 import { observedNames, type Job } from "../run/job.js";
 import { Ledger } from "../run/ledger.js";
+import { sizeJob } from "../run/length.js";
 import { Schedule } from "../run/schedule.js";
-import { tallyLayout } from "../run/tally.js";
-import { finishAsync, secondsSince } from "../work.js";
+import { tallyLayout } from "../wasm/tally.js";
+import { secondsSince } from "../work.js";
 import { checkOutputs } from "./files.js";
 import { sampleObservables } from "./identity.js";
 import { MAKER } from "./maker.js";
 import { prove, type Proof } from "./proof.js";
 import { connect } from "./queue/connect.js";
+import { assess } from "../result/estimates.js";
 import { collectOnQueue } from "./queue/executor.js";
 import {
   announceResume,
@@ -61,8 +63,12 @@ async function tuneOrResume(
   resumed?: Checkpoint,
 ): Promise<Tuned> {
   const { observable, signal } = options;
-  const given = resumed ? { observable, plan: resumed.run.plan, seed: resumed.run.seed } : options;
-  const { job, pilot } = await finishAsync(prepare(model, given), signal);
+  const given = resumed
+    ? { observable, signal, plan: resumed.run.plan, seed: resumed.run.seed }
+    : options;
+  const { job: planned, pilot } = await prepare(model, given, performance.now());
+  // A checkpoint keeps the window that it began with.
+  const job = resumed ? planned : sizeJob(planned, options);
   const observed = isStored ? sampleObservables(job) : "";
   const proof = await prove(job, signal);
   if (resumed) checkSameRun(resumed, { observed, proof: proof.digest });
@@ -81,7 +87,7 @@ function scheduleRest(
   const [first, end] = shard ? shardRange(shard) : [0];
   const ledger = resumed ? restore(resumed.run) : new Ledger(tallyLayout(job.plan), first);
   const replicates = shard ? end - first : options.replicates;
-  return new Schedule(job, ledger, { ...options, replicates }, started);
+  return new Schedule(job, ledger, { ...options, replicates }, started, assess);
 }
 
 /** The clock of the replicates starts with this call. */

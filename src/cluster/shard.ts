@@ -2,7 +2,7 @@
 
 import * as check from "../check.js";
 import type { EstimateOptions } from "../options.js";
-import { DEFAULT_REPLICATES } from "../run/schedule.js";
+import { DEFAULT_REPLICATES, isOpenEnded } from "../run/length.js";
 
 /** Shard `index` of `count`, counted from 1, in a run of `replicates` in all. */
 export interface ShardPlace {
@@ -15,9 +15,11 @@ export interface ShardPlace {
 export function placeShard(
   options: EstimateOptions & { shard: Omit<ShardPlace, "replicates"> },
 ): ShardPlace {
-  const { tolerance, timeLimit, seed, replicates = DEFAULT_REPLICATES } = options;
-  if (tolerance !== undefined || timeLimit !== undefined) {
-    check.invalid("A shard needs a fixed count: give replicates, and no tolerance or time limit.");
+  const { seed, replicates = DEFAULT_REPLICATES } = options;
+  if (isOpenEnded(options)) {
+    check.invalid(
+      "A shard needs a fixed count: give replicates, and no tolerance, effective samples or time limit.",
+    );
   }
   if (seed === undefined) check.invalid("A shard needs a seed, the same for every shard.");
   const given = check.object("shard", options.shard, ["index", "count"]);

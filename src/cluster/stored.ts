@@ -5,7 +5,7 @@ import { LangevinError, messageOf } from "../errors.js";
 import type { Plan } from "../plan.js";
 import type { Cost } from "../result/result.js";
 import { alignedCount, Ledger } from "../run/ledger.js";
-import { tallyLayout, type Tally } from "../run/tally.js";
+import { tallyLayout, type Tally } from "../wasm/tally.js";
 import { writeAtomically } from "./files.js";
 import { canonical, digest, type Identity } from "./identity.js";
 import type { Maker } from "./maker.js";

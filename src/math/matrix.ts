@@ -1,4 +1,7 @@
 // The dense linear algebra that tuning needs. A matrix is a list of rows.
+//
+// A library such as ml-matrix would double the browser bundle for these few short loops, and the
+// heavy work is in WASM already (algebra.ts).
 
 import { accumulate, dot, scaled, type Vector } from "./vector.js";
 
@@ -80,40 +83,4 @@ export function invertLower(lower: Matrix): Matrix {
 export function invertFromCholesky(factor: Matrix): Matrix {
   const inverse = invertLower(factor);
   return multiply(transpose(inverse), inverse);
-}
-
-/** Rotates rows p and q of a matrix in place. */
-function rotate(p: Vector, q: Vector, cosine: number, sine: number): void {
-  for (let k = 0; k < p.length; k++) {
-    const old = p[k];
-    p[k] = cosine * old - sine * q[k];
-    q[k] = sine * old + cosine * q[k];
-  }
-}
-
-/**
- * (aᵀa)^½ for a square matrix a of full rank. Jacobi rotations make the rows orthogonal, which
- * leaves aᵀa as it is and turns the rows into its eigenvectors, times their singular values.
- */
-export function rootOfGram(a: Matrix): Matrix {
-  const rows = a.map((row) => row.slice());
-  for (let sweep = 0, rotated = true; rotated && sweep < 30; sweep++) {
-    rotated = false;
-    const squares = rows.map((row) => dot(row, row));
-    for (let p = 0; p < rows.length; p++) {
-      for (let q = p + 1; q < rows.length; q++) {
-        const cross = dot(rows[p], rows[q]);
-        if (!(cross * cross > 1e-8 * squares[p] * squares[q])) continue;
-        const ratio = (squares[q] - squares[p]) / (2 * cross);
-        const tangent = (ratio < 0 ? -1 : 1) / (Math.abs(ratio) + Math.sqrt(1 + ratio * ratio));
-        const cosine = 1 / Math.sqrt(1 + tangent * tangent);
-        rotate(rows[p], rows[q], cosine, cosine * tangent);
-        squares[p] -= tangent * cross;
-        squares[q] += tangent * cross;
-        rotated = true;
-      }
-    }
-  }
-  const units = rows.map((row) => scaled(1 / Math.sqrt(dot(row, row)), row));
-  return multiply(transpose(rows), units);
 }

@@ -44,6 +44,13 @@ export function mean(values: ArrayLike<number>): number {
   return sum(values) / values.length;
 }
 
+export function variance(values: Vector): number {
+  const centre = mean(values);
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += (values[i] - centre) ** 2;
+  return total / (values.length - 1);
+}
+
 /** The largest value, or NaN if any is NaN. */
 export function largest(values: ArrayLike<number>): number {
   let most = -Infinity;
@@ -52,8 +59,10 @@ export function largest(values: ArrayLike<number>): number {
 }
 
 /** The least value that a share `p` of the values do not exceed. */
-export function quantile(values: ArrayLike<number>, p: number): number {
-  return Float64Array.from(values).sort()[Math.max(0, Math.ceil(p * values.length) - 1)];
+export function quantile(values: ArrayLike<number>, p: number, isSorted = false): number {
+  return (isSorted ? values : Float64Array.from(values).sort())[
+    Math.max(0, Math.ceil(p * values.length) - 1)
+  ];
 }
 
 export function clamp(value: number, least: number, most: number): number {

@@ -7,13 +7,18 @@ export interface Traits {
   number: number;
   /** Such a density has one mode, and its Hessian there is a sound preconditioner. */
   isLogConcave: boolean;
-  /** Whether that Hessian may have entries off its diagonal. */
+  /** Whether its coordinates may be correlated. */
   isCoupled: boolean;
   /** Whether the gradient and the values are known to have no kinks or steps. */
   isSmooth: boolean;
   hasLogDensity: boolean;
-  /** Whether a user wrote the density, so that it may be improper, or have walls and jumps. */
+  /** Whether a user wrote the density, so that it may be improper or have any tails. */
   isUsers: boolean;
+  /** Whether its log density may be −∞ somewhere, and may have a step. */
+  mayHaveWalls: boolean;
+  mayJump: boolean;
+  /** Roughly the multiplications in a gradient. */
+  work: number;
   /** Whether it is JavaScript, whose gradient may be wrong and which only a module can carry. */
   isCode: boolean;
   /** Whether its users want quantiles, as of a posterior, more than moments. */
@@ -30,10 +35,14 @@ export interface Traits {
 
 /** How each kind differs from a smooth density of our own. */
 const KINDS = {
-  custom: ({ definition, data }) => ({
+  custom: ({ definition, data, dimension }) => ({
     number: 0,
     isSmooth: false,
     hasLogDensity: definition?.logDensity !== undefined,
+    mayHaveWalls: definition?.logDensity !== undefined,
+    mayJump: definition?.logDensity !== undefined,
+    // JavaScript that takes a gradient seldom does less.
+    work: 1000 + 100 * dimension,
     isUsers: true,
     isCode: true,
     isPosterior: true,
@@ -46,12 +55,15 @@ const KINDS = {
     isCoupled: precision.length > mean.length,
     initial: mean,
   }),
-  "double-well": () => ({ number: 2 }),
+  "double-well": () => ({ number: 2, isCoupled: false }),
   "ginzburg-landau": () => ({ number: 3 }),
   logistic: () => ({ number: 4, isLogConcave: true, isPosterior: true, isRegression: true }),
   stan: ({ program }) => ({
     number: 5,
     isSmooth: program!.isSmooth,
+    // A logarithm or a root of something negative is a wall that no demand shows.
+    mayHaveWalls: true,
+    mayJump: program!.mayJump,
     isUsers: true,
     isPosterior: true,
     coordinates: program!.coordinates,
@@ -67,6 +79,9 @@ export function traitsOf(model: Model): Traits {
     isSmooth: true,
     hasLogDensity: true,
     isUsers: false,
+    mayHaveWalls: false,
+    mayJump: false,
+    work: model.data.reduce((total, field) => total + field.length, model.dimension),
     isCode: false,
     isPosterior: false,
     isRegression: false,

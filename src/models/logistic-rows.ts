@@ -1,5 +1,6 @@
 // A regression's rows as counts of successes and trials, and the merging of rows that repeat.
 
+import { traitsOf } from "./kinds.js";
 import type { Model } from "./model.js";
 
 export interface Rows {
@@ -84,7 +85,7 @@ function withRows(model: Model, rows: Rows): Model {
 
 /** The same density, with a row of counts for each distinct row. Other models stay as they are. */
 export function mergeRows(model: Model): Model {
-  if (model.kind !== "logistic") return model;
+  if (!traitsOf(model).isRegression) return model;
   const rows = rowsOf(model);
   return withRows(model, distinctRows(rows, rows.successes.length)!);
 }
@@ -92,7 +93,7 @@ export function mergeRows(model: Model): Model {
 /** Null where the model runs as fast as it is. */
 export function mergeRowsIfWorthwhile(model: Model): Model | null {
   if (hasCounts(model)) return mergeRows(model);
-  if (model.kind !== "logistic" || model.data[1].length <= PANEL_ROWS) return null;
+  if (!traitsOf(model).isRegression || model.data[1].length <= PANEL_ROWS) return null;
   const rows = distinctRows(rowsOf(model), MOST_DISTINCT_SHARE * model.data[1].length);
   return rows && withRows(model, rows);
 }

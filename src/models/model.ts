@@ -31,6 +31,8 @@ export interface ProgramFacts {
   coordinates: string[];
   /** The program's demands that some parameters may fail, in words. */
   walls: string[];
+  /** The coordinates that belong to groups. Null if the program has no tape to rescale with. */
+  members: number[] | null;
   /** Whether the log density has a branch or a rounding in it. */
   mayJump: boolean;
   isSmooth: boolean;

@@ -1,72 +1,68 @@
 // The pilot: chooses a plan. It ends before the first replicate and shares no random numbers with
 // any, so none of its choices can bias the estimate.
 
-import type { Warning } from "../errors.js";
-import type { Model, Observable } from "../models/model.js";
+import { checkPlan } from "../plan-checks.js";
+import { withFormat, type Method, type Plan } from "../plan.js";
 import { unusedSettings } from "../settings.js";
-import { checkPlan, type Plan } from "../plan.js";
 import type { Work } from "../work.js";
-import { findEulerStart, tuneEuler } from "./euler.js";
-import { explore, type Geometry } from "./geometry.js";
-import { explainSplit } from "./meetings.js";
-import { tuneMetropolis } from "./metropolis.js";
-import { Probe } from "./probe.js";
+import { breakWarnings, methodAcross, splitWarnings, wallBehind } from "./findings.js";
+import { locate } from "./locate/index.js";
+import { eulerSettings, tuneEuler, unexplored } from "./pace/euler.js";
+import { explainNoMeeting } from "./pace/meetings.js";
+import { tuneMetropolis } from "./pace/metropolis.js";
+import { tuneFollmer } from "./pace/schrodinger-follmer.js";
+import { tuneUbu } from "./pace/ubu.js";
+import type { Probe } from "./probe/probe.js";
 import type { Request } from "./request.js";
-import { tuneFollmer } from "./schrodinger-follmer.js";
-import { tuneUbu } from "./ubu.js";
+import { shape, type Geometry } from "./shape/index.js";
 
+/** Each sets the pace, and has reduce/ fit the control variates to it. */
 const TUNERS = {
   ubu: tuneUbu,
+  euler: tuneEuler,
   mala: tuneMetropolis,
   "random-walk": tuneMetropolis,
   "schrodinger-follmer": tuneFollmer,
 };
 
-function splitWarning(split: string): Warning {
-  return {
-    code: "multiple-modes",
-    message:
-      `The pilot found separate modes, near ${split}, that its chains seldom moved between. The ` +
-      "weight of each may be far less certain than the error bars say. Run many more replicates " +
-      "and compare seeds, or keep to one mode with bounds.",
-  };
+function* tuneFor(probe: Probe, geometry: Geometry, request: Request): Work<Plan> {
+  const { split, missingMoments } = geometry;
+  const method: Method = methodAcross(geometry.break, request.method);
+  try {
+    const plan = yield* TUNERS[method](probe, geometry, { ...request, method });
+    const warnings = [
+      ...geometry.warnings,
+      ...breakWarnings(probe, geometry.break),
+      ...splitWarnings(split),
+    ];
+    return { ...plan, ...(missingMoments.length > 0 && { missingMoments }), warnings };
+  } catch (error) {
+    throw explainNoMeeting(error, split, probe.budget.suspects);
+  }
 }
 
 function* choosePlan(probe: Probe, request: Request): Work<Plan> {
-  const { method, settings } = request;
-  if (method === "euler") {
-    const start = yield* findEulerStart(probe, settings);
-    return yield* withFindings(start, tuneEuler(probe, start, request));
-  }
-  const geometry = yield* explore(probe, settings);
-  return yield* withFindings(geometry, TUNERS[method](probe, geometry, request));
-}
-
-/** Carries what the exploration found into the plan's warnings, or into the tuner's failure. */
-function* withFindings(
-  found: Pick<Geometry, "split" | "warnings">,
-  tuning: Work<Plan>,
-): Work<Plan> {
-  const { split, warnings } = found;
+  const isEuler = request.method === "euler";
+  const settings = isEuler ? eulerSettings(probe, request.settings) : request.settings;
+  const given = isEuler ? yield* unexplored(probe, settings) : null;
+  if (given) return yield* tuneFor(probe, given, request);
+  const located = yield* locate(probe, settings);
   try {
-    return { ...(yield* tuning), warnings: split ? [...warnings, splitWarning(split)] : warnings };
+    return yield* tuneFor(probe, yield* shape(probe, located, settings), request);
   } catch (error) {
-    throw explainSplit(error, split);
+    const wall = wallBehind(probe, error);
+    if (!wall) throw error;
+    return yield* tuneFor(probe, yield* shape(probe, located, settings, wall), request);
   }
 }
 
-export function* runPilot(
-  model: Model,
-  observables: Observable[],
-  seed: number,
-  request: Request,
-): Work<{ plan: Plan; gradients: number }> {
-  const probe = new Probe(model, observables, seed);
+export function* runPilot(probe: Probe, request: Request): Work<Plan> {
+  const { model, observables } = probe;
   const plan = yield* choosePlan(probe, request);
   if (request.settings.centreIncrements === false) plan.incrementCentres = [];
   plan.warnings.push(
     ...(model.program?.warnings ?? []),
-    ...unusedSettings(request.settings, request.method),
+    ...unusedSettings(request.settings, plan.method),
   );
-  return { plan: checkPlan(plan, model, observables), gradients: probe.gradients };
+  return checkPlan(withFormat(plan), model, observables);
 }

@@ -1,11 +1,15 @@
 // What the user asked of the pilot.
 
 import type { MarginalOptions } from "../options.js";
-import type { Settings } from "../settings.js";
 import type { Method } from "../plan.js";
+import type { Settings } from "../settings.js";
 
 export interface Request {
-  method: Method;
+  /** Absent for the default, which may then change to suit the density. */
+  method?: Method;
   settings: Settings;
   marginals: MarginalOptions | null;
 }
+
+/** Above this dimension each trial is dear, and varies little, so the pilot makes fewer. */
+export const LARGE_DIMENSION = 2000;

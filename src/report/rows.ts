@@ -43,6 +43,7 @@ export function runSummary({ replicates, seed, cost, plan, stoppedBy }: Result):
   const stop = {
     replicates: "",
     tolerance: " (tolerance met)",
+    effectiveSamples: " (effective samples reached)",
     timeLimit: " (time limit)",
     abort: " (stopped early)",
   };

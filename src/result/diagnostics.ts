@@ -1,6 +1,6 @@
 // Summaries of the levels and the meeting times in a tally.
 
-import { MEETING_BINS, PER_LEVEL, type Tally, type TallyLayout } from "../run/tally.js";
+import { MEETING_BINS, PER_LEVEL, type Tally, type TallyLayout } from "../wasm/tally.js";
 import type { LevelSummary, MeetingTimes } from "./result.js";
 
 export function levelSummaries(tally: Tally, layout: TallyLayout): LevelSummary[] {

@@ -1,7 +1,11 @@
 // Means, standard errors and intervals from a tally.
+//
+// One quantile of Student's t is all that is needed, and the packages that have it are each larger
+// than this whole library's JavaScript.
 
+import { largest } from "../math/vector.js";
 import type { Plan } from "../plan.js";
-import { tallyLayout, type Tally } from "../run/tally.js";
+import { tallyLayout, type Tally } from "../wasm/tally.js";
 
 /** The 97.5% points of Student's t for 1 to 9 degrees of freedom. */
 const STUDENT = [12.7062, 4.30265, 3.18245, 2.77645, 2.57058, 2.44691, 2.36462, 2.306, 2.26216];
@@ -31,24 +35,55 @@ export function outputRange(tally: Tally, plan: Plan, first: number, count: numb
   };
 }
 
-/**
- * The estimates of φ. Control variates can remove nearly all of the variance, so a standard error
- * is never let fall below the rounding error of its mean.
- */
-export function estimates(tally: Tally, plan: Plan): Estimates {
-  const { mean, standardError } = outputRange(tally, plan, 0, tallyLayout(plan).size);
-  const rounding = (j: number) => 2 * Number.EPSILON * Math.abs(mean[j]);
-  return { mean, standardError: standardError.map((error, j) => Math.max(error, rounding(j))) };
+export interface Assessment extends Estimates {
+  sd: number[];
+  sdError: number[];
+  effectiveSamples: number[];
 }
 
+/** A value whose sd is within this many roundings of its mean is a constant. */
+const ROUNDINGS = 16;
+
 /** From the unbiased mean and mean square of φ about the plan's centre, which is near the mean. */
-export function standardDeviations(tally: Tally, plan: Plan): { sd: number[]; sdError: number[] } {
-  const { size, mean } = tallyLayout(plan);
-  const squares = outputRange(tally, plan, size, size);
+function standardDeviations(
+  tally: Tally,
+  plan: Plan,
+  mean: number[],
+): Pick<Assessment, "sd" | "sdError"> {
+  const squares = outputRange(tally, plan, mean.length, mean.length);
   const variances = squares.mean.map((square, j) => {
-    const offset = tally[mean + j] - (plan.observableCentres[j] ?? 0);
+    const offset = mean[j] - (plan.observableCentres[j] ?? 0);
     return Math.max(0, square - offset * offset);
   });
   const sd = variances.map(Math.sqrt);
   return { sd, sdError: variances.map((v, j) => Math.sqrt(v + squares.standardError[j]) - sd[j]) };
+}
+
+export function isConstant(
+  { mean, sd, sdError }: Pick<Assessment, "mean" | "sd" | "sdError">,
+  j: number,
+): boolean {
+  return sd[j] + sdError[j] <= ROUNDINGS * Number.EPSILON * Math.abs(mean[j]);
+}
+
+/**
+ * The estimates of φ. Control variates can remove nearly all of the variance, so a standard error
+ * is never let fall below the rounding error of its mean.
+ */
+export function assess(tally: Tally, plan: Plan): Assessment {
+  const { mean, standardError: errors } = outputRange(tally, plan, 0, tallyLayout(plan).size);
+  const standardError = errors.map((error, j) =>
+    Math.max(error, 2 * Number.EPSILON * Math.abs(mean[j])),
+  );
+  const { sd, sdError } = standardDeviations(tally, plan, mean);
+  const counts = sd.map((each, j) =>
+    isConstant({ mean, sd, sdError }, j) ? -1 : (each / standardError[j]) ** 2,
+  );
+  const most = Math.max(tally[0], largest(counts));
+  const effectiveSamples = counts.map((count) => (count < 0 ? most : count));
+  for (const [j, moments] of plan.missingMoments ?? []) {
+    sd[j] = sdError[j] = effectiveSamples[j] = Infinity;
+    if (moments === 0) standardError[j] = Infinity;
+  }
+  return { mean, standardError, sd, sdError, effectiveSamples };
 }

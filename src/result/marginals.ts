@@ -1,16 +1,17 @@
 // Histograms, tail probabilities and quantiles from the unbiased bin counts.
 
 import * as check from "../check.js";
+import { normalQuantile } from "../math/normal.js";
 import type { Plan } from "../plan.js";
-import type { Tally } from "../run/tally.js";
+import type { Tally } from "../wasm/tally.js";
 import { outputRange } from "./estimates.js";
 import type { Marginal } from "./result.js";
 
 const QUANTILES = [0.025, 0.25, 0.5, 0.75, 0.975];
 
 /**
- * The value below which a marginal has the given probability, by linear interpolation within a
- * bin. A quantile beyond the histogram is reported as its outer edge.
+ * The value below which a marginal has the given probability, by interpolation within a bin that
+ * is exact for a Gaussian. A quantile beyond the histogram is reported as its outer edge.
  */
 export function quantile(marginal: Pick<Marginal, "edges" | "above">, probability: number): number {
   if (!(check.finite("probability", probability) > 0 && probability < 1)) {
@@ -23,7 +24,10 @@ export function quantile(marginal: Pick<Marginal, "edges" | "above">, probabilit
   const below = above.map((chance) => 1 - chance).sort((a, b) => a - b);
   const upper = below.findIndex((chance) => chance >= probability);
   if (upper <= 0) return edges.at(upper)!;
-  const share = (probability - below[upper - 1]) / (below[upper] - below[upper - 1]);
+  const chances = [below[upper - 1], probability, below[upper]];
+  const [from, wanted, to] =
+    chances[0] > 0 && chances[2] < 1 ? chances.map(normalQuantile) : chances;
+  const share = (wanted - from) / (to - from) || 0;
   return edges[upper - 1] + share * (edges[upper] - edges[upper - 1]);
 }
 

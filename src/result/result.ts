@@ -2,8 +2,7 @@
 
 import type { Warning } from "../errors.js";
 import type { Plan } from "../plan.js";
-
-export type StoppedBy = "replicates" | "tolerance" | "timeLimit" | "abort";
+import type { StoppedBy } from "../run/schedule.js";
 
 export interface Cost {
   /** Evaluations of the model in the replicates of the result. The pilot is not counted. */
@@ -59,14 +58,17 @@ export interface Result {
   names: string[];
   /** Unbiased estimates of the expectations. */
   mean: number[];
+  /** Infinity (null in JSON) for a mean that does not exist. */
   standardError: number[];
   /** A 95% confidence interval for each expectation. It is not a credible interval. */
   lower: number[];
   upper: number[];
-  /** The standard deviation of each value under the density, from unbiased moments. */
+  /** The standard deviation of each value under the density, from unbiased moments. Infinity (null in JSON) if it has none. */
   sd: number[];
   /** A rough Monte Carlo error of `sd`. With heavy tails it can be as large as `sd` itself. */
   sdError: number[];
+  /** (sd / standardError)². A constant has as many as the best of the other values. */
+  effectiveSamples: number[];
   /** Present when the option `marginals` is set. */
   marginals?: Marginal[];
   replicates: number;

@@ -2,11 +2,12 @@
 
 import type { Warning } from "../errors.js";
 import type { Plan } from "../plan.js";
-import { tallyLayout, type Tally } from "../run/tally.js";
+import type { StoppedBy } from "../run/schedule.js";
+import { tallyLayout, type Tally } from "../wasm/tally.js";
 import { levelSummaries, meetingTimes } from "./diagnostics.js";
-import { estimates, standardDeviations, studentQuantile } from "./estimates.js";
+import { assess, studentQuantile } from "./estimates.js";
 import { marginals } from "./marginals.js";
-import type { Cost, Result, StoppedBy } from "./result.js";
+import type { Cost, Result } from "./result.js";
 import { diagnose } from "./warnings.js";
 
 /** What a result needs beside the tally. */
@@ -23,7 +24,7 @@ export function summarize(tally: Tally, facts: RunFacts): Result {
   const { names, plan } = facts;
   const layout = tallyLayout(plan);
   const [replicates, gradients] = tally;
-  const { mean, standardError } = estimates(tally, plan);
+  const { mean, standardError, ...spreads } = assess(tally, plan);
   const width = studentQuantile(replicates - 1);
   const result: Result = {
     formatVersion: 1,
@@ -32,7 +33,7 @@ export function summarize(tally: Tally, facts: RunFacts): Result {
     standardError,
     lower: mean.map((value, j) => value - width * standardError[j]),
     upper: mean.map((value, j) => value + width * standardError[j]),
-    ...standardDeviations(tally, plan),
+    ...spreads,
     ...(plan.edges.length > 0 && { marginals: marginals(tally, plan, names) }),
     replicates,
     seed: facts.seed,

@@ -2,7 +2,8 @@
 
 import type { Warning } from "../errors.js";
 import { usesLevels } from "../plan.js";
-import { tallyLayout, type Tally } from "../run/tally.js";
+import { tallyLayout, type Tally } from "../wasm/tally.js";
+import { isConstant } from "./estimates.js";
 import type { Result } from "./result.js";
 
 type Diagnosis = (result: Result, tally: Tally) => Warning | undefined;
@@ -44,12 +45,15 @@ const slowLevelDecay: Diagnosis = ({ levels, plan }) => {
 };
 
 /** With light tails, no single replicate holds much of the sum of squares. */
-const heavyTails: Diagnosis = ({ names, mean, standardError, replicates, plan }, tally) => {
+const heavyTails: Diagnosis = (result, tally) => {
+  const { names, mean, standardError, sd, replicates, plan } = result;
   const { lowest, highest } = tallyLayout(plan);
   let worst = { share: 0, name: "" };
   names.forEach((name, j) => {
     const reach = Math.max(mean[j] - tally[lowest + j], tally[highest + j] - mean[j]);
     const share = (reach / standardError[j]) ** 2 / (replicates * (replicates - 1));
+    // A value with no variance has a warning of its own.
+    if (isConstant(result, j) || sd[j] === Infinity) return;
     if (share > worst.share) worst = { share, name };
   });
   if (worst.share < Math.max(0.3, Math.min(0.8, 100 / replicates))) return;

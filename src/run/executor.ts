@@ -3,7 +3,7 @@
 import { Engine } from "../wasm/engine.js";
 import { finishAsync, secondsSince, type Work } from "../work.js";
 import type { Job } from "./job.js";
-import type { Chunk, Tally } from "./tally.js";
+import type { Chunk, Tally } from "../wasm/tally.js";
 
 export interface Outcome {
   tally: Tally;

@@ -4,7 +4,8 @@ import type { Model, Observable } from "../models/model.js";
 import { importModel } from "../models/custom.js";
 import { traitsOf } from "../models/kinds.js";
 import { listObservables, namesOf, type ObservableKind } from "../observables.js";
-import { checkPlan, type Plan } from "../plan.js";
+import { checkPlan } from "../plan-checks.js";
+import type { Plan } from "../plan.js";
 
 export interface Job {
   model: Model;

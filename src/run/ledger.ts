@@ -3,7 +3,7 @@
 // A chunk is 2^j replicates from a multiple of 2^j, and only siblings are merged. So the total
 // has the same bits however the range was cut, and memory grows as the logarithm of its length.
 
-import { mergeInto, type Chunk, type Tally, type TallyLayout } from "./tally.js";
+import { mergeInto, type Chunk, type Tally, type TallyLayout } from "../wasm/tally.js";
 
 export interface Subtree extends Chunk {
   tally: Tally;

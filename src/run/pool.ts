@@ -5,13 +5,14 @@
 
 import { LangevinError, messageOf } from "../errors.js";
 import workerSource from "../generated/worker.js";
+import type { Done, Numbered } from "../pilot/probe/tasks.js";
 import type { Plan } from "../plan.js";
 import { startThread } from "../platform/node.js";
 import type { Thread } from "../platform/platform.js";
 import { compiledModule } from "../wasm/module.js";
 import type { Executor, Outcome } from "./executor.js";
 import type { PortableJob } from "./job.js";
-import type { Chunk } from "./tally.js";
+import type { Chunk } from "../wasm/tally.js";
 import type { Reply, Request } from "./worker.js";
 
 const ATTEMPTS = 3;
@@ -54,6 +55,12 @@ export class Lane {
         );
       }
     }
+  }
+
+  /** Carries out the pilot's tasks, up to the first that fails. The thread must have started. */
+  async measure(plan: Plan, tasks: Numbered[]): Promise<Done[]> {
+    if (!this.thread) throw new ThreadFailure("it has ended");
+    return ((await this.ask({ plan, tasks })) as { done: Done[] }).done;
   }
 
   /** Ends the thread. A chunk in hand never settles. */

@@ -5,15 +5,22 @@
 
 import { largest } from "../math/vector.js";
 import type { EstimateOptions } from "../options.js";
-import { estimates } from "../result/estimates.js";
-import type { StoppedBy } from "../result/result.js";
+import type { Plan } from "../plan.js";
 import { secondsSince } from "../work.js";
 import type { Executor, Outcome } from "./executor.js";
 import { observedNames, type Job } from "./job.js";
 import { alignedCount, type Ledger } from "./ledger.js";
-import type { Chunk, Tally } from "./tally.js";
+import { DEFAULT_REPLICATES, isOpenEnded, type Stop } from "./length.js";
+import type { Chunk, Tally } from "../wasm/tally.js";
 
-export const DEFAULT_REPLICATES = 250;
+export type StoppedBy = "replicates" | "tolerance" | "effectiveSamples" | "timeLimit" | "abort";
+
+/** The statistics that a schedule needs of a tally. It knows none itself. */
+export type Assess = (
+  tally: Tally,
+  plan: Plan,
+) => { mean: number[]; standardError: number[]; effectiveSamples: number[] };
+
 /** A standard error from fewer replicates is too rough to stop on. */
 const FEWEST_FOR_TOLERANCE = 64;
 /** The memory for results that wait behind a slow chunk. */
@@ -21,14 +28,11 @@ const WAITING_BYTES = 256e6;
 const LARGEST_CHUNK = 2 ** 24;
 const PROGRESS_MILLISECONDS = 100;
 
-export type Stops = Pick<
-  EstimateOptions,
-  "replicates" | "tolerance" | "timeLimit" | "signal" | "onProgress"
->;
+export type Stops = Stop & Pick<EstimateOptions, "signal" | "onProgress">;
 
 /**
- * Tolerance is tested at milestones, eight to each doubling of the count. They are the same for
- * every executor, so a stop on tolerance gives the same bits too.
+ * Precision is tested at milestones, eight to each doubling of the count. They are the same for
+ * every executor, so a stop on it gives the same bits too.
  */
 function milestoneSpacing(count: number): number {
   return alignedCount(0, count / 8);
@@ -42,7 +46,7 @@ export class Schedule {
   private readonly timed = { replicates: 0, seconds: 0 };
   private readonly names: string[];
   private lastProgress = 0;
-  private isPrecise = false;
+  private reached: StoppedBy | null = null;
 
   /** `started` is when the caller began, by `performance.now()`. */
   constructor(
@@ -50,9 +54,10 @@ export class Schedule {
     readonly ledger: Ledger,
     private readonly stops: Stops,
     private readonly started: number,
+    private readonly assess: Assess,
   ) {
-    const isOpenEnded = stops.tolerance !== undefined || stops.timeLimit !== undefined;
-    this.end = ledger.first + (stops.replicates ?? (isOpenEnded ? Infinity : DEFAULT_REPLICATES));
+    this.end =
+      ledger.first + (stops.replicates ?? (isOpenEnded(stops) ? Infinity : DEFAULT_REPLICATES));
     this.names = observedNames(job);
     this.rewind();
     this.review();
@@ -67,7 +72,7 @@ export class Schedule {
   stoppedBy(): StoppedBy | null {
     const { ledger, stops } = this;
     if (ledger.end >= this.end) return "replicates";
-    if (this.isPrecise) return "tolerance";
+    if (this.reached) return this.reached;
     if (stops.signal?.aborted) return "abort";
     const isLate = this.seconds() >= (stops.timeLimit ?? Infinity);
     return isLate && ledger.replicates >= 2 ? "timeLimit" : null;
@@ -83,7 +88,9 @@ export class Schedule {
       2 * timed.replicates,
       (chunkSeconds * timed.replicates) / Math.max(timed.seconds, 1e-9),
       (this.end - first) / (2 * lanes - 1),
-      stops.tolerance || stops.onProgress ? milestoneSpacing(first) : Infinity,
+      stops.tolerance || stops.effectiveSamples || stops.onProgress
+        ? milestoneSpacing(first)
+        : Infinity,
     );
     const count = alignedCount(first, most);
     this.next += count;
@@ -95,7 +102,7 @@ export class Schedule {
     this.timed.replicates += chunk.count;
     this.timed.seconds += seconds;
     waiting.set(chunk.first, tally);
-    while (waiting.has(ledger.end) && !this.isPrecise && !this.stops.signal?.aborted) {
+    while (waiting.has(ledger.end) && !this.reached && !this.stops.signal?.aborted) {
       const next = waiting.get(ledger.end)!;
       waiting.delete(ledger.end);
       ledger.append(next);
@@ -110,24 +117,32 @@ export class Schedule {
   /** Tests the tolerance and reports progress, when either is due. */
   private review(): void {
     const { ledger, stops } = this;
-    const { tolerance, onProgress } = stops;
+    const { tolerance, effectiveSamples: wanted, onProgress } = stops;
     const { replicates } = ledger;
     const isMilestone = ledger.end % milestoneSpacing(ledger.end) === 0;
-    const tests = tolerance !== undefined && isMilestone && replicates >= FEWEST_FOR_TOLERANCE;
+    const tests =
+      (tolerance ?? wanted) !== undefined && isMilestone && replicates >= FEWEST_FOR_TOLERANCE;
     const isStale = performance.now() - this.lastProgress > PROGRESS_MILLISECONDS;
     const reports = onProgress && (isMilestone || isStale || ledger.end === this.end);
     if (replicates < 2 || !(tests || reports)) return;
 
-    const { mean, standardError } = estimates(ledger.total(), this.job.plan);
-    const precision = (tolerance ?? 0) / largest(standardError) || 0;
-    this.isPrecise = tests && largest(standardError) <= tolerance;
+    const { mean, standardError, effectiveSamples } = this.assess(ledger.total(), this.job.plan);
+    // A mean that does not exist has no error to wait for.
+    const error = largest([0, ...standardError.filter(Number.isFinite)]);
+    const fewest = -largest(effectiveSamples.map((count) => -count));
+    const precision = Math.max(
+      ((tolerance ?? 0) / error || 0) ** 2,
+      fewest / (wanted ?? Infinity) || 0,
+    );
+    if (tests && error <= (tolerance ?? -1)) this.reached = "tolerance";
+    else if (tests && wanted !== undefined && fewest >= wanted) this.reached = "effectiveSamples";
     if (!reports) return;
     this.lastProgress = performance.now();
     const seconds = this.seconds();
     const fraction = Math.max(
       replicates / (this.end - ledger.first),
       seconds / (stops.timeLimit ?? Infinity),
-      Math.min(precision ** 2, replicates / FEWEST_FOR_TOLERANCE),
+      Math.min(precision, replicates / FEWEST_FOR_TOLERANCE),
     );
     const { names } = this;
     onProgress({

@@ -2,22 +2,26 @@
 
 import { LangevinError, messageOf, type ErrorCode } from "../errors.js";
 import type { Model } from "../models/model.js";
+import { Station } from "../pilot/probe/station.js";
+import type { Done, Numbered } from "../pilot/probe/tasks.js";
 import type { Plan } from "../plan.js";
 import type { Engine } from "../wasm/engine.js";
 import { finishSync } from "../work.js";
 import { loadEngine, runChunk, type Outcome } from "./executor.js";
 import { fromPortable, type PortableJob } from "./job.js";
-import type { Chunk } from "./tally.js";
+import type { Chunk } from "../wasm/tally.js";
 
 export type Request =
   /** `data` replaces the model's. Millions of numbers reach a thread far sooner in typed arrays. */
   | { module: WebAssembly.Module; job: PortableJob; data?: Float64Array[] }
   /** `changes` are laid over the plan for this chunk alone. */
-  | { chunk: Chunk; changes?: Partial<Plan> };
+  | { chunk: Chunk; changes?: Partial<Plan> }
+  | { plan: Plan; tasks: Numbered[] };
 
 export type Reply =
   | { ready: true }
   | { outcome: Outcome }
+  | { done: Done[] }
   /** A LangevinError loses its class on the way, so its code travels beside it. */
   | { error: unknown; code?: ErrorCode };
 
@@ -47,9 +51,19 @@ function runChanged(engine: Engine, seed: number, chunk: Chunk, changes: Partial
   }
 }
 
+function measure(station: Station, plan: Plan, tasks: Numbered[]): Done[] {
+  station.load(plan);
+  const done: Done[] = [];
+  for (const task of tasks) {
+    if (!done.at(-1)?.fault) done.push(finishSync(station.run(task)));
+  }
+  return done;
+}
+
 export default function serve(post: Post): (request: Request) => Promise<void> {
   let engine: Engine;
   let seed: number;
+  let station: Station | undefined;
   return async (request) => {
     try {
       if ("job" in request) {
@@ -58,6 +72,10 @@ export default function serve(post: Post): (request: Request) => Promise<void> {
         engine = loadEngine(module, await fromPortable({ ...job, model }));
         seed = job.seed;
         return post({ ready: true });
+      }
+      if ("tasks" in request) {
+        station ??= new Station(engine, seed);
+        return post({ done: measure(station, request.plan, request.tasks) });
       }
       const { chunk, changes } = request;
       const outcome = changes

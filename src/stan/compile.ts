@@ -10,6 +10,7 @@ import { differentiate } from "./graph/differentiate.js";
 import { Graph, Op } from "./graph/graph.js";
 import { graph, isKnown, neg, sum, within, type Real } from "./graph/real.js";
 import { rootNodes, simplify, tidy, type Expressions } from "./graph/rebuild.js";
+import { writeRescaling, type Rescaling } from "./hierarchy/rescaling.js";
 import { seedRandom } from "./library/distributions/random.js";
 import type { Program } from "./program.js";
 import { chooseReported, type Reported } from "./reported.js";
@@ -31,6 +32,7 @@ interface Trace {
   density: Expressions;
   walls: string[];
   reported: Reported;
+  rescaling: Rescaling | null;
 }
 
 function zeroEverywhere(reason: string): never {
@@ -100,7 +102,10 @@ function trace(program: Program, data: object, variables?: string[]): Trace {
     },
   );
   reported.warnings.push(...printWarnings());
-  return { coordinates, density: { graph, roots }, walls: [...effects.walls.keys()], reported };
+  const hits = [...effects.walls.values()].flat();
+  const rescaling = writeRescaling(coordinates.length, roots[0], effects.priors, hits);
+  const walls = [...effects.walls.keys()];
+  return { coordinates, density: { graph, roots }, walls, reported, rescaling };
 }
 
 function checkDensity([potential, ...hits]: Real[], walls: string[]): void {
@@ -123,7 +128,7 @@ export function compile(program: Program, data: object, options: CompileOptions 
   const traced = within(new Graph(), () =>
     recording(new Effects(), () => trace(program, data, options.variables)),
   );
-  const { coordinates, reported } = traced;
+  const { coordinates, reported, rescaling } = traced;
   const dimension = coordinates.length;
   const plainValues = { graph: traced.density.graph, roots: reported.values };
   const values = second?.(plainValues) ?? plainValues;
@@ -141,12 +146,14 @@ export function compile(program: Program, data: object, options: CompileOptions 
     dimension,
     names: reported.names,
     data: [
-      ...writeTape(second?.(whole) ?? whole, dimension, whole.roots.length - 1),
+      ...writeTape(second?.(whole) ?? whole, dimension, [whole.roots.length - 1]),
       ...writeTape(values, dimension),
+      ...(rescaling?.fields ?? []),
     ],
     program: {
       coordinates,
       walls: traced.walls.filter((_, i) => !isKnown(hits[i])),
+      members: rescaling?.members ?? null,
       mayJump,
       isSmooth: !uses(whole, JUMPS) && !uses(values, [...JUMPS, Op.abs]),
       unlisted: reported.unlisted,

@@ -5,7 +5,7 @@ import { invalid, isList, mustBe } from "../check.js";
 import { LangevinError } from "../errors.js";
 import type { CustomObservable, Model, Observable } from "../models/model.js";
 import type { Plan } from "../plan.js";
-import { tallyLayout, type Chunk } from "../run/tally.js";
+import { tallyLayout, type Chunk } from "./tally.js";
 import type { Work } from "../work.js";
 import { Status, type Exports } from "./exports.js";
 import { faultError } from "./faults.js";
@@ -79,6 +79,12 @@ export class Engine {
       this.exports.load(this.write(modelRecord(model)), this.write(planRecord(plan))),
     );
     return this;
+  }
+
+  /** Loads another plan over the model in hand, whose memory stays. */
+  reload(plan: Plan): void {
+    this.plan = plan;
+    allocating(() => this.exports.reload(this.write(planRecord(plan))));
   }
 
   private write(record: Field[]): number {

@@ -21,6 +21,7 @@ export type Exports = {
   tally(): number;
   fault(): number;
 
+  reload(plan: number): void;
   evaluations(): number;
   takeStatus(): number;
   gradientAt(out: number, z: number): void;
@@ -31,7 +32,14 @@ export type Exports = {
   seedPilot(seed: number, index: number): void;
   drawNormals(): number;
   startWalk(z: number): void;
-  walk(z: number, gradient: number): number;
+  walk(z: number, gradient: number): void;
+  prepareWalks(): void;
+  recordWalk(positions: number, gradients: number, values: number, observes: boolean): void;
+  advanceWalk(draws: number, thinning: number): number;
+  startTwin(): void;
+  walkPosition(out: number): void;
+  walkSums(part: number): number;
+  effectsAt(u: number): number;
   beginTerm(level: number): void;
   advanceTerm(gradients: number): number;
   termValues(): number;

@@ -14,12 +14,27 @@ export interface Fault {
   inPilot: boolean;
 }
 
-/** A point for a message. A long one shows its start, and the coordinate in question. */
-export function describePoint(point: ArrayLike<number>, index = 0): string {
-  const show = (value: number) => Number(value.toPrecision(7));
-  const head = Array.from({ length: Math.min(point.length, 10) }, (_, i) => show(point[i]));
-  const rest = index >= head.length ? `, …, ${show(point[index])} at index ${index}` : "";
-  return `x = [${head.join(", ")}${rest}${point.length > Math.max(10, index + 1) ? ", …" : ""}]`;
+const MOST_SHOWN = 10;
+
+/** The user's values for a message. A long list shows its start, and the value in question. */
+export function describePoint(model: Model, point: ArrayLike<number>, index = 0): string {
+  const show = (i: number) => Number(point[i].toPrecision(7));
+  const places = Array.from({ length: Math.min(point.length, MOST_SHOWN) }, (_, i) => i);
+  const more = point.length > Math.max(MOST_SHOWN, index + 1) ? ", …" : "";
+  if (model.program) {
+    const named = [...new Set([index, ...places])].map((i) => `${model.names[i]} = ${show(i)}`);
+    return `(${named.join(", ")}${more})`;
+  }
+  const rest = index >= MOST_SHOWN ? `, …, ${show(index)} at index ${index}` : "";
+  return `x = [${places.map(show).join(", ")}${rest}${more}]`;
+}
+
+/** Where the density failed, and for a wall which of the program's demands did. */
+export function describePlace({ status, details }: Omit<Fault, "inPilot">, model: Model): string {
+  const coordinate = status === Status.badGradient ? traitsOf(model).coordinates[details[2]] : "";
+  const index = model.program ? model.names.indexOf(coordinate) : coordinate ? details[2] : 0;
+  const demand = status === Status.wall ? `, because ${model.program!.walls[details[2]]}` : "";
+  return `at ${describePoint(model, details.subarray(3), Math.max(0, index))}${demand}`;
 }
 
 function stepAdvice(plan: Plan): string {
@@ -35,7 +50,7 @@ export function faultError(
   plan: Plan,
 ): LangevinError {
   const [replicate, level, index] = details;
-  const point = describePoint(details.subarray(3), status === Status.badGradient ? index : 0);
+  const point = describePlace({ status, details }, model);
   const place = inPilot ? "in the pilot" : `in replicate ${replicate}, at level ${level}`;
   const kept = inPilot
     ? ""
@@ -46,25 +61,25 @@ export function faultError(
       return new LangevinError(
         "non-finite",
         `The gradient is NaN or infinite in coordinate ${traitsOf(model).coordinates[index]} (index ${index}) ` +
-          `at ${point}, ${place}. ${support} If that point is absurdly far out, the step is too ` +
+          `${point}, ${place}. ${support} If that point is absurdly far out, the step is too ` +
           "large: raise settings.baseLevel.",
       );
     case Status.badLogDensity:
       return new LangevinError(
         "non-finite",
-        `logDensity returned NaN or +Infinity at ${point}, ${place}. ${support}`,
+        `logDensity returned NaN or +Infinity ${point}, ${place}. ${support}`,
       );
     case Status.badObservable:
       return new LangevinError(
         "non-finite",
         `The observable ${observables.flatMap((each) => namesOf(each, model))[index]} is NaN or ` +
-          `infinite at ${point}, ${place}. It must be finite wherever the density is positive.`,
+          `infinite ${point}, ${place}. It must be finite wherever the density is positive.`,
       );
     case Status.wall:
       return new LangevinError(
         "non-finite",
-        `A chain left the density's support at ${point}, ${place}: ${model.program!.walls[index]}. ` +
-          "Declare constraints that keep the parameters inside it.",
+        `A chain reached zero density ${place}, ${point}. ` +
+          'Declare constraints that keep the parameters inside its support, or use the method "mala".',
       );
     case Status.noMeeting:
       return new LangevinError(

@@ -13,7 +13,7 @@ import { collect } from "../../run/collect.js";
 import type { Executor, Outcome } from "../../run/executor.js";
 import type { Job } from "../../run/job.js";
 import type { Schedule } from "../../run/schedule.js";
-import { tallyLayout, type Chunk } from "../../run/tally.js";
+import { tallyLayout, type Chunk } from "../../wasm/tally.js";
 import type { Proof } from "../proof.js";
 import { decodeTally } from "../stored.js";
 import type { Link } from "./connect.js";

@@ -5,7 +5,7 @@
 
 import type { Queue } from "bullmq";
 import type { ErrorCode } from "../../errors.js";
-import type { Chunk } from "../../run/tally.js";
+import type { Chunk } from "../../wasm/tally.js";
 import type { Link } from "./connect.js";
 
 /** The braces put all keys in one hash slot, as a script needs on Redis Cluster. */

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Worker } from "bullmq";
 import { LangevinError, messageOf } from "../../errors.js";
 import { Lane, WorkersUnavailable } from "../../run/pool.js";
-import type { Chunk } from "../../run/tally.js";
+import type { Chunk } from "../../wasm/tally.js";
 import { MAKER, otherMaker } from "../maker.js";
 import { digestReplicate, type Runner } from "../proof.js";
 import { encodeTally } from "../stored.js";

@@ -6,7 +6,7 @@
 import { determinantAdjoint, eigenAdjoint, exponentialAdjoint } from "./dense.js";
 import { outerProductAdjoint, solveGeneralAdjoint, squareProductAdjoint } from "./dense.js";
 import { Op } from "./graph.js";
-import { freshKernels } from "./kernels.js";
+import { freshKernels } from "../../wasm/kernels.js";
 import { dot, graph, isKnown, mul, neg, nodeOf, Sym, type Real } from "./real.js";
 
 export interface BlockCall {

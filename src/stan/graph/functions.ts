@@ -1,7 +1,7 @@
 // The functions that the tape computes two lanes at a time, and some that are built on them.
 
 import { Op } from "./graph.js";
-import { kernels } from "./kernels.js";
+import { kernels } from "../../wasm/kernels.js";
 import { equal, less, select } from "./logic.js";
 import { add, apply, highest, inv, isKnown, lowest, mul, square, sub, sum } from "./real.js";
 import type { Real } from "./real.js";

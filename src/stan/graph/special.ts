@@ -5,7 +5,7 @@
 
 import { digamma, exp, expm1, log, log1p, logGamma, softplus } from "./functions.js";
 import { Op } from "./graph.js";
-import { kernels } from "./kernels.js";
+import { kernels } from "../../wasm/kernels.js";
 import { add, apply, div, inv, isKnown, mul, neg, square, sub, sum, type Real } from "./real.js";
 
 type Slope = (value: Real, a: Real, b: Real, c: Real) => Real;

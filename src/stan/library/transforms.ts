@@ -1,6 +1,6 @@
 // Constraints: the maps from free parameters, in Stan's order, and the checks on other variables.
 
-import { demand } from "../effects.js";
+import { demand, notePrior } from "../effects.js";
 import { triangleLength } from "../graph/blocks.js";
 import { exp, log, sigmoid, softmax, softplus, sqrt } from "../graph/functions.js";
 import { atMost, equal, less } from "../graph/logic.js";
@@ -29,6 +29,8 @@ export function constrainAffine(free: Real, offset: Real, factor: Real, jacobian
   finite("the multiplier", factor);
   positive("the multiplier", factor);
   jacobian.push(log(factor));
+  // Whoever declares these expects the free parameter to be of about unit width.
+  notePrior(free, 0, 1);
   return add(offset, mul(factor, free));
 }
 

@@ -40,15 +40,8 @@ function writeNodes(layout: Layout, kinds: Int32Array, isPending: Uint8Array): v
   flush();
 }
 
-/**
- * The fields of a tape whose results are the roots. It stops once the first `early` are there, and
- * again when all are.
- */
-export function writeTape(
-  from: Expressions,
-  inputs: number,
-  early = from.roots.length,
-): number[][] {
+/** The fields of a tape whose results are the roots. It stops at each of these counts, and at the end. */
+export function writeTape(from: Expressions, inputs: number, stops: number[] = []): number[][] {
   const { graph, roots } = lower(from);
   graph.constant(0);
   const isLive = graph.live(roots);
@@ -62,19 +55,18 @@ export function writeTape(
     if (graph.op[node] === Op.input || graph.op[node] === Op.constant) isLive[node] = 0;
   }
   const kinds = kindsOf(graph);
-  const isEarly = graph.live(roots.slice(0, early));
-  for (const [from, to, part] of [
-    [0, early, 1],
-    [early, roots.length, 0],
-  ]) {
-    writeNodes(
-      layout,
-      kinds,
-      isLive.map((live, node) => live & Number(isEarly[node] === part)),
+  let start = 0;
+  for (const end of [...stops, roots.length]) {
+    const part = roots.slice(start, end);
+    const isPending = graph.live(part).map((isNeeded, node) => isNeeded & isLive[node]);
+    isPending.forEach((runs, node) => (isLive[node] -= runs));
+    writeNodes(layout, kinds, isPending);
+    code.gather(
+      results.start + start,
+      part.map((root) => layout.address(root)),
     );
-    const addresses = roots.slice(from, to).map((root) => layout.address(root));
-    code.gather(results.start + from, addresses);
     code.begin(Instruction.stop, 0);
+    start = end;
   }
   return code.fields(results.start, roots.length);
 }

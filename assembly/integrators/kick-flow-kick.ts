@@ -1,0 +1,71 @@
+// Kick, exact flow, kick: v −= (h/2) r, the flow in the well s|x|²/2 for h, and v −= (h/2) r again,
+// where r = ∇U − s x. One gradient a step and strong order 2; on that well it is exact at any h.
+//
+// A step's closing kick merges with the next one's opening kick, so a chain holds its velocity from
+// before the closing kick. The coupling of the last flow needs exactly that.
+
+import { Chain, Pair } from "../kernels/chain";
+import { Target } from "../models/target";
+import { Plan } from "../plan";
+import { Noise } from "../random/noise";
+import { addScaled, clipFactor, laneBytes } from "../vector";
+import { Integrator } from "./integrator";
+import { SpringFlow } from "./spring-flow";
+
+export class KickFlowKick extends Integrator {
+  private stepSize: f64 = 0;
+  private flow: SpringFlow;
+  private coarseFlow: SpringFlow;
+
+  constructor(plan: Plan, target: Target, noise: Noise) {
+    super(plan, target, noise);
+    this.flow = new SpringFlow(plan.spring, plan.friction, plan.dimension);
+    this.coarseFlow = new SpringFlow(plan.spring, plan.friction, plan.dimension);
+    this.fine = this.flow;
+    this.coarse = this.coarseFlow;
+    this.coarse.noise = this.coarseNoise;
+  }
+
+  protected prepare(level: i32): void {
+    this.stepSize = this.plan.stepSize(level);
+    this.flow.setTime(this.stepSize);
+    this.coarseFlow.setTime(2 * this.stepSize);
+  }
+
+  run(pair: Pair): void {
+    let left = this.steps;
+    do this.fineStep(pair);
+    while (--left);
+  }
+
+  runTwoLevels(fine: Pair, coarse: Pair): void {
+    let left = this.steps >> 1;
+    do {
+      this.fineStep(fine);
+      memory.copy(this.coarseNoise, this.flow.noise, 2 * laneBytes(this.dimension));
+      this.fineStep(fine);
+      this.coarseFlow.join(this.flow);
+      this.step(coarse, this.coarseFlow, 2 * this.stepSize, 0.5 * this.fineClip);
+    } while (--left);
+  }
+
+  @inline private fineStep(pair: Pair): void {
+    this.flow.noise = this.noise.next();
+    this.step(pair, this.flow, this.stepSize, this.fineClip);
+  }
+
+  private step(pair: Pair, flow: SpringFlow, stepSize: f64, clip: f64): void {
+    this.move(pair.leader, flow, stepSize, clip);
+    if (pair.apart) this.move(pair.follower, flow, stepSize, clip);
+  }
+
+  private move(chain: Chain, flow: SpringFlow, stepSize: f64, clip: f64): void {
+    const remainder = this.gradient;
+    if (!chain.hasGradient) this.target.gradientOf(chain.gradient, chain);
+    addScaled(remainder, chain.gradient, -this.plan.spring, chain.position, this.dimension);
+    const impulse = chain.hasMoved ? stepSize : 0.5 * stepSize;
+    flow.apply(chain, impulse * clipFactor(remainder, clip, this.dimension), remainder);
+    chain.hasMoved = true;
+    chain.hasGradient = false;
+  }
+}

@@ -1,0 +1,153 @@
+// Lone chains for the pilot. The loops over their draws run here, and leave moments.
+
+import { Engine } from "../engine";
+import { Status } from "../fault";
+import { Pair } from "../kernels/chain";
+import {
+  addProduct,
+  address,
+  addScaled,
+  addToEntry,
+  allocateVector,
+  clear,
+  copy,
+  entry,
+  laneBytes,
+  scale,
+  squaredNorm,
+} from "../vector";
+
+/** The running mean of a vector, and its squared deviations (Welford). */
+class Moments {
+  /** The mean, padded to whole lanes, and then the sums of squares. */
+  data: usize;
+
+  constructor(private size: i32) {
+    this.data = allocateVector(2 * size + 2);
+  }
+
+  clear(): void {
+    clear(this.data, 2 * this.size + 2);
+  }
+
+  add(values: usize, count: f64): void {
+    const share = f64x2.splat(1 / count);
+    const end = laneBytes(this.size);
+    const squares = this.data + end;
+    let at: usize = 0;
+    do {
+      const value = v128.load(values + at);
+      const gap = f64x2.sub(value, v128.load(this.data + at));
+      const mean = addProduct(v128.load(this.data + at), share, gap);
+      v128.store(this.data + at, mean);
+      v128.store(squares + at, addProduct(v128.load(squares + at), gap, f64x2.sub(value, mean)));
+      at += 16;
+    } while (at < end);
+  }
+}
+
+/** What `totals` holds. src/pilot/probe/tasks.ts reads it. */
+const enum Total {
+  Draws,
+  /** The sum of |v|², and the number of blocks that ended where they began. */
+  Heat,
+  Stays,
+  Length,
+}
+
+/** Past this a chain has blown up. */
+const DIVERGED = 1e100;
+
+export class Walk {
+  totals: usize = allocateVector(Total.Length);
+  position: Moments;
+  gradient: Moments;
+  values: Moments;
+  /** Where the next draw's z, ∇U and φ go, one after another; or 0 for those not kept. */
+  private positions: usize = 0;
+  private gradients: usize = 0;
+  private observed: usize = 0;
+  private observes: bool = false;
+  private gap: usize;
+  private lastNorm: f64 = 0;
+
+  constructor(private run: Engine) {
+    this.position = new Moments(run.plan.dimension);
+    this.gradient = new Moments(run.plan.dimension);
+    this.values = new Moments(run.observer.size);
+    this.gap = allocateVector(run.plan.dimension);
+  }
+
+  /** Empties the moments, and says what to keep from here on. */
+  record(positions: usize, gradients: usize, observed: usize, observes: bool): void {
+    clear(this.totals, Total.Length);
+    this.position.clear();
+    this.gradient.clear();
+    this.values.clear();
+    this.positions = positions;
+    this.gradients = gradients;
+    this.observed = observed;
+    this.observes = observes;
+  }
+
+  private checkFinite(pair: Pair): void {
+    const dimension = this.run.plan.dimension;
+    const square =
+      squaredNorm(pair.leader.position, dimension) + squaredNorm(pair.leader.velocity, dimension);
+    if (!(square < DIVERGED)) this.run.fault.raise(Status.Diverged);
+    if (square == this.lastNorm) addToEntry(this.totals, Total.Stays, 1);
+    this.lastNorm = square;
+  }
+
+  private keep(moments: Moments, place: usize, values: usize, size: i32): usize {
+    moments.add(values, entry(this.totals, Total.Draws));
+    if (!place) return 0;
+    scale(place, 1, values, size);
+    return address(place, size);
+  }
+
+  /** Runs the chain for one draw, of `thinning` blocks. */
+  draw(thinning: i32): void {
+    const run = this.run;
+    const pair = run.term.fine.pair;
+    const dimension = run.plan.dimension;
+    for (let block = 0; block < thinning && !run.fault.raised; block++) {
+      run.kernel.advance(pair, null, run.plan.baseLevel);
+      this.checkFinite(pair);
+    }
+    const chain = pair.leader;
+    const gradient = run.kernel.gradientAt(chain);
+    if (!(squaredNorm(gradient, dimension) < Infinity)) run.fault.raise(Status.Diverged);
+    if (run.fault.raised) return;
+    addToEntry(this.totals, Total.Draws, 1);
+    addToEntry(this.totals, Total.Heat, squaredNorm(chain.velocity, dimension));
+    this.positions = this.keep(this.position, this.positions, chain.position, dimension);
+    this.gradients = this.keep(this.gradient, this.gradients, gradient, dimension);
+    if (!this.observes) return;
+    const values = run.observer.evaluate(chain.position);
+    this.observed = this.keep(this.values, this.observed, values, run.observer.size);
+  }
+
+  /** Lets a twin of the chain follow it one level lower, on the same path. */
+  startTwin(): void {
+    const term = this.run.term;
+    term.coarse.pair.apart = false;
+    term.coarse.pair.leader.copyFrom(term.fine.pair.leader);
+  }
+
+  /** Runs both for one block. The moments of the position are then those of their gap. */
+  drawGap(): void {
+    const run = this.run;
+    const fine = run.term.fine.pair;
+    const coarse = run.term.coarse.pair;
+    run.kernel.advance(fine, coarse, run.plan.baseLevel + 1);
+    this.checkFinite(coarse);
+    addScaled(this.gap, fine.leader.position, -1, coarse.leader.position, run.plan.dimension);
+    addToEntry(this.totals, Total.Draws, 1);
+    this.keep(this.position, 0, this.gap, run.plan.dimension);
+  }
+
+  copyPosition(out: usize): void {
+    copy(out, this.run.term.fine.pair.leader.position, this.run.plan.dimension);
+  }
+}

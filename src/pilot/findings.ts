@@ -1,0 +1,53 @@
+// What walls, jumps and separate modes mean for a run, in words.
+
+import { LangevinError, type Warning } from "../errors.js";
+import { usesLevels, type Method } from "../plan.js";
+import { Status } from "../wasm/exports.js";
+import type { Break } from "./locate/walls.js";
+import type { Probe } from "./probe/probe.js";
+
+function describeBreak({ kind, where }: Break): string {
+  return kind === "wall"
+    ? `The density drops to zero ${where}`
+    : `The log density has a step ${where}`;
+}
+
+/** The method that was asked for. The default gives way to MALA, which is exact across a break. */
+export function methodAcross(found: Break | undefined, asked: Method | undefined): Method {
+  if (!found || (asked && !usesLevels(asked))) return asked ?? "ubu";
+  if (!asked) return "mala";
+  const remedy =
+    found.kind === "wall" ? "Declare each edge of the density in bounds" : "Smooth the step";
+  throw new LangevinError(
+    "non-finite",
+    `${describeBreak(found)}, which the method "${asked}" cannot see. ${remedy}, or use the method "mala".`,
+  );
+}
+
+export function breakWarnings({ traits }: Probe, found?: Break): Warning[] {
+  if (!found) return [];
+  const bounds = traits.isCode ? "in bounds" : "as bounds on the parameters";
+  const remedy = found.kind === "wall" ? ` To run faster, declare each edge ${bounds}.` : "";
+  const message =
+    `${describeBreak(found)}. A gradient does not show that, so the run uses a Metropolis method with ` +
+    `no control variates, which is exact but slower.${remedy}`;
+  return [{ code: "discontinuity", message }];
+}
+
+export function splitWarnings(split?: string): Warning[] {
+  if (!split) return [];
+  const message =
+    `The pilot found separate modes, near ${split}, that its chains seldom moved between. The ` +
+    "weight of each may be far less certain than the error bars say. Run many more replicates " +
+    "and compare seeds, or keep to one mode with bounds.";
+  return [{ code: "multiple-modes", message }];
+}
+
+/** The wall at which a program's chains stopped, however short their steps, if that is the error. */
+export function wallBehind(
+  { failure, status, traits, lastPlace }: Probe,
+  error: unknown,
+): Break | null {
+  const isWall = status === Status.wall || (status === Status.badGradient && !traits.isCode);
+  return error === failure && isWall ? { kind: "wall", where: lastPlace } : null;
+}

@@ -1,0 +1,57 @@
+// Holds a user's gradient to finite differences of their log density.
+
+import { LangevinError } from "../../errors.js";
+import type { Vector } from "../../math/vector.js";
+import type { Work } from "../../work.js";
+import { describeAt, nameCoordinate } from "../probe/names.js";
+import type { Probe } from "../probe/probe.js";
+
+/** In units of a coordinate's scale. Agreement at any one of them is enough. */
+const STEPS = [1e-3, 1e-1, 1e-5, 1e-7];
+const TOLERANCE = 2e-3;
+/** A flat coordinate has no scale. */
+const WIDEST = 1e6;
+const MOST_COORDINATES = 1000;
+
+/** A fourth-order central difference of U, and its rounding error. */
+function difference(probe: Probe, point: Vector, index: number, step: number): [number, number] {
+  const moved = point.slice();
+  // A power of two is added to the coordinate without rounding.
+  const exact = 2 ** Math.round(Math.log2(Math.max(step, 1e-14 * Math.abs(point[index]))));
+  const [a, b, c, d] = [-2, -1, 1, 2].map((multiple) => {
+    moved[index] = point[index] + multiple * exact;
+    return probe.potential(moved);
+  });
+  return [(a - d + 8 * (c - b)) / (12 * exact), (16 * Number.EPSILON * Math.abs(b)) / exact];
+}
+
+/** The loaded chart must have no frame. A point where U is not finite is skipped. */
+export function* checkGradient(probe: Probe, point: Vector, scale: Vector): Work<void> {
+  const { traits, dimension } = probe;
+  const gradient = traits.isCode && traits.hasLogDensity && probe.gradient(point);
+  if (!gradient || !Number.isFinite(probe.potential(point))) return;
+  const stride = Math.max(1, (dimension - 1) / (MOST_COORDINATES - 1));
+  for (let place = 0; Math.round(place) < dimension; place += stride) {
+    const i = Math.round(place);
+    const agrees = (step: number) => {
+      const [slope, rounding] = difference(probe, point, i, step * Math.min(scale[i], WIDEST));
+      const allowed = TOLERANCE * (Math.abs(gradient[i]) + 1 / scale[i]) + rounding;
+      return !(Math.abs(slope - gradient[i]) > allowed);
+    };
+    yield;
+    if (STEPS.some(agrees)) continue;
+
+    const [slope] = difference(probe, point, i, STEPS[0] * scale[i]);
+    const isBounded = traits.bounds.some((bounds) => Number.isFinite(bounds[i]));
+    const isFlipped = Math.abs(slope + gradient[i]) < 0.01 * Math.abs(slope);
+    throw new LangevinError(
+      "gradient-mismatch",
+      `The gradient disagrees with logDensity in coordinate ${nameCoordinate(probe, i)} at ` +
+        `${describeAt(probe, point, i)}: gradLogDensity gives ` +
+        `${(-gradient[i]).toPrecision(5)}, and finite differences ${(-slope).toPrecision(5)}` +
+        `${isBounded ? " (both after mapping the bounds away)" : ""}. ` +
+        (isFlipped ? "It has the wrong sign: it" : "Check each term and its sign: it") +
+        " must be the gradient of the log density, not of its negative.",
+    );
+  }
+}

@@ -1,0 +1,181 @@
+// Looks for the density's mass, by descending from scattered points.
+//
+// A mode is only a candidate. In a hierarchy the density rises without limit into a neck that holds
+// no mass, so a descent is judged by the mass at each stage of it, and not by its height.
+
+import { LangevinError } from "../../errors.js";
+import { clamp, largest, norm, plus, scaled, sum, times, type Vector } from "../../math/vector.js";
+import type { Work } from "../../work.js";
+import { nameCoordinate } from "../probe/names.js";
+import type { Probe } from "../probe/probe.js";
+import { LARGE_DIMENSION } from "../request.js";
+import { descend, equilibrate, FLAT_SCALE, type Site } from "./descent.js";
+import { checkGradient } from "./gradient-check.js";
+import { potentialRise } from "./potential.js";
+
+export interface Mode {
+  point: Vector;
+  scale: Vector;
+  /** The log of a rough probability, relative to the best mode's. */
+  logMass: number;
+}
+
+export interface Search {
+  /** Best first, each behind a barrier from the best. */
+  modes: Mode[];
+  /** Starts from which U fell without end. Chains from them tell whether the density is improper. */
+  strays: Vector[];
+}
+
+export const MOST_CHAINS = 8;
+/** The iterations of each stage of a descent. The first are short, so as not to pass the mass by. */
+const STAGES = [6, 6, 8, 12, 16, 24, 48, 128];
+const LARGE_STAGES = [8, 16, 32];
+/** Scouts start this many units from the first point, and then so many widths from the best mode. */
+const NEAR = [1, 2];
+const FAR = [10, 100];
+/** A mode this many nats lighter than the best is dropped, with more allowed in many dimensions. */
+const NEGLIGIBLE_MASS = 15;
+/** A later stage replaces an earlier unless it is lighter by this much. */
+const CLEARLY_LIGHTER = 2;
+/** A barrier rises this many nats above its higher end. */
+const BARRIER = 1;
+/** How far a scout may start from a bound's middle, on the real line. */
+const FARTHEST_BOUNDED = 5;
+
+export function improperError(probe: Probe, evidence: string): LangevinError {
+  const advice = probe.traits.isCode
+    ? "Either the density is improper (add a prior or bounds), or the gradient has the wrong sign: it " +
+      "must be the gradient of the log density, not of its negative."
+    : "The density seems to be improper: add a prior or bounds.";
+  return new LangevinError("improper-density", `${evidence} ${advice}`);
+}
+
+/** The Laplace approximation, with a diagonal Hessian, of log(mass of a / mass of b). */
+function* logMassRatio(probe: Probe, a: Mode, b: Mode): Work<number> {
+  return logVolumeRatio(a, b) - (yield* potentialRise(probe, b.point, a.point));
+}
+
+function logVolumeRatio(a: Mode, b: Mode): number {
+  return sum(a.scale.map((scale, i) => Math.log(scale / b.scale[i])));
+}
+
+function isNear(point: Vector, mode: Mode): boolean {
+  return norm(point.map((x, i) => (x - mode.point[i]) / mode.scale[i])) < 1;
+}
+
+/** Whether U rises above both ends on the way from one mode to another, as no convex U does. */
+function* hasBarrier(probe: Probe, from: Mode, to: Mode): Work<boolean> {
+  const higherEnd = Math.max(0, yield* potentialRise(probe, from.point, to.point));
+  for (const share of [0.5, 0.25, 0.75]) {
+    const between = plus(scaled(1 - share, from.point), share, to.point);
+    if (!((yield* potentialRise(probe, from.point, between)) < higherEnd + BARRIER)) return true;
+  }
+  return false;
+}
+
+class Scouts {
+  readonly modes: Mode[] = [];
+  readonly strays: Mode[] = [];
+  /** Why the first scout that failed did. */
+  private failure?: LangevinError;
+  private readonly signs: Vector[];
+  /** The error of the diagonal approximation grows with the dimension. */
+  private readonly negligible: number;
+  private isChecked = false;
+
+  constructor(private readonly probe: Probe) {
+    this.signs = probe.normals(3).map((normals) => normals.map(Math.sign));
+    this.negligible = NEGLIGIBLE_MASS + probe.dimension / 2;
+  }
+
+  /** Descends from `start`, and notes the heaviest place on the way if it is new. */
+  *send(start: Vector, guess: Vector, checksGradient = false): Work<void> {
+    const { probe } = this;
+    const gradient = probe.gradient(start);
+    if (!gradient) return void (this.failure ??= probe.failure);
+    let site: Site = { point: start, gradient };
+    let scale = yield* equilibrate(probe, site, guess, this.signs);
+    if (checksGradient && !this.isChecked) yield* checkGradient(probe, start, scale);
+    this.isChecked ||= checksGradient;
+
+    const first: Mode = { point: start, scale, logMass: 0 };
+    let best = first;
+    for (const iterations of probe.dimension > LARGE_DIMENSION ? LARGE_STAGES : STAGES) {
+      const descent = yield* descend(probe, site, scale, iterations, 1e-3);
+      if (descent.outcome === "runaway") return void this.strays.push(first);
+      site = descent;
+      if (this.modes.some((mode) => isNear(site.point, mode))) return;
+      scale = yield* equilibrate(probe, site, scale, this.signs);
+      const here = { point: site.point, scale, logMass: 0 };
+      // U has fallen, so only a place that is much narrower can be lighter.
+      const mayBeLighter =
+        !probe.traits.isLogConcave && logVolumeRatio(best, here) > CLEARLY_LIGHTER;
+      const loss = mayBeLighter ? yield* logMassRatio(probe, best, here) : 0;
+      if (!(loss > CLEARLY_LIGHTER)) best = here;
+      if (loss > this.negligible) break;
+      if (descent.outcome === "converged" && norm(times(site.gradient, scale)) < 0.1) break;
+    }
+    const flat = best.scale.findIndex((value) => value > FLAT_SCALE);
+    if (flat < 0) return void this.modes.push(best);
+    this.failure ??= improperError(
+      probe,
+      `The density is flat in coordinate ${nameCoordinate(probe, flat)}.`,
+    );
+  }
+
+  /** Sends two scouts, either side of `centre`. A bounded coordinate is kept off its bounds. */
+  *sendPair(centre: Vector, radius: Vector, guess: Vector): Work<void> {
+    const { bounds } = this.probe.traits;
+    const offset = this.probe.normals(1)[0].map((g, i) => {
+      const reach = radius[i] * (Math.sign(g) * 0.5 + clamp(g, -1, 1) / 2);
+      const isBounded = bounds.some((side) => Number.isFinite(side[i]));
+      return isBounded ? clamp(reach, -FARTHEST_BOUNDED, FARTHEST_BOUNDED) : reach;
+    });
+    for (const side of [1, -1]) yield* this.send(plus(centre, side, offset), guess, true);
+  }
+
+  /** The modes, best first, without those that hold no mass to speak of. */
+  *ranked(): Work<Mode[]> {
+    const { probe, modes, strays } = this;
+    if (modes.length === 0 && strays.length === 0) throw this.failure;
+    if (modes.length === 0)
+      return [{ ...strays[0], scale: strays[0].scale.map((value) => Math.min(value, 1)) }];
+    let best = modes[0];
+    for (const mode of modes) {
+      if (mode !== best && (yield* logMassRatio(probe, mode, best)) > 0) best = mode;
+    }
+    for (const mode of modes)
+      mode.logMass = mode === best ? 0 : yield* logMassRatio(probe, mode, best);
+    return modes
+      .filter(({ logMass }) => logMass > -this.negligible)
+      .sort((a, b) => b.logMass - a.logMass);
+  }
+}
+
+/** In the loaded chart, from `initial`. Our own densities have no modes that are far away. */
+export function* findModes(probe: Probe, initial: Vector): Work<Search> {
+  const { traits, dimension } = probe;
+  const scouts = new Scouts(probe);
+  const ones = new Float64Array(dimension).fill(1);
+  yield* scouts.send(initial, ones);
+  if (traits.isLogConcave) return { modes: yield* scouts.ranked(), strays: [] };
+
+  const isThorough = traits.isUsers && dimension <= LARGE_DIMENSION;
+  for (const radius of isThorough ? NEAR : [1])
+    yield* scouts.sendPair(initial, scaled(radius, ones), ones);
+  // Far scouts may run off along an overflow, so only the near ones count.
+  const strays = scouts.strays.slice(0, 2).map(({ point }) => point);
+  const [{ point, scale }] = yield* scouts.ranked();
+  for (const radius of isThorough && strays.length === 0 ? FAR : []) {
+    yield* scouts.sendPair(point, scaled(radius, scale), scale);
+    // A wide mode has had such distances covered by the line above.
+    if (largest(scale) < FAR[0]) yield* scouts.sendPair(point, scaled(3 * radius, ones), scale);
+  }
+  const [best, ...others] = yield* scouts.ranked();
+  const modes = [best];
+  for (const mode of others) {
+    if (modes.length < MOST_CHAINS && (yield* hasBarrier(probe, best, mode))) modes.push(mode);
+  }
+  return { modes, strays };
+}

@@ -1,0 +1,143 @@
+// Looks for walls and jumps, by holding differences of U to the integral of its gradient.
+//
+// Langevin chains read only the gradient and so see neither, and E ∇U is not zero where there is
+// one. Both would give a wrong answer with a small error bar.
+
+import { dot, norm, plus, scaled, type Vector } from "../../math/vector.js";
+import type { Work } from "../../work.js";
+import { toFrame, toModel, type Frame } from "../probe/frame.js";
+import { describeAt, nameCoordinate } from "../probe/names.js";
+import type { Probe } from "../probe/probe.js";
+
+export interface Break {
+  kind: "wall" | "jump";
+  /** In the user's words. */
+  where: string;
+}
+
+/** Rays go through draws, to this many times their distance: so far that 2% cross a wall at 5 sd. */
+const STRETCH = 2.5;
+export const WALL_RAYS = 400;
+const JUMP_RAYS = 80;
+/** Fewer rays than this end behind a wall that is over 6 sd away, where no mass is. */
+const FEWEST_HITS = 3;
+/** Where U is this many nats above a Gaussian's just inside a wall, no chain gets to it. */
+const UNREACHABLE = 25;
+const MOST_EXAMINED = 24;
+/** A ray is cut into pieces, so that the smooth error of one cannot hide a jump in another. */
+const PIECES = 4;
+/** A mismatch that is still above this after so many halvings is a jump. */
+const SMALLEST_JUMP = 1e-5;
+const HALVINGS = 30;
+
+interface Point {
+  z: Vector;
+  potential: number;
+  /** Along the whole ray. */
+  slope: number;
+}
+
+/** Two points that are all but the same, on either side of a break. */
+type Straddle = [Vector, Vector];
+
+const midway = (a: Vector, b: Vector): Vector => plus(scaled(0.5, a), 0.5, b);
+
+/** ΔU less Simpson's integral of the slope, over a share `width` of the ray. */
+export function mismatch([a, b, c]: Omit<Point, "z">[], width: number): number {
+  const excess = c.potential - a.potential - (width / 6) * (a.slope + 4 * b.slope + c.slope);
+  return Math.abs(excess) - 1e-12 * (Math.abs(a.potential) + Math.abs(c.potential));
+}
+
+/** Follows the half with the larger mismatch. That of a smooth U, or of a kink, soon vanishes. */
+function* findJump(probe: Probe, from: Vector, to: Vector): Work<Straddle | null> {
+  const ray = plus(to, -1, from);
+  const visit = (z: Vector): Point | null => {
+    const found = probe.potentialAndGradient(z);
+    return found && { z, potential: found.potential, slope: dot(found.gradient, ray) };
+  };
+  const grid = Array.from({ length: 2 * PIECES + 1 }, (_, i) =>
+    visit(plus(from, i / (2 * PIECES), ray)),
+  );
+  for (let piece = 0; piece < PIECES; piece++) {
+    let points = grid.slice(2 * piece, 2 * piece + 3);
+    for (let halving = 0, width = 1 / PIECES; points.every((point) => point !== null); halving++) {
+      if (!(mismatch(points, width) > SMALLEST_JUMP)) break;
+      const [a, b, c] = points;
+      if (halving === HALVINGS) return [a.z, c.z];
+      yield;
+      const [p, q] = [visit(midway(a.z, b.z)), visit(midway(b.z, c.z))];
+      width /= 2;
+      points =
+        p && q && mismatch([a, p, b], width) > mismatch([b, q, c], width) ? [a, p, b] : [b, q, c];
+    }
+  }
+  return null;
+}
+
+function* narrowWall(probe: Probe, inside: Vector, outside: Vector): Work<Straddle> {
+  for (let halving = 0; halving < HALVINGS; halving++) {
+    const middle = midway(inside, outside);
+    if (probe.potential(middle) < Infinity) inside = middle;
+    else outside = middle;
+    yield;
+  }
+  return [inside, outside];
+}
+
+function* findWall(probe: Probe, origin: Vector, ends: Vector[]): Work<Straddle | null> {
+  const base = probe.potential(origin) - dot(origin, origin) / 2;
+  let [examined, hits] = [0, 0];
+  for (const end of ends) {
+    yield;
+    if (probe.potential(end) < Infinity) continue;
+    const straddle = yield* narrowWall(probe, origin, end);
+    const near = plus(straddle[0], 0.1 / norm(plus(origin, -1, end)), plus(origin, -1, end));
+    const isReached = probe.potential(near) - base < dot(near, near) / 2 + UNREACHABLE;
+    if (isReached && ++hits === FEWEST_HITS) return straddle;
+    if (++examined === MOST_EXAMINED) break;
+  }
+  return null;
+}
+
+/** The coordinate whose move across the straddle makes the break: the last, if it takes several. */
+function coordinateOf(probe: Probe, frame: Frame, straddle: Straddle): number {
+  const [from, to] = straddle.map((z) => toModel(frame, z));
+  const potentialWith = (moved: number) =>
+    probe.potential(
+      toFrame(
+        frame,
+        from.map((y, i) => (i < moved ? to[i] : y)),
+      ),
+    );
+  const [before, after] = [0, from.length].map(potentialWith);
+  let [low, high] = [0, from.length];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    const change = Math.abs(potentialWith(middle) - before);
+    if (change < Infinity && !(change > Math.abs(after - before) / 2)) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+/** `draws` are in z of the loaded chart, whose frame this is. */
+export function* findBreak(probe: Probe, frame: Frame, draws: Vector[]): Work<Break | null> {
+  const inside = draws.slice(0, 2 * JUMP_RAYS).filter((z) => probe.potential(z) < Infinity);
+  if (inside.length === 0) return { kind: "wall", where: `at ${describeAt(probe, draws[0])}` };
+  const ends = draws.map((z) => scaled(STRETCH, z));
+  let straddle = yield* findWall(probe, inside[0], ends);
+  const kind = straddle ? "wall" : "jump";
+  for (
+    let ray = 0;
+    !straddle && probe.traits.mayJump && ray < Math.min(JUMP_RAYS, ends.length);
+    ray++
+  ) {
+    straddle = yield* findJump(probe, inside[(ray + 1) % inside.length], ends[ray]);
+  }
+  if (!straddle) return null;
+  const index = coordinateOf(probe, frame, straddle);
+  return {
+    kind,
+    where: `in coordinate ${nameCoordinate(probe, index)} at ${describeAt(probe, straddle[0], index)}`,
+  };
+}

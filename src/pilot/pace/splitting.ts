@@ -1,0 +1,117 @@
+// Chooses between the default's two splittings, and the step, by how far a chain strays from its twin
+// on half the step. That gap is what the levels have to correct.
+
+import { accumulate, clamp, largest, mean, quantile } from "../../math/vector.js";
+import type { Plan } from "../../plan.js";
+import type { Settings } from "../../settings.js";
+import type { Work } from "../../work.js";
+import type { Probe } from "../probe/probe.js";
+import { stiffnesses } from "../probe/stiffness.js";
+import type { Geometry } from "../shape/index.js";
+
+export interface Splitting {
+  /** s of the exact flow, or absent for UBU. */
+  spring?: number;
+  step: number;
+}
+
+/** h √λ_max at most. An exact flow is stable further, and gains nothing from a longer block. */
+const UBU_STEP = 0.75;
+const FLOW_STEP = 1.35;
+/** T, for a density whose widest direction has unit standard deviation. */
+const UBU_BLOCK = 2;
+const FLOW_BLOCK = 1.35;
+/** The mean squared gap in z that a step aims at, and the most that is let pass. */
+const BEST_GAP = 0.012;
+const WIDEST_GAP = 0.02;
+const GAP_BLOCKS = 4;
+const MOST_TRIALS = 4;
+/** Above this remainder the Gaussian part is not worth doing exactly. */
+const HOPELESS_REMAINDER = 2;
+const DEEPEST_BASE = 12;
+
+/** A block of 2^l steps of `step` or less that lasts about as long as mixing takes, within what the user fixed. */
+export function stepping(
+  { spring, step }: Splitting,
+  slowest: number,
+  settings: Settings,
+): Partial<Plan> {
+  const { blockTime, maxLevel } = settings;
+  const isFlow = spring !== undefined;
+  const time = (isFlow ? FLOW_BLOCK : UBU_BLOCK) * slowest;
+  const level =
+    blockTime === undefined
+      ? clamp(Math.round(Math.log2(time / step)), isFlow ? 0 : 1, DEEPEST_BASE)
+      : clamp(Math.ceil(Math.log2(blockTime / step)), 0, 24);
+  const tuned = Math.min(level, maxLevel ?? Infinity);
+  // A higher base level that the user asks for must give finer steps, not longer blocks.
+  const baseLevel = settings.baseLevel ?? tuned;
+  return {
+    ...(isFlow && { spring }),
+    blockTime: blockTime ?? step * 2 ** Math.min(tuned, baseLevel),
+    baseLevel,
+  };
+}
+
+/** The factor for a step whose gap was this. A squared gap goes as the fourth power of the step. */
+export function stepFactor(gap: number): number {
+  return gap <= WIDEST_GAP ? 1 : clamp((BEST_GAP / gap) ** 0.25 || 0, 0.4, 1);
+}
+
+/** Gradients for each unit of time. UBU needs one more a block for its control variates. */
+export function costOf({ spring, step }: Splitting, slowest: number): number {
+  return 1 / step + (spring === undefined ? 1 / (UBU_BLOCK * slowest) : 0);
+}
+
+function* shorten(
+  probe: Probe,
+  plan: Plan,
+  { points, slowest, unit }: Geometry,
+  first: Splitting,
+): Work<Splitting> {
+  let splitting = first;
+  for (let trial = 0; trial < MOST_TRIALS; trial++) {
+    probe.load({ ...plan, ...stepping(splitting, slowest, {}), maxLevel: null });
+    const gaps = yield* probe.run(
+      points.map((start) => ({ kind: "gap" as const, start, blocks: GAP_BLOCKS })),
+    );
+    const squares = gaps?.reduce((total, gap) => accumulate(total, 1, gap));
+    // The worst coordinate counts too, since the worst value decides how long a run takes.
+    const gap = squares
+      ? (0.75 * mean(squares) + 0.25 * largest(squares)) / points.length / unit ** 2
+      : Infinity;
+    const factor = stepFactor(gap);
+    splitting = { ...splitting, step: factor * splitting.step };
+    if (factor > 0.75) break;
+  }
+  return splitting;
+}
+
+/** A user who fixes the steps of the default gets UBU's, unless `spring` says otherwise. */
+export function* chooseSplitting(
+  probe: Probe,
+  plan: Plan,
+  geometry: Geometry,
+  settings: Settings,
+): Work<Splitting> {
+  const { points, unit, slowest, remainder, isNearlyGaussian } = geometry;
+  probe.load(plan);
+  const stiffness = isNearlyGaussian ? 1 : quantile(yield* stiffnesses(probe, points, unit), 0.75);
+  const width = Math.min(unit, 1 / Math.sqrt(stiffness));
+  const ubu = { step: UBU_STEP * width };
+  const flow = {
+    spring: typeof settings.spring === "number" ? settings.spring : 1,
+    step: FLOW_STEP * width,
+  };
+  const isFixed = [settings.blockTime, settings.baseLevel, settings.maxLevel ?? undefined].some(
+    (value) => value !== undefined,
+  );
+  const isForced = typeof settings.spring === "number";
+  if (!isForced && (settings.spring === false || isFixed || remainder > HOPELESS_REMAINDER)) {
+    return isFixed ? ubu : yield* shorten(probe, plan, geometry, ubu);
+  }
+  const exact = yield* shorten(probe, plan, geometry, flow);
+  if (isForced || costOf(exact, slowest) <= costOf(ubu, slowest)) return exact;
+  const free = yield* shorten(probe, plan, geometry, ubu);
+  return costOf(exact, slowest) <= costOf(free, slowest) ? exact : free;
+}

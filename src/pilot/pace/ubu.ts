@@ -1,0 +1,140 @@
+// The pilot of the default method: splitting, step, friction, window, control variates and levels.
+
+import { clamp } from "../../math/vector.js";
+import type { Plan } from "../../plan.js";
+import { dynamicsOf, type Settings } from "../../settings.js";
+import type { Work } from "../../work.js";
+import type { Probe } from "../probe/probe.js";
+import { sized, survey, type Surveyed } from "../reduce/index.js";
+import type { Request } from "../request.js";
+import type { Geometry } from "../shape/index.js";
+import { clipFor } from "../shape/walker.js";
+import { chooseLevels, incrementCentres, sampleIncrements, type Increments } from "./levels.js";
+import { chooseWindow, soonestMeeting } from "./meetings.js";
+import { placement } from "./placement.js";
+import { chooseSplitting, stepping } from "./splitting.js";
+
+/** κ, for a density whose widest direction has unit standard deviation. */
+const FRICTION = 1.3;
+const GAUSSIAN_FRICTION = 1;
+/** Above this ratio of the first increment's variance to the base's, a finer step is cheaper. */
+const HIGHEST_RATIO = 0.25;
+const BEST_RATIO = 0.05;
+/** The step is shortened at most this often, and by this factor after a chain has failed. */
+const ATTEMPTS = 5;
+const FAILED_ATTEMPTS = 3;
+const SHORTENING = 0.4;
+/** Past this share of the budget, a step that works is kept. */
+const BUDGET_SHARE = 0.5;
+
+/** A nearly Gaussian density holds few surprises, and gets fewer trials. */
+const TRIALS = { pairs: 40, increments: [12, 3] };
+const GAUSSIAN_TRIALS = { pairs: 20, increments: [6] };
+
+function* pace(
+  probe: Probe,
+  plan: Plan,
+  { isNearlyGaussian }: Geometry,
+  settings: Settings,
+): Work<Plan> {
+  probe.budget.stage = "pace";
+  const times = (factor: number) => ({ ...plan, friction: factor * plan.friction });
+  const isOpen = settings.friction === undefined && !isNearlyGaussian;
+  const timed = yield* soonestMeeting(
+    probe,
+    plan,
+    isOpen ? [[2, 4, 8].map(times), [0.5, 0.25, 0.125].map(times)] : [],
+  );
+  return yield* chooseWindow(
+    probe,
+    timed,
+    (isNearlyGaussian ? GAUSSIAN_TRIALS : TRIALS).pairs,
+    settings,
+  );
+}
+
+function withLevels(
+  probe: Probe,
+  surveyed: Surveyed,
+  increments: Increments[],
+  settings: Settings,
+): Plan {
+  const { plan, hasPlainBins } = surveyed;
+  const mayJump = !probe.traits.isSmooth || plan.observables.includes("custom");
+  const { excess, ...levels } = chooseLevels(
+    increments.map(({ ratio }) => ratio),
+    { mayJump, hasPlainBins },
+  );
+  return {
+    ...sized(surveyed, settings, excess),
+    ...levels,
+    incrementCentres: incrementCentres(increments),
+    ...dynamicsOf(settings),
+  };
+}
+
+/** A plan, or else the factor by which the step should be shortened. */
+function* attempt(
+  probe: Probe,
+  first: Plan,
+  geometry: Geometry,
+  request: Request,
+  mustAccept: boolean,
+): Work<Plan | number> {
+  const { settings, marginals } = request;
+  const plan = yield* pace(probe, first, geometry, settings);
+  // UBU's control variates cost one more gradient a block, which they must more than repay.
+  const worth = plan.spring === undefined ? 0.9 / (1 + 2 ** -plan.baseLevel) : 1;
+  const controlThreshold =
+    settings.controlVariates === undefined ? worth : Number(settings.controlVariates);
+  const surveyed = yield* survey(probe, plan, geometry, { marginals, controlThreshold });
+  if (plan.maxLevel === plan.baseLevel) return sized(surveyed, settings);
+
+  probe.budget.stage = "pace";
+  const increments: Increments[] = [];
+  for (const [n, count] of (geometry.isNearlyGaussian
+    ? GAUSSIAN_TRIALS
+    : TRIALS
+  ).increments.entries()) {
+    const sample = yield* sampleIncrements(probe, surveyed, n + 1, count);
+    if (!sample) throw probe.failure;
+    const isTooLong = n === 0 && sample.ratio > HIGHEST_RATIO && probe.spentShare < BUDGET_SHARE;
+    if (isTooLong && !mustAccept)
+      return clamp((BEST_RATIO / sample.ratio) ** 0.25, SHORTENING, 0.75);
+    increments.push(sample);
+  }
+  return withLevels(probe, surveyed, increments, settings);
+}
+
+export function* tuneUbu(probe: Probe, geometry: Geometry, request: Request): Work<Plan> {
+  probe.budget.stage = "pace";
+  const { settings } = request;
+  const { unit, slowest, isNearlyGaussian } = geometry;
+  const plan: Plan = {
+    ...placement(probe, geometry, settings),
+    method: "ubu",
+    friction: (isNearlyGaussian ? GAUSSIAN_FRICTION : FRICTION) / slowest,
+    synchronousProbability: 0,
+    clip: clipFor(geometry.gradientNorm, unit),
+    ...dynamicsOf(settings),
+  };
+  const splitting = yield* chooseSplitting(probe, plan, geometry, settings);
+  for (let count = 1; ; count++) {
+    const isLast = settings.baseLevel !== undefined || count === ATTEMPTS;
+    let outcome: Plan | number = SHORTENING;
+    try {
+      outcome = yield* attempt(
+        probe,
+        { ...plan, ...stepping(splitting, slowest, settings) },
+        geometry,
+        request,
+        isLast,
+      );
+    } catch (error) {
+      if (error !== probe.failure || isLast || count >= FAILED_ATTEMPTS || geometry.split)
+        throw error;
+    }
+    if (typeof outcome !== "number") return outcome;
+    splitting.step *= outcome;
+  }
+}

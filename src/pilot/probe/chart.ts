@@ -1,0 +1,56 @@
+// A chart: the whole change of variables from the chains' z to the model's own coordinates.
+//
+//   z ──frame──▶ y ──warps──▶ u ──rescaling──▶ the model's x
+
+import type { Vector } from "../../math/vector.js";
+import type { Plan } from "../../plan.js";
+import { isDense, type Frame } from "./frame.js";
+
+/** As in assembly/models/warped.ts. */
+export interface Warp {
+  coordinate: number;
+  centre: number;
+  rate: number;
+  right: number;
+  left: number;
+}
+
+/** ℓ and b of each member of a group, as in src/stan/hierarchy/rescaling.ts. */
+export interface Rescaling {
+  precisions: Vector;
+  pulls: Vector;
+}
+
+/** A part that is absent changes nothing. */
+export interface Chart {
+  frame?: Frame;
+  warps?: Warp[];
+  rescaling?: Rescaling;
+}
+
+/** Plans are plain JSON, which has no −0. */
+export function plain(vector: ArrayLike<number>): number[] {
+  const values = new Array<number>(vector.length);
+  for (let i = 0; i < vector.length; i++) values[i] = vector[i] + 0;
+  return values;
+}
+
+export type ChartFields = Pick<Plan, "centre" | "scale" | "lowRank" | "warps" | "rescaling">;
+
+export function chartFields({ frame, warps = [], rescaling }: Chart): ChartFields {
+  const fields: ChartFields = { centre: [], scale: [] };
+  if (frame) {
+    const { centre, scale, stretches = [] } = frame;
+    fields.centre = plain(centre);
+    fields.scale = isDense(scale) ? scale.map(plain) : plain(scale);
+    if (stretches.length > 0)
+      fields.lowRank = stretches.map(({ factor, direction }) => [factor, ...plain(direction)]);
+  }
+  if (warps.length > 0) {
+    fields.warps = warps.map(({ coordinate, centre, rate, right, left }) =>
+      plain([coordinate, centre, rate, right, left]),
+    );
+  }
+  if (rescaling) fields.rescaling = [rescaling.precisions, rescaling.pulls].map(plain);
+  return fields;
+}

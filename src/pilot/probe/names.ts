@@ -1,0 +1,23 @@
+// The user's words for the pilot's coordinates and points.
+
+import type { Vector } from "../../math/vector.js";
+import { describePoint } from "../../wasm/faults.js";
+import type { Probe } from "./probe.js";
+
+const MOST_NAMED = 4;
+
+export function listNames(names: string[]): string {
+  const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : "";
+  return names.slice(0, MOST_NAMED).join(", ") + more;
+}
+
+export function nameCoordinate({ traits }: Probe, index: number): string {
+  const name = traits.coordinates[index];
+  return traits.isCode ? `${name} (index ${index})` : name;
+}
+
+/** A point of the loaded chart, on the user's scale. It shows the coordinate in question. */
+export function describeAt(probe: Probe, z: Vector, index = 0): string {
+  const place = Math.max(0, probe.model.names.indexOf(probe.traits.coordinates[index]));
+  return describePoint(probe.model, probe.userPoint(z), place);
+}

@@ -1,0 +1,222 @@
+// The pilot's only way to the WASM: the density at chosen points, and batches of tasks.
+// Every load and every task moves to a fresh random stream, and none of them is a replicate's.
+
+import type { LangevinError } from "../../errors.js";
+import { stack, type Table } from "../../math/algebra.js";
+import { dot, type Vector } from "../../math/vector.js";
+import { traitsOf, type Traits } from "../../models/kinds.js";
+import type { Model, Observable } from "../../models/model.js";
+import { observedSize, paperPlan, type Plan } from "../../plan.js";
+import { Engine } from "../../wasm/engine.js";
+import { Status } from "../../wasm/exports.js";
+import { describePlace, faultError } from "../../wasm/faults.js";
+import { compiledModule } from "../../wasm/module.js";
+import type { Tally } from "../../wasm/tally.js";
+import type { Work } from "../../work.js";
+import { Budget } from "./budget.js";
+import { chartFields, type Chart } from "./chart.js";
+import { Station } from "./station.js";
+import type { Done, Numbered, Results, Task } from "./tasks.js";
+
+/** Other threads that can carry out tasks. */
+export interface Crew {
+  /** Called often, so that they can start when they will pay. */
+  wake(): void;
+  /** Null if they are not worth asking, or have failed; the tasks then run here. */
+  run(plan: Plan, tasks: Numbered[]): Work<Done[] | null>;
+}
+
+/** The trial replicates lie below the streams of the other probes. */
+const FIRST_TRIAL = -(2 ** 32);
+/** A list of points is cut into this many tasks, for a crew to share. */
+const SHARES = 8;
+
+export class Probe {
+  readonly dimension: number;
+  readonly traits: Traits;
+  /** Gradients spent so far. */
+  gradients = 0;
+  /** Why the latest call that returned null failed, with the WASM's status. */
+  failure!: LangevinError;
+  status: number = Status.done;
+  /** Where that was, in words. */
+  lastPlace = "";
+  private readonly station: Station;
+  private streams = 0;
+  private isOwnModel = true;
+
+  constructor(
+    readonly model: Model,
+    readonly observables: Observable[],
+    private readonly seed: number,
+    readonly budget = new Budget(),
+    private readonly crew?: Crew,
+  ) {
+    this.dimension = model.dimension;
+    this.traits = traitsOf(model);
+    this.station = new Station(new Engine(compiledModule(), model, observables), seed);
+  }
+
+  private get engine(): Engine {
+    return this.station.engine;
+  }
+
+  /** The share of the budget that has gone. */
+  get spentShare(): number {
+    return this.gradients / this.budget.gradients;
+  }
+
+  load(plan: Plan, model = this.model): void {
+    this.station.load(plan, model);
+    this.isOwnModel = model === this.model;
+    this.engine.exports.seedPilot(this.seed, this.streams++);
+  }
+
+  /** A plan that holds only a chart. */
+  planFor(chart: Chart): Plan {
+    return { ...paperPlan(this.model, this.observables), ...chartFields(chart) };
+  }
+
+  /** For probes of the density. */
+  loadChart(chart: Chart = {}, model?: Model): void {
+    this.load(this.planFor(chart), model);
+  }
+
+  private fail(status: number, details?: Float64Array): null {
+    const { model, observables, engine } = this;
+    this.status = status;
+    details ??= engine.view(engine.exports.fault(), 3 + model.names.length);
+    this.failure = faultError({ status, details, inPilot: true }, model, observables, engine.plan);
+    this.lastPlace = describePlace({ status, details }, model);
+    return null;
+  }
+
+  private succeeded(isFinite = true): boolean {
+    const status = this.engine.exports.takeStatus();
+    if (status !== Status.done || !isFinite) this.fail(status);
+    return status === Status.done && isFinite;
+  }
+
+  private spend(gradients: number): void {
+    this.crew?.wake();
+    this.budget.check((this.gradients += gradients));
+  }
+
+  /** From a stream that depends on no task, wherever those ran. */
+  normals(count: number): Vector[] {
+    const { exports } = this.engine;
+    exports.seedPilot(this.seed, this.streams++);
+    return Array.from({ length: count }, () => this.station.vector(exports.drawNormals()).slice());
+  }
+
+  private takeGradient(): Vector | null {
+    const gradient = this.station.vector(this.station.out).slice();
+    return this.succeeded(dot(gradient, gradient) < Infinity) ? gradient : null;
+  }
+
+  /** ∇U, or null if it is not finite. */
+  gradient(z: Vector): Vector | null {
+    this.spend(1);
+    this.engine.exports.gradientAt(this.station.out, this.station.place(z));
+    return this.takeGradient();
+  }
+
+  /** U, which is Infinity where the density is zero, and NaN where the model fails. */
+  potential(z: Vector): number {
+    this.spend(1);
+    const potential = this.engine.exports.potentialAt(this.station.place(z));
+    return this.succeeded() ? potential : NaN;
+  }
+
+  /** Both, or null unless both are finite. */
+  potentialAndGradient(z: Vector): { potential: number; gradient: Vector } | null {
+    this.spend(1);
+    const { station } = this;
+    const potential = this.engine.exports.potentialAndGradientAt(station.out, station.place(z));
+    const gradient = this.takeGradient();
+    return gradient && Number.isFinite(potential) ? { potential, gradient } : null;
+  }
+
+  userPoint(z: Vector): Vector {
+    const point = this.engine.exports.userPointAt(this.station.place(z));
+    return this.engine.view(point, this.model.names.length).slice();
+  }
+
+  /** φ, or null if it is not finite. */
+  observe(z: Vector): Vector | null {
+    const pointer = this.engine.exports.observeAt(this.station.place(z));
+    return this.succeeded()
+      ? this.engine.view(pointer, observedSize(this.engine.plan)).slice()
+      : null;
+  }
+
+  /** The centres and then the spreads of the effects of `count` members, at u. */
+  effects(u: Vector, count: number): Vector {
+    return this.engine
+      .view(this.engine.exports.effectsAt(this.station.place(u)), 2 * count)
+      .slice();
+  }
+
+  /** The tasks' results in order. Null at the first that fails, or at which `givesUp` says so. */
+  *run<T extends Task>(
+    tasks: T[],
+    givesUp: (result: Results[T["kind"]]) => boolean = () => false,
+  ): Work<Results[T["kind"]][] | null> {
+    const numbered = tasks.map((task) => ({ task, stream: this.streams++ }));
+    const shared =
+      this.crew && this.isOwnModel
+        ? yield* this.watching(this.crew.run(this.engine.plan, numbered))
+        : null;
+    const results: Results[T["kind"]][] = [];
+    for (const [i, task] of numbered.entries()) {
+      const { spent, fault, result } =
+        shared?.[i] ?? (yield* this.watching(this.station.run(task)));
+      this.spend(spent);
+      if (fault) return this.fail(fault.status, fault.details);
+      if (givesUp(result as Results[T["kind"]])) return null;
+      results.push(result as Results[T["kind"]]);
+    }
+    return results;
+  }
+
+  private *watching<T>(work: Work<T>): Work<T> {
+    for (let step = work.next(); ; step = work.next()) {
+      if (step.done) return step.value;
+      this.spend(0);
+      yield step.value;
+    }
+  }
+
+  /** ∇U at each point, row by row, or null if any is not finite. */
+  *gradientsAt(points: Vector[]): Work<Table | null> {
+    const share = Math.ceil(points.length / SHARES);
+    const tasks = Array.from({ length: Math.ceil(points.length / share) }, (_, i) => ({
+      kind: "gradients" as const,
+      points: stack(points.slice(i * share, (i + 1) * share), this.dimension).values,
+    }));
+    const parts = yield* this.run(tasks);
+    return parts && stack(parts, this.dimension);
+  }
+
+  /** Whole replicates, on the same streams for every plan so that plans can be compared. */
+  *trialReplicates(count: number): Work<Tally> {
+    const tally = yield* this.watching(this.engine.run(this.seed, { first: FIRST_TRIAL, count }));
+    this.spend(tally[1]);
+    return tally;
+  }
+
+  /** The sum of φ along a chain on the stream of the load. Stored files hold its digest. */
+  sumAlongChain(start: Vector, blocks: number): Vector {
+    const { station, engine } = this;
+    const sums = new Float64Array(observedSize(engine.plan));
+    engine.exports.startWalk(station.place(start));
+    for (let block = 0; block < blocks; block++) {
+      engine.exports.walk(station.point, station.out);
+      if (!this.takeGradient()) break;
+      const values = this.observe(station.vector(station.point));
+      if (!values) throw this.failure;
+      values.forEach((value, j) => (sums[j] += value));
+    }
+    return sums;
+  }
+}

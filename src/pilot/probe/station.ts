@@ -1,0 +1,199 @@
+// One WASM instance that carries out the pilot's tasks, on the calling thread or on a worker.
+
+import type { Vector } from "../../math/vector.js";
+import { traitsOf } from "../../models/kinds.js";
+import type { Model } from "../../models/model.js";
+import { observedSize, type Plan } from "../../plan.js";
+import type { Engine } from "../../wasm/engine.js";
+import { Status } from "../../wasm/exports.js";
+import type { Work } from "../../work.js";
+import type {
+  Done,
+  GapTask,
+  GradientsTask,
+  Numbered,
+  Spread,
+  TermOutcome,
+  Walked,
+  WalkTask,
+} from "./tasks.js";
+
+/** A model with fewer numbers than this is as quickly loaded again as kept. */
+const SMALLEST_KEPT = 2000;
+/** Each plan that is loaded over a kept model leaves its memory behind, up to this many bytes. */
+const MOST_LEFT_BEHIND = 32e6;
+/** The blocks that twins take to reach their usual gap. */
+const PARTING_BLOCKS = 2;
+
+function isSameFrame(a: Plan, b: Plan): boolean {
+  const isSame = (p: unknown, q: unknown): boolean =>
+    p === q ||
+    (Array.isArray(p) &&
+      Array.isArray(q) &&
+      p.length === q.length &&
+      p.every((x, i) => isSame(x, q[i])));
+  return isSame(a.centre, b.centre) && isSame(a.scale, b.scale) && isSame(a.lowRank, b.lowRank);
+}
+
+export class Station {
+  /** Two vectors, for a point and for a result. */
+  point = 0;
+  out = 0;
+  private loaded?: { model: Model; start: number };
+  private scratch = { pointer: 0, length: 0 };
+  private canWalk = false;
+
+  constructor(
+    readonly engine: Engine,
+    private readonly seed: number,
+  ) {}
+
+  load(plan: Plan, model = this.engine.model): void {
+    const { engine, loaded } = this;
+    const { isRegression, work } = traitsOf(model);
+    const keeps =
+      loaded?.model === model &&
+      work - model.dimension > SMALLEST_KEPT &&
+      (engine.exports.allocate(0) >>> 0) - loaded.start < MOST_LEFT_BEHIND &&
+      (!isRegression || isSameFrame(plan, engine.plan));
+    if (keeps) engine.reload(plan);
+    else engine.load(plan, model);
+    [this.point, this.out] = [0, 1].map(() => engine.exports.allocate(plan.dimension));
+    if (!keeps) this.loaded = { model, start: this.out >>> 0 };
+    this.scratch = { pointer: 0, length: 0 };
+    this.canWalk = false;
+  }
+
+  vector(pointer: number): Vector {
+    return this.engine.view(pointer, this.engine.plan.dimension);
+  }
+
+  place(z: Vector): number {
+    this.vector(this.point).set(z);
+    return this.point;
+  }
+
+  *run({ task, stream }: Numbered): Work<Done> {
+    const { exports, model } = this.engine;
+    const before = exports.evaluations();
+    exports.seedPilot(this.seed, stream);
+    let result: Done["result"] | number;
+    if (task.kind === "term") result = yield* this.term(task.level);
+    else if (task.kind === "gradients") result = yield* this.gradients(task);
+    else result = yield* task.kind === "walk" ? this.walk(task) : this.gap(task);
+    const spent = exports.evaluations() - before;
+    if (typeof result !== "number") return { spent, result };
+    const details = this.engine.view(exports.fault(), 3 + model.names.length).slice();
+    return { spent, fault: { status: result, details } };
+  }
+
+  // Each of these returns its result, or the status with which it failed.
+
+  private *term(level: number): Work<TermOutcome | number> {
+    const { exports, plan } = this.engine;
+    const before = exports.evaluations();
+    exports.beginTerm(level);
+    const status = yield* this.engine.drive(exports.advanceTerm);
+    if (status !== Status.done) return status;
+    return {
+      values: this.engine.view(exports.termValues(), 2 * observedSize(plan)).slice(),
+      meetingTime: exports.termMeetingTime(),
+      gradients: exports.evaluations() - before,
+    };
+  }
+
+  private *gradients({ points }: GradientsTask): Work<Vector | number> {
+    const { exports, plan } = this.engine;
+    const gradients = new Float64Array(points.length);
+    for (let at = 0; at < points.length; at += plan.dimension) {
+      exports.gradientAt(this.out, this.place(points.subarray(at, at + plan.dimension)));
+      const status = exports.takeStatus();
+      if (status !== Status.done) return status;
+      gradients.set(this.vector(this.out), at);
+      yield;
+    }
+    return gradients.every(Number.isFinite) ? gradients : Status.diverged;
+  }
+
+  private startWalk(start: Vector): void {
+    const { exports } = this.engine;
+    if (!this.canWalk) exports.prepareWalks();
+    this.canWalk = true;
+    exports.startWalk(this.place(start));
+  }
+
+  private advance(draws: number, thinning: number): Work<number> {
+    const { exports, plan } = this.engine;
+    const cost = (thinning || 3) * 2 ** plan.baseLevel;
+    return this.engine.drive((gradients) => {
+      const count = Math.min(draws, Math.ceil(gradients / cost));
+      const status = exports.advanceWalk(count, thinning);
+      return status === Status.done && (draws -= count) > 0 ? Status.running : status;
+    });
+  }
+
+  private spread(part: number, size: number, count: number): Spread {
+    const padded = size + (size % 2);
+    const sums = this.engine.view(this.engine.exports.walkSums(part), padded + size);
+    return {
+      mean: sums.slice(0, size),
+      variance: sums.slice(padded).map((total) => total / (count - 1)),
+    };
+  }
+
+  private position(): Vector {
+    this.engine.exports.walkPosition(this.out);
+    return this.vector(this.out).slice();
+  }
+
+  /** Room for lists of these lengths, with a gap after each. An empty one is at 0. */
+  private room(lengths: number[]): number[] {
+    const length = lengths.reduce((total, each) => total + each + 2, 0);
+    if (length > this.scratch.length)
+      this.scratch = { pointer: this.engine.exports.allocate(length), length };
+    let next = this.scratch.pointer >>> 0;
+    return lengths.map((each) => (each > 0 ? (next += 8 * (each + 2)) - 8 * (each + 2) : 0));
+  }
+
+  private *walk(task: WalkTask): Work<Walked | number> {
+    const { start, draws, thinning, keepsDraws, observes = false, keepsValues } = task;
+    const { exports, plan } = this.engine;
+    const [dimension, size] = [plan.dimension, observes ? observedSize(plan) : 0];
+    const drawn = keepsDraws ? draws * dimension : 0;
+    const lengths = [drawn, drawn, keepsValues ? draws * size : 0];
+    const places = this.room(lengths);
+    this.startWalk(start);
+    exports.recordWalk(places[0], places[1], places[2], observes);
+    const totals = () => this.engine.view(exports.walkSums(0), 3);
+
+    const half = draws >> 1;
+    let status = yield* this.advance(half, thinning);
+    const [halfway, earlyHeat] = [this.position(), totals()[1]];
+    if (status === Status.done) status = yield* this.advance(draws - half, thinning);
+    if (status !== Status.done) return status;
+    const [positions, gradients, values] = places.map((place, i) =>
+      new Float64Array(exports.memory.buffer, place, lengths[i]).slice(),
+    );
+    return {
+      ...{ end: this.position(), halfway, positions, gradients, values },
+      position: this.spread(1, dimension, draws),
+      gradient: this.spread(2, dimension, draws),
+      value: this.spread(3, size, draws),
+      temperature: (totals()[1] - earlyHeat) / (draws - half) / dimension,
+      acceptance: 1 - totals()[2] / (draws * thinning),
+    };
+  }
+
+  private *gap({ start, blocks }: GapTask): Work<Vector | number> {
+    const { exports, plan } = this.engine;
+    this.startWalk(start);
+    exports.startTwin();
+    for (const count of [PARTING_BLOCKS, blocks]) {
+      exports.recordWalk(0, 0, 0, false);
+      const status = yield* this.advance(count, 0);
+      if (status !== Status.done) return status;
+    }
+    const { mean, variance } = this.spread(1, plan.dimension, blocks + 1);
+    return variance.map((value, i) => value + mean[i] * mean[i]);
+  }
+}

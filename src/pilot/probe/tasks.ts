@@ -1,0 +1,86 @@
+// The measurements that the pilot asks for, as plain data. Each has a random stream of its own, so
+// its result is the same on any thread.
+
+import type { Vector } from "../../math/vector.js";
+
+/** A lone chain at the base level. */
+export interface WalkTask {
+  kind: "walk";
+  start: Vector;
+  draws: number;
+  /** Blocks to a draw. */
+  thinning: number;
+  /** Whether to return every draw's z and ∇U, whether to evaluate φ, and to return every value. */
+  keepsDraws?: boolean;
+  observes?: boolean;
+  keepsValues?: boolean;
+}
+
+export interface Spread {
+  mean: Vector;
+  variance: Vector;
+}
+
+export interface Walked {
+  end: Vector;
+  halfway: Vector;
+  position: Spread;
+  gradient: Spread;
+  value: Spread;
+  /** The mean of |v|² a coordinate over the second half, which is about 1 unless the step is unstable. */
+  temperature: number;
+  /** The share of blocks that moved. */
+  acceptance: number;
+  /** Row by row, or empty if they were not asked for. */
+  positions: Vector;
+  gradients: Vector;
+  values: Vector;
+}
+
+/** A chain at the base level, and its twin one level up on the same path. Gives their mean squared gap. */
+export interface GapTask {
+  kind: "gap";
+  start: Vector;
+  blocks: number;
+}
+
+/** One term of the sum over levels. */
+export interface TermTask {
+  kind: "term";
+  level: number;
+}
+
+export interface TermOutcome {
+  /** φ less its centre, and then its square. */
+  values: Vector;
+  meetingTime: number;
+  gradients: number;
+}
+
+/** ∇U at each of some points, given row by row. */
+export interface GradientsTask {
+  kind: "gradients";
+  points: Vector;
+}
+
+export type Task = WalkTask | GapTask | TermTask | GradientsTask;
+
+export interface Results {
+  walk: Walked;
+  gap: Vector;
+  term: TermOutcome;
+  gradients: Vector;
+}
+
+export interface Numbered {
+  task: Task;
+  stream: number;
+}
+
+export interface Done {
+  /** Gradients that the task took. */
+  spent: number;
+  result?: Results[keyof Results];
+  /** Why there is no result. */
+  fault?: { status: number; details: Float64Array };
+}

@@ -1,0 +1,120 @@
+// The pilot's last question: what can be subtracted? Lone chains size up the values, and their
+// draws give the centres, the bins and the control variates.
+
+import { withinLimit } from "../../check.js";
+import { LIMITS } from "../../limits.js";
+import { columnOf, stack } from "../../math/algebra.js";
+import { clamp, largest, type Vector } from "../../math/vector.js";
+import type { MarginalOptions } from "../../options.js";
+import { observedSize, type Plan } from "../../plan.js";
+import type { Settings } from "../../settings.js";
+import type { Work } from "../../work.js";
+import { plain } from "../probe/chart.js";
+import { drawsOf, MOST_KEPT, pool } from "../probe/draws.js";
+import type { Probe } from "../probe/probe.js";
+import { LARGE_DIMENSION } from "../request.js";
+import type { Geometry } from "../shape/index.js";
+import { fitMeans } from "./control-variates.js";
+import { edgesFromDraws } from "./edges.js";
+import { fitMarginals } from "./marginals.js";
+import { plainVariances, type Sample } from "./sample.js";
+
+export interface SurveyRequest {
+  /** The most that control variates may leave of the variance, or 0 to do without them. */
+  controlThreshold: number;
+  marginals: MarginalOptions | null;
+  /** Blocks to a draw. By default a burn-in is at most a batch. */
+  thinning?: number;
+}
+
+export interface Surveyed {
+  plan: Plan;
+  /**
+   * The variance of each value's time average, times the blocks in it, in the value's own variance.
+   * It is 0 for a value that is constant or has no variance, which no choice should heed.
+   */
+  variances: Vector;
+  hasPlainBins: boolean;
+}
+
+/** A batch is a burn-in long, within these counts of draws. */
+const SHORTEST_BATCH = 5;
+const LONGEST_BATCH = 16;
+/** Batches in all: a few more in more dimensions, and fewer where little is left to fit. */
+const BATCHES = 100;
+const GAUSSIAN_BATCHES = 56;
+const LARGE_BATCHES = 24;
+const FEWEST_BATCHES = 8;
+/** A value whose sd is below this share of its size varies only by rounding. */
+const CONSTANT = 1e-14;
+/** Late meetings add variance, and the pilot's measure of it is rough. */
+const MARGIN = 1.3;
+
+/** The plan, with what it needs to choose a shorter window. `excess` is the share that the levels add. */
+export function sized({ plan, variances }: Surveyed, { horizon }: Settings, excess = 0): Plan {
+  if (horizon !== undefined) return plan;
+  return { ...plan, blocksPerSample: MARGIN * (1 + excess) * largest(variances) };
+}
+
+export function* survey(
+  probe: Probe,
+  first: Plan,
+  geometry: Geometry,
+  request: SurveyRequest,
+): Work<Surveyed> {
+  probe.budget.stage = "reduce";
+  const { dimension } = probe;
+  const { points, isNearlyGaussian, missingMoments } = geometry;
+  const {
+    controlThreshold,
+    marginals,
+    thinning = Math.ceil(first.burnIn / LONGEST_BATCH) || 1,
+  } = request;
+  const size = observedSize(first);
+  if (marginals) withinLimit("The number of values with marginals", size, LIMITS.marginals);
+  const batch = clamp(Math.round(first.burnIn / thinning), SHORTEST_BATCH, LONGEST_BATCH);
+  const wanted =
+    dimension > LARGE_DIMENSION
+      ? LARGE_BATCHES
+      : (isNearlyGaussian ? GAUSSIAN_BATCHES : BATCHES) + Math.min(dimension, 60);
+  const affordable = Math.floor(MOST_KEPT / batch / Math.max(dimension, size));
+  const keepsValues = affordable >= FEWEST_BATCHES || Boolean(marginals);
+  const draws = batch * Math.ceil(clamp(affordable, FEWEST_BATCHES, wanted) / points.length);
+  const keepsDraws = affordable >= FEWEST_BATCHES && controlThreshold > 0;
+
+  probe.load(first);
+  const task = { kind: "walk", draws, thinning, keepsDraws, observes: true, keepsValues } as const;
+  const chains = yield* probe.run(points.map((start) => ({ ...task, start })));
+  if (!chains) throw probe.failure;
+  const { mean, variance, between } = pool(chains.map(({ value }) => value));
+  const sd = variance.map((within, j) => Math.sqrt(within + between[j]));
+  const isHeeded = Array.from(sd, (value, j) => value > CONSTANT * Math.abs(mean[j]));
+  const scales = sd.map((value, j) => (isHeeded[j] ? value : 1));
+  for (const [j] of missingMoments) isHeeded[j] = false;
+  const values = stack(
+    chains.map((chain) => chain.values),
+    size,
+  );
+  let plan: Plan = { ...first, observableCentres: plain(mean), observableScales: plain(scales) };
+  if (marginals)
+    plan.edges = plain(mean).map((_, j) => edgesFromDraws(columnOf(values, j), marginals));
+
+  const kept = drawsOf(chains, dimension);
+  const sample: Sample | undefined = kept && { ...kept, values, batch, scales, isHeeded };
+  // Without the draws, a burn-in stands for the time that a chain takes to forget.
+  let variances = keepsValues ? plainVariances(values, batch, scales) : sd.map(() => batch);
+  let hasPlainBins = Boolean(marginals);
+  const means = sample && (yield* fitMeans(probe, geometry, sample, variances, controlThreshold));
+  if (means) {
+    plan = { ...plan, ...means.fields };
+    variances = means.variances;
+    const spreads = fitMarginals(probe, geometry, sample, plan, marginals);
+    plan = { ...plan, ...spreads.fields };
+    hasPlainBins &&= !spreads.coversAll;
+  }
+  return {
+    plan,
+    variances: variances.map((each, j) => (isHeeded[j] ? each * thinning : 0)),
+    hasPlainBins,
+  };
+}

@@ -1,0 +1,201 @@
+// The pilot's second question: in which variables should the chains run?
+
+import { withinLimit } from "../../check.js";
+import type { Warning } from "../../errors.js";
+import { LIMITS } from "../../limits.js";
+import { toRows } from "../../math/algebra.js";
+import { dot, largest, mean, scaled, type Vector } from "../../math/vector.js";
+import type { Settings } from "../../settings.js";
+import type { Work } from "../../work.js";
+import { checkGradient } from "../locate/gradient-check.js";
+import type { Located } from "../locate/index.js";
+import type { Mode } from "../locate/modes.js";
+import { findBreak, WALL_RAYS, type Break } from "../locate/walls.js";
+import type { Chart } from "../probe/chart.js";
+import { rowsToModel, spreads, toFrame, toModel } from "../probe/frame.js";
+import { describeAt, listNames } from "../probe/names.js";
+import type { Probe } from "../probe/probe.js";
+import { LARGE_DIMENSION } from "../request.js";
+import { adapt, type Adapted, type State } from "./adapt.js";
+import { firstChart, type First } from "./first-chart.js";
+import { findFunnel } from "./funnel.js";
+import { unwarpPoints } from "./rewarp.js";
+import { findMissingMoments } from "./tails.js";
+import { LANGEVIN, METROPOLIS } from "./walker.js";
+
+export interface Geometry {
+  /** It has no frame when preconditioning is turned off. */
+  chart: Chart;
+  /** Draws from the density, in z. */
+  points: Vector[];
+  /** The size of z along its narrow and its wide directions: about 1 when preconditioned. */
+  unit: number;
+  slowest: number;
+  gradientNorm: number;
+  /** The mean square of a coordinate of ∇U − z, which is 0 for a Gaussian in its own frame. */
+  remainder: number;
+  /** Whether the frame of the mode was good enough, so that no chain was run. */
+  isNearlyGaussian: boolean;
+  /** Two modes between which the chains did not move freely, in words. */
+  split?: string;
+  /** A wall or a jump. Only a Metropolis method with no control variates is right then. */
+  break?: Break;
+  /** As in the plan. */
+  missingMoments: number[][];
+  warnings: Warning[];
+}
+
+/** Chains start at this many draws, when those come from the frame's Gaussian. */
+const GAUSSIAN_STARTS = 8;
+/** A mode lighter than this many nats is forgotten once the chains have left it. */
+const FORGOTTEN_MASS = -7;
+
+/** Two places, with a barrier between them, that the chains do not move between. */
+function findSplit(
+  modes: Mode[],
+  points: Vector[],
+  { sd, frame, isSplit }: Adapted,
+): Vector[] | undefined {
+  const far = 6 + Math.sqrt(2 * Math.log(sd.length));
+  const other = points.findIndex((point, n) => {
+    // The chains may all have left a lighter mode, and not come back to it.
+    const distance = largest(point.map((y, i) => Math.abs(y - frame.centre[i]) / sd[i]));
+    return n > 0 && (isSplit || (modes[n].logMass > FORGOTTEN_MASS && distance > far));
+  });
+  return other < 0 ? undefined : [points[0], points[other]];
+}
+
+function fromGaussian(probe: Probe, { state, remainder }: First): Adapted {
+  const { frame } = state;
+  const points = probe.normals(GAUSSIAN_STARTS).map((z) => toModel(frame, z));
+  const gradientNorm = Math.sqrt(probe.dimension * (1 + remainder));
+  return {
+    ...state,
+    points,
+    sd: spreads(frame),
+    slowest: 1,
+    gradientNorm,
+    isSplit: false,
+    unsettled: [],
+  };
+}
+
+/** Some hundreds of points in z that are spread like the density. */
+function spreadOf(probe: Probe, { sample, frame }: Adapted): Vector[] {
+  if (!sample) return probe.normals(probe.dimension > LARGE_DIMENSION ? WALL_RAYS / 10 : WALL_RAYS);
+  const rows = toRows(sample.draws.positions);
+  const count = Math.min(rows.length, WALL_RAYS);
+  // A stride that shares no factor with the count takes the first few from every chain.
+  const picked = Array.from({ length: count }, (_, n) => rows[(n * 7919) % rows.length]);
+  return picked.map((z) => toFrame(frame, toModel(sample.frame, z)));
+}
+
+function shapeWarnings(probe: Probe, { sample, unsettled }: Adapted): Warning[] {
+  const warnings: Warning[] = [];
+  const neck =
+    sample && probe.traits.isUsers
+      ? findFunnel(
+          rowsToModel(sample.frame, sample.draws.positions, 1),
+          rowsToModel(sample.frame, sample.draws.gradients, -1),
+        )
+      : -1;
+  if (neck >= 0) {
+    const name = probe.traits.coordinates[neck];
+    probe.budget.suspects = ` The density has a funnel, whose width ${name} sets.`;
+    const message =
+      `The density has a funnel: ${name} sets how narrow other parameters are. Chains seldom enter its ` +
+      "neck, so the error bars may be too small. Write those parameters in non-centred form" +
+      `${probe.traits.isCode ? ", or write the model in Stan, where groups are rescaled for you" : ""}.`;
+    warnings.push({ code: "funnel", message });
+  }
+  if (unsettled.length > 0) {
+    const message =
+      `The pilot ran out of gradients while the width of ${listNames(unsettled)} was still changing, so ` +
+      "part of the density may not have been seen. Check that it is proper, or raise settings.pilotBudget.";
+    warnings.push({ code: "unsettled", message });
+  }
+  return warnings;
+}
+
+function* withoutFrame(probe: Probe, adapted: Adapted): Work<Partial<Geometry>> {
+  probe.loadChart();
+  const { points } = adapted;
+  const sd = spreads(adapted.frame);
+  const squares = toRows(
+    (yield* probe.gradientsAt(points)) ?? { rows: 0, columns: 0, values: sd },
+  ).map((g) => dot(g, g));
+  return {
+    ...{ chart: {}, points, remainder: Infinity, isNearlyGaussian: false },
+    unit: -largest(scaled(-1, sd)),
+    slowest: adapted.slowest * largest(sd),
+    gradientNorm: Math.sqrt(mean(squares)) || 1,
+  };
+}
+
+/** With `known`, a break that an earlier attempt met, the chains are Metropolis's from the start. */
+export function* shape(
+  probe: Probe,
+  located: Located,
+  settings: Settings,
+  known?: Break,
+): Work<Geometry> {
+  probe.budget.stage = "shape";
+  const { dimension, traits } = probe;
+  const { precondition = true } = settings;
+  if (precondition === "dense")
+    withinLimit('The dimension for precondition: "dense"', dimension, LIMITS.denseDimension);
+  const first = yield* firstChart(probe, located, settings);
+  const { form, mayWarp } = first;
+  const explore = (state: State, isExact: boolean) =>
+    adapt(probe, state, { form, mayWarp, walker: isExact ? METROPOLIS : LANGEVIN });
+  let isNearlyGaussian = first.isGood && !known;
+  let adapted = isNearlyGaussian
+    ? fromGaussian(probe, first)
+    : yield* explore(first.state, Boolean(known));
+
+  probe.loadChart({ rescaling: adapted.rescaling, warps: adapted.warps });
+  yield* checkGradient(probe, adapted.points[0], spreads(adapted.frame));
+  probe.loadChart(adapted);
+  const spread = traits.mayHaveWalls || traits.mayJump ? spreadOf(probe, adapted) : [];
+  const found = spread.length > 0 ? yield* findBreak(probe, adapted.frame, spread) : null;
+  if (found && !known) {
+    const inside = spread
+      .slice(0, 100)
+      .filter((z) => probe.potential(z) < Infinity)
+      .slice(0, first.state.points.length);
+    if (inside.length === 0) throw probe.failure;
+    adapted = yield* explore(
+      { ...adapted, points: inside.map((z) => toModel(adapted.frame, z)) },
+      true,
+    );
+    isNearlyGaussian = false;
+  }
+
+  const { frame, warps, rescaling, slowest, gradientNorm } = adapted;
+  const chart = { frame, warps, rescaling };
+  const points = adapted.points.map((point) => toFrame(frame, point));
+  const moments = traits.isUsers
+    ? yield* findMissingMoments(probe, chart, points)
+    : { missing: [], warnings: [] };
+  const places = findSplit(
+    located.modes,
+    unwarpPoints(
+      warps,
+      located.modes.map(({ point }) => point),
+    ),
+    adapted,
+  );
+  if (places) probe.loadChart({ warps, rescaling: located.rescaling });
+  return {
+    ...{ chart, points, unit: 1, slowest, gradientNorm, isNearlyGaussian },
+    // E z·∇U is 1 for each coordinate, and the frame makes z about as wide as ∇U.
+    remainder: isNearlyGaussian
+      ? first.remainder
+      : 2 * Math.max(0, gradientNorm ** 2 / dimension - 1),
+    split: places?.map((place) => describeAt(probe, place)).join(" and "),
+    break: found ?? known,
+    missingMoments: moments.missing,
+    warnings: [...first.warnings, ...shapeWarnings(probe, adapted), ...moments.warnings],
+    ...(precondition ? {} : yield* withoutFrame(probe, adapted)),
+  };
+}

@@ -1,0 +1,98 @@
+// The frame that the mode and the Hessian there give, and how near to Gaussian the density is in it.
+
+import { centred, columnMeans, rowOf, stack } from "../../math/algebra.js";
+import {
+  addToDiagonal,
+  cholesky,
+  diagonalOf,
+  invertFromCholesky,
+  type Matrix,
+} from "../../math/matrix.js";
+import { accumulate, dot, largest, plus, scaled, type Vector } from "../../math/vector.js";
+import type { Model } from "../../models/model.js";
+import type { Work } from "../../work.js";
+import { descend } from "../locate/descent.js";
+import type { Chart } from "../probe/chart.js";
+import { compose, type Frame } from "../probe/frame.js";
+import type { Probe } from "../probe/probe.js";
+
+const STEP = 1e-3;
+const MOST_PASSES = 8;
+/** A pass that changes no width by more than this factor is the last. */
+const SETTLED = 1.2;
+/** What rounding may take off an eigenvalue. A density that needs more is not convex there. */
+const RIDGES = [1e-7, 1e-5, 1e-3];
+/** Pairs of opposite Gaussian points at which the remainder is measured. */
+const REMAINDER_PAIRS = 16;
+
+/** Descends in a whitened frame from z. */
+export function* polish(probe: Probe, z: Vector, tolerance: number): Work<Vector> {
+  const gradient = probe.gradient(z);
+  if (!gradient) throw probe.failure;
+  const scale = new Float64Array(probe.dimension).fill(1);
+  return (yield* descend(probe, { point: z, gradient }, scale, 60, tolerance)).point;
+}
+
+function* hessian(probe: Probe, z: Vector): Work<Matrix | null> {
+  const moved = (i: number, step: number) => z.with(i, z[i] + step);
+  const points = Array.from(z, (_, i) => [moved(i, STEP), moved(i, -STEP)]).flat();
+  const gradients = yield* probe.gradientsAt(points);
+  if (!gradients) return null;
+  return Array.from(z, (_, i) =>
+    scaled(0.5 / STEP, plus(rowOf(gradients, 2 * i), -1, rowOf(gradients, 2 * i + 1))),
+  );
+}
+
+/**
+ * Whitens by finite differences, and repeats in the new frame until nothing changes. Each pass gains
+ * about six digits, so nearly collinear covariates come out as well as any others. Only a
+ * log-concave density is followed to its mode; another's might be in a neck.
+ */
+export function* laplaceFrame(
+  probe: Probe,
+  chart: Chart & { frame: Frame },
+  model?: Model,
+): Work<Frame> {
+  const { isLogConcave } = probe.traits;
+  let { frame } = chart;
+  for (let pass = 0; pass < (isLogConcave ? MOST_PASSES : 3); pass++) {
+    probe.loadChart({ ...chart, frame }, model);
+    let centre: Vector = new Float64Array(probe.dimension);
+    if (!probe.gradient(centre)) break;
+    const polished = yield* polish(probe, centre, 1e-4);
+    if (isLogConcave || dot(polished, polished) < 4 * probe.dimension) centre = polished;
+    const curvature = yield* hessian(probe, centre);
+    if (!curvature) break;
+    let factor: Matrix | null = null;
+    for (const ridge of RIDGES) factor ??= cholesky(addToDiagonal(curvature, ridge));
+    yield;
+    const scale = factor && cholesky(invertFromCholesky(factor));
+    if (!factor || !scale) break;
+    frame = compose(frame, { centre, scale });
+    if (largest(diagonalOf(factor).map((value) => Math.abs(Math.log(value)))) < Math.log(SETTLED))
+      break;
+  }
+  return frame;
+}
+
+export interface Remainder {
+  /** The mean of r = ∇U − z under the frame's Gaussian. The mass lies the other way. */
+  mean: Vector;
+  /** The variance of r in each coordinate. */
+  variances: Vector;
+}
+
+/** Null if the gradient is not finite at some point. */
+export function* measureRemainder(probe: Probe, chart: Chart): Work<Remainder | null> {
+  probe.loadChart(chart);
+  const points = probe.normals(REMAINDER_PAIRS).flatMap((z) => [z, scaled(-1, z)]);
+  const remainders = yield* probe.gradientsAt(points);
+  if (!remainders) return null;
+  accumulate(remainders.values, -1, stack(points, probe.dimension).values);
+  const mean = columnMeans(remainders);
+  const deviations = centred(remainders, mean);
+  return {
+    mean,
+    variances: columnMeans({ ...deviations, values: deviations.values.map((r) => r * r) }),
+  };
+}

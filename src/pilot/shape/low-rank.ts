@@ -1,0 +1,133 @@
+// Finds the few directions that a diagonal frame leaves far too wide or too narrow.
+//
+// They are outlying eigenvectors of the Hessian, which Lanczos's method finds from a few dozen
+// differences of the gradient, long before any chain has crossed them.
+
+import { eigen, rowOf, stack, timesTransposed, columnOf } from "../../math/algebra.js";
+import { zeros } from "../../math/matrix.js";
+import {
+  accumulate,
+  clamp,
+  dot,
+  norm,
+  plus,
+  scaled,
+  variance,
+  type Vector,
+} from "../../math/vector.js";
+import type { Work } from "../../work.js";
+import type { Chart } from "../probe/chart.js";
+import type { Draws } from "../probe/draws.js";
+import { rowsToModel, toFrame, type Frame, type Stretch } from "../probe/frame.js";
+import type { Probe } from "../probe/probe.js";
+
+const STEP = 1e-4;
+const LANCZOS_STEPS = 30;
+/** Each run sees only one of several equal eigenvalues, so it is repeated on what is left. */
+const MOST_RUNS = 12;
+export const MOST_STRETCHES = 40;
+/** A direction is stretched if its width is off by more than this factor. */
+const WORTH_STRETCHING = 1.7;
+/** An eigenvector counts once its residual is below this share of the gap to the bulk. */
+const CONVERGED = 0.1;
+const WIDEST = 1e4;
+
+/** The Hessian, averaged over some points, times a unit vector. Null if a gradient is not finite. */
+type Curvature = (direction: Vector) => Work<Vector | null>;
+
+function isOutlying(factor: number): boolean {
+  return Math.abs(Math.log(factor)) > Math.log(WORTH_STRETCHING);
+}
+
+function orthogonalise(vector: Vector, basis: Vector[]): Vector {
+  for (const other of basis) accumulate(vector, -dot(other, vector), other);
+  return vector;
+}
+
+/** The outlying directions at right angles to those that are `known`. */
+function* lanczos(curvature: Curvature, start: Vector, known: Vector[]): Work<Stretch[]> {
+  const basis: Vector[] = [];
+  const tridiagonal = zeros(LANCZOS_STEPS + 1, LANCZOS_STEPS + 1);
+  let next = orthogonalise(start, known);
+  while (basis.length < LANCZOS_STEPS && norm(next) > 1e-7) {
+    const n = basis.push(scaled(1 / norm(next), next)) - 1;
+    const image = yield* curvature(basis[n]);
+    if (!image) return [];
+    tridiagonal[n][n] = dot(image, basis[n]);
+    // Twice, since one round leaves rounding error in proportion to what it removed.
+    for (let round = 0; round < 2; round++) next = orthogonalise(image, [...known, ...basis]);
+    tridiagonal[n + 1][n] = norm(next);
+  }
+  if (basis.length === 0) return [];
+  const { values, vectors } = eigen(tridiagonal.slice(0, basis.length));
+  return vectors.flatMap((weights, k) => {
+    const factor =
+      values[k] > 0 ? Math.min(WIDEST, 1 / Math.sqrt(values[k])) : 2 * WORTH_STRETCHING;
+    const residual = norm(next) * Math.abs(weights.at(-1)!);
+    if (
+      !isOutlying(factor) ||
+      residual > (CONVERGED * Math.abs(values[k] - 1)) / Math.max(1, factor)
+    )
+      return [];
+    const direction = new Float64Array(start.length);
+    basis.forEach((vector, n) => accumulate(direction, weights[n], vector));
+    return { factor, direction };
+  });
+}
+
+/** The stretches for a diagonal frame, from the Hessian at some points in y. */
+export function* findStretches(
+  probe: Probe,
+  chart: Chart,
+  { centre, scale }: Frame,
+  points: Vector[],
+): Work<Stretch[]> {
+  const frame = { centre, scale };
+  probe.loadChart({ ...chart, frame });
+  const starts = points.map((point) => toFrame(frame, point));
+  const slopes = yield* probe.gradientsAt(starts);
+  if (!slopes) return [];
+  function* curvature(direction: Vector): Work<Vector | null> {
+    const image = new Float64Array(direction.length);
+    for (const [n, start] of starts.entries()) {
+      const moved = probe.gradient(plus(start, STEP, direction));
+      yield;
+      if (!moved) return null;
+      accumulate(image, 1 / (STEP * starts.length), plus(moved, -1, rowOf(slopes!, n)));
+    }
+    return image;
+  }
+  const stretches: Stretch[] = [];
+  for (let run = 0; run < MOST_RUNS && stretches.length < MOST_STRETCHES; run++) {
+    const known = stretches.map(({ direction }) => direction);
+    const found = yield* lanczos(curvature, probe.normals(1)[0], known);
+    if (found.length === 0) break;
+    stretches.push(...found);
+  }
+  const size = ({ factor }: Stretch) => Math.abs(Math.log(factor));
+  return stretches.sort((a, b) => size(b) - size(a)).slice(0, MOST_STRETCHES);
+}
+
+/** Sets each factor from draws that were made in `drawnIn`, and drops those that come out near 1. */
+export function fitStretches(
+  stretches: Stretch[],
+  scale: Vector,
+  drawnIn: Frame,
+  draws: Draws,
+): Stretch[] {
+  if (stretches.length === 0) return [];
+  const along = (power: 1 | -1) => {
+    const rows = stretches.map(({ direction }) =>
+      direction.map((value, i) => value / scale[i] ** power),
+    );
+    const source = rowsToModel(drawnIn, power === 1 ? draws.positions : draws.gradients, power);
+    return timesTransposed(source, stack(rows, scale.length));
+  };
+  const [positions, gradients] = [along(1), along(-1)];
+  return stretches
+    .map(({ direction }, k) => {
+      const ratio = variance(columnOf(positions, k)) / variance(columnOf(gradients, k));
+      return { direction, factor: clamp(ratio ** 0.25 || 1, 1 / WIDEST, WIDEST) };
+    })
+    .filter(({ factor }) => isOutlying(factor ** 1.5));
+}

@@ -1,0 +1,189 @@
+// Reads the tails from the gradient, far along rays: which coordinates want a warp, and which
+// moments of the values exist.
+
+import type { Warning } from "../../errors.js";
+import { dot, largest, norm, plus, scaled, type Vector } from "../../math/vector.js";
+import { namesOf } from "../../observables.js";
+import type { Work } from "../../work.js";
+import type { Mode } from "../locate/modes.js";
+import type { Chart, Warp } from "../probe/chart.js";
+import { spreads, toModel, type Frame } from "../probe/frame.js";
+import { listNames } from "../probe/names.js";
+import type { Probe } from "../probe/probe.js";
+import { LARGE_DIMENSION } from "../request.js";
+
+/** At these many widths out, r ∂U/∂r is 144 and 10,000 on a Gaussian, and ν + 1 on a polynomial tail. */
+const REACHES = [12, 100];
+/** Between these it counts as polynomial. At 1 and below the density would be improper. */
+const HEAVIEST = 1.02;
+const LIGHTEST = 12;
+/** A tail is read where U has risen by the first of these, and if in doubt again at the second. */
+const RISES = [25, 100];
+const DOUBTFUL_INDEX = 0.3;
+/** A step along a ray aims at this many nats, and at most doubles the distance. */
+const STEP_RISE = 10;
+const MOST_STEPS = 60;
+/** The k-th moment exists if the index is below 1/k. The margin takes in the boundary itself. */
+const MARGIN = 0.985;
+
+/** r ∂U/∂r for each coordinate, moved `reach` of its widths. Many move at once, to save gradients. */
+function* logSlopes(
+  probe: Probe,
+  point: Vector,
+  widths: Vector,
+  coordinates: number[],
+  reach: number,
+): Work<number[]> {
+  const sets = Math.min(
+    coordinates.length,
+    probe.dimension > LARGE_DIMENSION ? 4 : LARGE_DIMENSION,
+  );
+  const slopes: number[] = [];
+  for (let set = 0; set < sets; set++) {
+    const moved = point.slice();
+    for (let k = set; k < coordinates.length; k += sets)
+      moved[coordinates[k]] += reach * widths[coordinates[k]];
+    const gradient = probe.gradient(moved);
+    yield;
+    for (let k = set; k < coordinates.length; k += sets) {
+      slopes[k] = gradient ? reach * widths[coordinates[k]] * gradient[coordinates[k]] : Infinity;
+    }
+  }
+  return slopes;
+}
+
+/** A sinh for each coordinate with a polynomial tail, which makes that tail exponential. */
+export function* warpHeavyTails(probe: Probe, chart: Chart, { point, scale }: Mode): Work<Warp[]> {
+  probe.loadChart(chart);
+  const heavy = new Set<number>();
+  for (const side of [1, -1]) {
+    let suspects = Array.from(point.keys());
+    for (const reach of REACHES) {
+      const slopes = yield* logSlopes(probe, point, scale, suspects, side * reach);
+      suspects = suspects.filter((_, k) => slopes[k] > HEAVIEST && slopes[k] < LIGHTEST);
+    }
+    for (const i of suspects) heavy.add(i);
+  }
+  return [...heavy].map((i) => ({
+    coordinate: i,
+    centre: point[i],
+    rate: 1 / scale[i],
+    right: 0.5,
+    left: 0.5,
+  }));
+}
+
+/** A ray from a draw. Mass along it is the density times r^(dimensions − 1). */
+interface Ray {
+  from: Vector;
+  direction: Vector;
+  dimensions: number;
+}
+
+/**
+ * For each value, how fast log |φ| grows for each nat by which the mass beyond falls. That mass is
+ * about e^−U / U′. Null if the ray leaves the density, or U does not keep rising.
+ */
+function* tailIndices(probe: Probe, { from, direction, dimensions }: Ray): Work<Vector | null> {
+  const at = (r: number) => plus(from, r, direction);
+  const slopeAt = (r: number) => {
+    const gradient = probe.gradient(at(r));
+    return gradient ? dot(gradient, direction) - (dimensions - 1) / (r + 1) : NaN;
+  };
+  let [r, rise, steps] = [3, 0, 0];
+  let slope = slopeAt(r);
+  let indices: Vector | null = null;
+  for (const target of RISES) {
+    for (; rise < target; steps++) {
+      if (Number.isNaN(slope) || steps === MOST_STEPS) return indices;
+      const step = slope > 0 ? Math.min(r, STEP_RISE / slope) : r;
+      const next = slopeAt((r += step));
+      rise += step * (slope > 0 && next > 0 ? Math.sqrt(slope * next) : (slope + next) / 2);
+      slope = next;
+      yield;
+    }
+    const step = Math.min(r / 100, 0.1 / slope);
+    const next = slopeAt(r + step);
+    const fall = (step * (slope + next)) / 2 + Math.log(next / slope);
+    const [origin, near, far] = [0, r, r + step].map((place) => probe.observe(at(place)));
+    if (!origin || !near || !far || !(fall > 0)) return indices;
+    indices = origin.map((base, j) => {
+      // A value that has not left its first size behind may only be passing through that of the draw.
+      const growth = Math.log((far[j] - base) / (near[j] - base)) / fall;
+      return Math.abs(near[j] - base) > Math.abs(base) && Number.isFinite(growth) ? growth : 0;
+    });
+    if (largest(indices) < DOUBTFUL_INDEX) break;
+  }
+  return indices;
+}
+
+/** How many moments exist, up to 2, of a value with this tail index. */
+export function momentCount(index: number): number {
+  return index >= MARGIN ? 0 : index >= MARGIN / 2 ? 1 : 2;
+}
+
+export interface Moments {
+  /** For each value that lacks a variance: its place, and 1 if it has a mean or else 0. */
+  missing: number[][];
+  warnings: Warning[];
+}
+
+function describeMoments(names: string[], counts: number[]): Warning[] {
+  const [noMean, noVariance] = [0, 1].map((count) =>
+    listNames(names.filter((_, j) => counts[j] === count)),
+  );
+  const advice = "Read the quantiles instead (marginals: true), or use a prior with lighter tails.";
+  const messages = [
+    noMean &&
+      `The mean of ${noMean} does not exist: the tail is too heavy. The figure given means nothing. ${advice}`,
+    noVariance &&
+      `The variance of ${noVariance} is infinite: the tail is too heavy. The mean exists, but there is no sd, ` +
+        `and the standard error may be too small. ${advice}`,
+  ];
+  return messages.filter(Boolean).map((message) => ({ code: "infinite-moment", message }));
+}
+
+/** Follows each axis whose tail is not plainly Gaussian, and the radius. Two draws in z must agree. */
+export function* findMissingMoments(
+  probe: Probe,
+  chart: Chart & { frame: Frame },
+  draws: Vector[],
+): Work<Moments> {
+  const { frame, warps = [] } = chart;
+  probe.loadChart({ ...chart, frame: undefined });
+  const widths = spreads(frame);
+  const points = draws.slice(0, 2).map((z) => toModel(frame, z));
+  const names = probe.observables.flatMap((each) => namesOf(each, probe.model));
+  const worst = new Float64Array(names.length);
+  function* follow(rayFrom: (point: Vector) => Ray): Work<void> {
+    const first = yield* tailIndices(probe, rayFrom(points[0]));
+    const second =
+      first && momentCount(largest(first)) < 2 && (yield* tailIndices(probe, rayFrom(points[1])));
+    if (second)
+      worst.forEach((index, j) => (worst[j] = Math.max(index, Math.min(first[j], second[j]))));
+  }
+  const all = Array.from(widths.keys());
+  const warped = new Set(warps.map(({ coordinate }) => coordinate));
+  for (const side of [1, -1]) {
+    const slopes = yield* logSlopes(probe, points[0], widths, all, side * REACHES[0]);
+    const suspects = all.filter((i) => warped.has(i) || slopes[i] < REACHES[0] ** 2 / 3);
+    for (const i of suspects.slice(0, LARGE_DIMENSION)) {
+      const direction = widths.map((width, k) => (k === i ? side * width : 0));
+      yield* follow((from) => ({ from, direction, dimensions: 1 }));
+    }
+  }
+  // A multivariate tail is heavier along the radius than along any one axis.
+  const outward = (from: Vector) => plus(from, -1, frame.centre);
+  if (warped.size === 0 && norm(outward(points[0])) > 0) {
+    yield* follow((from) => ({
+      from,
+      direction: scaled(1, outward(from)),
+      dimensions: probe.dimension,
+    }));
+  }
+  const counts = Array.from(worst, momentCount);
+  return {
+    missing: counts.flatMap((count, j) => (count < 2 ? [[j, count]] : [])),
+    warnings: describeMoments(names, counts),
+  };
+}

@@ -1,0 +1,63 @@
+// Worker threads for a long pilot. A task gives the same bits on any thread, so the clock may decide
+// whether they are used.
+
+import type { Crew } from "../pilot/probe/probe.js";
+import type { Done, Numbered } from "../pilot/probe/tasks.js";
+import type { Plan } from "../plan.js";
+import { secondsSince, type Work } from "../work.js";
+import type { PortableJob } from "./job.js";
+import { Lane } from "./pool.js";
+
+/** A pilot that has run this long will probably run long enough to repay starting threads. */
+const PATIENCE_SECONDS = 0.15;
+/** The pilot runs a handful of chains at a time, so more threads would idle. */
+const MOST_THREADS = 8;
+
+export class PilotCrew implements Crew {
+  private readonly started = performance.now();
+  private lanes: Lane[] = [];
+  private state: "idle" | "starting" | "ready" | "closed" = "idle";
+
+  constructor(
+    private readonly job: PortableJob,
+    private readonly threads: number,
+  ) {}
+
+  /** Starts the threads once it is time to. */
+  wake(): void {
+    if (this.state !== "idle" || secondsSince(this.started) < PATIENCE_SECONDS) return;
+    this.state = "starting";
+    this.lanes = Array.from(
+      { length: Math.min(this.threads, MOST_THREADS) },
+      () => new Lane(this.job),
+    );
+    Promise.all(this.lanes.map((lane) => lane.start())).then(
+      () => this.state === "starting" && (this.state = "ready"),
+      () => this.close(),
+    );
+  }
+
+  *run(plan: Plan, tasks: Numbered[]): Work<Done[] | null> {
+    const { lanes } = this;
+    if (this.state !== "ready" || tasks.length < 2) return null;
+    let parts: Done[][] | null | undefined;
+    const shares = lanes.map((lane, n) =>
+      lane.measure(
+        plan,
+        tasks.filter((_, i) => i % lanes.length === n),
+      ),
+    );
+    // After any failure the calling thread repeats the tasks, and so meets a model's own error itself.
+    const settled = Promise.all(shares).then(
+      (done) => (parts = done),
+      () => (this.close(), (parts = null)),
+    );
+    while (parts === undefined) yield settled;
+    return parts && tasks.map((_, i) => parts![i % lanes.length][Math.floor(i / lanes.length)]);
+  }
+
+  close(): void {
+    this.state = "closed";
+    for (const lane of this.lanes) lane.close();
+  }
+}

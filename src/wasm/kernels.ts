@@ -1,0 +1,34 @@
+// WASM functions that need no model: the tape's, with which the compiler folds constants, and the
+// pilot's matrix products.
+
+import { compiledModule } from "./module.js";
+
+interface Kernels {
+  memory: WebAssembly.Memory;
+  reset(): void;
+  allocate(count: number): number;
+  logGammaOf(x: number): number;
+  digammaOf(x: number): number;
+  special(index: number, a: number, b: number, c: number): number;
+  multiplyTransposed(
+    out: number,
+    a: number,
+    b: number,
+    rows: number,
+    columns: number,
+    inner: number,
+  ): void;
+  runBlock(kind: number, size: number, columns: number, out: number, operands: number): void;
+}
+
+let shared: Kernels | undefined;
+
+/** An instance of its own, whose memory goes when it does. */
+export function freshKernels(): Kernels {
+  const host = { gradLogDensity() {}, logDensity() {}, observe() {} };
+  return new WebAssembly.Instance(compiledModule(), { host }).exports as unknown as Kernels;
+}
+
+export function kernels(): Kernels {
+  return (shared ??= freshKernels());
+}
