@@ -37,3 +37,9 @@ export function logRising(x: f64, n: f64): f64 {
   const leading = (x - 0.5) * Math.log1p(n / x) + n * (Math.log(x + n) - 1);
   return leading + stirlingError(x + n) - stirlingError(x);
 }
+
+/** log B(a, b), for arguments of 0 or more however far apart. */
+export function logBeta(a: f64, b: f64): f64 {
+  if (max(a, b) == Infinity) return min(a, b) > 0 ? -Infinity : NaN;
+  return logGamma(min(a, b)) - logRising(max(a, b), min(a, b));
+}

@@ -6,7 +6,7 @@ import { logPhi, logPhiBetween, logPhiSlope } from "./error-function";
 import { betaQuantileLogit, logIncompleteBeta, logIncompleteBetaSlope } from "./incomplete-beta";
 import { logIncompleteGamma } from "./incomplete-gamma";
 import { lambertW } from "./lambert";
-import { logOneMinusExp, logRising } from "./log-space";
+import { logBeta, logOneMinusExp, logRising } from "./log-space";
 import { besselI, besselK, logScaledBesselI } from "./modified-bessel";
 import { logSkewNormalCdf, owensT } from "./owens-t";
 import { tetragamma, trigamma } from "./polygamma";
@@ -57,6 +57,7 @@ const enum Special {
   LogPassage,
   LogPassageTimeSlope,
   LogPassageStartSlope,
+  LogBeta,
 }
 
 export function special(index: i32, a: f64, b: f64, c: f64): f64 {
@@ -145,6 +146,8 @@ export function special(index: i32, a: f64, b: f64, c: f64): f64 {
       return logPassageDensity(a, b, Passage.TimeSlope);
     case Special.LogPassageStartSlope:
       return logPassageDensity(a, b, Passage.StartSlope);
+    case Special.LogBeta:
+      return logBeta(a, b);
   }
   return NaN;
 }

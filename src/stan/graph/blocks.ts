@@ -6,7 +6,7 @@
 import { determinantAdjoint, eigenAdjoint, exponentialAdjoint } from "./dense.js";
 import { outerProductAdjoint, solveGeneralAdjoint, squareProductAdjoint } from "./dense.js";
 import { Op } from "./graph.js";
-import { freshKernels } from "./kernels.js";
+import { freshKernels, kernels } from "./kernels.js";
 import { dot, graph, isKnown, mul, neg, nodeOf, Sym, type Real } from "./real.js";
 
 export interface BlockCall {
@@ -107,6 +107,9 @@ export type BlockName = keyof typeof TABLE;
 export const BLOCK_NAMES = Object.keys(TABLE) as BlockName[];
 export const BLOCKS: Record<BlockName, Block> = TABLE;
 
+/** A new instance costs more than a small block does, but gives back the memory of a large one. */
+const LARGEST_SHARED = 10_000;
+
 function fold(
   kind: number,
   size: number,
@@ -114,7 +117,8 @@ function fold(
   operands: number[],
   count: number,
 ): Real[] {
-  const wasm = freshKernels();
+  const wasm = operands.length + count <= LARGEST_SHARED ? kernels() : freshKernels();
+  wasm.reset();
   const [source, out] = [wasm.allocate(operands.length), wasm.allocate(count)];
   new Float64Array(wasm.memory.buffer, source >>> 0).set(operands);
   wasm.runBlock(kind, size, columns, out, source);

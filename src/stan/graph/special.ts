@@ -228,6 +228,13 @@ const TABLE = {
   logPassage: { partials: [slope("logPassageTimeSlope", 2), slope("logPassageStartSlope", 2)] },
   logPassageTimeSlope: { partials: [null, null] },
   logPassageStartSlope: { partials: [null, null] },
+
+  logBeta: {
+    partials: [
+      (_, a, b): Real => sub(digamma(a), digamma(add(a, b))),
+      (_, a, b): Real => sub(digamma(b), digamma(add(a, b))),
+    ],
+  },
 } satisfies Record<string, Special>;
 
 export type SpecialName = keyof typeof TABLE;

@@ -3,12 +3,12 @@
 import { demand, known } from "../../effects.js";
 import { digamma, exp, floor, log1p, logGamma } from "../../graph/functions.js";
 import { atMost, less, not, select } from "../../graph/logic.js";
-import { add, isKnown, lowest, mul, neg, sub, sum, type Real } from "../../graph/real.js";
+import { add, isKnown, lowest, mul, neg, same, sub, sum, type Real } from "../../graph/real.js";
+import { special } from "../../graph/special.js";
 import { times, type Library } from "../../values.js";
 import { nonNegative, notNaN, positive } from "../checks.js";
 import { reserve } from "./containers.js";
 import { LARGEST_INTEGER } from "./integer.js";
-import { logBeta } from "./log-beta.js";
 import { combineAll } from "./reductions.js";
 import { binary, unary } from "./vectorise.js";
 
@@ -55,6 +55,10 @@ function multivariateLogGamma(dimension: Real, x: Real): Real {
   return add(((count * (count - 1)) / 4) * Math.log(Math.PI), sum(terms));
 }
 
+function logBeta(a: Real, b: Real): Real {
+  return special("logBeta", a, b);
+}
+
 function checkedLogBeta(a: Real, b: Real): Real {
   demand(not(less(a, 0)), "the first argument", "0 or more", a);
   demand(not(less(b, 0)), "the second argument", "0 or more", b);
@@ -66,13 +70,16 @@ function beta(a: Real, b: Real): Real {
   return exp(sub(add(logGamma(a), logGamma(b)), logGamma(add(a, b))));
 }
 
+function logChoices(n: Real, k: Real): Real {
+  if (k === 0 || same(n, k)) return 0;
+  return neg(add(logBeta(add(sub(n, k), 1), add(k, 1)), log1p(n)));
+}
+
 function logChoose(n: Real, k: Real): Real {
-  const rest = add(sub(n, k), 1);
   demand(not(less(n, -1)), "the first argument", "−1 or more", n);
   demand(not(less(k, -1)), "the second argument", "−1 or more", k);
-  demand(not(less(rest, 0)), "the second argument", "at most 1 above the first", k);
-  if (k === 0 || rest === 1) return 0;
-  return neg(add(logBeta(rest, add(k, 1)), log1p(n)));
+  demand(not(less(sub(n, k), -1)), "the second argument", "at most 1 above the first", k);
+  return logChoices(n, k);
 }
 
 function countChoices(n: number, k: number): number {
@@ -86,8 +93,7 @@ function countChoices(n: number, k: number): number {
 function choose(n: Real, k: Real): Real {
   nonNegative("n", n);
   nonNegative("k", k);
-  const rounded = () =>
-    floor(add(exp(neg(add(logBeta(add(sub(n, k), 1), add(k, 1)), log1p(n)))), 0.5));
+  const rounded = () => floor(add(exp(logChoices(n, k)), 0.5));
   const count = isKnown(n) && isKnown(k) ? countChoices(n, k) : select(atMost(k, n), rounded(), 0);
   demand(atMost(count, LARGEST_INTEGER), "the result", "within the range of an integer");
   return count;
@@ -106,10 +112,10 @@ export const COMBINATORIAL: Library = {
   rising_factorial: binary(factorial(1)),
   log_falling_factorial: binary((x, n) => {
     positive("x", x);
-    return sub(logGamma(add(x, 1)), logGamma(add(sub(x, n), 1)));
+    return neg(special("logRising", add(x, 1), neg(n)));
   }),
   log_rising_factorial: binary((x, n) => {
     positive("x", x);
-    return sub(logGamma(add(x, n)), logGamma(x));
+    return special("logRising", x, n);
   }),
 };

@@ -78,6 +78,7 @@ export const COMPOSED: Library = {
   logit: unary(logit),
   inv_logit: unary(sigmoid),
   inv_cloglog: unary((x) => assume(neg(expm1(neg(exp(x)))), Number.MIN_VALUE, 1)),
+  Phi_approx: unary((x) => sigmoid(sum([pow(x, 3), x], [0.07056, 1.5976]))),
   binary_log_loss: binary((y, chance) => neg(select(truthOf(y), log(chance), log1p(neg(chance))))),
 
   expm1: unary(expm1),

@@ -23,11 +23,21 @@ export interface Factors {
   order: number[];
 }
 
-function reflect({ v, weight }: Reflection, column: Real[]): void {
+function reflectSymbols({ v, weight }: Reflection, column: Real[]): void {
   if (weight === 0) return;
   const from = column.length - v.length;
   const along = mul(weight, dot(v, column.slice(from)));
   for (let i = 0; i < v.length; i++) column[from + i] = sub(column[from + i], mul(along, v[i]));
+}
+
+/** The same on data, where a tall design matrix makes plain arithmetic worth having. */
+function reflectData(reflection: Reflection, entries: Real[]): void {
+  const [v, column] = [reflection.v as number[], entries as number[]];
+  const from = column.length - v.length;
+  let along = 0;
+  for (let i = 0; i < v.length; i++) along += v[i] * column[from + i];
+  along *= reflection.weight as number;
+  for (let i = 0; i < v.length; i++) column[from + i] -= along * v[i];
 }
 
 /** The reflection that clears a column below row k. It writes the new entry k into the column. */
@@ -44,9 +54,13 @@ function clearBelow(column: Real[], k: number): Reflection {
 /** With `pivots`, which only data allow, the longest column that is left goes next. */
 export function householder(a: Tensor, pivots = false): Factors {
   const size = Math.min(a.rows, a.columns);
-  const stepsEach = a.entries.every(isKnown) ? 1 / 4 : 2;
+  const isData = a.entries.every(isKnown);
+  const [reflect, stepsEach] = isData ? [reflectData, 1 / 20] : [reflectSymbols, 2];
+  // Typed, because lists that have once held symbols keep each number in a box of its own.
+  const store = (column: Real[]) =>
+    (isData ? Float64Array.from(column as number[]) : column) as Real[];
   spend(stepsEach * a.entries.length * size);
-  const columns = columnsOf(a);
+  const columns = columnsOf(a).map(store);
   const order = columns.map((_, j) => j);
   const reflections = times(size, (k) => {
     if (pivots) {
@@ -62,7 +76,7 @@ export function householder(a: Tensor, pivots = false): Factors {
     reserve(a.rows, count);
     spend(stepsEach * a.rows * count * size);
     const images = times(count, (j) => {
-      const column = times<Real>(a.rows, (i) => Number(i === j));
+      const column = store(times(a.rows, (i) => Number(i === j)));
       for (let k = Math.min(j, size - 1); k >= 0; k--) reflect(reflections[k], column);
       return column;
     });

@@ -2,7 +2,7 @@
 
 import { demand, demandSize, effects, mismatch } from "../../effects.js";
 import { log } from "../../graph/functions.js";
-import { and, atMost, less, select } from "../../graph/logic.js";
+import { and, atMost, less } from "../../graph/logic.js";
 import { div, dot, sub, sum, type Real } from "../../graph/real.js";
 import { dimensions, isReal, mapScalars, scalars, Tensor, vector } from "../../values.js";
 import type { Library, Value } from "../../values.js";
@@ -23,7 +23,7 @@ function family<Rest extends Value[]>(
     [`${name}_jacobian`](free: Value, ...rest: Value[]) {
       const jacobian: Jacobian = [];
       const value = constrain(jacobian, free, ...(rest as Rest));
-      effects.target.push(select(effects.path, sum(jacobian), 0));
+      effects.target.push(sum(jacobian));
       return value;
     },
     [`${name}_unconstrain`]: (value: Value, ...rest: Value[]) =>
