@@ -5,6 +5,7 @@ import { efficiency } from "./suites/efficiency.js";
 import { queue } from "./suites/queue.js";
 import { scaling } from "./suites/scaling.js";
 import { stan } from "./suites/stan.js";
+import { stanGradients } from "./suites/stan-gradients.js";
 import { workers } from "./suites/workers.js";
 import { kernels } from "./suites/kernels.js";
 import { replicates } from "./suites/replicates.js";
@@ -14,6 +15,7 @@ const SUITES: Record<string, () => void | Promise<void>> = {
   replicates,
   efficiency,
   stan,
+  "stan-gradients": stanGradients,
   workers,
   scaling,
   queue,

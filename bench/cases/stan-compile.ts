@@ -1,0 +1,13 @@
+// Compiles one Stan program in a fresh process, imports included, and prints the seconds or the
+// process's peak memory in megabytes.
+
+import { programNamed } from "../programs/index.js";
+
+const [name, rows, quantity] = process.argv.slice(2);
+const program = programNamed(name);
+const data = program.data(Number(rows));
+const start = performance.now();
+const { stanModel } = await import("../../src/stan/index.js");
+await stanModel(program.code, data);
+const seconds = (performance.now() - start) / 1000;
+console.log(quantity === "seconds" ? seconds : process.resourceUsage().maxRSS / 1024);
