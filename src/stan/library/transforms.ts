@@ -70,6 +70,7 @@ function sumToZeroRolled(free: Real[]): Real[] {
 
 function toSimplex(free: Real[], jacobian: Jacobian): Real[] {
   const values = softmax(sumToZero(free)).map((x) => assume(x, Number.MIN_VALUE, 1));
+  assume(sum(values), 1, 1);
   jacobian.push(sum(values.map(log)), 0.5 * Math.log(values.length));
   return values;
 }

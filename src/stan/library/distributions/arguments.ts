@@ -1,15 +1,26 @@
 // The arguments of distributions: what they must satisfy, and how they are vectorised.
 
 import { demand, demandSize, mismatch, spend } from "../../effects.js";
+import { Op } from "../../graph/graph.js";
 import { and, atMost, equal, less } from "../../graph/logic.js";
-import { isKnown, sub, sum, type Real } from "../../graph/real.js";
+import { graph, isKnown, neg, sub, sum, Sym, type Real } from "../../graph/real.js";
 import { isReal, scalars, Tensor, type Value } from "../../values.js";
 import { finite, nonNegative, type Check } from "../checks.js";
 import { cholesky, demandSquare } from "../linear-algebra.js";
 
-/** a ≤ b. Taking the difference lets equal terms on the two sides cancel. */
+/** b − a. Where b was made as a plus a step, as in an ordered vector, it is that step. */
+export function gap(a: Real, b: Real): Real {
+  if (isKnown(a) || isKnown(b) || graph.op[b.node] !== Op.sum) return sub(b, a);
+  const nodes = graph.operandsOf(b.node);
+  if (!nodes.includes(a.node)) return sub(b, a);
+  const first = graph.first[b.node];
+  const terms = Array.from(nodes, (node, i) => new Sym(node, b.scale * graph.weights[first + i]));
+  return sum([...terms, b.offset + b.scale * graph.value[b.node], neg(a)]);
+}
+
+/** a ≤ b */
 export function upTo(a: Real, b: Real): Real {
-  return isKnown(a) || isKnown(b) ? atMost(a, b) : atMost(0, sub(b, a));
+  return isKnown(a) || isKnown(b) ? atMost(a, b) : atMost(0, gap(a, b));
 }
 
 /**

@@ -6,7 +6,7 @@ import { add, neg, sub, type Real } from "../../graph/real.js";
 import { special } from "../../graph/special.js";
 import { times, type Library, type Tensor, type Value } from "../../values.js";
 import { finite, notNaN, simplex } from "../checks.js";
-import { below, between, checkEach, logWeights } from "./arguments.js";
+import { below, between, checkEach, gap, logWeights } from "./arguments.js";
 import { reals, sumRows, vectors, type Column } from "./arguments.js";
 import { chancesOf, drawCategory, drawLogistic, drawNormal, numbers } from "./random.js";
 import { design, predictor } from "./regression.js";
@@ -45,7 +45,7 @@ const LOGISTIC: Link = {
   within: (eta, from, to) => [
     neg(softplus(sub(from, eta))),
     neg(softplus(sub(eta, to))),
-    logOneMinusExp(sub(from, to)),
+    logOneMinusExp(neg(gap(from, to))),
   ],
 };
 
