@@ -41,8 +41,8 @@ function lowerTail(a: f64, b: f64, u: f64, da: f64, db: f64): f64 {
 }
 
 /** The slope of the last `lowerTail`. */
-function lowerTailSlope(a: f64, b: f64, u: f64, da: f64, db: f64): f64 {
-  const own = da != 0 ? logSigmoid(u) - digamma(a + 1) : logSigmoid(-u) - digamma(b);
+function lowerTailSlope(a: f64, b: f64, u: f64, isInA: bool): f64 {
+  const own = isInA ? logSigmoid(u) - digamma(a + 1) : logSigmoid(-u) - digamma(b);
   return own + digamma(a + b) - fractionLogSlope;
 }
 
@@ -67,9 +67,9 @@ export function logIncompleteBetaSlope(a: f64, b: f64, u: f64, isInA: bool): f64
   const da: f64 = isInA ? 1 : 0;
   const db = 1 - da;
   if (isLow(a, b, u))
-    return isNaN(lowerTail(a, b, u, da, db)) ? NaN : lowerTailSlope(a, b, u, da, db);
+    return isNaN(lowerTail(a, b, u, da, db)) ? NaN : lowerTailSlope(a, b, u, isInA);
   const odds = Math.expm1(-lowerTail(b, a, -u, db, da));
-  return -lowerTailSlope(b, a, -u, db, da) / odds;
+  return -lowerTailSlope(b, a, -u, !isInA) / odds;
 }
 
 /** The u at which I is p, by Newton's method, which converges because log I is concave in u. */

@@ -1,6 +1,6 @@
 // The probability of an arc under the von Mises distribution about 0.
 
-import { LOG_ROOT_TWO_PI } from "./log-space";
+import { LOG_ROOT_TWO_PI, logOneMinusExp } from "./log-space";
 import { logScaledBesselI } from "./modified-bessel";
 import { integrate, NEGLIGIBLE_FALL } from "./quadrature";
 
@@ -22,8 +22,7 @@ function distance(angle: f64): f64 {
   return abs(angle - 2 * Math.PI * nearest(angle / (2 * Math.PI)));
 }
 
-/** The log probability from `from` to `to`, at most a turn later, or its slope in κ. */
-export function logVonMisesArc(from: f64, to: f64, kappa: f64, wantsSlope: bool): f64 {
+function logArc(from: f64, to: f64, kappa: f64, wantsSlope: bool): f64 {
   if (!(from <= to && to - from < 7 && abs(from) < 1e15 && kappa >= 0)) return NaN;
   const holdsMode = 2 * Math.PI * ceil(from / (2 * Math.PI)) <= to;
   const peak = holdsMode ? 0 : min(distance(from), distance(to));
@@ -46,4 +45,11 @@ export function logVonMisesArc(from: f64, to: f64, kappa: f64, wantsSlope: bool)
   const logScale = logScaledBesselI(0, kappa, false);
   if (!wantsSlope) return Math.log(area) - kappa * fall(peak, 0) - logScale - 2 * LOG_ROOT_TWO_PI;
   return -moment / area - fall(peak, 0) - Math.expm1(logScaledBesselI(1, kappa, false) - logScale);
+}
+
+/** The log probability from `from` to `to`, at most a turn later, or its slope in κ. */
+export function logVonMisesArc(from: f64, to: f64, kappa: f64, wantsSlope: bool): f64 {
+  const value = logArc(from, to, kappa, wantsSlope);
+  if (wantsSlope || !(value > -0.01)) return value;
+  return logOneMinusExp(logArc(to, max(to, from + 2 * Math.PI), kappa, false));
 }
