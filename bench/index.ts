@@ -1,6 +1,7 @@
 // `npm run bench` runs every suite; `npm run bench -- kernels stan` runs those named.
 
 import { cpus } from "node:os";
+import { coverage } from "./suites/coverage.js";
 import { efficiency } from "./suites/efficiency.js";
 import { queue } from "./suites/queue.js";
 import { repeats } from "./suites/repeats.js";
@@ -15,6 +16,7 @@ const SUITES: Record<string, () => void | Promise<void>> = {
   kernels,
   replicates,
   efficiency,
+  coverage,
   stan,
   "stan-gradients": stanGradients,
   workers,

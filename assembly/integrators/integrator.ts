@@ -56,6 +56,11 @@ export abstract class Integrator {
 
   abstract runTwoLevels(fine: Pair, coarse: Pair): void;
 
+  /** What the control variates take for a chain's `gradient`. It must tend to that with the level. */
+  controlGradient(chain: Chain): usize {
+    return chain.gradient;
+  }
+
   /** Puts ∇U in `gradient`, and returns the factor that clips it to the norm `clip`. */
   @inline protected evaluate(chain: Chain, clip: f64): f64 {
     this.target.gradientOf(this.gradient, chain);

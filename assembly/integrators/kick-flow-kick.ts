@@ -8,7 +8,7 @@ import { Chain, Pair } from "../kernels/chain";
 import { Target } from "../models/target";
 import { Plan } from "../plan";
 import { Noise } from "../random/noise";
-import { addScaled, clipFactor, laneBytes } from "../vector";
+import { addScaled, clipFactor, laneBytes, scale } from "../vector";
 import { Integrator } from "./integrator";
 import { SpringFlow } from "./spring-flow";
 
@@ -49,6 +49,22 @@ export class KickFlowKick extends Integrator {
     } while (--left);
   }
 
+  /** A long step can overshoot a cliff, where the whole gradient would swamp the estimate. */
+  controlGradient(chain: Chain): usize {
+    const remainder = this.remainderOf(chain);
+    const clip = NativeMath.scalbn(this.plan.clip, chain.level - this.plan.baseLevel);
+    const factor = clipFactor(remainder, clip, this.dimension);
+    if (factor == 1) return chain.gradient;
+    scale(remainder, factor, remainder, this.dimension);
+    addScaled(remainder, remainder, this.plan.spring, chain.position, this.dimension);
+    return remainder;
+  }
+
+  @inline private remainderOf(chain: Chain): usize {
+    addScaled(this.gradient, chain.gradient, -this.plan.spring, chain.position, this.dimension);
+    return this.gradient;
+  }
+
   @inline private fineStep(pair: Pair): void {
     this.flow.noise = this.noise.next();
     this.step(pair, this.flow, this.stepSize, this.fineClip);
@@ -60,9 +76,8 @@ export class KickFlowKick extends Integrator {
   }
 
   private move(chain: Chain, flow: SpringFlow, stepSize: f64, clip: f64): void {
-    const remainder = this.gradient;
     if (!chain.hasGradient) this.target.gradientOf(chain.gradient, chain);
-    addScaled(remainder, chain.gradient, -this.plan.spring, chain.position, this.dimension);
+    const remainder = this.remainderOf(chain);
     const impulse = chain.hasMoved ? stepSize : 0.5 * stepSize;
     flow.apply(chain, impulse * clipFactor(remainder, clip, this.dimension), remainder);
     chain.hasMoved = true;

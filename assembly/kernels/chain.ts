@@ -14,6 +14,7 @@ export class Chain {
   hasMoved: bool = false;
   /** Whether it is at the base level, where a rough gradient may serve. */
   isRough: bool = false;
+  level: i32 = 0;
 
   constructor(private dimension: i32) {
     this.position = allocateVector(dimension);

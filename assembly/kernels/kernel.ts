@@ -12,6 +12,6 @@ export abstract class Kernel {
    */
   abstract advance(fine: Pair, coarse: Pair | null, level: i32): void;
 
-  /** The unclipped ∇U at a chain's position, valid until the next call. */
+  /** ∇U at a chain's position for the control variates, valid until the next call. */
   abstract gradientAt(chain: Chain): usize;
 }

@@ -50,12 +50,14 @@ export class LangevinKernel extends Kernel {
     const isRough = this.plan.singlePrecision && level == this.plan.baseLevel;
     pair.leader.isRough = isRough;
     pair.follower.isRough = isRough;
+    pair.leader.level = level;
+    pair.follower.level = level;
   }
 
   /** A splitting that opens its block with a kick takes this gradient over. */
   gradientAt(chain: Chain): usize {
     this.target.gradientOf(chain.gradient, chain);
     chain.hasGradient = true;
-    return chain.gradient;
+    return this.integrator.controlGradient(chain);
   }
 }

@@ -43,5 +43,5 @@ export function* locate(probe: Probe, { start, precondition, rescale }: Settings
   const { rescaling, point } = members?.length
     ? yield* settleGroups(probe, first!, initial)
     : { rescaling: first, point: initial };
-  return { ...(yield* findModes(probe, point)), rescaling };
+  return { ...(yield* findModes(probe, point, Boolean(members?.length))), rescaling };
 }

@@ -153,8 +153,11 @@ class Scouts {
   }
 }
 
-/** In the loaded chart, from `initial`. Our own densities have no modes that are far away. */
-export function* findModes(probe: Probe, initial: Vector): Work<Search> {
+/**
+ * In the loaded chart, from `initial`. Our own densities have no modes that are far away. Nor is it
+ * safe to look far in a hierarchy: where a group's width is below rounding, its density seems flat.
+ */
+export function* findModes(probe: Probe, initial: Vector, hasGroups: boolean): Work<Search> {
   const { traits, dimension } = probe;
   const scouts = new Scouts(probe);
   const ones = new Float64Array(dimension).fill(1);
@@ -167,7 +170,7 @@ export function* findModes(probe: Probe, initial: Vector): Work<Search> {
   // Far scouts may run off along an overflow, so only the near ones count.
   const strays = scouts.strays.slice(0, 2).map(({ point }) => point);
   const [{ point, scale }] = yield* scouts.ranked();
-  for (const radius of isThorough && strays.length === 0 ? FAR : []) {
+  for (const radius of isThorough && !hasGroups && strays.length === 0 ? FAR : []) {
     yield* scouts.sendPair(point, scaled(radius, scale), scale);
     // A wide mode has had such distances covered by the line above.
     if (largest(scale) < FAR[0]) yield* scouts.sendPair(point, scaled(3 * radius, ones), scale);

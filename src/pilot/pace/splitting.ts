@@ -8,6 +8,7 @@ import type { Work } from "../../work.js";
 import type { Probe } from "../probe/probe.js";
 import { stiffnesses } from "../probe/stiffness.js";
 import type { Geometry } from "../shape/index.js";
+import { trialCount } from "./meetings.js";
 
 export interface Splitting {
   /** s of the exact flow, or absent for UBU. */
@@ -24,7 +25,9 @@ const FLOW_BLOCK = 1.35;
 /** The mean squared gap in z that a step aims at, and the most that is let pass. */
 const BEST_GAP = 0.012;
 const WIDEST_GAP = 0.02;
-const GAP_BLOCKS = 4;
+/** Blocks from each start point: more where a rare cliff may hide. */
+const GAP_BLOCKS = 14;
+const GAUSSIAN_GAP_BLOCKS = 3;
 const MOST_TRIALS = 4;
 /** Above this remainder the Gaussian part is not worth doing exactly. */
 const HOPELESS_REMAINDER = 2;
@@ -66,15 +69,14 @@ export function costOf({ spring, step }: Splitting, slowest: number): number {
 function* shorten(
   probe: Probe,
   plan: Plan,
-  { points, slowest, unit }: Geometry,
+  { points, slowest, unit, isNearlyGaussian }: Geometry,
   first: Splitting,
 ): Work<Splitting> {
+  const blocks = isNearlyGaussian ? GAUSSIAN_GAP_BLOCKS : trialCount(probe, GAP_BLOCKS);
   let splitting = first;
   for (let trial = 0; trial < MOST_TRIALS; trial++) {
     probe.load({ ...plan, ...stepping(splitting, slowest, {}), maxLevel: null });
-    const gaps = yield* probe.run(
-      points.map((start) => ({ kind: "gap" as const, start, blocks: GAP_BLOCKS })),
-    );
+    const gaps = yield* probe.run(points.map((start) => ({ kind: "gap" as const, start, blocks })));
     const squares = gaps?.reduce((total, gap) => accumulate(total, 1, gap));
     // The worst coordinate counts too, since the worst value decides how long a run takes.
     const gap = squares

@@ -201,6 +201,29 @@ export function* adapt(
     const update = { centre: window.mean, scale: chooseScale(window, form, frame) };
     const changes = changesOf(update);
     const change = largest(changes);
+    if (process.env.DBG)
+      console.log(
+        "win",
+        draws,
+        thinning,
+        probe.gradients,
+        "chg",
+        change.toPrecision(3),
+        "T",
+        window.temperature.toPrecision(3),
+        caution.toPrecision(2),
+        [...frame.centre]
+          .slice(-6)
+          .map((x) => x.toPrecision(2))
+          .join(),
+        "|",
+        [...spreads(frame)]
+          .slice(-6)
+          .map((x) => x.toPrecision(2))
+          .join(),
+        frame.stretches?.length,
+        state.warps.length,
+      ); //DBG
     const isStrained = walker.isStrained(window, draws);
     caution = isStrained ? Math.max(0.02, caution / 2) : Math.min(1, caution * 1.3);
     moving = worstOf(probe, changes, SETTLED);

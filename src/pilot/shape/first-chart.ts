@@ -32,7 +32,7 @@ const HESSIAN_DIMENSION = 512;
 const STRETCHED_DIMENSION = 50_000;
 /** The remainder's variance, on average and at worst, below which chains could add little. */
 const GOOD_REMAINDER = 0.08;
-const GOOD_WORST_REMAINDER = 0.4;
+const GOOD_WORST_REMAINDER = 0.2;
 /** Above this the Hessian misleads, as it does where it is singular. The frame is then narrowed. */
 const USELESS_REMAINDER = 10;
 const NARROWING = 0.3;
