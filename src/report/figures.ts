@@ -3,6 +3,7 @@
 import * as Plot from "@observablehq/plot";
 import type { Progress } from "../options.js";
 import type { LevelSummary, Marginal, MeetingTimes, Result } from "../result/result.js";
+import { hasMean, spreadOf } from "./values.js";
 
 export interface TracePoint {
   replicates: number;
@@ -15,6 +16,14 @@ export const MOST_PLOTTED = 60;
 const INK = "#2563a8";
 const ACCENT = "#c2571a";
 const SMALL = { width: 300, height: 170, marginLeft: 52, marginTop: 12, marginBottom: 34 };
+/** A value more sds than this from zero would squeeze every other interval to a dot. */
+const WIDEST_LINEAR = 40;
+const FAR_AXIS: Plot.ScaleOptions = {
+  type: "symlog",
+  constant: 4,
+  ticks: [0, ...[2, 5, 10, 30, 100, 1e3, 1e4, 1e6, 1e9].flatMap((tick) => [-tick, tick])],
+  tickFormat: "~s",
+};
 
 export function tracePoint({
   replicates,
@@ -36,22 +45,29 @@ export class Figures {
   }
 
   /** Each row is in units of its own sd, since coefficients may differ by orders of magnitude. */
-  intervals({ names, mean, sd, lower, upper, marginals }: Result): Element {
-    const rows = names.slice(0, MOST_PLOTTED).map((_, j) => {
-      const unit = sd[j] || 1;
+  intervals(result: Result, plotted: number[]): Element {
+    const { names, mean, sd, lower, upper, marginals } = result;
+    const rows = plotted.map((j) => {
+      const unit = (Number.isFinite(sd[j]) && sd[j]) || spreadOf(result, j) || 1;
       const ends = marginals?.[j].quantiles.map(({ value }) => value);
-      const [from, to] = ends ? [ends[0], ends.at(-1)!] : [mean[j] - 2 * unit, mean[j] + 2 * unit];
-      const [x, x1, x2, low, high] = [mean[j], from, to, lower[j], upper[j]].map((v) => v / unit);
+      const centre = hasMean(result, j) ? mean[j] : NaN;
+      const reach = Number.isFinite(sd[j]) ? 2 * unit : NaN;
+      const [from, to] = ends ? [ends[0], ends.at(-1)!] : [centre - reach, centre + reach];
+      // Plot leaves out a mark at NaN.
+      const [x, x1, x2, low, high] = [centre, from, to, lower[j], upper[j]].map((value) =>
+        Number.isFinite(value) ? value / unit : NaN,
+      );
       return { j, x, x1, x2, low, high };
     });
+    const isWide = rows.some(({ x }) => Math.abs(x) > WIDEST_LINEAR);
     const label = (j: number) => (names[j].length > 28 ? `${names[j].slice(0, 27)}…` : names[j]);
     return this.draw({
       width: 920,
       height: 50 + 24 * rows.length,
       marginLeft: 180,
       marginBottom: 38,
-      x: { label: "in standard deviations of each value", grid: true },
-      y: { type: "point", label: null, tickFormat: label, tickSize: 0 },
+      x: { label: "in standard deviations of each value", grid: true, ...(isWide && FAR_AXIS) },
+      y: { type: "point", domain: plotted, label: null, tickFormat: label, tickSize: 0 },
       marks: [
         Plot.ruleX([0], { strokeOpacity: 0.4 }),
         Plot.ruleY(rows, { y: "j", x1: "x1", x2: "x2", stroke: INK, strokeWidth: 2 }),
@@ -61,7 +77,7 @@ export class Figures {
     });
   }
 
-  marginal({ edges, probability }: Marginal, mean: number): Element {
+  marginal({ edges, probability }: Marginal, mean?: number): Element {
     const bins = edges.slice(1).map((to, i) => {
       const from = edges[i];
       return { from, to, density: Math.max(0, probability[i + 1]) / (to - from) };
@@ -82,7 +98,7 @@ export class Figures {
           insetRight: 0.4,
         }),
         Plot.ruleY([0]),
-        Plot.ruleX([mean], { stroke: ACCENT, strokeWidth: 2 }),
+        Plot.ruleX(mean === undefined ? [] : [mean], { stroke: ACCENT, strokeWidth: 2 }),
       ],
     });
   }
@@ -90,12 +106,10 @@ export class Figures {
   running(trace: TracePoint[], j: number, size: Partial<typeof SMALL> = {}): Element {
     const settled = trace.filter(({ replicates }) => replicates >= 8);
     const points = (settled.length > 1 ? settled : trace).map(
-      ({ replicates, mean, standardError }) => ({
-        replicates,
-        mean: mean[j],
-        low: mean[j] - 1.96 * standardError[j],
-        high: mean[j] + 1.96 * standardError[j],
-      }),
+      ({ replicates, mean, standardError }) => {
+        const reach = Number.isFinite(standardError[j]) ? 1.96 * standardError[j] : NaN;
+        return { replicates, mean: mean[j], low: mean[j] - reach, high: mean[j] + reach };
+      },
     );
     return this.draw({
       ...SMALL,

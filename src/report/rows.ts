@@ -1,9 +1,14 @@
 // A result as rows of text, with the digits that its errors justify.
 
 import type { Result } from "../result/result.js";
+import { hasMean, isConstant, spreadOf } from "./values.js";
+
+/** Stands for a mean or a variance that does not exist. */
+const ABSENT = "–";
 
 /** Rounds to the place of the error's second digit. */
 export function formatWithError(value: number, error: number): string {
+  if (!Number.isFinite(value)) return ABSENT;
   if (!(error > 0 && error < Infinity)) return String(Number(value.toPrecision(10)));
   const place = Math.floor(Math.log10(Number(error.toPrecision(2)))) - 1;
   const size = Math.floor(Math.log10(Math.abs(value) || error));
@@ -14,28 +19,45 @@ export function formatWithError(value: number, error: number): string {
   return Number(text) === 0 ? text.replace("-", "") : text;
 }
 
+/** A mean and its standard error. Without the second, the first says nothing. */
+export function formatMean(mean: number, error: number): string[] {
+  return [mean, error].map((value) =>
+    Number.isFinite(error) ? formatWithError(value, error) : ABSENT,
+  );
+}
+
+function cellsOf(result: Result, j: number): string[] {
+  const { mean, standardError, sd, sdError, lower, upper, marginals } = result;
+  if (isConstant(result, j)) {
+    const value = formatWithError(mean[j], 0);
+    return [value, "0", "0", value, value];
+  }
+  const error = standardError[j];
+  // A quantile is known about as well as the sd. Each is shown to the first digit of that error.
+  const hasSd = Number.isFinite(sd[j]) && Number.isFinite(sdError[j]);
+  const rough = hasSd ? 10 * Math.max(sdError[j], sd[j] / 100) : spreadOf(result, j);
+  // Heavy tails blur the sd, but not the quantiles.
+  const finer = Math.min(rough, spreadOf(result, j) || Infinity);
+  const ends = marginals
+    ? [0, -1].map((end) => formatWithError(marginals[j].quantiles.at(end)!.value, finer))
+    : [lower[j], upper[j]].map((end) => formatWithError(end, error));
+  return [...formatMean(mean[j], error), formatWithError(sd[j], rough), ...ends];
+}
+
 /** The header, and then a row for each of the first `most` values. */
 export function resultRows(result: Result, most: number): string[][] {
-  const { names, mean, standardError, sd, sdError, lower, upper, marginals } = result;
-  const interval = marginals ? ["2.5%", "97.5%"] : ["mean from", "mean to"];
-  const rows = names.slice(0, most).map((name, j) => {
-    const error = standardError[j];
-    // A quantile is known about as well as the sd. Each is shown to the first digit of that error.
-    const rough = 10 * Math.max(sdError[j], sd[j] / 100);
-    const ends = marginals
-      ? [0, -1].map((end) => formatWithError(marginals[j].quantiles.at(end)!.value, rough))
-      : [lower[j], upper[j]].map((end) => formatWithError(end, error));
-    const figures = [mean[j], error].map((value) => formatWithError(value, error));
-    return [name, ...figures, formatWithError(sd[j], rough), ...ends];
-  });
+  const interval = result.marginals ? ["2.5%", "97.5%"] : ["mean from", "mean to"];
+  const rows = result.names.slice(0, most).map((name, j) => [name, ...cellsOf(result, j)]);
   return [["", "mean", "std. error", "sd", ...interval], ...rows];
 }
 
-export function legend({ marginals }: Result): string {
-  const interval = marginals
+export function legend(result: Result): string {
+  const interval = result.marginals
     ? "sd, 2.5% and 97.5% describe the posterior"
     : "sd is the spread under the density; from and to bound the mean with 95% confidence";
-  return `std. error is the Monte Carlo error of the mean; ${interval}.`;
+  const isWhole = result.sd.every((sd, j) => Number.isFinite(sd) && hasMean(result, j));
+  const absent = isWhole ? "" : ` A ${ABSENT} marks what the tails are too heavy to give.`;
+  return `std. error is the Monte Carlo error of the mean; ${interval}.${absent}`;
 }
 
 export function runSummary({ replicates, seed, cost, plan, stoppedBy }: Result): string {

@@ -3,6 +3,7 @@
 import type { Result } from "../result/result.js";
 import { Figures, MOST_PLOTTED, type TracePoint } from "./figures.js";
 import { legend, resultRows, runSummary } from "./rows.js";
+import { hasMean, isConstant } from "./values.js";
 
 const MOST_ROWS = 2000;
 const MOST_TRACES = 12;
@@ -39,8 +40,12 @@ export function resultView(document: Document, result: Result, trace: TracePoint
     make("figure", make("figcaption", caption), plot);
   const section = (title: string, text: string, ...children: Child[]) =>
     make("section", make("h2", title), make("p", text), ...children);
-  const shown = (most: number) =>
-    names.length > most ? ` The first ${most} of ${names.length} are shown.` : "";
+  const shown = (count: number, total: number) =>
+    total > count ? ` The first ${count} of ${total} are shown.` : "";
+  const varying = [...names.keys()].filter((j) => !isConstant(result, j));
+  const plotted = varying.slice(0, MOST_PLOTTED);
+  const constants = varying.length < names.length ? " Constants are left out." : "";
+  const whichPlotted = constants + shown(MOST_PLOTTED, varying.length);
 
   const rows = resultRows(result, MOST_ROWS).map((row, i) =>
     make("tr", ...row.map((cell) => make(i === 0 ? "th" : "td", cell))),
@@ -50,26 +55,29 @@ export function resultView(document: Document, result: Result, trace: TracePoint
     make("p", runSummary(result)),
     ...warnings.map(({ code, message }) => make("p.warning", make("strong", `${code}: `), message)),
     ...(warnings.length === 0 ? [make("p", "No warnings.")] : []),
-    section("Estimates", legend(result) + shown(MOST_ROWS), make("table", ...rows)),
-    section(
-      "Intervals",
-      `The dot is the mean, and the line holds ${marginals ? "95% of the density" : "two sd each way"}. ` +
-        `The mean's own 95% interval is orange, where it is wide enough to see.${shown(MOST_PLOTTED)}`,
-      figures.intervals(result),
-    ),
+    section("Estimates", legend(result) + shown(MOST_ROWS, names.length), make("table", ...rows)),
   );
-  if (marginals) {
-    const plots = marginals
-      .slice(0, MOST_PLOTTED)
-      .map((marginal, j) => figure(marginal.name, figures.marginal(marginal, result.mean[j])));
-    const text = `From unbiased bin counts. The orange line is the mean.${shown(MOST_PLOTTED)}`;
+  if (plotted.length > 0) {
+    const text =
+      `The dot is the mean, and the line holds ${marginals ? "95% of the density" : "two sd each way"}. ` +
+      `The mean's own 95% interval is orange, where it is wide enough to see.${whichPlotted}`;
+    view.append(section("Intervals", text, figures.intervals(result, plotted)));
+  }
+  if (marginals && plotted.length > 0) {
+    const plots = plotted.map((j) => {
+      const mean = hasMean(result, j) ? result.mean[j] : undefined;
+      return figure(names[j], figures.marginal(marginals[j], mean));
+    });
+    const text = `From unbiased bin counts. The orange line is the mean.${whichPlotted}`;
     view.append(section("Marginal histograms", text, make("div.grid", ...plots)));
   }
-  if (trace.length > 1) {
-    const plots = names
-      .slice(0, MOST_TRACES)
-      .map((name, j) => figure(name, figures.running(trace, j)));
-    const text = `Each mean with its 95% interval, as the replicates came in.${shown(MOST_TRACES)}`;
+  const converging = varying.filter((j) => hasMean(result, j));
+  // A trace holds only the first values.
+  const traced = converging.filter((j) => j < MOST_PLOTTED).slice(0, MOST_TRACES);
+  if (trace.length > 1 && traced.length > 0) {
+    const plots = traced.map((j) => figure(names[j], figures.running(trace, j)));
+    const which = shown(traced.length, converging.length);
+    const text = `Each mean with its 95% interval, as the replicates came in.${which}`;
     view.append(section("Running estimate", text, make("div.grid", ...plots)));
   }
   const checks = [
