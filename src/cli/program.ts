@@ -18,6 +18,7 @@ import { readJson } from "./input.js";
 import { addLogistic } from "./logistic.js";
 import { say } from "./output.js";
 import { checkOutputs, deliver, interruption, run } from "./run.js";
+import { addStan } from "./stan.js";
 
 interface ModuleFlags extends RunFlags {
   data?: string;
@@ -101,11 +102,12 @@ export function createProgram(version: string): Command {
       "after",
       `
 Examples:
+  unbiased-langevin stan model.stan --data data.json
   unbiased-langevin logistic penguins.csv --response sex --report report.html
   unbiased-langevin double-well --dimension 100 --observable squaredNorm --tolerance 0.001
 
 Exit codes: 0 done, 1 the run failed, 2 bad arguments or input, 130 interrupted.`,
     );
-  [addLogistic, addFields, addModule, addCluster].forEach((add) => add(program));
+  [addStan, addLogistic, addFields, addModule, addCluster].forEach((add) => add(program));
   return program;
 }

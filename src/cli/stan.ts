@@ -1,0 +1,69 @@
+// The command for a Stan program.
+
+import { basename } from "node:path";
+import type { Command } from "commander";
+import { invalid } from "../check.js";
+import type { Program } from "../stan/program.js";
+import { decode } from "../table/decode.js";
+import { naming, readStanData, type DataFile } from "../table/stan-data.js";
+import { addRunFlags, addTableFlags, toList, type RunFlags, type TableFlags } from "./flags.js";
+import { decimalMark, readBytes, withNotes } from "./input.js";
+import { say } from "./output.js";
+import { checkOutputs, run } from "./run.js";
+import { nameOfInput, readStanSource } from "./stan-source.js";
+
+interface StanFlags extends RunFlags, TableFlags {
+  data?: string[];
+  variables?: string[];
+}
+
+async function readDataFile(path: string, { encoding }: TableFlags): Promise<DataFile> {
+  const [name, bytes] = [nameOfInput(path), await readBytes(path)];
+  const text = withNotes((notes) => naming(name, notes, (own) => decode(bytes, own, encoding)));
+  return { name, text };
+}
+
+async function runStan(path: string, flags: StanFlags): Promise<void> {
+  const { data = [], variables, report, checkpoint, out } = flags;
+  if ([path, ...data].filter((each) => each === "-").length > 1) {
+    invalid("Only one file can be -, which is standard input.");
+  }
+  const { code, includes, paths } = await readStanSource(path);
+  checkOutputs([...paths, ...data], [report, checkpoint, out]);
+  const files: DataFile[] = [];
+  for (const each of data) files.push(await readDataFile(each, flags));
+  const dataFor = ({ data: declared }: Program) => {
+    if (files.length === 0 && declared.length > 0) {
+      say("The program declares data, and there is no --data.");
+    }
+    return withNotes((notes) => readStanData(files, declared, decimalMark(flags), notes));
+  };
+  // No other command pays for loading this.
+  const { modelOf } = await import("../stan/model.js");
+  const source = { code, fileName: nameOfInput(path) };
+  const model = await modelOf(source, dataFor, { variables, includes });
+  const { unlisted } = model.program!;
+  if (unlisted.length > 0) {
+    say(`Too large to report unless --variables names them: ${unlisted.join(", ")}.`);
+  }
+  await run(path === "-" ? "Stan program" : basename(path), model, flags);
+}
+
+export function addStan(program: Command): void {
+  const command = program
+    .command("stan")
+    .description("posterior means of a Stan program")
+    .argument("<program.stan>", "the program, or - for standard input")
+    .optionsGroup("The model:")
+    .option(
+      "--data <file>",
+      "CmdStan's JSON, or a table with a column for each variable; repeat it to join files",
+      (path: string, earlier: string[] = []) => [...earlier, path],
+    )
+    .option(
+      "--variables <a,b>",
+      "the variables or single values to report (default: parameters, and other small variables)",
+      toList,
+    );
+  addRunFlags(addTableFlags(command)).action(runStan);
+}
