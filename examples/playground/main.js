@@ -1,12 +1,14 @@
 // The playground's controls, and its live plot.
 
 import { estimate } from "unbiased-langevin";
+import { LIMITS } from "../../src/limits.ts";
 import { Figures, MOST_PLOTTED, tracePoint } from "../../src/report/figures.ts";
-import { formatWithError } from "../../src/report/rows.ts";
+import { formatMean } from "../../src/report/rows.ts";
 import { resultView, STYLE } from "../../src/report/view.ts";
 import { checkSize } from "../../src/table/decode.ts";
 import { showChoices } from "./choices.js";
 import { sources, tableSource } from "./sources.js";
+import { openInEditor, stanSource, startEditor } from "./stan-editor.js";
 
 const MOST_SECONDS = 60;
 const workers = navigator.hardwareConcurrency;
@@ -14,6 +16,7 @@ const figures = new Figures(document);
 const element = (id) => document.getElementById(id);
 const fill = (id, labels) =>
   element(id).replaceChildren(...labels.map((label) => new Option(label)));
+const chosenSource = () => sources[element("model").selectedIndex];
 let controller;
 let trace = [];
 let readChoices;
@@ -31,15 +34,27 @@ const guarded = (action) => async (event) => {
 };
 
 function showSource() {
-  readChoices = showChoices(element("choices"), sources[element("model").selectedIndex].columns);
+  readChoices = showChoices(element("choices"), chosenSource().columns);
+  element("editor").hidden = chosenSource() !== stanSource;
 }
 
-async function addFile(file) {
-  if (!file) return;
-  checkSize(file.size);
-  const source = tableSource(file.name, new Uint8Array(await file.arrayBuffer()));
+/** A table is a Stan program's data while the editor shows, and otherwise a regression. */
+async function addFiles(list) {
+  const isProgram = ({ name }) => Number(name.endsWith(".stan"));
+  for (const file of [...list].sort((a, b) => isProgram(b) - isProgram(a))) {
+    checkSize(file.size);
+    const bytes = new Uint8Array(await file.arrayBuffer());
+    if (openInEditor(file.name, bytes, chosenSource() === stanSource)) {
+      element("model").selectedIndex = sources.indexOf(stanSource);
+      showSource();
+    } else addTable(file.name, bytes);
+  }
+}
+
+function addTable(name, bytes) {
+  const source = tableSource(name, bytes);
   sources.push(source);
-  element("model").add(new Option(file.name, file.name, false, true));
+  element("model").add(new Option(name, name, false, true));
   showSource();
   if (source.notice) throw new Error(source.notice);
 }
@@ -47,9 +62,7 @@ async function addFile(file) {
 function drawLive() {
   const { selectedIndex: j, value: name } = element("watch");
   const { mean, standardError } = trace.at(-1);
-  const [value, error] = [mean[j], standardError[j]].map((x) =>
-    formatWithError(x, standardError[j]),
-  );
+  const [value, error] = formatMean(mean[j], standardError[j]);
   element("estimate").textContent = `${name} = ${value} ± ${error}`;
   element("live").replaceChildren(figures.running(trace, j, { width: 920, height: 300 }));
 }
@@ -65,10 +78,10 @@ function onProgress(progress) {
 }
 
 /** Shows what the reading decided, even if the table then proves unusable. */
-function buildModel() {
+async function buildModel(signal) {
   const notes = [];
   try {
-    return sources[element("model").selectedIndex].build(readChoices(), notes);
+    return await chosenSource().build(readChoices(), notes, signal);
   } finally {
     const isWarning = (note) => note.startsWith("Warning:");
     const doubts = notes.filter(isWarning).join(" ");
@@ -77,29 +90,35 @@ function buildModel() {
   }
 }
 
+async function sample({ model, observable }, signal) {
+  element("status").textContent = "Tuning…";
+  element("run").disabled = true;
+  const marginals = observable !== undefined || model.names.length <= LIMITS.marginals;
+  const stops = { timeLimit: MOST_SECONDS, signal };
+  const result = await estimate(model, { observable, marginals, workers, onProgress, ...stops });
+  if (trace.length === 0) fill("watch", result.names.slice(0, MOST_PLOTTED));
+  trace.push(tracePoint(result));
+  drawLive();
+  element("status").textContent = "Stopped.";
+  element("result").append(resultView(document, result, trace));
+}
+
+/** Run stays on while a program compiles, and starts again with the text as it then stands. */
 async function run() {
-  const { model, observable } = buildModel();
-  controller = new AbortController();
+  controller?.abort();
+  const own = (controller = new AbortController());
   trace = [];
   for (const id of ["estimate", "live", "result"]) element(id).replaceChildren();
   element("watch-field").hidden = true;
-  element("status").textContent = "Tuning…";
-  [element("run").disabled, element("stop").disabled] = [true, false];
+  element("status").textContent = chosenSource() === stanSource ? "Compiling…" : "";
+  element("stop").disabled = false;
   try {
-    const stops = { timeLimit: MOST_SECONDS, signal: controller.signal };
-    const result = await estimate(model, {
-      observable,
-      marginals: true,
-      workers,
-      onProgress,
-      ...stops,
-    });
-    trace.push(tracePoint(result));
-    drawLive();
-    element("status").textContent = "Stopped.";
-    element("result").append(resultView(document, result, trace));
+    await sample(await buildModel(own.signal), own.signal);
+  } catch (error) {
+    if (error !== own.signal.reason) throw error;
+    if (controller === own) element("status").textContent = "Stopped.";
   } finally {
-    [element("run").disabled, element("stop").disabled] = [false, true];
+    if (controller === own) [element("run").disabled, element("stop").disabled] = [false, true];
   }
 }
 
@@ -108,11 +127,20 @@ fill(
   "model",
   sources.map(({ label }) => label),
 );
+startEditor();
 showSource();
 element("model").onchange = showSource;
 element("watch").onchange = drawLive;
 element("stop").onclick = () => controller.abort();
-element("file").onchange = guarded((event) => addFile(event.target.files[0]));
+element("file").onchange = guarded(({ target }) =>
+  // Emptied, it takes the same file again after an edit.
+  addFiles(target.files).finally(() => (target.value = "")),
+);
 document.forms[0].onsubmit = guarded(run);
 document.ondragover = (event) => event.preventDefault();
-document.ondrop = guarded((event) => addFile(event.dataTransfer.files[0]));
+const dropFiles = guarded((event) => addFiles(event.dataTransfer.files));
+document.ondrop = (event) => {
+  // Text that is dragged into a box is left to the browser.
+  if (event.dataTransfer.files.length > 0 || !event.target.matches("textarea, input"))
+    dropFiles(event);
+};

@@ -1,4 +1,4 @@
-// What the playground can run: the built-in fields, and regressions on tables.
+// What the playground can run: the built-in fields, regressions on tables, and Stan programs.
 
 import { doubleWell, ginzburgLandau, logisticRegression } from "unbiased-langevin";
 import { categories, keysOf, MOST_CATEGORIES } from "../../src/table/categories.ts";
@@ -10,6 +10,7 @@ import { readRegression } from "../../src/table/regression.ts";
 import { dataColumns } from "../../src/table/selection.ts";
 import { readTable } from "../../src/table/table.ts";
 import penguins from "../penguins.csv?raw";
+import { stanSource } from "./stan-editor.js";
 
 function field(label, model) {
   return { label, columns: [], build: () => ({ model, observable: "squaredNorm" }) };
@@ -44,6 +45,7 @@ export function tableSource(label, bytes) {
 
 export const sources = [
   tableSource("Palmer penguins", new TextEncoder().encode(penguins)),
+  stanSource,
   field("Double well, d = 100", doubleWell({ dimension: 100 })),
   field("Ginzburg-Landau, 6³ sites", ginzburgLandau({ side: 6 })),
 ];

@@ -1,9 +1,10 @@
 // The playground, by clicking through it.
 
 import { createServer } from "vite";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { launchBrowser, openPage } from "../support/browser.js";
 import { WELL } from "../support/expect.js";
+import { CALLS, gentooMeans } from "../support/stan-examples.js";
 
 let browser, server;
 
@@ -85,4 +86,81 @@ test("a table of counts takes weights, failures and a reference", async () => {
   await page.getByLabel("Reference for arm").selectOption("b");
   expect(await effect()).toEqual(["arm=a", expect.closeTo(-logOdds, 1)]);
   expect(seen.errors).toEqual([]);
+});
+
+describe("a Stan program", () => {
+  const openEditor = async () => {
+    const opened = await openPage(browser, server.resolvedUrls.local[0]);
+    await opened.page.selectOption("#model", "Stan program");
+    return opened;
+  };
+  // The page draws its own seed, so the margin is wide.
+  const expectEstimate = async (page, name, truth, bound) => {
+    await page.selectOption("#watch", name);
+    const [, mean, error] = /= (\S+) ± (\S+)/.exec(await page.textContent("#estimate")).map(Number);
+    expect(Math.abs(mean - truth)).toBeLessThan(7 * error);
+    expect(error).toBeLessThan(bound);
+  };
+
+  test("is dropped with its table, and runs", async () => {
+    const { page, seen } = await openPage(browser, server.resolvedUrls.local[0]);
+    await page.setInputFiles("#file", ["examples/gentoo.csv", "examples/gentoo.stan"]);
+    await expect.poll(() => page.inputValue("#table"), { timeout: 10_000 }).toMatch(/^flipper/);
+    await runAndStop(page);
+    await expectEstimate(page, "sigma", gentooMeans()[2], 0.5);
+    expect(await page.textContent("#notes")).toMatch(/N is 123, the number of rows/);
+    expect(seen.errors).toEqual([]);
+  });
+
+  test("is typed, and its errors are shown as text", async () => {
+    const { page, seen } = await openEditor();
+    await page.fill("#code", "parameters {\n  real x // <b>bold</b>\n}");
+    await page.click("#run");
+    await page.locator("#error", { hasText: /line \d[^]*<b>bold<\/b>/ }).waitFor();
+    expect(await page.locator("b").count()).toBe(0);
+    await page.fill("#code", CALLS.code);
+    await page.click("#run");
+    await page.locator("#error", { hasText: "lack the variable N" }).waitFor();
+    await page.fill("#json", JSON.stringify(CALLS.data));
+    await page.fill("#variables", "quiet");
+    await runAndStop(page);
+    await expectEstimate(page, "quiet", CALLS.means[1], 0.001);
+    expect(await page.locator("#result tr").count()).toBe(2);
+    expect(seen.errors).toEqual([]);
+  });
+
+  test("compiles off the page's thread, until Stop or a newer compile ends it", async () => {
+    const { page, seen } = await openEditor();
+    const example = await page.inputValue("#code");
+    const startEndless = async () => {
+      await page.fill(
+        "#code",
+        "parameters { real x; } model { real y = 0; while (1) y = sin(y); }",
+      );
+      const [worker] = await Promise.all([page.waitForEvent("worker"), page.click("#run")]);
+      return { closed: worker.waitForEvent("close", { timeout: 15_000 }) };
+    };
+    const first = await startEndless();
+    const longestPause = await page.evaluate(async () => {
+      let longest = 0;
+      for (let i = 0; i < 60; i++) {
+        const before = performance.now();
+        await new Promise((resolve) => setTimeout(resolve, 50));
+        longest = Math.max(longest, performance.now() - before);
+      }
+      return longest;
+    });
+    expect(longestPause).toBeLessThan(1000);
+    expect(await page.textContent("#status")).toBe("Compiling…");
+    await page.click("#stop");
+    await first.closed;
+    expect(await page.textContent("#status")).toBe("Stopped.");
+
+    const second = await startEndless();
+    await page.fill("#code", example);
+    await Promise.all([runAndStop(page), second.closed]);
+    expect(await page.textContent("#result")).toContain("school[8]");
+    expect(await page.isHidden("#error")).toBe(true);
+    expect(seen.errors).toEqual([]);
+  });
 });

@@ -1,0 +1,14 @@
+// Compiles a Stan program off the page's thread. The model is plain data, so it can be posted back.
+
+import { modelOf } from "../../src/stan/model.ts";
+import { readStanData } from "../../src/table/stan-data.ts";
+
+onmessage = async ({ data: { code, files, variables } }) => {
+  const notes = [];
+  try {
+    const dataFor = ({ data }) => readStanData(files, data, undefined, notes);
+    postMessage({ model: await modelOf({ code }, dataFor, { variables }), notes });
+  } catch (error) {
+    postMessage({ failure: error.message, notes });
+  }
+};
