@@ -1,4 +1,5 @@
 import { mkdirSync, writeFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { dts } from "rollup-plugin-dts";
 import esbuild from "rollup-plugin-esbuild";
@@ -17,11 +18,22 @@ const useBrowserPlatform = {
   },
 };
 
+const SHARED_ERRORS = "\0shared-errors";
+
 /** A page must have one LangevinError, so the Stan bundle takes it from the main one. */
 const shareWithBrowserBundle = {
   name: "share-with-browser-bundle",
-  resolveId: (id) =>
-    /\/(errors|density)\.js$/.test(id) ? { id: "./browser.js", external: true } : null,
+  resolveId(id) {
+    if (/^(\.\.?\/)+errors\.js$/.test(id)) return SHARED_ERRORS;
+    const isMain = id === "unbiased-langevin" || id === "../density.js";
+    return isMain ? { id: "./browser.js", external: true } : null;
+  },
+  // A named export hides the one of the same name behind the star.
+  load: (id) =>
+    id === SHARED_ERRORS
+      ? `export * from ${JSON.stringify(resolve("src/errors.ts"))};
+         export { LangevinError } from "unbiased-langevin";`
+      : null,
 };
 
 /** Turns the worker's bundle into a module that exports its text. */
@@ -56,13 +68,13 @@ export default [
   {
     input: "src/index.ts",
     output: { file: "dist/browser.js" },
-    plugins: [useBrowserPlatform, ...compile()],
+    plugins: [useBrowserPlatform, ...compile({ minifyWhitespace: true })],
   },
   {
     input: "src/stan/index.ts",
     external: ["stanc3"],
     output: { file: "dist/stan-browser.js" },
-    plugins: [shareWithBrowserBundle, useBrowserPlatform, ...compile()],
+    plugins: [shareWithBrowserBundle, useBrowserPlatform, ...compile({ minifyWhitespace: true })],
   },
   {
     input: { ...entries, cli: "src/cli/main.ts" },
