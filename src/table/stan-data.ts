@@ -80,7 +80,9 @@ export function readStanData(
   for (const [source, table] of tables) countRows(given, source, table, notes);
   const lacking = [...isDeclared].filter((name) => !given.has(name));
   if (tables.length > 0 && lacking.length > 0) {
-    notes.push(`No column gives ${lacking.join(", ")}. JSON beside the table can add what it lacks.`);
+    notes.push(
+      `No column gives ${lacking.join(", ")}. JSON beside the table can add what it lacks.`,
+    );
   }
   // The compiler ignores the undeclared, but for a hint where one differs only in case.
   const values = [...given].map(([name, { value }]) => [name, value]);
