@@ -73,8 +73,8 @@ function toJob(text: string, moduleUrl?: string): PortableJob {
       "A worker runs only built-in models and the modules that it names.",
     );
   }
-  const { kind, dimension, names, data } = model;
-  return { model: { kind, dimension, names, data }, observables, plan, seed };
+  const { kind, dimension, names, data, program } = model;
+  return { model: { kind, dimension, names, data, program }, observables, plan, seed };
 }
 
 class Crews {
