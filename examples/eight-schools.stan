@@ -1,6 +1,4 @@
-// The eight schools of Rubin (1981), in non-centred form. eight-schools.js is the same model.
-//
-//   unbiased-langevin stan examples/eight-schools.stan --data examples/eight-schools.data.json
+// The eight schools of Rubin (1981), in non-centred form.
 data {
   int<lower=1> schools;
   vector[schools] effects;

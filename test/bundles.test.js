@@ -33,7 +33,8 @@ test.each([
   const text = loadedBy(...entries);
   expect(STAN.filter((mark) => mark.test(text))).toEqual(STAN);
   // The workers' source, which is embedded as text, has a class of its own.
-  const classes = text.match(/class \S+ extends Error ?\{\s*name ?= ?"LangevinError"/g);
-  expect(classes).toHaveLength(1 + 1);
+  const own = text.replace(/'var serve=[^'\\]*(?:\\.[^'\\]*)*'/, "");
+  const classes = own.match(/class \S+ extends Error ?\{\s*name ?= ?"LangevinError"/g);
+  expect(classes).toHaveLength(1);
   expect(text.match(/.{7}['"]stanc3['"]/g)).toEqual([expect.stringMatching(/^import\(/)]);
 });

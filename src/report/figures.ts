@@ -18,12 +18,18 @@ const ACCENT = "#c2571a";
 const SMALL = { width: 300, height: 170, marginLeft: 52, marginTop: 12, marginBottom: 34 };
 /** A value more sds than this from zero would squeeze every other interval to a dot. */
 const WIDEST_LINEAR = 40;
-const FAR_AXIS: Plot.ScaleOptions = {
-  type: "symlog",
-  constant: 4,
-  ticks: [0, ...[2, 5, 10, 30, 100, 1e3, 1e4, 1e6, 1e9].flatMap((tick) => [-tick, tick])],
-  tickFormat: "~s",
-};
+const FAR_TICKS = [0, ...[2, 5, 10, 30, 100, 1e3, 1e4, 1e6, 1e9].flatMap((tick) => [-tick, tick])];
+/** A bin narrower than this share of a histogram is about a pixel, and does not set its height. */
+const NARROWEST_BIN = 1 / 200;
+
+/** Linear near zero and logarithmic beyond, for points that lie that far out. */
+function farAxis(points: number[]): Plot.ScaleOptions {
+  const [least, most] = [Math.min(0, ...points), Math.max(0, ...points)];
+  if (Math.max(-least, most) <= WIDEST_LINEAR) return {};
+  const ticks = FAR_TICKS.filter((tick) => tick >= least && tick <= most);
+  const tickFormat = (tick: number) => tick.toLocaleString("en-US", { notation: "compact" });
+  return { type: "symlog", constant: 4, ticks, tickFormat };
+}
 
 export function tracePoint({
   replicates,
@@ -59,14 +65,14 @@ export class Figures {
       );
       return { j, x, x1, x2, low, high };
     });
-    const isWide = rows.some(({ x }) => Math.abs(x) > WIDEST_LINEAR);
+    const axis = farAxis(rows.flatMap(({ x, x1, x2 }) => [x, x1, x2]).filter(Number.isFinite));
     const label = (j: number) => (names[j].length > 28 ? `${names[j].slice(0, 27)}…` : names[j]);
     return this.draw({
       width: 920,
       height: 50 + 24 * rows.length,
       marginLeft: 180,
       marginBottom: 38,
-      x: { label: "in standard deviations of each value", grid: true, ...(isWide && FAR_AXIS) },
+      x: { label: "in standard deviations of each value", grid: true, ...axis },
       y: { type: "point", domain: plotted, label: null, tickFormat: label, tickSize: 0 },
       marks: [
         Plot.ruleX([0], { strokeOpacity: 0.4 }),
@@ -83,11 +89,15 @@ export class Figures {
       return { from, to, density: Math.max(0, probability[i + 1]) / (to - from) };
     });
     const shown = bins.filter(({ density }) => Number.isFinite(density));
+    const narrowest = NARROWEST_BIN * (edges.at(-1)! - edges[0]);
+    const heights = shown.map(
+      ({ from, to, density }) => density * Math.min(1, (to - from) / narrowest),
+    );
     return this.draw({
       ...SMALL,
       marginLeft: 20,
       x: { label: null, ticks: 4 },
-      y: { axis: null },
+      y: { axis: null, domain: [0, Math.max(0, ...heights) || 1], clamp: true },
       marks: [
         Plot.rectY(shown, {
           x1: "from",
