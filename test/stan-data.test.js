@@ -43,6 +43,9 @@ test("bare NaN and infinities are read, and text is left alone", () => {
 test("the members of two tuples are no repeated keys", () =>
   expect(read(['{ "a": { "1": 1 }, "b": { "1": 2 } }']).data.b).toEqual({ 1: 2 }));
 
+test("a row of totals is pointed out", () =>
+  expect(read(["who,y\nAl,1\nBo,2\nTotal,3\n"]).notes[0]).toMatch(/^Warning: a: Line 4.*a total/));
+
 test("a given decimal mark settles a doubt", () =>
   expect(read(["y;n\n1,234;1\n"], ",").data.y).toEqual([1.234]));
 
@@ -61,5 +64,7 @@ test.each([
   [["y\n1\n2\n", "dose\n1\n"], /^b has 1 rows.*size N, which a makes 2/],
   [['{ "y": [NaN],\n"K": 1 "N": 2 }'], /^a is not valid JSON.*line 2/],
   [['[{ "y": 1 }]'], /^a must hold one object/],
+  [['// Trial 4\n{ "y": [1, 2] }'], /^a is not valid JSON/],
+  [[" \n"], /^a is empty/],
   [["N <- 3\n"], /R's dump format/],
 ])("%j is refused", (texts, pattern) => expectFailure(() => read(texts), "invalid-data", pattern));

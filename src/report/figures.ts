@@ -21,6 +21,8 @@ const WIDEST_LINEAR = 40;
 const FAR_TICKS = [0, ...[2, 5, 10, 30, 100, 1e3, 1e4, 1e6, 1e9].flatMap((tick) => [-tick, tick])];
 /** A bin narrower than this share of a histogram is about a pixel, and does not set its height. */
 const NARROWEST_BIN = 1 / 200;
+/** More mass than this at or below the first edge is no tail, and gets a bar. */
+const LARGEST_TAIL = 0.1;
 
 /** Linear near zero and logarithmic beyond, for points that lie that far out. */
 function farAxis(points: number[]): Plot.ScaleOptions {
@@ -88,6 +90,11 @@ export class Figures {
       const from = edges[i];
       return { from, to, density: Math.max(0, probability[i + 1]) / (to - from) };
     });
+    // An indicator's zeros all lie on the first edge, so they fall in the open bin.
+    if (probability[0] > LARGEST_TAIL) {
+      const width = (edges.at(-1)! - edges[0]) / 8;
+      bins.push({ from: edges[0] - width, to: edges[0], density: probability[0] / width });
+    }
     const shown = bins.filter(({ density }) => Number.isFinite(density));
     const narrowest = NARROWEST_BIN * (edges.at(-1)! - edges[0]);
     const heights = shown.map(

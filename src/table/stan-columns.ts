@@ -72,6 +72,12 @@ function refuseEmptyLines({ columns, lines }: Table): void {
   );
 }
 
+function warnOfTotal({ columns, lines }: Table, notes: string[]): void {
+  const last = lines.length - 1;
+  const label = columns.find(({ cells }) => /^(grand )?(totals?|sum):?$/i.test(cells[last]));
+  if (label) notes.push(`Warning: ${place(label, last)} looks like a total, but was read as data.`);
+}
+
 export function readTableVariables(
   text: string,
   declared: Declaration[],
@@ -98,6 +104,7 @@ export function readTableVariables(
     );
   }
   refuseEmptyLines(table);
+  warnOfTotal(table, notes);
   notes.push(`Read ${taken.join(", ")} from the columns.`);
   const sizes = declared.filter(({ name }) => values.has(name)).flatMap(sizeName);
   return { values, rowCount: table.lines.length, sizes: [...new Set(sizes)] };

@@ -27,7 +27,7 @@ export function naming<T>(name: string, notes: string[], read: (notes: string[])
     if (!(cause instanceof LangevinError)) throw cause;
     throw new LangevinError(cause.code, `${name}: ${cause.message}`, { cause });
   } finally {
-    notes.push(...own.map((note) => `${name}: ${note}`));
+    notes.push(...own.map((note) => note.replace(/^(Warning: )?/, (lead) => `${lead}${name}: `)));
   }
 }
 
@@ -65,6 +65,11 @@ export function readStanData(
   const isDeclared = new Set(declared.map(({ name }) => name));
   const undeclared: [string, unknown][] = [];
   for (const { name: source, text } of files) {
+    if (declared.length === 0) {
+      notes.push(`${source} is not used, since the program declares no data.`);
+      continue;
+    }
+    if (text.trim() === "") refuse(`${source} is empty.`);
     if (R_DUMP.test(text)) refuse(`${source} is in R's dump format. Save it as JSON or a table.`);
     if (looksLikeJson(text)) {
       for (const [name, value] of Object.entries(parseStanJson(text, source))) {

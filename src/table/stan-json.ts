@@ -7,9 +7,13 @@ import { parseJson } from "./json.js";
 /** A string, with the colon that makes it a key; a brace; or a number that JSON lacks. */
 const TOKEN = /("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]|[+-]?\b(?:nan|inf(?:inity)?)\b/gi;
 
-/** A header may open with a bracket, but not with a list of lists, objects or numbers. */
+/**
+ * A header may open with a bracket, but not with a list of lists, objects or numbers. JSON under a
+ * comment counts too, so that its error speaks of JSON.
+ */
 export function looksLikeJson(text: string): boolean {
-  return /^\s*(\{|\[\s*([[\]{]|-?[\d.]+\s*,))/.test(text);
+  const start = text.replace(/^(\s*(\/[/*]|#|```).*){1,20}/, "");
+  return /^\s*(\{|\[\s*([[\]{]|-?[\d.]+\s*,))/.test(start);
 }
 
 /** Those numbers become text, which is their other spelling. `source` names the file. */
