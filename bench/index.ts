@@ -6,6 +6,7 @@ import { queue } from "./suites/queue.js";
 import { repeats } from "./suites/repeats.js";
 import { scaling } from "./suites/scaling.js";
 import { stan } from "./suites/stan.js";
+import { stanGradients } from "./suites/stan-gradients.js";
 import { workers } from "./suites/workers.js";
 import { kernels } from "./suites/kernels.js";
 import { replicates } from "./suites/replicates.js";
@@ -15,6 +16,7 @@ const SUITES: Record<string, () => void | Promise<void>> = {
   replicates,
   efficiency,
   stan,
+  "stan-gradients": stanGradients,
   workers,
   scaling,
   repeats,
