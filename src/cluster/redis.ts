@@ -17,7 +17,7 @@ export interface Link {
 /** A run's plan and data, stored once. A module is named by its digest, and never sent. */
 export interface RunRecord extends Omit<PortableJob, "model"> {
   formatVersion: 1;
-  model: Pick<Model, "kind" | "dimension" | "names" | "data"> | null;
+  model: Pick<Model, "kind" | "dimension" | "names" | "data" | "program"> | null;
   /** Base64 of V8's serialisation, which keeps all that a worker thread would get. */
   moduleData: string;
 }
