@@ -9,7 +9,7 @@ export const DEFAULT_REPLICATES = 250;
 /** What a run with no stopping option aims at, for every mean. */
 const DEFAULT_SAMPLES = 4000;
 /** In burn-ins. In a shorter window the rare late meetings would be most of the variance. */
-const SHORTEST_WINDOW = 3;
+const SHORTEST_WINDOW = 2;
 const SHORTEST_BLOCKS = 12;
 
 export type Stop = Pick<

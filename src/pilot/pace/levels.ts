@@ -19,10 +19,11 @@ export interface Increments {
 const TRIAL_WINDOW = 2;
 /** An increment runs two pairs, one of them on twice the steps. */
 const INCREMENT_COST = 3;
-/** The first increment runs at least this often, so that a hundred replicates see a few. */
-const LEAST_PROBABILITY = 0.1;
+/** The first increment runs at least this often. Where it is rarer, intervals for sds cover too seldom. */
+const LEAST_PROBABILITY = 0.25;
+const LEAST_LEAN = 0.1;
 /** A plain bin count's increments are larger than a mean's, and need more runs. */
-const LEAST_WITH_BINS = 0.25;
+const LEAST_WITH_BINS = 0.3;
 /** Smooth increments shrink 16-fold in variance a level, which lets p_l fall fourfold. */
 const SMOOTH_DECAY = 4;
 /** A second increment above this share of the first shows that they do not. */
@@ -64,6 +65,7 @@ export interface Roughness {
   /** Whether a value may have a kink or a step, and whether a bin count has no control variate. */
   mayJump: boolean;
   hasPlainBins: boolean;
+  isLean: boolean;
 }
 
 /**
@@ -73,14 +75,14 @@ export interface Roughness {
  */
 export function chooseLevels(
   ratios: number[],
-  { mayJump, hasPlainBins }: Roughness,
+  { mayJump, hasPlainBins, isLean }: Roughness,
 ): Pick<Plan, "levelProbability" | "levelDecay"> & { excess: number } {
   const [first, second = 0] = ratios;
   const isSmooth = !mayJump && !hasPlainBins && !(second > SMOOTH_SHARE * first);
   const ratio = Math.max(first, 4 * second);
   const levelProbability = clamp(
     Math.sqrt(ratio / INCREMENT_COST),
-    hasPlainBins ? LEAST_WITH_BINS : LEAST_PROBABILITY,
+    hasPlainBins ? LEAST_WITH_BINS : isLean ? LEAST_LEAN : LEAST_PROBABILITY,
     1,
   );
   return {

@@ -14,6 +14,12 @@ const WINDOW_RATIO = 12;
 /** The share of pairs that meet within the burn-in. */
 const EARLY_SHARE = 0.95;
 const SHORTEST_BURN_IN = 4;
+/**
+ * An exact flow's long last move lets the base level meet early, while finer levels must wait for
+ * the chains to draw together. Their late meetings would give rare large increments.
+ */
+const FLOW_DELAY = 3;
+const SHORTEST_FLOW_BURN_IN = 8;
 /** Another setting must bring the meetings down to this share of the time to replace the first. */
 const CLEARLY_SOONER = 0.8;
 const COMPARED_PAIRS = 12;
@@ -81,13 +87,14 @@ export function* soonestMeeting(probe: Probe, first: Plan, lists: Plan[][]): Wor
 
 /** k near the 95% point of the meeting times, and m and the lag from it. */
 export function windowFor(times: number[], plan: Plan, settings: Settings): Partial<Plan> {
-  const late = quantile(times, EARLY_SHARE);
+  const early = quantile(times, EARLY_SHARE);
+  const late = plan.spring === undefined ? early : Math.max(early + FLOW_DELAY, SHORTEST_FLOW_BURN_IN);
   const burnIn = settings.burnIn ?? Math.min(late, Math.floor((settings.horizon ?? Infinity) / 2));
   const horizon = Math.min(LIMITS.blocks, burnIn + WINDOW_RATIO * Math.max(late, SHORTEST_BURN_IN));
   return {
     burnIn,
     horizon: settings.horizon ?? horizon,
-    lag: settings.lag ?? Math.ceil(late / 2),
+    lag: settings.lag ?? Math.ceil(early / 2),
     maxBlocks:
       settings.maxBlocks ?? Math.min(LIMITS.blocks, Math.max(plan.maxBlocks, PATIENCE * late)),
   };

@@ -16,7 +16,7 @@ import { chooseSplitting, stepping } from "./splitting.js";
 
 /** κ, for a density whose widest direction has unit standard deviation. */
 const FRICTION = 1.3;
-const GAUSSIAN_FRICTION = 1;
+const GAUSSIAN_FRICTION = 1.5;
 /** Above this ratio of the first increment's variance to the base's, a finer step is cheaper. */
 const HIGHEST_RATIO = 0.25;
 const BEST_RATIO = 0.05;
@@ -26,6 +26,9 @@ const FAILED_ATTEMPTS = 3;
 const SHORTENING = 0.4;
 /** Past this share of the budget, a step that works is kept. */
 const BUDGET_SHARE = 0.5;
+
+/** In so few dimensions a failed coupling often strikes the velocity alone, which acts as a kink does. */
+const FEW_DIMENSIONS = 2;
 
 /** A nearly Gaussian density holds few surprises, and gets fewer trials. */
 const TRIALS = { pairs: 40, increments: [12, 3] };
@@ -59,11 +62,11 @@ function withLevels(
   increments: Increments[],
   settings: Settings,
 ): Plan {
-  const { plan, hasPlainBins } = surveyed;
-  const mayJump = !probe.traits.isSmooth || plan.observables.includes("custom");
+  const { plan, hasPlainBins, isLean } = surveyed;
+  const mayJump = !probe.traits.isSmooth || plan.observables.includes("custom") || probe.dimension <= FEW_DIMENSIONS;
   const { excess, ...levels } = chooseLevels(
     increments.map(({ ratio }) => ratio),
-    { mayJump, hasPlainBins },
+    { mayJump, hasPlainBins, isLean },
   );
   return {
     ...sized(surveyed, settings, excess),

@@ -35,6 +35,8 @@ export interface Surveyed {
    */
   variances: Vector;
   hasPlainBins: boolean;
+  /** Whether the density is all but Gaussian, so that the run may be the barest. */
+  isLean: boolean;
 }
 
 /** A batch is a burn-in long, within these counts of draws. */
@@ -49,11 +51,15 @@ const FEWEST_BATCHES = 8;
 const CONSTANT = 1e-14;
 /** Late meetings add variance, and the pilot's measure of it is rough. */
 const MARGIN = 1.3;
+/** What control variates leave is skewed, so a window averages enough draws even if they are precise. */
+const FEWEST_BLOCKS_A_SAMPLE = 2.5;
+/** Where they leave less than this share, it is nearly a polynomial of a Gaussian, and mild. */
+const LEAN_VARIANCE = 0.002;
 
 /** The plan, with what it needs to choose a shorter window. `excess` is the share that the levels add. */
-export function sized({ plan, variances }: Surveyed, { horizon }: Settings, excess = 0): Plan {
+export function sized({ plan, variances, isLean }: Surveyed, { horizon }: Settings, excess = 0): Plan {
   if (horizon !== undefined) return plan;
-  return { ...plan, blocksPerSample: MARGIN * (1 + excess) * largest(variances) };
+  return { ...plan, blocksPerSample: Math.max(MARGIN * (1 + excess) * largest(variances), isLean ? 0 : FEWEST_BLOCKS_A_SAMPLE) };
 }
 
 export function* survey(
@@ -116,5 +122,6 @@ export function* survey(
     plan,
     variances: variances.map((each, j) => (isHeeded[j] ? each * thinning : 0)),
     hasPlainBins,
+    isLean: isNearlyGaussian && largest(variances) < LEAN_VARIANCE,
   };
 }

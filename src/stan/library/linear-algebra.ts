@@ -4,7 +4,7 @@ import { demand, demandSize, spend } from "../effects.js";
 import { block, packTriangle, trianglePlace } from "../graph/blocks.js";
 import { abs, sqrt } from "../graph/functions.js";
 import { atMost, less } from "../graph/logic.js";
-import { div, dot, same, sub, type Real } from "../graph/real.js";
+import { assume, div, dot, same, sub, type Real } from "../graph/real.js";
 import { matrix, Tensor, times } from "../values.js";
 
 /** Up to this size, scalars are faster than a whole matrix, and many small ones run as arrays. */
@@ -61,6 +61,7 @@ function unrolledCholesky(a: Tensor): Tensor {
 function wholeCholesky(a: Tensor): Tensor {
   const size = a.rows;
   const packed = block("cholesky", size, 0, lowerTriangle(a));
+  for (let i = 0; i < size; i++) assume(packed[trianglePlace(size, i, i)], 0, Infinity);
   return matrix(size, size, (i, j) => (i < j ? 0 : packed[trianglePlace(size, i, j)]));
 }
 
