@@ -24,4 +24,6 @@ export const LIMITS = {
   /** A guard for steps that are unusually slow. */
   runSeconds: 20,
   variableSize: 25_000_000,
+  /** The values of one operand that depend on parameters. */
+  symbols: 2_500_000,
 } as const;

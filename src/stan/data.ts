@@ -38,6 +38,7 @@ function readPart(name: string, indices: number[], shape: Shape, given: unknown)
     return times(size, (i) => readNumber(items[i], isInteger, () => label(...row, i + 1)));
   };
   if (countOf(shape) === 0 && isList(given) && given.length === 0) return unset(shape);
+  if (given === undefined) refuse(`The data lack ${label()}, which the program declares.`);
   switch (shape.kind) {
     case "int":
     case "real":

@@ -30,6 +30,25 @@ function parse(text: string): Tree {
   return stack[0][0];
 }
 
+const TEMPORARY = /\bsym\d+__/g;
+const SCOPES = ["Block", "For", "Profile"];
+
+/** The compiler's own variables may shadow each other, as a user's cannot. This gives each a name. */
+function unshadowed(whole: Tree): Tree {
+  let count = 0;
+  const visit = (tree: Tree, names: Map<string, string>): Tree => {
+    if (typeof tree === "string")
+      return tree.includes("__") ? tree.replace(TEMPORARY, (old) => names.get(old) ?? old) : tree;
+    const [head, name] = tree as string[];
+    if (head === "Lit") return tree;
+    if ((head === "decl_id" || head === "loopvar") && name.endsWith("__"))
+      names.set(name, `sym${++count}__`);
+    const inner = SCOPES.includes(head) ? new Map(names) : names;
+    return tree.map((part) => visit(part, inner));
+  };
+  return visit(whole, new Map());
+}
+
 const list = (tree: Tree): Tree[] => tree as Tree[];
 const atom = (tree: Tree): string => tree as string;
 
@@ -88,7 +107,13 @@ function expression(tree: Tree): Expression {
     case "Var": {
       if (type !== "fun") return { kind: "variable", type, name: atom(a) };
       const parameters = list(typeTree[1][0]).map((parameter) => typeName(parameter[1]));
-      return { kind: "function", type, name: atom(a), parameters };
+      // A density that is passed on keeps the suffix that it was written with.
+      return {
+        kind: "function",
+        type,
+        name: atom(a).replace(/_lup([dm])f$/, "_lp$1f"),
+        parameters,
+      };
     }
     case "Lit":
       if (a === "Str") return { kind: "text", type, text: atom(b) };
@@ -173,7 +198,8 @@ function procedure(callee: Tree, operands: Expression[]): Statement {
   const subject = operands[0]?.kind === "text" ? operands[0].text : "";
   if (origin === "UserDefined") return { kind: "evaluate", value: call(callee, operands, "void") };
   if (name === "FnPrint") return { kind: "print", operands };
-  if (name === "FnReject" || name === "FnFatalError") return { kind: "reject", operands };
+  if (name === "FnReject") return { kind: "reject", name: "reject", operands };
+  if (name === "FnFatalError") return { kind: "reject", name: "fatal_error", operands };
   // A bound's sizes are checked where it is applied.
   if (name === "check_matching_dims") return NOTHING;
   if (name in LEAST_SIZES || name === "check_greater_or_equal") {
@@ -210,6 +236,25 @@ function declaration(parts: Tree[]): Statement {
   };
 }
 
+function firstVariable(expression: Expression): string | undefined {
+  if (expression.kind === "variable") return expression.name;
+  if (expression.kind === "index") return firstVariable(expression.of);
+  return "operands" in expression
+    ? expression.operands.map(firstVariable).find(Boolean)
+    : undefined;
+}
+
+/** A truncation becomes a comparison of the variate with a bound, and a −∞ that only it uses. */
+function conditional(test: Tree, sides: Tree[]): Statement {
+  const [condition, branches] = [expression(test), sides.map(statement)];
+  const [first] = branches;
+  const isNever =
+    first.kind === "target" && first.value.kind === "number" && first.value.value === -Infinity;
+  if (isNever && condition.kind === "call")
+    branches[0] = { kind: "truncate", name: firstVariable(condition.operands[0]) ?? "a value" };
+  return { kind: "if", condition, branches };
+}
+
 function statement(tree: Tree): Statement {
   const [name, ...parts] = open(field(tree, "pattern"));
   const [a, b, c] = parts;
@@ -229,7 +274,7 @@ function statement(tree: Tree): Statement {
     case "Continue":
       return { kind: name === "Break" ? "break" : "continue" };
     case "IfElse":
-      return { kind: "if", condition: expression(a), branches: [b, ...list(c)].map(statement) };
+      return conditional(a, [b, ...list(c)]);
     case "While":
       return { kind: "while", condition: expression(a), body: statement(b) };
     case "For": {
@@ -274,7 +319,7 @@ function output([name, , details]: Tree): Output {
 
 export function readMir(text: string): Program {
   const tree = parse(text);
-  const part = (name: string) => list(field(tree, name));
+  const part = (name: string) => list(unshadowed(field(tree, name)));
   // This part repeats the parameters, and then asks whether to go on.
   const generate = part("generate_quantities");
   const start = generate.findLastIndex((each) =>

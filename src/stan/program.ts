@@ -43,7 +43,10 @@ export type Statement =
   | { kind: "check"; name: string; value: Expression; transform: Transform }
   | { kind: "size"; name: string; size: Expression; least: Expression | number }
   | { kind: "target" | "evaluate"; value: Expression }
-  | { kind: "print" | "reject"; operands: Expression[] }
+  | { kind: "print"; operands: Expression[] }
+  | { kind: "reject"; name: "reject" | "fatal_error"; operands: Expression[] }
+  /** The variable is outside its truncation. */
+  | { kind: "truncate"; name: string }
   | { kind: "return"; value?: Expression }
   | { kind: "break" | "continue" }
   | { kind: "if"; condition: Expression; branches: Statement[] }

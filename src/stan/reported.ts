@@ -4,11 +4,12 @@ import { describe, invalid, suggest, withinLimit } from "../check.js";
 import { LangevinError, type Warning } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { effects, Effects, recording, Rejection } from "./effects.js";
-import { less, select } from "./graph/logic.js";
+import { less, or, select } from "./graph/logic.js";
 import { isKnown, sum, type Real } from "./graph/real.js";
-import type { Output, Program } from "./program.js";
+import type { Output, Program, Statement } from "./program.js";
 import type { Machine } from "./run/machine.js";
-import { countOf, namedValues, shapeOf } from "./run/shapes.js";
+import { MOST_SHOWN } from "./run/messages.js";
+import { countOf, namedValues, shapeOf, UNSET_INTEGER } from "./run/shapes.js";
 import { Slicer } from "./slice.js";
 
 /** Unless they are asked for, larger transformed parameters and generated quantities are left out. */
@@ -22,109 +23,155 @@ export interface Reported {
   warnings: Warning[];
 }
 
+type Named = [string, Real][];
+
 function listed(names: string[]): string {
   return (
     names.slice(0, 20).join(", ") + (names.length > 20 ? ` and ${names.length - 20} more` : "")
   );
 }
 
-function leftOut(names: string[], reason: string): Warning[] {
-  if (names.length === 0) return [];
-  return [{ code: "left-out", message: `The result leaves out ${listed(names)}: ${reason}` }];
+function isRefusal(error: unknown): error is LangevinError {
+  return error instanceof LangevinError && error.code === "unsupported";
 }
 
-/** As in Stan, a demand that fails there makes the quantity NaN, and leaves the density alone. */
-function generate(machine: Machine, slicer: Slicer, { name, type }: Output): [string, Real][] {
-  const own = new Effects(effects.budget);
-  recording(own, () => machine.run(slicer.slice([name])));
-  const hasFailed = less(0, sum([...own.walls.values()].flat()));
-  const values = namedValues(name, machine.valueOf(name), type);
-  return values.map(([label, value]) => [label, select(hasFailed, NaN, value)]);
-}
+class Chooser {
+  readonly unlisted: string[] = [];
+  readonly warnings: Warning[] = [];
+  private readonly slicer: Slicer;
+  /** The truth that a statement of the generated quantities rejects them all. */
+  private isRejected: Real | Rejection = 0;
 
-function byDefault(
-  program: Program,
-  machine: Machine,
-  slicer: Slicer,
-): [Reported, [string, Real][]] {
-  const reported: Reported = { names: [], values: [], unlisted: [], warnings: [] };
-  const random: string[] = [];
-  const pairs = program.outputs.flatMap((output) => {
-    const { name, block, type } = output;
-    if (block === "generated" && slicer.isRandom(name)) return (random.push(name), []);
-    try {
-      if (
-        block !== "parameter" &&
-        countOf(shapeOf(name, type, machine.evaluate)) > LARGEST_UNASKED
-      ) {
-        return (reported.unlisted.push(name), []);
+  constructor(
+    private readonly program: Program,
+    private readonly machine: Machine,
+  ) {
+    this.slicer = new Slicer(program.generate);
+    this.act();
+  }
+
+  leaveOut(names: string[], reason: string): void {
+    if (names.length === 0) return;
+    const message = `The result leaves out ${listed(names)}: ${reason.replace(/\.?$/, ".")}`;
+    this.warnings.push({ code: "left-out", message });
+  }
+
+  byDefault(): Named {
+    const random = this.program.outputs.filter((output) => this.isRandom(output));
+    const pairs = this.program.outputs.flatMap((output) => {
+      const { name, block, type } = output;
+      if (random.includes(output)) return [];
+      try {
+        const count = countOf(shapeOf(name, type, this.machine.evaluate));
+        if (block === "parameter" || count <= LARGEST_UNASKED) return this.valuesOf(output);
+        this.unlisted.push(name);
+      } catch (error) {
+        if (!isRefusal(error) && !(error instanceof Rejection)) throw error;
+        this.leaveOut([name], error.message);
       }
-      if (block === "generated") return generate(machine, slicer, output);
-    } catch (error) {
-      const isRefusal = error instanceof LangevinError && error.code === "unsupported";
-      if (!isRefusal && !(error instanceof Rejection)) throw error;
-      return (reported.warnings.push(...leftOut([name], error.message)), []);
+      return [];
+    });
+    this.leaveOut(
+      random.map(({ name }) => name),
+      "a generated quantity that needs an _rng function has no estimate here.",
+    );
+    return pairs;
+  }
+
+  /** A value that is asked for twice is reported once, in its first place. */
+  asAsked(asked: string[]): Named {
+    const found = new Map<string, Map<string, Real>>();
+    const pairs = asked.flatMap((given): Named => {
+      const label = given.replaceAll(" ", "");
+      const name = /^\w*/.exec(label)![0];
+      if (!found.has(name)) found.set(name, new Map(this.valuesOf(this.outputOf(name, given))));
+      const values = found.get(name)!;
+      if (values.has(label)) return [[label, values.get(label)!]];
+      // The whole variable, a member of a tuple, or a tuple of an array.
+      const parts = [...values].filter(
+        ([each]) => each.startsWith(`${label}[`) || each.startsWith(`${label}.`),
+      );
+      if (parts.length > 0 || label === name) return parts;
+      invalid(`variables names ${describe(given)}, but ${name} has no such value.`);
+    });
+    return [...new Map(pairs)];
+  }
+
+  private outputOf(name: string, given: string): Output {
+    const names = this.program.outputs.map((each) => each.name);
+    const output =
+      this.program.outputs[names.indexOf(name)] ??
+      invalid(
+        `variables names ${describe(given)}, which the program does not report. ${suggest(name, names)}`,
+      );
+    if (!this.isRandom(output)) return output;
+    const message = `The generated quantity ${name} needs an _rng function, so it has no estimate here.`;
+    throw new LangevinError("unsupported", message);
+  }
+
+  private isRandom({ name, block }: Output): boolean {
+    return block === "generated" && this.slicer.isRandom(this.slicer.declarationOf(name));
+  }
+
+  /** Runs what these statements need, apart from the density. Returns the truth that a demand fails. */
+  private run(roots: Statement[]): Real {
+    const { printed } = effects;
+    const own = new Effects(effects.budget);
+    try {
+      recording(own, () => this.machine.run(this.slicer.slice(roots)));
+    } finally {
+      // Several quantities may run the same function.
+      const fresh = own.printed.filter((line) => !printed.includes(line));
+      printed.push(...fresh.slice(0, MOST_SHOWN - printed.length));
     }
-    return namedValues(name, machine.valueOf(name), type);
-  });
-  const reason = "a generated quantity that needs an _rng function has no estimate here.";
-  reported.warnings.push(...leftOut(random, reason));
-  return [reported, pairs];
+    return less(0, sum([...own.walls.values()].flat()));
+  }
+
+  /** Runs the generated quantities' statements that set no variable. */
+  private act(): void {
+    const { actions } = this.slicer;
+    const skip = (reason: string) =>
+      this.leaveOut(["a print, a reject or a call in the generated quantities"], reason);
+    const certain = actions.filter((action) => !this.slicer.isRandom(action));
+    if (certain.length < actions.length) skip("it needs an _rng function.");
+    try {
+      this.isRejected = this.run(certain);
+    } catch (error) {
+      if (error instanceof Rejection) this.isRejected = error;
+      else if (isRefusal(error)) skip(error.message);
+      else throw error;
+    }
+  }
+
+  /** As in Stan, a demand that fails there makes a generated quantity NaN, and leaves the density alone. */
+  private valuesOf({ name, block, type }: Output): Named {
+    const read = () => namedValues(name, this.machine.valueOf(name), type);
+    if (block !== "generated") return read();
+    if (this.isRejected instanceof Rejection) throw this.isRejected;
+    const roots = [this.slicer.declarationOf(name)];
+    const hasFailed = or(this.isRejected, this.run(roots));
+    return read().map(([label, x]) => [label, isSet(x) ? select(hasFailed, NaN, x) : x]);
+  }
 }
 
-function asAsked(
-  program: Program,
-  machine: Machine,
-  slicer: Slicer,
-  asked: string[],
-): [string, Real][] {
-  const names = program.outputs.map(({ name }) => name);
-  const found = new Map<string, [string, Real][]>();
-  return [...new Set(asked)].flatMap((label) => {
-    const name = /^\w*/.exec(label)![0];
-    const output =
-      program.outputs[names.indexOf(name)] ??
-      invalid(
-        `variables names ${describe(label)}, which the program does not report. ${suggest(name, names)}`,
-      );
-    const isGenerated = output.block === "generated";
-    if (isGenerated && slicer.isRandom(name)) {
-      const message = `The generated quantity ${name} needs an _rng function, so it has no estimate here.`;
-      throw new LangevinError("unsupported", message);
-    }
-    const values =
-      found.get(name) ??
-      (isGenerated
-        ? generate(machine, slicer, output)
-        : namedValues(name, machine.valueOf(name), output.type));
-    found.set(name, values);
-    if (label === name) return values;
-    const one = values.filter(([each]) => each === label.replaceAll(" ", ""));
-    return one.length > 0
-      ? one
-      : invalid(`variables names ${describe(label)}, but ${name} has no such value.`);
-  });
+function isSet(value: Real): boolean {
+  return !isKnown(value) || (Number.isFinite(value) && value !== UNSET_INTEGER);
 }
 
 export function chooseReported(program: Program, machine: Machine, asked?: string[]): Reported {
-  const slicer = new Slicer(program.generate);
-  const [reported, pairs] = asked
-    ? [
-        { names: [], values: [], unlisted: [], warnings: [] } as Reported,
-        asAsked(program, machine, slicer, asked),
-      ]
-    : byDefault(program, machine, slicer);
-  const unset: string[] = [];
-  for (const [name, value] of pairs) {
-    if (isKnown(value) && !Number.isFinite(value)) {
-      unset.push(name);
-      continue;
-    }
-    reported.names.push(name);
-    reported.values.push(value);
-  }
-  reported.warnings.push(...leftOut(unset, "the program never sets them to a finite number."));
-  if (reported.names.length === 0) invalid("variables must name at least one finite value.");
-  withinLimit("The number of reported values", reported.names.length, LIMITS.dimension);
-  return reported;
+  const chooser = new Chooser(program, machine);
+  const pairs = asked ? chooser.asAsked(asked) : chooser.byDefault();
+  chooser.leaveOut(
+    pairs.filter(([, value]) => !isSet(value)).map(([name]) => name),
+    "the program never sets them to a finite number.",
+  );
+  const kept = pairs.filter(([, value]) => isSet(value));
+  if (kept.length === 0) invalid("variables must name at least one finite value.");
+  withinLimit("The number of reported values", kept.length, LIMITS.dimension);
+  return {
+    names: kept.map(([name]) => name),
+    values: kept.map(([, value]) => value),
+    unlisted: chooser.unlisted,
+    warnings: chooser.warnings,
+  };
 }

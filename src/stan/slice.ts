@@ -3,10 +3,11 @@
 
 import type { Expression, Index, SizedType, Statement } from "./program.js";
 
-/** What a call of any _rng function reads. No variable can have this name. */
-const RANDOM = "_rng";
+type Part = Expression | undefined;
 
-function indexParts(index: Index): (Expression | undefined)[] {
+const NOTHING: Statement = { kind: "block", statements: [] };
+
+function indexParts(index: Index): Part[] {
   return index.kind === "range" ? [index.from, index.to] : [index.at];
 }
 
@@ -16,14 +17,36 @@ function sizesOf(type?: SizedType): Expression[] {
   return type && "sizes" in type ? type.sizes : [];
 }
 
-function reads(expression?: Expression): string[] {
-  if (expression?.kind === "variable") return [expression.name];
-  if (expression?.kind === "index") {
-    return [expression.of, ...expression.indices.flatMap(indexParts)].flatMap(reads);
+/** An expression and all that are inside it. */
+function partsOf(expression: Part): Expression[] {
+  if (!expression) return [];
+  if (expression.kind === "index") {
+    return [expression.of, ...expression.indices.flatMap(indexParts)].flatMap(partsOf);
   }
-  if (!expression || !("operands" in expression)) return [];
-  const isRandom = expression.kind === "call" && expression.name.endsWith(RANDOM);
-  return [...(isRandom ? [RANDOM] : []), ...expression.operands.flatMap(reads)];
+  return [expression, ...("operands" in expression ? expression.operands.flatMap(partsOf) : [])];
+}
+
+/** What a statement evaluates itself, without its children. */
+function inputsOf(statement: Statement): Part[] {
+  switch (statement.kind) {
+    case "declare":
+      return sizesOf(statement.type);
+    case "assign":
+      return [statement.value, ...statement.indices.flatMap(indexParts)];
+    case "check": {
+      const { value, transform } = statement;
+      return transform.kind === "bounds" ? [value, transform.lower, transform.upper] : [value];
+    }
+    case "for":
+      return [statement.from, statement.to];
+    case "if":
+    case "while":
+      return [statement.condition];
+    case "evaluate":
+      return [statement.value];
+    default:
+      return "operands" in statement ? statement.operands : [];
+  }
 }
 
 function childrenOf(statement: Statement): Statement[] {
@@ -32,78 +55,69 @@ function childrenOf(statement: Statement): Statement[] {
   return "body" in statement ? [statement.body] : [];
 }
 
-/** What decides whether, and how often, a statement's children run. */
-function controlsOf(statement: Statement): string[] {
-  if (statement.kind === "if") return reads(statement.condition);
-  if (statement.kind !== "while" && statement.kind !== "for") return [];
-  const own = statement.kind === "for" ? [statement.from, statement.to] : [statement.condition];
-  return [...own.flatMap(reads), ...(exitsOf(statement.body) ?? [])];
-}
-
-/** What decides whether a loop's body is left early. Null if it never is. */
-function exitsOf(statement: Statement): string[] | null {
-  if (statement.kind === "break" || statement.kind === "continue") return [];
-  if ("body" in statement) return null;
-  const exits = childrenOf(statement)
-    .map(exitsOf)
-    .filter((each) => each !== null);
-  return exits.length > 0 ? [...controlsOf(statement), ...exits.flat()] : null;
-}
-
-/** The variable that a statement sets or checks, and what it reads to do so. */
-function effectOf(statement: Statement): [string, (Expression | undefined)[]] | null {
-  if (statement.kind === "declare") return [statement.name, sizesOf(statement.type)];
-  if (statement.kind === "assign") {
-    return [statement.name, [statement.value, ...statement.indices.flatMap(indexParts)]];
-  }
-  if (statement.kind !== "check") return null;
-  const { transform } = statement;
-  const bounds = transform.kind === "bounds" ? [transform.lower, transform.upper] : [];
-  return [/^\w+/.exec(statement.name)![0], [statement.value, ...bounds]];
-}
-
 export class Slicer {
-  private readonly sources = new Map<string, string[]>();
+  /** The statements that set no variable: print, reject and calls of void functions. */
+  readonly actions: Statement[] = [];
+  /** The statements without which each one cannot run. A declaration stands for its variable. */
+  private readonly sources = new Map<Statement, Set<Statement>>();
+  private readonly draws = new Set<Statement>();
+  /** Stan has no shadowing, so a name means its latest declaration. */
+  private readonly declarations = new Map<string, Statement>();
 
   constructor(private readonly statements: Statement[]) {
-    const visit = (statement: Statement, controls: string[]): void => {
-      const [name, inputs] = effectOf(statement) ?? ["", []];
-      this.sources.set(name, [
-        ...(this.sources.get(name) ?? []),
-        ...controls,
-        ...inputs.flatMap(reads),
-      ]);
-      const inner = [...controls, ...controlsOf(statement)];
-      for (const child of childrenOf(statement)) visit(child, inner);
-    };
-    for (const statement of statements) visit(statement, []);
+    for (const statement of statements) this.visit(statement);
   }
 
-  private needs(names: string[]): Set<string> {
-    const needed = new Set(names);
-    for (const name of needed)
-      for (const source of this.sources.get(name) ?? []) needed.add(source);
-    return needed;
+  declarationOf(name: string): Statement {
+    return this.declarations.get(name)!;
   }
 
-  isRandom(name: string): boolean {
-    return this.needs([name]).has(RANDOM);
+  isRandom(root: Statement): boolean {
+    return [...this.needs([root])].some((statement) => this.draws.has(statement));
   }
 
-  /** The statements that compute these variables. */
-  slice(names: string[]): Statement[] {
-    const needed = this.needs(names);
-    const nothing: Statement = { kind: "block", statements: [] };
-    const sets = (statement: Statement): boolean =>
-      needed.has(effectOf(statement)?.[0] ?? "") || childrenOf(statement).some(sets);
+  /** The program, less what these statements can do without. */
+  slice(roots: Statement[]): Statement[] {
+    const needed = this.needs(roots);
     const keep = (statement: Statement): Statement => {
-      const isExit = exitsOf(statement) !== null;
-      if (!isExit && !sets(statement)) return nothing;
+      if (!needed.has(statement)) return NOTHING;
       if (statement.kind === "block")
-        return { ...statement, statements: statement.statements.map(keep) };
+        return { ...statement, statements: keepAll(statement.statements) };
       if (statement.kind === "if") return { ...statement, branches: statement.branches.map(keep) };
       return "body" in statement ? { ...statement, body: keep(statement.body) } : statement;
     };
-    return this.statements.map(keep);
+    const keepAll = (list: Statement[]) => list.filter((each) => needed.has(each)).map(keep);
+    return keepAll(this.statements);
+  }
+
+  private link(statement?: Statement, source?: Statement): void {
+    if (!statement || !source) return;
+    this.sources.set(statement, (this.sources.get(statement) ?? new Set<Statement>()).add(source));
+  }
+
+  private visit(statement: Statement, parent?: Statement, loop?: Statement): void {
+    const { kind } = statement;
+    this.link(statement, parent);
+    for (const part of inputsOf(statement).flatMap(partsOf)) {
+      if (part.kind === "variable") this.link(statement, this.declarations.get(part.name));
+      if (part.kind === "call" && part.name.endsWith("_rng")) this.draws.add(statement);
+    }
+    if (kind === "declare" || kind === "for") this.declarations.set(statement.name, statement);
+    if (kind === "assign" || kind === "check") {
+      const declaration = this.declarations.get(/^\w+/.exec(statement.name)![0]);
+      this.link(declaration, statement);
+      this.link(statement, declaration);
+    }
+    if (kind === "break" || kind === "continue") this.link(loop, statement);
+    if (kind === "print" || kind === "reject" || kind === "evaluate") this.actions.push(statement);
+    const innermost = "body" in statement ? statement : loop;
+    for (const child of childrenOf(statement)) this.visit(child, statement, innermost);
+  }
+
+  private needs(roots: Statement[]): Set<Statement> {
+    const needed = new Set(roots);
+    for (const statement of needed)
+      for (const source of this.sources.get(statement) ?? []) needed.add(source);
+    return needed;
   }
 }

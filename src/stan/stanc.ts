@@ -65,5 +65,10 @@ export async function readProgram({ code, fileName, includes }: Source): Promise
   if (!errors) return readMir(result);
   // The list comes from OCaml, and opens with its tag.
   const messages = errors.filter((message, i) => i > 0 || String(message) !== "0");
-  throw new LangevinError("invalid-argument", messages.join("\n").trim());
+  const message = messages.join("\n").trim();
+  if (/^Internal compiler error:\s+Stack overflow/.test(message)) {
+    const advice = "Split its longest expression over several statements.";
+    throw new LangevinError("too-large", `The program is too deeply nested to compile. ${advice}`);
+  }
+  throw new LangevinError("invalid-argument", message);
 }

@@ -4,7 +4,8 @@
 import { addWall, effects, Rejection, spend, unsupported } from "../effects.js";
 import { and, not, select } from "../graph/logic.js";
 import { isKnown, sum, type Real } from "../graph/real.js";
-import { dimensions, isReal, mapScalars, Tensor, type Value } from "../values.js";
+import { dimensions, isReal, Tensor, type Value } from "../values.js";
+import { clone } from "./costs.js";
 
 /** A list of variables, of an array's elements or of a tensor's entries. */
 export type Cells = (Value | undefined)[];
@@ -20,10 +21,10 @@ interface Side {
 const TARGET_LOT = 4096;
 /** In steps, so that the limit on those bounds the memory too. */
 const COST_OF_UNDOING = 100;
-
-export function clone(value: Value): Value {
-  return mapScalars(value, (x) => x);
-}
+const COST_OF_WRITING = 20;
+const COST_OF_BRANCHING = 40;
+/** An error is slow to make. Its message, which a wall keeps, costs more. */
+const COST_OF_REJECTING = 500;
 
 /** Undefined is the result of a function that has not returned on that side. */
 export function selectValue(truth: Real, a?: Value, b?: Value): Value | undefined {
@@ -34,6 +35,7 @@ export function selectValue(truth: Real, a?: Value, b?: Value): Value | undefine
   if (String(dimensions(a)) !== String(dimensions(b))) {
     unsupported("A branch on a parameter whose two sides give different sizes");
   }
+  spend(COST_OF_WRITING * (a instanceof Tensor ? a.entries : a).length);
   if (!(a instanceof Tensor))
     return a.map((each, i) => selectValue(truth, each, (b as Value[])[i])!);
   return a.holding(a.entries.map((x, i) => select(truth, x, (b as Tensor).entries[i])));
@@ -49,15 +51,16 @@ export class Branches {
     if (this.undo) {
       const earlier = this.undo.get(cells) ?? new Map<number, Value | undefined>();
       if (earlier.size === 0) spend(COST_OF_UNDOING);
-      if (!earlier.has(index)) this.undo.set(cells, earlier.set(index, cells[index]));
+      if (!earlier.has(index)) {
+        spend(COST_OF_WRITING);
+        this.undo.set(cells, earlier.set(index, cells[index]));
+      }
     }
     cells[index] = value;
   }
 
   addToTarget(term: Real): void {
-    if (term === -Infinity) {
-      throw new Rejection("a value must be within its truncation, and the target above −∞");
-    }
+    if (term === -Infinity) throw new Rejection("the target must stay above −∞");
     const { target } = effects;
     if (target.push(term) > this.firstTerm + TARGET_LOT)
       target.push(sum(target.splice(this.firstTerm)));
@@ -66,6 +69,7 @@ export class Branches {
   /** The value of one side or the other. A side that is rejected becomes a wall. */
   choose(truth: Real, whenTrue: () => Value, whenFalse: () => Value): Value {
     if (isKnown(truth)) return truth !== 0 ? whenTrue() : whenFalse();
+    spend(COST_OF_BRANCHING);
     const [a, b] = [this.attempt(truth, whenTrue), this.attempt(not(truth), whenFalse)];
     if (a instanceof Rejection) return this.settle(truth, a, b);
     if (b instanceof Rejection) return this.settle(not(truth), b, a);
@@ -82,6 +86,7 @@ export class Branches {
 
   private settle(isRejected: Real, rejection: Rejection, other: Side | Rejection): Value {
     if (other instanceof Rejection) throw rejection;
+    spend(COST_OF_REJECTING + rejection.message.length);
     addWall(rejection.message, isRejected);
     for (const [cells, values] of other.writes) {
       for (const [index, value] of values) this.write(cells, index, value);

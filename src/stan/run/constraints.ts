@@ -22,10 +22,10 @@ interface Visitor {
   whole(tensor: Tensor, constraint: Constraint, label: string): Real[];
 }
 
-function partOf(limit: Value, count: number, place: number): Value {
+function partOf(name: string, limit: Value, count: number, place: number): Value {
   if (isReal(limit)) return limit;
   const list = limit instanceof Tensor ? limit.entries : limit;
-  demandSize("the size of a bound", list.length, "that of the variable", count);
+  demandSize(`the size of a bound on ${name}`, list.length, "its own", count);
   return list[place];
 }
 
@@ -49,7 +49,8 @@ function mapParts(
   effects.subject = "";
 
   const visit = (value: Value, limits: Value[], indices: number[]): Value => {
-    const limitsAt = (count: number, i: number) => limits.map((limit) => partOf(limit, count, i));
+    const limitsAt = (count: number, i: number) =>
+      limits.map((limit) => partOf(name, limit, count, i));
     if (Array.isArray(value)) {
       return value.map((part, i) => visit(part, limitsAt(value.length, i), [...indices, i + 1]));
     }
@@ -64,6 +65,10 @@ function mapParts(
       );
     if (isReal(value)) return scalar(value, limits, () => []);
     const { entries, rows } = value;
+    for (const limit of limits) {
+      if (value.kind === "matrix" && limit instanceof Tensor)
+        demandSize(`the rows of a bound on ${name}`, limit.rows, "its own", rows);
+    }
     const placeOf = (i: number) =>
       value.kind === "matrix" ? [(i % rows) + 1, Math.floor(i / rows) + 1] : [i + 1];
     return value.holding(

@@ -1,13 +1,15 @@
 // Turns expressions into closures over a frame of variables.
 
 import { LangevinError } from "../../errors.js";
+import { LIMITS } from "../../limits.js";
 import { demandSize, effects, known, spend, unsupported } from "../effects.js";
 import { truthOf } from "../graph/logic.js";
 import { isKnown, sum, type Real } from "../graph/real.js";
 import { LIBRARY } from "../library/index.js";
 import type { Expression, Index, TypeName } from "../program.js";
-import { isReal, matrix, rowVector, Tensor, type Value } from "../values.js";
+import { isReal, matrix, rowVector, type Tensor, type Value } from "../values.js";
 import type { Branches, Cells } from "./branches.js";
+import { checkOperands, sizeOf, spendOnSymbols } from "./costs.js";
 import { read, type Subscript } from "./indexing.js";
 
 export type Compiled<T = Value> = (frame: Cells) => T;
@@ -24,14 +26,11 @@ export interface Scope {
 const PEEKING = new Set(
   "size num_elements rows cols dims head tail segment row col sub_row sub_col block".split(" "),
 );
+/** These only move their arguments' values, and so make no new symbols. */
+const MOVING = /^(Transpose__|transpose|reverse|diagonal|(to|rep|append)_\w+)$/;
 const INTEGER_ARITHMETIC = new Set(["Plus__", "Minus__", "Times__", "PMinus__"]);
 const DIVISIONS = new Set(["Divide__", "divide", "EltDivide__", "elt_divide"]);
 const CALL_STEPS = 2;
-
-function sizeOf(value: Value): number {
-  if (value instanceof Tensor) return value.entries.length;
-  return Array.isArray(value) && value.length > 0 ? value.length * sizeOf(value[0]) : 1;
-}
 
 /** What errors call an operator or a function. */
 function subjectOf(name: string): string {
@@ -55,12 +54,13 @@ function checkInteger(value: Value): Value {
 }
 
 function libraryCall(given: string, types: TypeName[], operands: Compiled[]): Compiled {
-  if (given === "target") return () => sum(effects.target);
+  if (given === "target") return () => (spend(effects.target.length), sum(effects.target));
   const isInteger = types.every((type) => type === "int");
   const name = isInteger && DIVISIONS.has(given) ? "IntDivide__" : given;
   const callee = (Object.hasOwn(LIBRARY, name) && LIBRARY[name]) as Callable | false;
   if (!callee) return () => unsupported(`The function ${name}`);
   const [subject, readsAll] = [subjectOf(name), !PEEKING.has(name)];
+  const computes = readsAll && !MOVING.test(name);
   const mayOverflow = isInteger && INTEGER_ARITHMETIC.has(name);
   return (frame) => {
     const values: Value[] = [];
@@ -71,9 +71,11 @@ function libraryCall(given: string, types: TypeName[], operands: Compiled[]): Co
       values.push(value);
     }
     spend(steps);
+    if (computes && steps > LIMITS.symbols) checkOperands(subject, values);
     effects.subject = subject;
     const result = callee(...values);
     if (!isReal(result)) spend(sizeOf(result));
+    if (computes && !isKnown(result)) spendOnSymbols(result);
     return mayOverflow ? checkInteger(result) : result;
   };
 }

@@ -1,34 +1,46 @@
 // Reads and assigns parts of containers, with every index checked.
 
 import { LangevinError } from "../../errors.js";
-import { demand, effects, spend, unsupported } from "../effects.js";
+import { demand, effects, spend } from "../effects.js";
 import { and, atMost, equal } from "../graph/logic.js";
 import { highest, isKnown, lowest, Sym, type Real } from "../graph/real.js";
-import { dimensions, isReal, Tensor, times, type Value } from "../values.js";
+import {
+  dimensions,
+  isReal,
+  matrix,
+  rowVector,
+  Tensor,
+  times,
+  vector,
+  type Value,
+} from "../values.js";
 import { selectValue, type Branches, type Cells } from "./branches.js";
+import { UNSET_INTEGER } from "./shapes.js";
 
 /** Counted from 1: one place, a list of places, or a range whose end may be the container's. */
 export type Subscript = Real | Real[] | { from: number; to?: number };
 
 const EVERY: Subscript = { from: 1 };
+/** In steps: a read or a write, and the comparison that selects it. */
+const COST_OF_CANDIDATE = 10;
 
 function misfit(message: string): never {
   throw new LangevinError("invalid-data", message);
 }
 
 /** The place, counted from 0. */
-function checked(name: string, index: Real, size: number): number {
-  if (!isKnown(index)) unsupported(`This index of ${name}, which depends on a parameter,`);
+function checked(name: string, index: number, size: number): number {
   if (index >= 1 && index <= size) return index - 1;
-  const found = index === -(2 ** 31) ? "An index that was never set" : `The index ${index}`;
+  const found = index === UNSET_INTEGER ? "An index that was never set" : `The index ${index}`;
   misfit(`${found} is out of range for ${name}, where it must be from 1 to ${size}.`);
 }
 
+/** The subscript must not depend on a parameter. */
 function placesOf(name: string, subscript: Subscript, size: number): number[] {
-  if (isReal(subscript)) return [checked(name, subscript, size)];
+  if (isReal(subscript)) return [checked(name, subscript as number, size)];
   if (Array.isArray(subscript)) {
     spend(subscript.length);
-    return subscript.map((index) => checked(name, index, size));
+    return subscript.map((index) => checked(name, index as number, size));
   }
   const { from, to = size } = subscript;
   if (to < from) return [];
@@ -54,19 +66,43 @@ function picked(name: string, tensor: Tensor, [a, b = EVERY]: Subscript[]): Tens
   return new Tensor(kind, rows.length, columns.length, places);
 }
 
-/** An index that depends on a parameter selects among all the places that it could be. */
-function readBySymbol(name: string, value: Value, subscripts: Subscript[], which: number): Value {
-  const index = subscripts[which] as Sym;
-  const size = dimensions(value)[which];
+function isSymbolic(subscript: Subscript): boolean {
+  return Array.isArray(subscript) ? !subscript.every(isKnown) : subscript instanceof Sym;
+}
+
+/** The indices that a symbol could be. Any other value is a wall. */
+function candidatesOf(name: string, index: Real, size: number): number[] {
   const [first, last] = [Math.max(1, Math.ceil(lowest(index))), Math.min(size, highest(index))];
   effects.subject = name;
-  demand(and(atMost(1, index), atMost(index, size)), "an index", `from 1 to ${size}`);
-  let result = read(name, value, subscripts.with(which, first));
-  for (let place = first + 1; place <= last; place++) {
-    const other = read(name, value, subscripts.with(which, place));
-    result = selectValue(equal(index, place), other, result)!;
+  demand(size && and(atMost(1, index), atMost(index, size)), "an index", `from 1 to ${size}`);
+  spend(COST_OF_CANDIDATE * Math.max(1, last - first));
+  return times(Math.max(1, Math.floor(last - first) + 1), (i) => first + i);
+}
+
+/** `value` with its parts along one of its dimensions in the order of `indices`. */
+function gathered(name: string, value: Value, which: number, indices: Real[]): Value {
+  if (Array.isArray(value)) {
+    if (which === 0) return indices.map((index) => read(name, value, [index]));
+    return value.map((part) => gathered(name, part, which - 1, indices));
   }
-  return result;
+  const { kind, rows, columns } = value as Tensor;
+  const at = (...subscripts: Real[]) => read(name, value, subscripts) as Real;
+  if (kind !== "matrix") return (kind === "vector" ? vector : rowVector)(indices.map((i) => at(i)));
+  if (which === 0) return matrix(indices.length, columns, (i, j) => at(indices[i], j + 1));
+  return matrix(rows, indices.length, (i, j) => at(i + 1, indices[j]));
+}
+
+/** An index that depends on a parameter selects among all the places that it could be. */
+function readBySymbol(name: string, value: Value, subscripts: Subscript[], which: number): Value {
+  const index = subscripts[which] as Sym | Real[];
+  if (Array.isArray(index))
+    return read(name, gathered(name, value, which, index), subscripts.with(which, EVERY));
+  let result: Value | undefined;
+  for (const place of candidatesOf(name, index, dimensions(value)[which])) {
+    const other = read(name, value, subscripts.with(which, place));
+    result = selectValue(equal(index, place), other, result);
+  }
+  return result!;
 }
 
 /** The result may share its parts with `value`. */
@@ -77,7 +113,7 @@ export function read(name: string, value: Value, subscripts: Subscript[]): Value
     const list = Array.isArray(value) ? value : (value as Tensor).entries;
     if ((value as Tensor).kind !== "matrix") return list[checked(name, first, list.length)];
   }
-  const which = subscripts.findIndex((subscript) => subscript instanceof Sym);
+  const which = subscripts.findIndex(isSymbolic);
   if (which >= 0) return readBySymbol(name, value, subscripts, which);
   if (value instanceof Tensor) {
     const places = picked(name, value, subscripts);
@@ -108,6 +144,28 @@ export function assign(
   const old = cells[slot]!;
   if (isReal(old)) return branches.write(cells, slot, value);
   const [first = EVERY, ...rest] = subscripts;
+  const which = (old instanceof Tensor ? subscripts : [first]).findIndex(isSymbolic);
+  if (which >= 0) {
+    const index = subscripts[which] as Sym | Real[];
+    const put = (subscript: Subscript, part: Value): Value => (
+      assign(branches, name, cells, slot, subscripts.with(which, subscript), part),
+      0
+    );
+    const size = dimensions(old)[which];
+    if (!Array.isArray(index)) {
+      for (const place of candidatesOf(name, index, size))
+        branches.choose(
+          equal(index, place),
+          () => put(place, value),
+          () => 0,
+        );
+      return;
+    }
+    // A single index before this one leaves the value without that dimension.
+    const before = subscripts.slice(0, which).flatMap((each) => (isReal(each) ? [] : [EVERY]));
+    checkFit(name, [index.length], [dimensions(value)[before.length]]);
+    return index.forEach((each, i) => put(each, read(name, value, [...before, i + 1])));
+  }
   if (old instanceof Tensor) {
     const places = picked(name, old, [first, ...rest]);
     if (isKnown(places)) return branches.write(old.entries, places, value);

@@ -6,6 +6,7 @@ import { known, mismatch, spend, unsupported } from "../effects.js";
 import type { Real } from "../graph/real.js";
 import type { Expression, SizedType } from "../program.js";
 import { dimensions, isReal, Tensor, times, type Value } from "../values.js";
+import { COST_OF_CONTAINER } from "./costs.js";
 
 export type Shape =
   | { kind: "int" | "real" }
@@ -35,13 +36,11 @@ export function countOf(shape: Shape): number {
   return "rows" in shape ? shape.rows * shape.columns : 1;
 }
 
-/** A container takes about as much memory as this many numbers. */
-const CONTAINER_WEIGHT = 12;
-
-function weightOf(shape: Shape): number {
-  if (shape.kind === "array") return CONTAINER_WEIGHT + shape.size * weightOf(shape.element);
-  if (shape.kind !== "tuple") return "rows" in shape ? CONTAINER_WEIGHT + countOf(shape) : 1;
-  return shape.members.reduce((sum, each) => sum + weightOf(each), CONTAINER_WEIGHT);
+/** In steps: making the variable, and filling it. */
+function costOf(shape: Shape): number {
+  if (shape.kind === "array") return COST_OF_CONTAINER + shape.size * costOf(shape.element);
+  if (shape.kind !== "tuple") return "rows" in shape ? COST_OF_CONTAINER + 2 * countOf(shape) : 2;
+  return shape.members.reduce((sum, each) => sum + costOf(each), COST_OF_CONTAINER);
 }
 
 export function shapeOf(name: string, type: SizedType, evaluate: Evaluate): Shape {
@@ -51,15 +50,17 @@ export function shapeOf(name: string, type: SizedType, evaluate: Evaluate): Shap
   });
   if (shape.kind === "int" || shape.kind === "real") return shape;
   withinLimit(`The size of ${name}`, countOf(shape), LIMITS.variableSize);
-  spend(2 * weightOf(shape));
+  spend(costOf(shape));
   return shape;
 }
+
+export const UNSET_INTEGER = -(2 ** 31);
 
 /** What Stan puts in a variable that has not been set. */
 export function unset(shape: Shape): Value {
   if (shape.kind === "array") return times(shape.size, () => unset(shape.element));
   if (shape.kind === "tuple") return shape.members.map(unset);
-  if (!("rows" in shape)) return shape.kind === "int" ? -(2 ** 31) : NaN;
+  if (!("rows" in shape)) return shape.kind === "int" ? UNSET_INTEGER : NaN;
   const entries = times(countOf(shape), (): Real => NaN);
   return new Tensor(shape.kind, shape.rows, shape.columns, entries);
 }

@@ -5,11 +5,13 @@ import { effects, known, mismatch, Rejection, spend, unsupported } from "../effe
 import { equal, less, select, truthOf } from "../graph/logic.js";
 import { highest, isKnown, sum, type Real } from "../graph/real.js";
 import type { Expression, Statement } from "../program.js";
-import { isReal, scalars, Tensor, type Value } from "../values.js";
-import { clone, type Cells } from "./branches.js";
+import { isReal, scalars } from "../values.js";
+import type { Cells } from "./branches.js";
 import { checkConstraint } from "./constraints.js";
+import { clone, sizeOf } from "./costs.js";
 import { compileExpression, compileIndex, type Compiled, type Scope } from "./expressions.js";
 import { assign } from "./indexing.js";
+import { compileMessage, MOST_SHOWN } from "./messages.js";
 import { shapeOf, unset, type Evaluate } from "./shapes.js";
 
 const NEXT = 0;
@@ -18,8 +20,6 @@ const BREAK = 2;
 const RETURN = 3;
 /** The name under which a frame holds its function's result. No variable can have it. */
 export const RESULT = "return";
-/** The most values of a container, and the most lines, that a message repeats. */
-const MOST_SHOWN = 10;
 
 type Of<Kind> = Extract<Statement, { kind: Kind }>;
 
@@ -30,20 +30,6 @@ export function evaluator(scope: Scope): (frame: Cells) => Evaluate {
     if (!compiled.has(expression)) compiled.set(expression, compileExpression(scope, expression));
     return compiled.get(expression)!(frame);
   };
-}
-
-function show(value: Value): string {
-  if (isReal(value)) return isKnown(value) ? String(value) : "…";
-  const parts = value instanceof Tensor ? value.entries : value;
-  return `[${parts.slice(0, MOST_SHOWN).map(show).join()}${parts.length > MOST_SHOWN ? ",…" : ""}]`;
-}
-
-function compileMessage(scope: Scope, operands: Expression[]): Compiled<string> {
-  const parts = operands.map((part) =>
-    part.kind === "text" ? part.text : compileExpression(scope, part),
-  );
-  return (frame) =>
-    parts.map((part) => (typeof part === "string" ? part : show(part(frame)))).join("");
 }
 
 function compileBlock(scope: Scope, statements: Statement[]): Compiled<Real> {
@@ -147,7 +133,11 @@ function compileSimple(scope: Scope, statement: Statement): Compiled<unknown> {
     case "check":
       return (frame) => {
         const evaluate = evaluateIn(frame);
-        checkConstraint(statement.name, evaluate(statement.value), statement.transform, evaluate);
+        // In an array of tuples, the name has the variables of the loops around the check.
+        const name = statement.name.replace(/(?<=[[,] ?)[a-z]\w*/g, (loop) =>
+          String(frame[scope.slotOf(loop)]),
+        );
+        checkConstraint(name, evaluate(statement.value), statement.transform, evaluate);
       };
     case "size":
       return (frame) => {
@@ -162,6 +152,7 @@ function compileSimple(scope: Scope, statement: Statement): Compiled<unknown> {
       const value = compileExpression(scope, statement.value);
       return (frame) => {
         const term = value(frame);
+        spend(sizeOf(term));
         scope.branches.addToTarget(isReal(term) ? term : sum(scalars(term)));
       };
     }
@@ -169,12 +160,21 @@ function compileSimple(scope: Scope, statement: Statement): Compiled<unknown> {
       return compileExpression(scope, statement.value);
     case "print": {
       const message = compileMessage(scope, statement.operands);
-      return (frame) => effects.printed.length < MOST_SHOWN && effects.printed.push(message(frame));
-    }
-    default: {
-      const message = compileMessage(scope, (statement as Of<"print" | "reject">).operands);
       return (frame) => {
-        throw new Rejection(`the program must not reach reject(${JSON.stringify(message(frame))})`);
+        const words = message(frame);
+        if (effects.printed.length < MOST_SHOWN) effects.printed.push(words());
+      };
+    }
+    case "truncate":
+      return () => {
+        throw new Rejection(`${statement.name} must be within its truncation`);
+      };
+    default: {
+      const { name, operands } = statement as Of<"reject">;
+      const message = compileMessage(scope, operands);
+      return (frame) => {
+        const words = JSON.stringify(message(frame)());
+        throw new Rejection(`the program must not reach ${name}(${words})`);
       };
     }
   }
