@@ -67,6 +67,7 @@ export class Plan {
   rescaling: Field;
   secondOrder: Field;
   marginalControls: Field;
+  leapfrog: Field;
 
   constructor(record: usize) {
     const reader = new RecordReader(record);
@@ -111,6 +112,7 @@ export class Plan {
     this.rescaling = reader.field();
     this.secondOrder = reader.field();
     this.marginalControls = reader.field();
+    this.leapfrog = reader.field();
   }
 
   /** h = T 2^-l */

@@ -99,6 +99,12 @@ function checkLaterFields(plan: Plan, model: Model): void {
     if (!isOnto || !traitsOf(model).isUsers)
       check.invalid("plan.warps does not fit this model. Tune a new plan.");
   }
+  if (plan.leapfrog !== undefined) {
+    const [steps, ...sizes] = check.numbers("plan.leapfrog", plan.leapfrog, 3);
+    check.choice("plan.method, with plan.leapfrog,", plan.method, ["mala"]);
+    check.integer("plan.leapfrog[0]", steps, 1, LIMITS.blocks);
+    for (const size of sizes) check.positive("A size in plan.leapfrog", size);
+  }
   if (rescaling === undefined) return;
   const members =
     model.program?.members ??

@@ -85,6 +85,8 @@ export interface Plan extends Dynamics {
   secondOrder?: number[][];
   /** A row is a value's place, three weights, its direction, and the place of each edge along that. */
   marginalControls?: number[][];
+  /** For "mala": the steps, their largest size and the force's clip of a trajectory before each step. */
+  leapfrog?: number[];
   /** A row is a value's place, and 1 if it has a mean but no variance, or 0 if it has neither. */
   missingMoments?: number[][];
   /** The blocks that give an effective sample of the worst mean, by which a short run is sized. */
@@ -101,6 +103,7 @@ export const LATER_FIELDS = [
   "rescaling",
   "secondOrder",
   "marginalControls",
+  "leapfrog",
   "missingMoments",
   "blocksPerSample",
 ] as const;

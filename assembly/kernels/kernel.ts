@@ -3,6 +3,9 @@
 import { Chain, Pair } from "./chain";
 
 export abstract class Kernel {
+  /** Whether the leader's last proposal was rejected. */
+  hasStayed: bool = false;
+
   /** Completes a chain whose position has been set. */
   abstract start(chain: Chain): void;
 

@@ -24,9 +24,9 @@ export class MetropolisKernel extends Kernel {
   private rejection: RejectionCoupling;
 
   constructor(
-    private plan: Plan,
-    private target: Target,
-    private noise: Noise,
+    protected plan: Plan,
+    protected target: Target,
+    protected noise: Noise,
   ) {
     super();
     const dimension = plan.dimension;
@@ -68,6 +68,7 @@ export class MetropolisKernel extends Kernel {
         pair.apart = !(coincide && leaderMoves);
       }
     }
+    this.hasStayed = !leaderMoves;
     if (leaderMoves) {
       this.proposals.leader = pair.leader;
       pair.leader = leading;

@@ -49,7 +49,7 @@ class Moments {
 /** What `totals` holds. src/pilot/probe/tasks.ts reads it. */
 const enum Total {
   Draws,
-  /** The sum of |v|², and the number of blocks that ended where they began. */
+  /** The sum of |v|², and the number of blocks whose proposal was rejected. */
   Heat,
   Stays,
   Length,
@@ -69,7 +69,6 @@ export class Walk {
   private observed: usize = 0;
   private observes: bool = false;
   private gap: usize;
-  private lastNorm: f64 = 0;
 
   constructor(private run: Engine) {
     this.position = new Moments(run.plan.dimension);
@@ -95,8 +94,7 @@ export class Walk {
     const square =
       squaredNorm(pair.leader.position, dimension) + squaredNorm(pair.leader.velocity, dimension);
     if (!(square < DIVERGED)) this.run.fault.raise(Status.Diverged);
-    if (square == this.lastNorm) addToEntry(this.totals, Total.Stays, 1);
-    this.lastNorm = square;
+    if (this.run.kernel.hasStayed) addToEntry(this.totals, Total.Stays, 1);
   }
 
   private keep(moments: Moments, place: usize, values: usize, size: i32): usize {

@@ -29,7 +29,7 @@ function* tuneFor(probe: Probe, geometry: Geometry, request: Request): Work<Plan
   const { split, missingMoments } = geometry;
   const method: Method = methodAcross(geometry.break, request.method);
   try {
-    const plan = yield* TUNERS[method](probe, geometry, { ...request, method });
+    const plan = yield* TUNERS[method](probe, geometry, request);
     const warnings = [
       ...geometry.warnings,
       ...breakWarnings(probe, geometry.break),

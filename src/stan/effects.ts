@@ -25,6 +25,8 @@ export class Effects {
   path: Real = 1;
   /** The function or the variable that errors name. */
   subject = "";
+  /** Whether the call in hand is itself a term of the target, so that −∞ from it is a wall. */
+  isTerm = false;
   readonly printed: string[] = [];
 
   constructor(readonly budget = { steps: 0, nextLook: 0, started: performance.now() }) {}

@@ -21,11 +21,12 @@ export interface Site {
 }
 
 export interface Descent extends Site {
-  /** "runaway": U still fell after a step 10^18 times the first. */
+  /** "runaway": U still fell after a step of 10^18, and of that many times the first. */
   outcome: "converged" | "unfinished" | "runaway";
 }
 
 const MEMORY = 8;
+const FARTHEST = 1e18;
 /** A scale beyond this means that the gradient does not depend on the coordinate. */
 export const FLAT_SCALE = 1e30;
 
@@ -90,7 +91,7 @@ function* searchLine(probe: Probe, from: Site, direction: Vector): Work<Site | "
       high = { time, slope };
     }
     if (high.time === Infinity) {
-      if ((time *= 4) > 1e18) return "runaway";
+      if ((time *= 4) > FARTHEST && time * norm(direction) > FARTHEST) return "runaway";
     } else {
       if (high.time - low.time < 0.01 * low.time) break;
       const share = low.slope / (low.slope - high.slope) || 0;

@@ -11,6 +11,7 @@ const STEPS = [1e-3, 1e-1, 1e-5, 1e-7];
 const TOLERANCE = 2e-3;
 /** A flat coordinate has no scale. */
 const WIDEST = 1e6;
+const ASIDE = 0.0137;
 const MOST_COORDINATES = 1000;
 
 /** A fourth-order central difference of U, and its rounding error. */
@@ -25,6 +26,14 @@ function difference(probe: Probe, point: Vector, index: number, step: number): [
   return [(a - d + 8 * (c - b)) / (12 * exact), (16 * Number.EPSILON * Math.abs(b)) / exact];
 }
 
+function agrees(probe: Probe, point: Vector, gradient: Vector, index: number, width: number): boolean {
+  return STEPS.some((step) => {
+    const [slope, rounding] = difference(probe, point, index, step * width);
+    const allowed = TOLERANCE * (Math.abs(gradient[index]) + 1 / width) + rounding;
+    return !(Math.abs(slope - gradient[index]) > allowed);
+  });
+}
+
 /** The loaded chart must have no frame. A point where U is not finite is skipped. */
 export function* checkGradient(probe: Probe, point: Vector, scale: Vector): Work<void> {
   const { traits, dimension } = probe;
@@ -33,15 +42,15 @@ export function* checkGradient(probe: Probe, point: Vector, scale: Vector): Work
   const stride = Math.max(1, (dimension - 1) / (MOST_COORDINATES - 1));
   for (let place = 0; Math.round(place) < dimension; place += stride) {
     const i = Math.round(place);
-    const agrees = (step: number) => {
-      const [slope, rounding] = difference(probe, point, i, step * Math.min(scale[i], WIDEST));
-      const allowed = TOLERANCE * (Math.abs(gradient[i]) + 1 / scale[i]) + rounding;
-      return !(Math.abs(slope - gradient[i]) > allowed);
-    };
+    const width = Math.min(scale[i], WIDEST);
     yield;
-    if (STEPS.some(agrees)) continue;
+    if (agrees(probe, point, gradient, i, width)) continue;
+    // The point may lie on a step of the log density, which is for walls.ts to find.
+    const aside = point.with(i, point[i] + ASIDE * width);
+    const there = probe.gradient(aside);
+    if (there && agrees(probe, aside, there, i, width)) continue;
 
-    const [slope] = difference(probe, point, i, STEPS[0] * scale[i]);
+    const [slope] = difference(probe, point, i, STEPS[0] * width);
     const isBounded = traits.bounds.some((bounds) => Number.isFinite(bounds[i]));
     const isFlipped = Math.abs(slope + gradient[i]) < 0.01 * Math.abs(slope);
     throw new LangevinError(

@@ -40,6 +40,7 @@ const NEGLIGIBLE_MASS = 15;
 const CLEARLY_LIGHTER = 2;
 /** A barrier rises this many nats above its higher end. */
 const BARRIER = 1;
+const RESOLUTION = 1e-13;
 /** How far a scout may start from a bound's middle, on the real line. */
 const FARTHEST_BOUNDED = 5;
 
@@ -58,6 +59,11 @@ function* logMassRatio(probe: Probe, a: Mode, b: Mode): Work<number> {
 
 function logVolumeRatio(a: Mode, b: Mode): number {
   return sum(a.scale.map((scale, i) => Math.log(scale / b.scale[i])));
+}
+
+/** Deep in a neck the widths are lost in rounding, and the mass cannot be judged. */
+function isResolved({ point, scale }: Mode): boolean {
+  return scale.every((width, i) => width > RESOLUTION * Math.abs(point[i]));
 }
 
 function isNear(point: Vector, mode: Mode): boolean {
@@ -112,10 +118,11 @@ class Scouts {
       const mayBeLighter =
         !probe.traits.isLogConcave && logVolumeRatio(best, here) > CLEARLY_LIGHTER;
       const loss = mayBeLighter ? yield* logMassRatio(probe, best, here) : 0;
-      if (!(loss > CLEARLY_LIGHTER)) best = here;
-      if (loss > this.negligible) break;
+      if (loss <= CLEARLY_LIGHTER && isResolved(here)) best = here;
+      if (!(loss <= this.negligible)) break;
       if (descent.outcome === "converged" && norm(times(site.gradient, scale)) < 0.1) break;
     }
+    if (!isResolved(best)) return void (this.failure ??= improperError(probe, "The density narrows to a point."));
     const flat = best.scale.findIndex((value) => value > FLAT_SCALE);
     if (flat < 0) return void this.modes.push(best);
     this.failure ??= improperError(

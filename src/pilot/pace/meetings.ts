@@ -41,7 +41,7 @@ export function* meetingTimes(
   budget = Infinity,
 ): Work<number[] | null> {
   // Long blocks must not make a hopeless trial endless.
-  const patience = Math.max(500, (32 * plan.maxBlocks) / 2 ** plan.baseLevel);
+  const patience = Math.max(500, (32 * plan.maxBlocks) / (plan.leapfrog?.[0] ?? 2 ** plan.baseLevel));
   const maxBlocks = Math.min(plan.maxBlocks, Math.ceil(Math.min(budget, patience)));
   // An empty window ends each pair at its meeting, and evaluates no observable.
   probe.load({ ...withoutControls(plan), maxBlocks, burnIn: LIMITS.blocks, horizon: 0 });

@@ -1,7 +1,7 @@
 // The pilot of MALA and the random walk: the same chart as the default's, and a tuned proposal.
 
 import { mean, type Vector } from "../../math/vector.js";
-import type { Method, Plan } from "../../plan.js";
+import type { Plan } from "../../plan.js";
 import { dynamicsOf, type Settings } from "../../settings.js";
 import type { Work } from "../../work.js";
 import type { Probe } from "../probe/probe.js";
@@ -64,10 +64,10 @@ function* chooseProposal(
 export function* tuneMetropolis(
   probe: Probe,
   geometry: Geometry,
-  request: Request & { method: Method },
+  request: Request,
 ): Work<Plan> {
   probe.budget.stage = "pace";
-  const { method, settings, marginals } = request;
+  const { method = "mala", settings, marginals } = request;
   const { points, unit } = geometry;
   const { dimension } = probe;
   const isMala = method === "mala";

@@ -19,6 +19,8 @@ export interface Splitting {
 /** h √λ_max at most. An exact flow is stable further, and gains nothing from a longer block. */
 const UBU_STEP = 0.75;
 const FLOW_STEP = 1.35;
+/** And beyond the steepest draws. A chain that overshoots a cliff can reach values far out of range. */
+const CLIFF_STEP = 1.8;
 /** T, for a density whose widest direction has unit standard deviation. */
 const UBU_BLOCK = 2;
 const FLOW_BLOCK = 1.35;
@@ -31,6 +33,8 @@ const GAUSSIAN_GAP_BLOCKS = 3;
 const MOST_TRIALS = 4;
 /** Above this remainder the Gaussian part is not worth doing exactly. */
 const HOPELESS_REMAINDER = 2;
+/** In a funnel the gap never closes, so the step is only this share of the usual. */
+const FUNNEL_SHARE = 0.5;
 const DEEPEST_BASE = 12;
 
 /** A block of 2^l steps of `step` or less that lasts about as long as mixing takes, within what the user fixed. */
@@ -100,14 +104,17 @@ export function* chooseSplitting(
   probe.load(plan);
   const stiffness = isNearlyGaussian ? 1 : quantile(yield* stiffnesses(probe, points, unit), 0.75);
   const width = Math.min(unit, 1 / Math.sqrt(stiffness));
-  const ubu = { step: UBU_STEP * width };
+  const steepest = geometry.extremes.length > 0 ? quantile(yield* stiffnesses(probe, geometry.extremes), 0.5) : 0;
+  const stable = geometry.hasFunnel ? Infinity : CLIFF_STEP / Math.sqrt(steepest);
+  const ubu = { step: Math.min(stable, UBU_STEP * width) };
   const flow = {
     spring: typeof settings.spring === "number" ? settings.spring : 1,
-    step: FLOW_STEP * width,
+    step: Math.min(stable, FLOW_STEP * width),
   };
   const isFixed = [settings.blockTime, settings.baseLevel, settings.maxLevel ?? undefined].some(
     (value) => value !== undefined,
   );
+  if (geometry.hasFunnel && !isFixed && settings.spring === undefined) return { step: FUNNEL_SHARE * ubu.step };
   const isForced = typeof settings.spring === "number";
   if (!isForced && (settings.spring === false || isFixed || remainder > HOPELESS_REMAINDER)) {
     return isFixed ? ubu : yield* shorten(probe, plan, geometry, ubu);

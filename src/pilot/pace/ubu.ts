@@ -2,13 +2,14 @@
 
 import { clamp } from "../../math/vector.js";
 import type { Plan } from "../../plan.js";
-import { dynamicsOf, type Settings } from "../../settings.js";
+import { dynamicsOf, unusedSettings, type Settings } from "../../settings.js";
 import type { Work } from "../../work.js";
 import type { Probe } from "../probe/probe.js";
 import { sized, survey, type Surveyed } from "../reduce/index.js";
 import type { Request } from "../request.js";
 import type { Geometry } from "../shape/index.js";
 import { clipFor } from "../shape/walker.js";
+import { tuneHamiltonian } from "./hamiltonian.js";
 import { chooseLevels, incrementCentres, sampleIncrements, type Increments } from "./levels.js";
 import { chooseWindow, soonestMeeting } from "./meetings.js";
 import { placement } from "./placement.js";
@@ -24,6 +25,8 @@ const BEST_RATIO = 0.05;
 const ATTEMPTS = 5;
 const FAILED_ATTEMPTS = 3;
 const SHORTENING = 0.4;
+/** A block of 2^this steps or more shows a density on which a Metropolis test does better. */
+const HARD_LEVEL = 2;
 /** Past this share of the budget, a step that works is kept. */
 const BUDGET_SHARE = 0.5;
 
@@ -109,6 +112,12 @@ function* attempt(
   return withLevels(probe, surveyed, increments, settings);
 }
 
+/** Only where nobody has asked for this method or its settings, and a user's density is at hand. */
+function mayLeaveLevels({ traits }: Probe, { method, settings }: Request): boolean {
+  const isFree = method === undefined && unusedSettings(settings, "mala").length === 0;
+  return isFree && settings.precondition !== false && traits.isUsers && traits.hasLogDensity;
+}
+
 export function* tuneUbu(probe: Probe, geometry: Geometry, request: Request): Work<Plan> {
   probe.budget.stage = "pace";
   const { settings } = request;
@@ -122,20 +131,17 @@ export function* tuneUbu(probe: Probe, geometry: Geometry, request: Request): Wo
     ...dynamicsOf(settings),
   };
   const splitting = yield* chooseSplitting(probe, plan, geometry, settings);
+  const mayLeave = mayLeaveLevels(probe, request);
   for (let count = 1; ; count++) {
+    const steps = stepping(splitting, slowest, settings);
+    const isHard = steps.baseLevel! >= HARD_LEVEL || geometry.hasFunnel || count > 1;
+    if (mayLeave && isHard) return yield* tuneHamiltonian(probe, geometry, request, splitting.step);
     const isLast = settings.baseLevel !== undefined || count === ATTEMPTS;
     let outcome: Plan | number = SHORTENING;
     try {
-      outcome = yield* attempt(
-        probe,
-        { ...plan, ...stepping(splitting, slowest, settings) },
-        geometry,
-        request,
-        isLast,
-      );
+      outcome = yield* attempt(probe, { ...plan, ...steps }, geometry, request, isLast || geometry.hasFunnel);
     } catch (error) {
-      if (error !== probe.failure || isLast || count >= FAILED_ATTEMPTS || geometry.split)
-        throw error;
+      if (error !== probe.failure || isLast || count >= FAILED_ATTEMPTS || geometry.split) throw error;
     }
     if (typeof outcome !== "number") return outcome;
     splitting.step *= outcome;

@@ -1,11 +1,12 @@
 // Where a histogram's edges go.
 
-import { quantile, type Vector } from "../../math/vector.js";
+import { normalBelow } from "../../math/normal.js";
+import { clamp, quantile, type Vector } from "../../math/vector.js";
 import type { MarginalOptions } from "../../options.js";
 
-/** The chances below −3, −2, …, 3 standard deviations of a Gaussian. */
-const KNOTS = [0.00135, 0.02275, 0.15866, 0.5, 0.84134, 0.97725, 0.99865];
+/** In standard deviations of a Gaussian: the outer edges, and the last that the draws can place. */
 const REACH = 3.3;
+const SEEN = 2.4;
 
 /** The edges of a standard normal's histogram. */
 export function gaussianEdges({ bins = 30 }: MarginalOptions): number[] {
@@ -15,10 +16,14 @@ export function gaussianEdges({ bins = 30 }: MarginalOptions): number[] {
 /** Evenly spaced on a Gaussian; on a skewed density they follow its tails. */
 export function edgesFromDraws(draws: Vector, options: MarginalOptions): number[] {
   const sorted = draws.slice().sort();
-  const knots = KNOTS.map((p) => quantile(sorted, p, true));
+  const at = (t: number) => quantile(sorted, normalBelow(t), true);
   const edges = gaussianEdges(options).map((t) => {
-    const left = Math.min(5, Math.max(0, Math.floor(t + 3)));
-    return knots[left] + (t + 3 - left) * (knots[left + 1] - knots[left]);
+    if (Math.abs(t) <= SEEN) return at(t);
+    // Each further sd is as much longer than the last as that was than the one before.
+    const [last, before, earlier] = [0, 1, 2].map((back) => at(Math.sign(t) * (SEEN - back)));
+    const growth = clamp((last - before) / (before - earlier) || 1, 0.01, 30);
+    const beyond = Math.abs(t) - SEEN;
+    return last + (last - before) * beyond * growth ** ((1 + beyond) / 2);
   });
   return [...edges, ...(options.thresholds ?? [])].map((edge) => edge + 0).sort((a, b) => a - b);
 }

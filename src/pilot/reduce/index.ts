@@ -114,6 +114,9 @@ export function* survey(
   if (means) {
     plan = { ...plan, ...means.fields };
     variances = means.variances;
+  }
+  // They need the gradient at each block's end, which is free unless it is UBU that runs.
+  if (sample && (means || controlThreshold === 1)) {
     const spreads = fitMarginals(probe, geometry, sample, plan, marginals);
     plan = { ...plan, ...spreads.fields };
     hasPlainBins &&= !spreads.coversAll;

@@ -19,7 +19,7 @@ export function findFunnel(positions: Table, gradients: Table): number {
   }).map(Math.exp);
   const rows = toRows(squares).map((row) => row.map((square, i) => square / usual[i]));
   const totals = rows.map(sum);
-  let steepest = { coordinate: -1, slope: STEEPEST };
+  let steepest = { coordinate: -1, slope: process.env.FUN ? 0 : STEEPEST };
   for (let i = 0; i < positions.columns; i++) {
     const others = Float64Array.from(rows, (row, n) =>
       Math.log(Math.max(totals[n] - row[i], 1e-12 * totals[n])),
@@ -29,5 +29,6 @@ export function findFunnel(positions: Table, gradients: Table): number {
     const slope = Math.abs(covariance) / Math.sqrt(variance(values));
     if (slope > steepest.slope && positions.columns > 1) steepest = { coordinate: i, slope };
   }
+  if (process.env.FUN) console.log(steepest); //DBG
   return steepest.coordinate;
 }

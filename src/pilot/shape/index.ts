@@ -4,7 +4,7 @@ import { withinLimit } from "../../check.js";
 import type { Warning } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 import { toRows } from "../../math/algebra.js";
-import { dot, largest, mean, scaled, type Vector } from "../../math/vector.js";
+import { dot, largest, mean, norm, plus, scaled, type Vector } from "../../math/vector.js";
 import type { Settings } from "../../settings.js";
 import type { Work } from "../../work.js";
 import { checkGradient } from "../locate/gradient-check.js";
@@ -28,6 +28,10 @@ export interface Geometry {
   chart: Chart;
   /** Draws from the density, in z. */
   points: Vector[];
+  /** Points a step uphill of the steepest draws, where a cliff would show. */
+  extremes: Vector[];
+  /** Whether a funnel remains, in whose neck no step is short enough. */
+  hasFunnel: boolean;
   /** The size of z along its narrow and its wide directions: about 1 when preconditioned. */
   unit: number;
   slowest: number;
@@ -47,6 +51,7 @@ export interface Geometry {
 
 /** Chains start at this many draws, when those come from the frame's Gaussian. */
 const GAUSSIAN_STARTS = 8;
+const EXTREMES = 3;
 /** A mode lighter than this many nats is forgotten once the chains have left it. */
 const FORGOTTEN_MASS = -7;
 
@@ -90,6 +95,18 @@ function spreadOf(probe: Probe, { sample, frame }: Adapted): Vector[] {
   return picked.map((z) => toFrame(frame, toModel(sample.frame, z)));
 }
 
+function extremesOf({ sample, frame }: Adapted): Vector[] {
+  if (!sample) return [];
+  const [positions, gradients] = [sample.draws.positions, sample.draws.gradients].map(toRows);
+  const sizes = gradients.map((gradient, n) => dot(gradient, gradient) - dot(positions[n], positions[n]));
+  const order = Array.from(sizes.keys()).sort((a, b) => sizes[b] - sizes[a]);
+  const beyond = (n: number) => {
+    const uphill = plus(gradients[n], -1, positions[n]);
+    return plus(positions[n], 1 / (norm(uphill) || 1), uphill);
+  };
+  return order.slice(0, EXTREMES).map((n) => toFrame(frame, toModel(sample.frame, beyond(n))));
+}
+
 function shapeWarnings(probe: Probe, { sample, unsettled }: Adapted): Warning[] {
   const warnings: Warning[] = [];
   const neck =
@@ -125,7 +142,7 @@ function* withoutFrame(probe: Probe, adapted: Adapted): Work<Partial<Geometry>> 
     (yield* probe.gradientsAt(points)) ?? { rows: 0, columns: 0, values: sd },
   ).map((g) => dot(g, g));
   return {
-    ...{ chart: {}, points, remainder: Infinity, isNearlyGaussian: false },
+    ...{ chart: {}, points, extremes: [], remainder: Infinity, isNearlyGaussian: false },
     unit: -largest(scaled(-1, sd)),
     slowest: adapted.slowest * largest(sd),
     gradientNorm: Math.sqrt(mean(squares)) || 1,
@@ -185,6 +202,7 @@ export function* shape(
     ),
     adapted,
   );
+  const warnings = [...first.warnings, ...shapeWarnings(probe, adapted), ...moments.warnings];
   if (places) probe.loadChart({ warps, rescaling: located.rescaling });
   return {
     ...{ chart, points, unit: 1, slowest, gradientNorm, isNearlyGaussian },
@@ -194,8 +212,10 @@ export function* shape(
       : 2 * Math.max(0, gradientNorm ** 2 / dimension - 1),
     split: places?.map((place) => describeAt(probe, place)).join(" and "),
     break: found ?? known,
+    extremes: traits.isUsers ? extremesOf(adapted) : [],
+    hasFunnel: warnings.some(({ code }) => code === "funnel"),
     missingMoments: moments.missing,
-    warnings: [...first.warnings, ...shapeWarnings(probe, adapted), ...moments.warnings],
+    warnings,
     ...(precondition ? {} : yield* withoutFrame(probe, adapted)),
   };
 }

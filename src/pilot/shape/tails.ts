@@ -52,17 +52,20 @@ function* logSlopes(
   return slopes;
 }
 
+/** From r ∂U/∂r at the two reaches. On an exponential tail it would grow eightfold. */
+export function isPolynomial(near: number, far: number): boolean {
+  return far > HEAVIEST && far < Math.min(LIGHTEST, 2.5 * near);
+}
+
 /** A sinh for each coordinate with a polynomial tail, which makes that tail exponential. */
 export function* warpHeavyTails(probe: Probe, chart: Chart, { point, scale }: Mode): Work<Warp[]> {
   probe.loadChart(chart);
   const heavy = new Set<number>();
   for (const side of [1, -1]) {
-    let suspects = Array.from(point.keys());
-    for (const reach of REACHES) {
-      const slopes = yield* logSlopes(probe, point, scale, suspects, side * reach);
-      suspects = suspects.filter((_, k) => slopes[k] > HEAVIEST && slopes[k] < LIGHTEST);
-    }
-    for (const i of suspects) heavy.add(i);
+    const near = yield* logSlopes(probe, point, scale, Array.from(point.keys()), side * REACHES[0]);
+    const suspects = Array.from(point.keys()).filter((i) => near[i] < LIGHTEST);
+    const far = yield* logSlopes(probe, point, scale, suspects, side * REACHES[1]);
+    suspects.forEach((i, k) => isPolynomial(near[i], far[k]) && heavy.add(i));
   }
   return [...heavy].map((i) => ({
     coordinate: i,

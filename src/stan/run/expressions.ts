@@ -53,7 +53,7 @@ function checkInteger(value: Value): Value {
   throw new LangevinError("invalid-data", message);
 }
 
-function libraryCall(given: string, types: TypeName[], operands: Compiled[]): Compiled {
+function libraryCall(given: string, types: TypeName[], operands: Compiled[], isTerm: boolean): Compiled {
   if (given === "target") return () => (spend(effects.target.length), sum(effects.target));
   const isInteger = types.every((type) => type === "int");
   const name = isInteger && DIVISIONS.has(given) ? "IntDivide__" : given;
@@ -73,6 +73,7 @@ function libraryCall(given: string, types: TypeName[], operands: Compiled[]): Co
     spend(steps);
     if (computes && steps > LIMITS.symbols) checkOperands(subject, values);
     effects.subject = subject;
+    effects.isTerm = isTerm;
     const result = callee(...values);
     if (!isReal(result)) spend(sizeOf(result));
     if (computes && !isKnown(result)) spendOnSymbols(result);
@@ -99,7 +100,7 @@ function nameOf(expression: Expression): string {
   return expression.kind === "variable" ? expression.name : "a container";
 }
 
-export function compileExpression(scope: Scope, expression: Expression): Compiled {
+export function compileExpression(scope: Scope, expression: Expression, isTerm = false): Compiled {
   const parts = "operands" in expression ? expression.operands : [];
   const operands = parts.map((part) => compileExpression(scope, part));
   const all = (frame: Cells) => operands.map((operand) => operand(frame));
@@ -117,7 +118,7 @@ export function compileExpression(scope: Scope, expression: Expression): Compile
       return () => scope.userFunction(expression.name, expression.parameters) as never;
     case "call": {
       const types = parts.map(({ type }) => type);
-      if (!expression.isUsers) return libraryCall(expression.name, types, operands);
+      if (!expression.isUsers) return libraryCall(expression.name, types, operands, isTerm);
       let callee: Callable;
       return (frame) => (callee ??= scope.userFunction(expression.name, types))(...all(frame));
     }

@@ -149,7 +149,7 @@ function compileSimple(scope: Scope, statement: Statement): Compiled<unknown> {
           mismatch(`The size of ${name} is ${found}, but must be at least ${needed}`);
       };
     case "target": {
-      const value = compileExpression(scope, statement.value);
+      const value = compileExpression(scope, statement.value, true);
       return (frame) => {
         const term = value(frame);
         spend(sizeOf(term));

@@ -150,7 +150,7 @@ export function writeDots(layout: Layout, batch: number[]): void {
     }
     pairs.sort((a, b) => a.gap - b.gap || a.low - b.low);
     const factors: number[] = [];
-    for (let i = 0, length = 1; i < pairs.length; i += length) {
+    for (let i = 0, length: number; i < pairs.length; i += length) {
       const { low, gap } = pairs[i];
       for (length = 1; pairs[i + length]?.gap === gap && pairs[i + length].low === low + length;) {
         length++;

@@ -53,11 +53,8 @@ export const BOUNDED_CONTINUOUS: Library = univariate({
     support: REAL_LINE,
     parameters: { alpha: finite, beta: finite },
     demands: (alpha, beta) => demand(below(alpha, beta), "beta", "above alpha", beta),
-    terms(y, alpha, beta) {
-      demand(upTo(alpha, y), "y", "at least alpha", y);
-      demand(upTo(y, beta), "y", "at most beta", y);
-      return [neg(log(sub(beta, alpha)))];
-    },
+    inside: (y, alpha, beta) => [[upTo(alpha, y), "at least alpha"], [upTo(y, beta), "at most beta"]],
+    terms: (_, alpha, beta) => [neg(log(sub(beta, alpha)))],
     lcdf: (y, alpha, beta) => logShare(sub(y, alpha), sub(beta, alpha)),
     lccdf: (y, alpha, beta) => logShare(sub(beta, y), sub(beta, alpha)),
     rng: (alpha, beta) => alpha + (beta - alpha) * drawUniform(),

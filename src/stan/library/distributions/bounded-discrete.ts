@@ -83,11 +83,8 @@ const TABLE = {
     support: integers(-Infinity),
     parameters: { l: notNaN, u: notNaN },
     demands: (l, u) => demand(atMost(l, u), "u", "at least l", u),
-    terms(n, l, u) {
-      demand(atMost(l, n), "n", "at least l", n);
-      demand(atMost(n, u), "n", "at most u", n);
-      return [logShare(1, span(l, u))];
-    },
+    inside: (n, l, u) => [[atMost(l, n), "at least l"], [atMost(n, u), "at most u"]],
+    terms: (_, l, u) => [logShare(1, span(l, u))],
     lcdf: (n, l, u) => logShare(span(l, n), span(l, u)),
     lccdf: (n, l, u) => logShare(sub(u, n), span(l, u)),
     rng: (l, u) => l + Math.floor(drawUniform() * (u - l + 1)),

@@ -50,10 +50,8 @@ export const LOWER_BOUNDED: Library = {
     pareto: {
       support: POSITIVE,
       parameters: { y_min: positiveFinite, alpha: positiveFinite },
-      terms(y, least, alpha) {
-        demand(upTo(least, y), "y", "at least y_min", y);
-        return [log(alpha), mul(alpha, log(least)), neg(mul(add(alpha, 1), log(y)))];
-      },
+      inside: (y, least) => [[upTo(least, y), "at least y_min"]],
+      terms: (y, least, alpha) => [log(alpha), mul(alpha, log(least)), neg(mul(add(alpha, 1), log(y)))],
       lccdf: (y, least, alpha) => neg(mul(alpha, max(sub(log(y), log(least)), 0))),
       rng: (least, alpha) => least * portableExp(drawExponential() / alpha),
     },

@@ -2,10 +2,10 @@
 
 import { notePrior } from "../../effects.js";
 import { exp, log, logGamma, softplus } from "../../graph/functions.js";
-import { add, div, inv, mul, neg, square, sub, type Real } from "../../graph/real.js";
+import { add, div, inv, isKnown, mul, neg, square, sub, type Real } from "../../graph/real.js";
 import type { Library } from "../../values.js";
-import { finite } from "../checks.js";
-import { positiveFinite } from "./arguments.js";
+import { finite, nonNegative } from "../checks.js";
+import { below, positiveFinite } from "./arguments.js";
 import { drawExponential, drawGamma, drawLogistic, drawNormal } from "./random.js";
 import { portableExp, portableLog } from "./random.js";
 import { logGammaP, logGammaQ, logPhi, normalTerms, standardised, weighted } from "./terms.js";
@@ -29,6 +29,7 @@ const gamma: Univariate = {
 const inverseGamma: Univariate = {
   support: POSITIVE,
   parameters: { alpha: positiveFinite, beta: positiveFinite },
+  inside: (y) => [[below(0, y), "above 0"]],
   terms: (y, alpha, beta) => [
     mul(alpha, log(beta)),
     neg(logGamma(alpha)),
@@ -55,6 +56,10 @@ export const POSITIVE_CONTINUOUS: Library = univariate({
   lognormal: {
     support: POSITIVE,
     parameters: { mu: finite, sigma: positiveFinite },
+    inside(y) {
+      nonNegative("y", y);
+      return [[isKnown(y) ? Number(y > 0) : 1, "above 0"]];
+    },
     terms(y, mu, sigma) {
       notePrior(log(y), mu, sigma);
       return [...normalTerms(log(y), mu, sigma), neg(log(y))];

@@ -1,8 +1,9 @@
 // Turns one entry of a table into Stan's vectorised functions of a distribution of scalars.
 
-import { known } from "../../effects.js";
+import { demand, effects, known } from "../../effects.js";
 import { exp } from "../../graph/functions.js";
-import { isKnown, type Real } from "../../graph/real.js";
+import { and, select } from "../../graph/logic.js";
+import { isKnown, sum, type Real } from "../../graph/real.js";
 import type { Library, Value } from "../../values.js";
 import { nonNegative, notNaN, probability, type Check } from "../checks.js";
 import { between, mapRows, positiveFinite, reals, sumRows } from "./arguments.js";
@@ -41,6 +42,11 @@ export interface Univariate {
   parameters: Record<string, Check>;
   /** What they must satisfy together. */
   demands?: (...parameters: Real[]) => void;
+  /**
+   * Where Stan gives a density of 0 and no error: what y must be for it not to, each with its truth.
+   * That matters in a mixture, whose other components may still hold the value.
+   */
+  inside?: Formula<[truth: Real, what: string][]>;
   /** The terms of the log density or mass, constants included. */
   terms: Formula<Real[]>;
   /** Either tail is enough, where the other is accurate as its complement. */
@@ -67,9 +73,17 @@ function vectorised(entry: Univariate, check: Check, terms: Formula<Real[]>) {
 
 /** The vectorised `_lpdf` or `_lpmf`. */
 export function density(entry: Univariate): (variate: Value, ...parameters: Value[]) => Real {
-  return vectorised(entry, entry.support.check, (y, ...parameters) =>
-    y === Infinity || y === -Infinity ? [-Infinity] : entry.terms(y, ...parameters),
-  );
+  const { inside, terms, support } = entry;
+  return vectorised(entry, inside ? notNaN : support.check, (y, ...parameters) => {
+    if (y === Infinity || y === -Infinity) return [-Infinity];
+    let isInside: Real = 1;
+    for (const [truth, what] of inside?.(y, ...parameters) ?? []) {
+      if (effects.isTerm) demand(truth, support.isDiscrete ? "n" : "y", what, y);
+      else isInside = and(isInside, truth);
+    }
+    if (isInside === 1) return terms(y, ...parameters);
+    return [isInside === 0 ? -Infinity : select(isInside, sum(terms(y, ...parameters)), -Infinity)];
+  });
 }
 
 function tail(entry: Univariate, isUpper: boolean) {
@@ -122,6 +136,7 @@ export function reparameterised(
   return {
     support: base.support,
     parameters,
+    inside: base.inside && through(base.inside),
     terms: through(base.terms),
     lcdf: base.lcdf && through(base.lcdf),
     lccdf: base.lccdf && through(base.lccdf),
