@@ -3,14 +3,27 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { startWorker } from "../../src/cluster/index.ts";
 import { expectFailure } from "../support/expect.js";
-import { alone, finished, job, PASSWORD, useQueue } from "../support/queue.js";
+import { alone, finished, hears, job, PASSWORD, until, useQueue } from "../support/queue.js";
 import { freePort, startCluster } from "../support/redis.js";
 
 const queue = useQueue();
+const ADA_PASSWORD = "a:b@%/ c";
 const small = job(1, 200);
 const withPassword = (password) => ({
   env: { ...process.env, UNBIASED_LANGEVIN_REDIS_PASSWORD: password },
 });
+
+const addUser = (...rules) =>
+  queue.redis.acl(
+    "SETUSER",
+    "ada",
+    "on",
+    `>${ADA_PASSWORD}`,
+    "~unbiased-langevin:*",
+    "+@all",
+    ...rules,
+  );
+const ada = () => queue.server.url.replace("//", "//ada@");
 
 /** A worker and a coordinator on this URL give one process's bits. Returns what the two said. */
 async function expectRun(url, options) {
@@ -31,13 +44,9 @@ async function expectRefusal(url, message) {
 }
 
 describe("passwords", () => {
-  const addUser = (...rules) =>
-    queue.redis.acl("SETUSER", "ada", "on", ">a:b@%/ c", "~unbiased-langevin:*", "+@all", ...rules);
-  const ada = () => queue.server.url.replace("//", "//ada@");
-
   test("the variable serves a URL with a user name", async () => {
     await addUser();
-    await expectRun(ada(), withPassword("a:b@%/ c"));
+    await expectRun(ada(), withPassword(ADA_PASSWORD));
   });
 
   test("the variable serves a URL without one", () =>
@@ -48,7 +57,7 @@ describe("passwords", () => {
   test("a user who may not ask for INFO or CONFIG can run", async () => {
     await queue.redis.config("SET", "maxmemory-policy", "allkeys-lru");
     await addUser("-info", "-config");
-    await expectRun(ada(), withPassword("a:b@%/ c"));
+    await expectRun(ada(), withPassword(ADA_PASSWORD));
   });
 
   test("an unreachable Redis and a wrong password are refused, without the password", async () => {
@@ -101,10 +110,45 @@ describe("eviction", () => {
   });
 });
 
+test("a worker recovers if Redis fails it just as it joins a run", async () => {
+  await addUser();
+  const worker = queue.track(["worker", "--workers", 1], ada(), withPassword(ADA_PASSWORD));
+  await hears(worker, /Serving/);
+  // BullMQ asks for INFO once, as it connects.
+  await addUser("-info");
+  const run = queue.coordinator(small);
+  await hears(worker, /NOPERM/);
+  await addUser();
+  await until(() => run.child.exitCode !== null);
+  expect(await finished(run)).toBe(await alone(small));
+});
+
 test.each([1, 3])("a Redis Cluster of %i, entered at its first node", async (count) => {
   const nodes = await startCluster(count);
   onTestFinished(() => Promise.all(nodes.map((node) => node.stop())));
   const [worker] = await expectRun(nodes[0].url);
   expect(worker).toMatch(/^Serving .*\n$/);
   await expect.poll(() => nodes.at(-1).client.keys("*"), { timeout: 120_000 }).toEqual([]);
+});
+
+test("a Redis Cluster whose replica takes over, in one run and before the next", async () => {
+  const [replica, master] = await startCluster(2);
+  onTestFinished(() => Promise.all([replica.stop(), master.stop()]));
+  const id = await replica.client.cluster("MYID");
+  await master.client.config("SET", "repl-diskless-sync-delay", 0, "repl-ping-replica-period", 1);
+  await replica.client.cluster("REPLICATE", await master.client.cluster("MYID"));
+  // Clients hear of a replica only once it has copied something.
+  for (const { client } of [master, replica]) {
+    await until(async () => String(await client.cluster("SLOTS")).includes(id));
+  }
+  queue.track(["worker", "--workers", 1], master.url);
+  const run = queue.track([...job(1), "--json"], master.url);
+  await until(async () => (await master.client.keys("*:active")).length > 0);
+  await master.kill();
+  await replica.client.cluster("FAILOVER", "TAKEOVER");
+  await until(() => run.child.exitCode !== null);
+  expect(await finished(run)).toBe(await alone(job(1)));
+  const next = queue.track([...small, "--json"], replica.url);
+  await until(() => next.child.exitCode !== null);
+  expect(await finished(next)).toBe(await alone(small));
 });

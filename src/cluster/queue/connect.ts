@@ -15,6 +15,11 @@ export interface Link {
   address: string;
 }
 
+interface ClusterNode {
+  host: string;
+  port: number;
+}
+
 type IoRedis = Pick<typeof import("ioredis"), "Redis" | "Cluster">;
 
 const CONNECT_MILLISECONDS = 4000;
@@ -52,20 +57,29 @@ function parse(text: string): { url: URL; database: number } {
   return { url, database: parseInt(database) || 0 };
 }
 
-/** The lines "name:value" of an answer to INFO. Hosted services may refuse to give one. */
-async function fieldsOf(answer: Promise<string>): Promise<Record<string, string | undefined>> {
-  const lines = (await answer.catch(() => "")).matchAll(/^(\w+):(.*)$/gm);
+/** The fields of the answer to INFO. Hosted services may refuse to give one. */
+async function infoOf(server: Redis): Promise<Record<string, string | undefined>> {
+  const lines = (await server.info().catch(() => "")).matchAll(/^(\w+):(.*)$/gm);
   return Object.fromEntries([...lines].map(([, name, value]) => [name, value]));
+}
+
+/** The nodes of the server's cluster. One that is in no cluster answers with an error. */
+async function nodesOf(server: Redis): Promise<ClusterNode[]> {
+  const text = String(await server.cluster("NODES").catch(() => ""));
+  const lines = [...text.matchAll(/^\w+ (\S*):(\d+)@/gm)];
+  return lines.map(([, host, port]) => ({ host, port: Number(port) }));
 }
 
 /** A client that follows our slot from node to node, with the options of the first connection. */
 function joinCluster(
   { Cluster }: IoRedis,
   { options }: Redis,
+  nodes: ClusterNode[],
   retry: () => number | null,
 ): Cluster {
   const { host, port, username, password, tls, family } = options;
-  return new Cluster([{ host, port }], {
+  // Each later connection starts from this list, when the URL's own node may be gone.
+  return new Cluster([{ host, port }, ...nodes.filter((node) => node.host && node.port)], {
     lazyConnect: true,
     clusterRetryStrategy: retry,
     // A certificate names a host, not its number.
@@ -92,7 +106,9 @@ export async function connect(text: string, notify: (message: string) => void): 
   const [bullmq, ioredis] = await importPeers();
   let reason: string | undefined;
   let wasReached = false;
-  const retry = () => (wasReached ? RETRY_MILLISECONDS : null);
+  // BullMQ's copies of the connection share this, and must not outlive the original.
+  const retry = (): number | null =>
+    wasReached && redis.status !== "end" ? RETRY_MILLISECONDS : null;
   const onError = (error: NodeJS.ErrnoException) => (reason ??= error.message || error.code);
   const ask = <T>(promise: Promise<T>) => within(CONNECT_MILLISECONDS, promise);
 
@@ -108,14 +124,14 @@ export async function connect(text: string, notify: (message: string) => void): 
     await ask(first.connect());
     // When the client's own SELECT fails, it carries on in database 0.
     await ask(database ? first.select(database) : first.ping());
-    const info = await ask(fieldsOf(first.info()));
-    const cluster = info.cluster_enabled === "0" ? {} : await ask(fieldsOf(first.cluster("INFO")));
+    const info = await ask(infoOf(first));
+    const nodes = info.cluster_enabled === "0" ? [] : await ask(nodesOf(first));
     let servers = [info];
-    if (Number(cluster.cluster_known_nodes) > 1) {
+    if (nodes.length > 1) {
       first.disconnect();
-      const nodes = (redis = joinCluster(ioredis, first, retry).on("error", onError));
-      await ask(nodes.connect());
-      servers = await ask(Promise.all(nodes.nodes("master").map((node) => fieldsOf(node.info()))));
+      const cluster = (redis = joinCluster(ioredis, first, nodes, retry).on("error", onError));
+      await ask(cluster.connect());
+      servers = await ask(Promise.all(cluster.nodes("master").map(infoOf)));
     }
     const warning = servers.map((memory) => checkEviction(memory, address)).find(Boolean);
     if (warning) notify(warning);

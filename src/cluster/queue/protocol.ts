@@ -61,6 +61,11 @@ export function openQueue({ bullmq, options }: Link, run: string): Queue<Chunk> 
   return queue.on("error", () => {});
 }
 
+/** The length of BullMQ's list, without the cost of a Queue. */
+export function waitingChunks({ redis }: Link, run: string): Promise<number> {
+  return redis.llen(`${PREFIX}:${run}:wait`);
+}
+
 /** Whether a run is over, but has left keys behind. BullMQ writes `meta` whenever it is used. */
 export async function isAbandoned({ redis }: Link, run: string): Promise<boolean> {
   if (await redis.exists(runKeys(run).record)) return false;

@@ -2,7 +2,6 @@
 // or it stands aside and says why.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Worker } from "bullmq";
 import { LangevinError, messageOf } from "../../errors.js";
 import { Lane, WorkersUnavailable } from "../../run/pool.js";
 import type { Chunk } from "../../run/tally.js";
@@ -10,6 +9,7 @@ import { MAKER, otherMaker } from "../maker.js";
 import { digestReplicate, type Runner } from "../proof.js";
 import { encodeTally } from "../stored.js";
 import type { Link } from "./connect.js";
+import { Consumer } from "./consumer.js";
 import {
   chunkId,
   clearRun,
@@ -37,8 +37,6 @@ export interface Host {
   onRedisError(error: unknown): void;
 }
 
-/** A dead worker's lock lapses within 6 s, and two checks 3 s apart then hand its chunk on. */
-const STALLS = { lockDuration: 6000, stalledInterval: 3000, maxStalledCount: 20 };
 const BEAT_MILLISECONDS = 1000;
 const RETRY_MILLISECONDS = 100;
 const FINISH_MILLISECONDS = 5000;
@@ -58,7 +56,7 @@ function createTenant(head: RecordHead, body: Buffer, moduleUrl?: string): Tenan
 export class Service {
   private head?: RecordHead;
   private tenant?: Tenant;
-  private worker?: Worker<Chunk>;
+  private consumer?: Consumer;
   private aside: Standing["aside"];
   private readonly stopped = new AbortController();
 
@@ -79,6 +77,7 @@ export class Service {
         (answer) => (lasts = answer),
         host.onRedisError,
       );
+      await this.consumer?.review().catch(host.onRedisError);
       if (lasts) await sleep(BEAT_MILLISECONDS, null, { signal }).catch(() => {});
     }
     if (signal.aborted) return;
@@ -90,7 +89,7 @@ export class Service {
   /** Finishes the chunks in hand, or after a few seconds leaves them to other workers. */
   async close(): Promise<void> {
     this.stopped.abort();
-    await tryFor(FINISH_MILLISECONDS, this.worker?.close());
+    await tryFor(FINISH_MILLISECONDS, this.consumer?.close());
     await this.leave();
   }
 
@@ -131,17 +130,19 @@ export class Service {
 
   private takeChunks(tenant: Tenant): void {
     const { link, threads, onRedisError } = this.host;
-    const options = { ...link.options, concurrency: threads.count, ...STALLS };
-    const process = async ({ data }: { data: Chunk }) => {
-      // The coordinator offers a chunk again if it ends without a report.
-      const report = this.aside ? null : await this.compute(tenant, data);
-      if (report) await sendReport(link, this.run, chunkId(data), report);
-    };
-    this.worker = new link.bullmq.Worker<Chunk>(this.run, process, options);
-    // A run that ends takes its chunks from under the workers, which is not worth a word.
-    this.worker.on("error", async (error) => {
-      const lasts = await link.redis.exists(runKeys(this.run).record).catch(() => 1);
-      if (lasts && this.isServing) onRedisError(error);
+    this.consumer = new Consumer(link, {
+      run: this.run,
+      concurrency: threads.count,
+      process: async (chunk) => {
+        // The coordinator offers a chunk again if it ends without a report.
+        const report = this.isServing ? await this.compute(tenant, chunk) : null;
+        if (report) await sendReport(link, this.run, chunkId(chunk), report);
+      },
+      // A run that ends takes its chunks from under the workers, which is not worth a word.
+      onError: async (error) => {
+        const lasts = await link.redis.exists(runKeys(this.run).record).catch(() => 1);
+        if (lasts && this.isServing) onRedisError(error);
+      },
     });
   }
 
@@ -173,7 +174,7 @@ export class Service {
 
   /** Takes no more chunks, and gives up those in hand. */
   private async leave(): Promise<void> {
-    const closing = this.worker?.close();
+    const closing = this.consumer?.close();
     if (this.tenant) this.host.threads.dismiss(this.tenant);
     await tryFor(BEAT_MILLISECONDS, closing);
   }
