@@ -20,6 +20,7 @@ export interface RunFlags extends OutputFlags {
   method?: Method;
   replicates?: number;
   tolerance?: number;
+  effectiveSamples?: number;
   timeLimit?: number;
   seed?: number;
   workers?: number;
@@ -82,6 +83,7 @@ export function addRunFlags(command: Command): Command {
     .addOption(new Option("--method <name>", "the estimator (default: ubu)").choices(METHODS))
     .option("--replicates <n>", `stop at this count (default: ${DEFAULT_REPLICATES})`, toNumber)
     .option("--tolerance <error>", "stop when no standard error is above this", toNumber)
+    .option("--effective-samples <n>", "stop when every value has this many", toNumber)
     .option("--time-limit <seconds>", "stop after this long", toNumber)
     .option("--seed <n>", "repeat a run exactly (default: drawn, and printed)", toNumber)
     .option(

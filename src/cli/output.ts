@@ -1,8 +1,8 @@
 // What the command prints: results on standard output, and everything else on standard error.
 
 import { SingleBar } from "cli-progress";
-import type { Progress } from "../options.js";
-import { legend, resultRows, runSummary } from "../report/rows.js";
+import type { PilotProgress, Progress } from "../options.js";
+import { legend, pilotStatus, resultRows, runSummary } from "../report/rows.js";
 import type { Result } from "../result/result.js";
 
 const MOST_ROWS = 200;
@@ -34,6 +34,7 @@ export function printResult(result: Result, asJson: boolean): void {
 }
 
 export interface ProgressBar {
+  tuning(progress: PilotProgress): void;
   update(progress: Progress): void;
   stop(): void;
 }
@@ -49,6 +50,7 @@ export function progressBar(): ProgressBar | null {
   bar.start(1000, 0, { status: "tuning…" });
   let first: Progress | undefined;
   return {
+    tuning: (progress) => bar.update(0, { status: pilotStatus(progress) }),
     update(progress) {
       const { fraction, seconds, replicates } = progress;
       first ??= progress;

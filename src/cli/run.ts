@@ -58,7 +58,8 @@ function wantsMarginals(
 }
 
 export async function run(title: string, model: Model, flags: RunFlags): Promise<void> {
-  const { method, replicates, tolerance, timeLimit, seed, workers, settings } = flags;
+  const { method, seed, workers, settings } = flags;
+  const { replicates, tolerance, effectiveSamples, timeLimit } = flags;
   const { checkpoint, queue, shard, out, report } = flags;
   if ((shard === undefined) !== (out === undefined)) invalid("--shard and --out go together.");
   if (shard && (report || flags.json))
@@ -76,8 +77,9 @@ export async function run(title: string, model: Model, flags: RunFlags): Promise
   const signal = interruption();
   const options: ClusterOptions = {
     ...{ observable, marginals, method, settings, seed, workers, checkpoint, queue },
-    ...{ replicates, tolerance, timeLimit, signal },
+    ...{ replicates, tolerance, effectiveSamples, timeLimit, signal },
     onProgress: bar || report ? onProgress : undefined,
+    onPilotProgress: bar?.tuning,
     onNotice: say,
   };
   const work = shard

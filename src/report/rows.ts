@@ -1,5 +1,6 @@
 // A result as rows of text, with the digits that its errors justify.
 
+import type { PilotProgress } from "../options.js";
 import type { Result } from "../result/result.js";
 import { hasMean, isConstant, spreadOf } from "./values.js";
 
@@ -26,11 +27,17 @@ export function formatMean(mean: number, error: number): string[] {
   );
 }
 
+/** Two digits, which is as well as a count of effective samples is known. */
+function formatSamples(count: number): string {
+  if (!(count > 0 && count < Infinity)) return ABSENT;
+  return count < 1e9 ? Number(count.toPrecision(2)).toFixed(0) : count.toExponential(1);
+}
+
 function cellsOf(result: Result, j: number): string[] {
   const { mean, standardError, sd, sdError, lower, upper, marginals } = result;
   if (isConstant(result, j)) {
     const value = formatWithError(mean[j], 0);
-    return [value, "0", "0", value, value];
+    return [value, "0", "0", value, value, ABSENT];
   }
   const error = standardError[j];
   // A quantile is known about as well as the sd. Each is shown to the first digit of that error.
@@ -41,14 +48,15 @@ function cellsOf(result: Result, j: number): string[] {
   const ends = marginals
     ? [0, -1].map((end) => formatWithError(marginals[j].quantiles.at(end)!.value, finer))
     : [lower[j], upper[j]].map((end) => formatWithError(end, error));
-  return [...formatMean(mean[j], error), formatWithError(sd[j], rough), ...ends];
+  const samples = formatSamples((sd[j] / error) ** 2);
+  return [...formatMean(mean[j], error), formatWithError(sd[j], rough), ...ends, samples];
 }
 
 /** The header, and then a row for each of the first `most` values. */
 export function resultRows(result: Result, most: number): string[][] {
   const interval = result.marginals ? ["2.5%", "97.5%"] : ["mean from", "mean to"];
   const rows = result.names.slice(0, most).map((name, j) => [name, ...cellsOf(result, j)]);
-  return [["", "mean", "std. error", "sd", ...interval], ...rows];
+  return [["", "mean", "std. error", "sd", ...interval, "eff. samples"], ...rows];
 }
 
 export function legend(result: Result): string {
@@ -58,6 +66,10 @@ export function legend(result: Result): string {
   const isWhole = result.sd.every((sd, j) => Number.isFinite(sd) && hasMean(result, j));
   const absent = isWhole ? "" : ` A ${ABSENT} marks what the tails are too heavy to give.`;
   return `std. error is the Monte Carlo error of the mean; ${interval}.${absent}`;
+}
+
+export function pilotStatus({ stage, gradients }: PilotProgress): string {
+  return `tuning (${stage}), ${gradients.toLocaleString("en-US")} gradients`;
 }
 
 export function runSummary({ replicates, seed, cost, plan, stoppedBy }: Result): string {

@@ -5,9 +5,9 @@ import { dot, mean, sum, variance } from "../../math/vector.js";
 
 /**
  * The others' curvature changes by this many nats for one sd of the coordinate, or more. Three sds
- * into such a neck it is some 40 times the usual, which the base level cannot follow.
+ * into such a neck it is some 20 times the usual, which the base level cannot follow.
  */
-const STEEPEST = 1.25;
+const STEEPEST = 1;
 
 /** The coordinate, or −1, from rows of draws and of their gradients. */
 export function findFunnel(positions: Table, gradients: Table): number {
@@ -19,7 +19,7 @@ export function findFunnel(positions: Table, gradients: Table): number {
   }).map(Math.exp);
   const rows = toRows(squares).map((row) => row.map((square, i) => square / usual[i]));
   const totals = rows.map(sum);
-  let steepest = { coordinate: -1, slope: process.env.FUN ? 0 : STEEPEST };
+  let steepest = { coordinate: -1, slope: STEEPEST };
   for (let i = 0; i < positions.columns; i++) {
     const others = Float64Array.from(rows, (row, n) =>
       Math.log(Math.max(totals[n] - row[i], 1e-12 * totals[n])),
@@ -29,6 +29,5 @@ export function findFunnel(positions: Table, gradients: Table): number {
     const slope = Math.abs(covariance) / Math.sqrt(variance(values));
     if (slope > steepest.slope && positions.columns > 1) steepest = { coordinate: i, slope };
   }
-  if (process.env.FUN) console.log(steepest); //DBG
   return steepest.coordinate;
 }
