@@ -57,7 +57,8 @@ export class Engine {
     const integrator = createIntegrator(plan, target, noise);
     let kernel: Kernel;
     if (integrator) kernel = new LangevinKernel(integrator, target, noise, plan);
-    else if (plan.leapfrog.length) kernel = new HamiltonianKernel(plan, target, noise, fault, model instanceof TapeModel);
+    else if (plan.leapfrog.length)
+      kernel = new HamiltonianKernel(plan, target, noise, fault, model instanceof TapeModel);
     else kernel = new MetropolisKernel(plan, target, noise);
     const term = new Term(plan, kernel, observer, noise, fault);
     let replicate: Replicate;

@@ -3,6 +3,7 @@
 import { cpus } from "node:os";
 import { coverage } from "./suites/coverage.js";
 import { efficiency } from "./suites/efficiency.js";
+import { pilot } from "./suites/pilot.js";
 import { queue } from "./suites/queue.js";
 import { repeats } from "./suites/repeats.js";
 import { scaling } from "./suites/scaling.js";
@@ -19,6 +20,7 @@ const SUITES: Record<string, () => void | Promise<void>> = {
   coverage,
   stan,
   "stan-gradients": stanGradients,
+  pilot,
   workers,
   scaling,
   repeats,

@@ -37,6 +37,17 @@ export function figure(value: number): string {
   return value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
 }
 
+/** The rows, and one more that holds the geometric mean of a column. */
+export function withGeometricMean(rows: Row[], column: string): Row[] {
+  const keys = Object.keys(rows[0]);
+  const logs = rows.reduce((sum, row) => sum + Math.log(Number(row[column])), 0);
+  const blank = Object.fromEntries(keys.map((key) => [key, ""]));
+  return [
+    ...rows,
+    { ...blank, [keys[0]]: "Geometric mean", [column]: Math.exp(logs / rows.length) },
+  ];
+}
+
 /** Prints rows as a Markdown table. */
 export function printTable(title: string, rows: Row[]): void {
   if (rows.length === 0) return;

@@ -9,17 +9,28 @@ import { expectAgreement, expectFailure, warningCodes } from "./support/expect.j
 import { random } from "./support/random.js";
 
 const SEEDS = Array.from({ length: 20 }, (_, i) => i + 1);
-const runs = (model, options, seeds = SEEDS) => seeds.map((seed) => estimateSync(model, { seed, ...options }));
-const price = ({ cost, effectiveSamples }) => (cost.gradients + cost.pilotGradients) / Math.min(...effectiveSamples);
+const runs = (model, options, seeds = SEEDS) =>
+  seeds.map((seed) => estimateSync(model, { seed, ...options }));
+const price = ({ cost, effectiveSamples }) =>
+  (cost.gradients + cost.pilotGradients) / Math.min(...effectiveSamples);
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-const messageOf = (result, code) => result.warnings.filter((each) => each.code === code).map(({ message }) => message).join();
+const messageOf = (result, code) =>
+  result.warnings
+    .filter((each) => each.code === code)
+    .map(({ message }) => message)
+    .join();
 
 /** No run is far off, few intervals miss, and the runs agree with the truth when pooled too. */
 function expectCoverage(results, j, truth, bound) {
   const scores = results.map(({ mean, standardError }) => (mean[j] - truth) / standardError[j]);
   expect(Math.max(...scores.map(Math.abs)), String(scores)).toBeLessThan(4.5);
-  expect(scores.filter((z) => Math.abs(z) > 1.97).length, String(scores)).toBeLessThanOrEqual(2 + results.length / 10);
-  expect(Math.abs(scores.reduce((a, b) => a + b)) / Math.sqrt(scores.length), String(scores)).toBeLessThan(4);
+  expect(scores.filter((z) => Math.abs(z) > 1.97).length, String(scores)).toBeLessThanOrEqual(
+    2 + results.length / 10,
+  );
+  expect(
+    Math.abs(scores.reduce((a, b) => a + b)) / Math.sqrt(scores.length),
+    String(scores),
+  ).toBeLessThan(4);
   expect(median(results.map(({ standardError }) => standardError[j]))).toBeLessThan(bound);
 }
 
@@ -33,11 +44,23 @@ function family({ slope, log, lower }, { shift = 0, scale = 1, others = 0 } = {}
       for (let i = 0; i < others; i++) out[i] = i - x[i];
       out[others] = slope(standard(x)) / scale;
     },
-    logDensity: log && ((x) => x.subarray(0, others).reduce((sum, g, i) => sum - (g - i) ** 2 / 2, log(standard(x)))),
-    bounds: lower === undefined ? undefined : [...Array(others).fill(null), { lower: shift + scale * lower }],
+    logDensity:
+      log &&
+      ((x) =>
+        x.subarray(0, others).reduce((sum, g, i) => sum - (g - i) ** 2 / 2, log(standard(x)))),
+    bounds:
+      lower === undefined
+        ? undefined
+        : [...Array(others).fill(null), { lower: shift + scale * lower }],
   };
   const of = (name, f) => ({ names: [name], evaluate: (x, out) => void (out[0] = f(standard(x))) });
-  return { model: defineModel(definition), j: others, of, back: (value) => shift + scale * value, scale };
+  return {
+    model: defineModel(definition),
+    j: others,
+    of,
+    back: (value) => shift + scale * value,
+    scale,
+  };
 }
 
 const RELATIVES = [
@@ -72,13 +95,18 @@ describe.each(RELATIVES)("%s", (_, relative, seeds) => {
       expect([result.standardError[j], result.sd[j]]).toEqual([Infinity, Infinity]);
       for (const p of [0.25, 0.5, 0.75, 0.975]) {
         const truth = Math.tan((Math.PI * p) / 2);
-        expect(Math.abs(quantile(result.marginals[j], p) - back(truth)) / (scale * truth)).toBeLessThan(p > 0.9 ? 0.1 : 0.04);
+        expect(
+          Math.abs(quantile(result.marginals[j], p) - back(truth)) / (scale * truth),
+        ).toBeLessThan(p > 0.9 ? 0.1 : 0.04);
       }
     }
   });
 
   test("Gamma(0.05) has its mass at the bound", () => {
-    const { model, j, back, scale } = family({ slope: (x) => -0.95 / x - 1, lower: 0 }, { ...relative, shift: 0 });
+    const { model, j, back, scale } = family(
+      { slope: (x) => -0.95 / x - 1, lower: 0 },
+      { ...relative, shift: 0 },
+    );
     const results = runs(model, {}, seeds);
     expectCoverage(results, j, back(0.05), 0.004 * scale);
     for (const { sd, sdError } of results) {
@@ -88,9 +116,17 @@ describe.each(RELATIVES)("%s", (_, relative, seeds) => {
   });
 
   test("a wall at −3 that the bounds do not declare", () => {
-    const { model, j, back, scale } = family({ slope: (x) => -x, log: (x) => (x < -3 ? -Infinity : (-x * x) / 2) }, relative);
+    const { model, j, back, scale } = family(
+      { slope: (x) => -x, log: (x) => (x < -3 ? -Infinity : (-x * x) / 2) },
+      relative,
+    );
     const results = runs(model, {}, seeds);
-    expectCoverage(results, j, back(Math.exp(-4.5) / Math.sqrt(2 * Math.PI) / normalBelow(3)), 0.02 * scale);
+    expectCoverage(
+      results,
+      j,
+      back(Math.exp(-4.5) / Math.sqrt(2 * Math.PI) / normalBelow(3)),
+      0.02 * scale,
+    );
     for (const result of results) {
       expect(messageOf(result, "discontinuity")).toMatch(/drops to zero in coordinate a .* bounds/);
       expect(result.plan).toMatchObject({ method: "mala", controlVariates: [] });
@@ -98,23 +134,35 @@ describe.each(RELATIVES)("%s", (_, relative, seeds) => {
   });
 
   test("a step in the log density", () => {
-    const { model, j, back, scale } = family({ slope: (x) => -x, log: (x) => (x > 1 ? 1 : 0) - (x * x) / 2 }, relative);
+    const { model, j, back, scale } = family(
+      { slope: (x) => -x, log: (x) => (x > 1 ? 1 : 0) - (x * x) / 2 },
+      relative,
+    );
     const results = runs(model, {}, seeds);
     const excess = Math.expm1(1);
-    const truth = (excess * Math.exp(-0.5)) / Math.sqrt(2 * Math.PI) / (1 + excess * normalBelow(-1));
+    const truth =
+      (excess * Math.exp(-0.5)) / Math.sqrt(2 * Math.PI) / (1 + excess * normalBelow(-1));
     expectCoverage(results, j, back(truth), 0.02 * scale);
-    for (const result of results) expect(messageOf(result, "discontinuity")).toMatch(/has a step in coordinate a/);
+    for (const result of results)
+      expect(messageOf(result, "discontinuity")).toMatch(/has a step in coordinate a/);
   });
 });
 
 test("a method that reads only the gradient is refused across a step, which the error places", () => {
   const { model } = family({ slope: (x) => -x, log: (x) => (x > 1 ? 1 : 0) - (x * x) / 2 });
-  return expectFailure(() => estimateSync(model, { seed: 1, method: "ubu" }), "non-finite", /step in coordinate a .* at x = \[(1|0\.99999)/);
+  return expectFailure(
+    () => estimateSync(model, { seed: 1, method: "ubu" }),
+    "non-finite",
+    /step in coordinate a .* at x = \[(1|0\.99999)/,
+  );
 });
 
 test.each([
   ["a kink", { slope: (x) => -Math.sign(x), log: (x) => -Math.abs(x) }],
-  ["a wall that the mass never reaches", { slope: (x) => -x, log: (x) => (x < -12 ? -Infinity : (-x * x) / 2) }],
+  [
+    "a wall that the mass never reaches",
+    { slope: (x) => -x, log: (x) => (x < -12 ? -Infinity : (-x * x) / 2) },
+  ],
   ["Student's t(5)", { ...student(5), log: (x) => -3 * Math.log(5 + x * x) }],
 ])("%s is left alone", (_, density) => {
   for (const result of runs(family(density, { others: 2 }).model, {}, SEEDS.slice(0, 5))) {
@@ -149,7 +197,9 @@ describe("eight schools, centred", () => {
       const weights = sigma.map((each) => 1 / (each * each + tau * tau));
       const total = (f) => weights.reduce((sum, weight, j) => sum + f(weight, y[j]), 0);
       const precision = 1 / 25 + total((w) => w);
-      const twice = total((w, each) => Math.log(w) - w * each * each) + total((w, each) => w * each) ** 2 / precision;
+      const twice =
+        total((w, each) => Math.log(w) - w * each * each) +
+        total((w, each) => w * each) ** 2 / precision;
       const density = Math.exp(twice / 2) / Math.sqrt(precision) / (25 + tau * tau);
       [1, tau].forEach((value, k) => (sums[k] += density * value));
     }
@@ -170,40 +220,58 @@ describe("eight schools, centred", () => {
     for (const { plan } of results) expect(plan.warnings).toEqual([]);
   });
 
-  test.each([1, 5, 50])("as a program, with errors over %d, both forms are right and cheap", async (factor) => {
-    const sigma = errors.map((each) => each / factor);
-    const program = (rest) => `data { vector[8] y, sigma; } parameters { real mu; real<lower=0> tau; ${rest}
+  test.each([1, 5, 50])(
+    "as a program, with errors over %d, both forms are right and cheap",
+    async (factor) => {
+      const sigma = errors.map((each) => each / factor);
+      const program = (
+        rest,
+      ) => `data { vector[8] y, sigma; } parameters { real mu; real<lower=0> tau; ${rest}
       mu ~ normal(0, 5); tau ~ cauchy(0, 5); y ~ normal(theta, sigma); }`;
-    for (const rest of [
-      "vector[8] theta; } model { theta ~ normal(mu, tau);",
-      "vector[8] z; } model { vector[8] theta = mu + tau * z; z ~ std_normal();",
-    ]) {
-      const results = runs(await stanModel(program(rest), { y, sigma }), {}, SEEDS.slice(0, 4));
-      expectCoverage(results, 1, meanOfTau(sigma), 0.05);
-      expect(median(results.map(price))).toBeLessThan(10);
-    }
-  });
+      for (const rest of [
+        "vector[8] theta; } model { theta ~ normal(mu, tau);",
+        "vector[8] z; } model { vector[8] theta = mu + tau * z; z ~ std_normal();",
+      ]) {
+        const results = runs(await stanModel(program(rest), { y, sigma }), {}, SEEDS.slice(0, 4));
+        expectCoverage(results, 1, meanOfTau(sigma), 0.05);
+        expect(median(results.map(price))).toBeLessThan(10);
+      }
+    },
+  );
 });
 
 test("Neal's funnel as a program is no slower than its non-centred form", async () => {
-  const form = (rest) => stanModel(`parameters { real v; vector[9] x; } model { v ~ normal(0, 3); ${rest} }`, {}, { variables: ["v"] });
-  const [centred, raw] = await Promise.all([form("x ~ normal(0, exp(v / 2));"), form("x ~ std_normal();")]);
+  const form = (rest) =>
+    stanModel(
+      `parameters { real v; vector[9] x; } model { v ~ normal(0, 3); ${rest} }`,
+      {},
+      { variables: ["v"] },
+    );
+  const [centred, raw] = await Promise.all([
+    form("x ~ normal(0, exp(v / 2));"),
+    form("x ~ std_normal();"),
+  ]);
   const [funnels, plains] = [runs(centred), runs(raw)];
   expectCoverage(funnels, 0, 0, 1e-4);
   for (const { sd } of funnels) expect(sd[0]).toBeCloseTo(3, 3);
-  const gradients = (results) => median(results.map(({ cost }) => cost.gradients + cost.pilotGradients));
+  const gradients = (results) =>
+    median(results.map(({ cost }) => cost.gradients + cost.pilotGradients));
   expect(gradients(funnels)).toBeLessThan(1.1 * gradients(plains));
 });
 
 test("a regression on a factor of 150 levels takes no more than one on 149 measurements", () => {
   const next = random(3);
   const table = (row) => {
-    const x = Array.from({ length: 1500 }, (_, i) => Array.from({ length: 149 }, (_, j) => row(i, j)));
+    const x = Array.from({ length: 1500 }, (_, i) =>
+      Array.from({ length: 149 }, (_, j) => row(i, j)),
+    );
     return logisticRegression({ x, y: x.map(() => next() < 0.5) });
   };
   const tables = [table((i, j) => Number(i % 150 === j)), table(() => next() - 0.5)];
   const [factor, plain] = tables.map((model) => runs(model, { replicates: 30 }, [1])[0]);
-  expect(factor.cost.pilotGradients + factor.cost.gradients).toBeLessThan(2 * (plain.cost.pilotGradients + plain.cost.gradients));
+  expect(factor.cost.pilotGradients + factor.cost.gradients).toBeLessThan(
+    2 * (plain.cost.pilotGradients + plain.cost.gradients),
+  );
   expect(factor.cost.gradients / Math.min(...factor.effectiveSamples)).toBeLessThan(10);
 });
 
@@ -221,7 +289,11 @@ test("a Gaussian in 400 dimensions, 200 times wider along no axis", () => {
   });
   const [result] = runs(model, {}, [1]);
   const sd = direction.map((each) => Math.sqrt(1 + (200 ** 2 - 1) * each * each));
-  expectAgreement(result, [...sd.keys()], sd.map((each) => each / 60));
+  expectAgreement(
+    result,
+    [...sd.keys()],
+    sd.map((each) => each / 60),
+  );
   result.sd.forEach((each, i) => expect(each / sd[i]).toBeCloseTo(1, 1));
   expect(price(result)).toBeLessThan(30);
 });

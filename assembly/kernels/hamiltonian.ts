@@ -39,7 +39,8 @@ export class HamiltonianKernel extends MetropolisKernel {
   advance(pair: Pair, coarse: Pair | null, level: i32): void {
     const stream = this.noise.stream;
     // Steps of several sizes cannot all resonate, and the short ones get out of a stiff place.
-    const stepSize = this.plan.leapfrog.at(Leapfrog.StepSize) * (0.4 + 0.6 * sqrt(stream.uniform()));
+    const stepSize =
+      this.plan.leapfrog.at(Leapfrog.StepSize) * (0.4 + 0.6 * sqrt(stream.uniform()));
     const logUniform = Math.log(stream.uniform());
     scale(this.momentum, 1, this.noise.next(), this.plan.dimension);
     const hasMoved = this.travel(pair.leader, stepSize, logUniform);
@@ -62,7 +63,7 @@ export class HamiltonianKernel extends MetropolisKernel {
     trial.copyFrom(chain);
     scale(trial.velocity, 1, this.momentum, dimension);
     this.kick(0.5 * stepSize);
-    for (let left = <i32>this.plan.leapfrog.at(Leapfrog.Steps); left > 0; ) {
+    for (let left = <i32>this.plan.leapfrog.at(Leapfrog.Steps); left > 0;) {
       addScaled(trial.position, trial.position, stepSize, trial.velocity, dimension);
       if (--left == 0) this.start(trial);
       else this.target.gradient(trial.gradient, trial.position);

@@ -34,7 +34,7 @@ export function oldSyntax(code: string): string {
 }
 
 /** R's dump format, which lists a matrix by columns. */
-function dump(data: StanData): string {
+export function dump(data: StanData): string {
   const text = (value: StanData[string]): string => {
     if (typeof value === "number") return String(value);
     if (!Array.isArray(value[0])) return `c(${value.join(",")})`;
@@ -63,10 +63,13 @@ function build(code: string, folder: string): number {
   return [...spells].reduce((sum, [, minutes, seconds]) => sum + 60 * +minutes + +seconds, 0);
 }
 
+export function digestOf(text: string): string {
+  return createHash("sha256").update(text).digest("hex").slice(0, 16);
+}
+
 export function nativeModel(program: StanProgram): NativeModel {
   const recipe = [program.code, readFileSync(DRIVER, "utf8"), ...FLAGS].join("\n");
-  const digest = createHash("sha256").update(recipe).digest("hex").slice(0, 16);
-  const folder = join("build", "stan", `${program.name}-${digest}`);
+  const folder = join("build", "stan", `${program.name}-${digestOf(recipe)}`);
   const [record, data] = [join(folder, "compile-seconds"), join(folder, "data.R")];
   if (!existsSync(record)) {
     console.log(`Compiling ${program.name} with Stan, once.`);

@@ -1,29 +1,47 @@
 // Gradients × variance of the default, which does not depend on the machine. Lower is better.
 
-import { estimateSync, type Result } from "../../src/index.js";
+import { estimateSync, type Marginal, type Model, type Result } from "../../src/index.js";
 import { largest, mean } from "../../src/math/vector.js";
 import { MODELS } from "../cases/models.js";
-import { median, printTable } from "../measure.js";
+import { median, printTable, type Row } from "../measure.js";
 
-/** The worst value's variance under the density, over its squared standard error. */
-export function effectiveSamples({ standardError, sd }: Result): number {
-  return 1 / largest(standardError.map((error, j) => (error / sd[j]) ** 2));
+const SEEDS = [1, 2, 3, 4, 5];
+/** A count of replicates gets the long window, and this many measure a variance well. */
+const REPLICATES = 500;
+const TAIL = 0.025;
+
+/** At the edge nearest each end's 2.5% point, in units of an independent draw's variance. */
+function tailVariances({ above, aboveError }: Marginal): number[] {
+  return [TAIL, 1 - TAIL].map((wanted) => {
+    const gaps = above.map((chance) => Math.abs(chance - wanted));
+    const edge = gaps.indexOf(Math.min(...gaps));
+    return aboveError[edge] ** 2 / (above[edge] * (1 - above[edge]));
+  });
+}
+
+const OF_FIELDS: Record<string, (result: Result) => number> = {
+  "a coordinate's mean": ({ standardError }) => mean(standardError.map((error) => error ** 2)),
+};
+const OF_POSTERIORS: typeof OF_FIELDS = {
+  "the worst mean": ({ effectiveSamples }) => 1 / Math.min(...effectiveSamples),
+  "the worst 2.5% tail": ({ marginals }) => largest(marginals!.flatMap(tailVariances)),
+};
+
+function rowsOf(name: string, model: Model): Row[] {
+  const marginals = model.kind === "logistic";
+  const results = SEEDS.map((seed) =>
+    estimateSync(model, { seed, marginals, replicates: REPLICATES }),
+  );
+  return Object.entries(marginals ? OF_POSTERIORS : OF_FIELDS).map(([of, variance]) => {
+    const scores = results.map((result) => result.cost.gradients * variance(result));
+    return { Model: name, "Variance of": of, Median: median(scores), Worst: Math.max(...scores) };
+  });
 }
 
 export function efficiency(): void {
   const rows = ["double well, d = 100", "lattice, 10³", "Pima", "German credit"].flatMap((name) => {
     const model = MODELS[name]();
-    if (!model) return [];
-    const isField = model.kind !== "logistic";
-    const scores = [1, 2, 3].map((seed) => {
-      const result = estimateSync(model, { seed });
-      const variance = isField
-        ? mean(result.standardError.map((e) => e * e))
-        : 1 / effectiveSamples(result);
-      return result.cost.gradients * variance;
-    });
-    const of = isField ? "a coordinate's mean" : "the worst coefficient, in posterior variances";
-    return { Model: name, "Variance of": of, Median: median(scores), Worst: Math.max(...scores) };
+    return model ? rowsOf(name, model) : [];
   });
-  printTable("Gradients × variance, over three seeds", rows);
+  printTable("Gradients × variance, over five seeds", rows);
 }

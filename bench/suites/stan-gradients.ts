@@ -1,7 +1,7 @@
 // Stan programs on one core: the cost of a gradient and of compiling, against Stan's C++.
 
 import { createDensity, stanModel } from "../../src/stan/index.js";
-import { isolated, printTable, race, type Row } from "../measure.js";
+import { isolated, printTable, race, withGeometricMean, type Row } from "../measure.js";
 import { hasRstan, nativeModel, type NativeModel } from "../peers/stan-native.js";
 import { programNamed, PROGRAMS, timedPoint, type StanProgram } from "../programs/index.js";
 
@@ -60,10 +60,10 @@ export async function stanGradients(): Promise<void> {
   const nativeOf = (program: StanProgram) => (hasStan ? nativeModel(program) : null);
   const rows: Row[] = [];
   for (const program of PROGRAMS) rows.push(await gradientRow(program, nativeOf(program)));
-  const logs = rows.reduce((sum, row) => sum + Math.log(Number(row["Stan ÷ ours"])), 0);
-  const blank = Object.fromEntries(Object.keys(rows[0]).map((key) => [key, ""]));
-  rows.push({ ...blank, Program: "Geometric mean", "Stan ÷ ours": Math.exp(logs / rows.length) });
-  printTable("Seconds a gradient of a Stan program, on one core", rows);
+  printTable(
+    "Seconds a gradient of a Stan program, on one core",
+    withGeometricMean(rows, "Stan ÷ ours"),
+  );
 
   const name = "hierarchical-counts";
   printTable(

@@ -1,8 +1,9 @@
 // Two workers against one, the time that an abort takes, and the time to a first result.
 
 import { execFileSync } from "node:child_process";
-import { doubleWell, estimate, ginzburgLandau, tune } from "../../src/index.js";
+import { doubleWell, estimate, ginzburgLandau, logisticRegression, tune } from "../../src/index.js";
 import { median, printTable } from "../measure.js";
+import { syntheticTable } from "../tables.js";
 
 const FIRST_RESULT = `
   const started = performance.now();
@@ -23,6 +24,22 @@ async function abortSeconds(workers: number): Promise<number> {
   return (performance.now() - abortedAt) / 1000;
 }
 
+/** A run of about five seconds on one worker, from the call to the result. */
+async function wholeRunRatio(): Promise<number> {
+  const model = logisticRegression(syntheticTable(1000, 49));
+  const seconds = async (workers: number, replicates: number) => {
+    const started = performance.now();
+    await estimate(model, { seed: 1, marginals: true, replicates, workers });
+    return (performance.now() - started) / 1000;
+  };
+  const [few, more] = [await seconds(1, 100), await seconds(1, 600)];
+  const replicates = Math.max(100, Math.round(100 + (500 * (5 - few)) / (more - few)));
+  const ratios: number[] = [];
+  for (let round = 0; round < 3; round++)
+    ratios.push((await seconds(1, replicates)) / (await seconds(2, replicates)));
+  return median(ratios);
+}
+
 export async function workers(): Promise<void> {
   const model = doubleWell({ dimension: 100 });
   const plan = await tune(model, { seed: 1 });
@@ -36,6 +53,10 @@ export async function workers(): Promise<void> {
     {
       Measure: "Speed of two workers over one (5,000 double-well replicates)",
       Value: median(ratios),
+    },
+    {
+      Measure: "The same, pilot included (5 s of logistic regression, 1000 × 49)",
+      Value: await wholeRunRatio(),
     },
     { Measure: "Abort on the calling thread (s)", Value: await abortSeconds(0) },
     { Measure: "Abort on two workers (s)", Value: await abortSeconds(2) },

@@ -67,6 +67,11 @@ function drawLive() {
   element("live").replaceChildren(figures.running(trace, j, { width: 920, height: 300 }));
 }
 
+function onPilotProgress(progress) {
+  element("status").textContent =
+    `Tuning… ${progress.gradients.toLocaleString("en-US")} gradients.`;
+}
+
 function onProgress(progress) {
   if (trace.length === 0) fill("watch", progress.names.slice(0, MOST_PLOTTED));
   element("watch-field").hidden = false;
@@ -95,7 +100,8 @@ async function sample({ model, observable }, signal) {
   element("run").disabled = true;
   const marginals = observable !== undefined || model.names.length <= LIMITS.marginals;
   const stops = { timeLimit: MOST_SECONDS, signal };
-  const result = await estimate(model, { observable, marginals, workers, onProgress, ...stops });
+  const watch = { onProgress, onPilotProgress };
+  const result = await estimate(model, { observable, marginals, workers, ...watch, ...stops });
   if (trace.length === 0) fill("watch", result.names.slice(0, MOST_PLOTTED));
   trace.push(tracePoint(result));
   drawLive();

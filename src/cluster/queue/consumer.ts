@@ -4,7 +4,7 @@
 // chunks wait is replaced.
 
 import type { Worker } from "bullmq";
-import type { Chunk } from "../../run/tally.js";
+import type { Chunk } from "../../wasm/tally.js";
 import type { Link } from "./connect.js";
 import { waitingChunks } from "./protocol.js";
 

@@ -26,7 +26,13 @@ function difference(probe: Probe, point: Vector, index: number, step: number): [
   return [(a - d + 8 * (c - b)) / (12 * exact), (16 * Number.EPSILON * Math.abs(b)) / exact];
 }
 
-function agrees(probe: Probe, point: Vector, gradient: Vector, index: number, width: number): boolean {
+function agrees(
+  probe: Probe,
+  point: Vector,
+  gradient: Vector,
+  index: number,
+  width: number,
+): boolean {
   return STEPS.some((step) => {
     const [slope, rounding] = difference(probe, point, index, step * width);
     const allowed = TOLERANCE * (Math.abs(gradient[index]) + 1 / width) + rounding;

@@ -122,7 +122,8 @@ class Scouts {
       if (!(loss <= this.negligible)) break;
       if (descent.outcome === "converged" && norm(times(site.gradient, scale)) < 0.1) break;
     }
-    if (!isResolved(best)) return void (this.failure ??= improperError(probe, "The density narrows to a point."));
+    if (!isResolved(best))
+      return void (this.failure ??= improperError(probe, "The density narrows to a point."));
     const flat = best.scale.findIndex((value) => value > FLAT_SCALE);
     if (flat < 0) return void this.modes.push(best);
     this.failure ??= improperError(

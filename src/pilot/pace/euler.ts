@@ -33,7 +33,15 @@ export function* unexplored(probe: Probe, settings: Settings): Work<Geometry | n
     remainder: Infinity,
     isNearlyGaussian: false,
   };
-  return { ...unknown, chart: { frame }, points, extremes: [], hasFunnel: false, missingMoments: [], warnings };
+  return {
+    ...unknown,
+    chart: { frame },
+    points,
+    extremes: [],
+    hasFunnel: false,
+    missingMoments: [],
+    warnings,
+  };
 }
 
 export function* tuneEuler(

@@ -38,22 +38,40 @@ function withTrajectory(plan: Plan, stepSize: number, time: number, gradientNorm
   return { ...plan, leapfrog, proposalScale, clip: driftClip(plan.dimension, proposalScale) };
 }
 
-export function* tuneHamiltonian(probe: Probe, geometry: Geometry, { settings, marginals }: Request, firstStep: number): Work<Plan> {
+export function* tuneHamiltonian(
+  probe: Probe,
+  geometry: Geometry,
+  { settings, marginals }: Request,
+  firstStep: number,
+): Work<Plan> {
   probe.budget.stage = "pace";
   const { points, slowest, gradientNorm } = geometry;
-  const fixed = { method: "mala", synchronousProbability: 0, baseLevel: 0, maxLevel: 0, maxBlocks: MOST_BLOCKS } as const;
+  const fixed = {
+    method: "mala",
+    synchronousProbability: 0,
+    baseLevel: 0,
+    maxLevel: 0,
+    maxBlocks: MOST_BLOCKS,
+  } as const;
   const base: Plan = { ...placement(probe, geometry, settings), ...fixed, ...dynamicsOf(settings) };
   let stepSize = firstStep;
-  const planFor = (factor = 1) => withTrajectory(base, stepSize, factor * TIME * slowest, gradientNorm);
+  const planFor = (factor = 1) =>
+    withTrajectory(base, stepSize, factor * TIME * slowest, gradientNorm);
   for (let round = 0; round < ROUNDS; round++) {
     probe.load(planFor());
-    const chains = yield* probe.run(points.map((start) => ({ kind: "walk" as const, start, draws: 2, thinning: BLOCKS / 2 })));
+    const chains = yield* probe.run(
+      points.map((start) => ({ kind: "walk" as const, start, draws: 2, thinning: BLOCKS / 2 })),
+    );
     const acceptance = chains ? mean(chains.map((chain) => chain.acceptance)) : 0;
     // Rejections go about as the square of the step.
     const factor = clamp(Math.sqrt((1 - TARGET_ACCEPTANCE) / (1.01 - acceptance)), 0.4, 2);
     stepSize = Math.min(1, stepSize * factor ** (COOLING ** round));
   }
-  const timed = yield* soonestMeeting(probe, planFor(), OTHER_TIMES.map((factors) => factors.map(planFor)));
+  const timed = yield* soonestMeeting(
+    probe,
+    planFor(),
+    OTHER_TIMES.map((factors) => factors.map(planFor)),
+  );
   const plan = yield* chooseWindow(probe, timed, PAIRS, settings);
   const controlThreshold = Number(settings.controlVariates ?? true);
   return sized(yield* survey(probe, plan, geometry, { marginals, controlThreshold }), settings);

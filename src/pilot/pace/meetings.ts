@@ -41,7 +41,10 @@ export function* meetingTimes(
   budget = Infinity,
 ): Work<number[] | null> {
   // Long blocks must not make a hopeless trial endless.
-  const patience = Math.max(500, (32 * plan.maxBlocks) / (plan.leapfrog?.[0] ?? 2 ** plan.baseLevel));
+  const patience = Math.max(
+    500,
+    (32 * plan.maxBlocks) / (plan.leapfrog?.[0] ?? 2 ** plan.baseLevel),
+  );
   const maxBlocks = Math.min(plan.maxBlocks, Math.ceil(Math.min(budget, patience)));
   // An empty window ends each pair at its meeting, and evaluates no observable.
   probe.load({ ...withoutControls(plan), maxBlocks, burnIn: LIMITS.blocks, horizon: 0 });
@@ -88,7 +91,8 @@ export function* soonestMeeting(probe: Probe, first: Plan, lists: Plan[][]): Wor
 /** k near the 95% point of the meeting times, and m and the lag from it. */
 export function windowFor(times: number[], plan: Plan, settings: Settings): Partial<Plan> {
   const early = quantile(times, EARLY_SHARE);
-  const late = plan.spring === undefined ? early : Math.max(early + FLOW_DELAY, SHORTEST_FLOW_BURN_IN);
+  const late =
+    plan.spring === undefined ? early : Math.max(early + FLOW_DELAY, SHORTEST_FLOW_BURN_IN);
   const burnIn = settings.burnIn ?? Math.min(late, Math.floor((settings.horizon ?? Infinity) / 2));
   const horizon = Math.min(LIMITS.blocks, burnIn + WINDOW_RATIO * Math.max(late, SHORTEST_BURN_IN));
   return {

@@ -61,11 +61,7 @@ function* chooseProposal(
   return plan;
 }
 
-export function* tuneMetropolis(
-  probe: Probe,
-  geometry: Geometry,
-  request: Request,
-): Work<Plan> {
+export function* tuneMetropolis(probe: Probe, geometry: Geometry, request: Request): Work<Plan> {
   probe.budget.stage = "pace";
   const { method = "mala", settings, marginals } = request;
   const { points, unit } = geometry;

@@ -104,7 +104,8 @@ export function* chooseSplitting(
   probe.load(plan);
   const stiffness = isNearlyGaussian ? 1 : quantile(yield* stiffnesses(probe, points, unit), 0.75);
   const width = Math.min(unit, 1 / Math.sqrt(stiffness));
-  const steepest = geometry.extremes.length > 0 ? quantile(yield* stiffnesses(probe, geometry.extremes), 0.5) : 0;
+  const steepest =
+    geometry.extremes.length > 0 ? quantile(yield* stiffnesses(probe, geometry.extremes), 0.5) : 0;
   const stable = geometry.hasFunnel ? Infinity : CLIFF_STEP / Math.sqrt(steepest);
   const ubu = { step: Math.min(stable, UBU_STEP * width) };
   const flow = {
@@ -114,7 +115,8 @@ export function* chooseSplitting(
   const isFixed = [settings.blockTime, settings.baseLevel, settings.maxLevel ?? undefined].some(
     (value) => value !== undefined,
   );
-  if (geometry.hasFunnel && !isFixed && settings.spring === undefined) return { step: FUNNEL_SHARE * ubu.step };
+  if (geometry.hasFunnel && !isFixed && settings.spring === undefined)
+    return { step: FUNNEL_SHARE * ubu.step };
   const isForced = typeof settings.spring === "number";
   if (!isForced && (settings.spring === false || isFixed || remainder > HOPELESS_REMAINDER)) {
     return isFixed ? ubu : yield* shorten(probe, plan, geometry, ubu);

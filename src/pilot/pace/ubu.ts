@@ -66,7 +66,10 @@ function withLevels(
   settings: Settings,
 ): Plan {
   const { plan, hasPlainBins, isLean } = surveyed;
-  const mayJump = !probe.traits.isSmooth || plan.observables.includes("custom") || probe.dimension <= FEW_DIMENSIONS;
+  const mayJump =
+    !probe.traits.isSmooth ||
+    plan.observables.includes("custom") ||
+    probe.dimension <= FEW_DIMENSIONS;
   const { excess, ...levels } = chooseLevels(
     increments.map(({ ratio }) => ratio),
     { mayJump, hasPlainBins, isLean },
@@ -139,9 +142,16 @@ export function* tuneUbu(probe: Probe, geometry: Geometry, request: Request): Wo
     const isLast = settings.baseLevel !== undefined || count === ATTEMPTS;
     let outcome: Plan | number = SHORTENING;
     try {
-      outcome = yield* attempt(probe, { ...plan, ...steps }, geometry, request, isLast || geometry.hasFunnel);
+      outcome = yield* attempt(
+        probe,
+        { ...plan, ...steps },
+        geometry,
+        request,
+        isLast || geometry.hasFunnel,
+      );
     } catch (error) {
-      if (error !== probe.failure || isLast || count >= FAILED_ATTEMPTS || geometry.split) throw error;
+      if (error !== probe.failure || isLast || count >= FAILED_ATTEMPTS || geometry.split)
+        throw error;
     }
     if (typeof outcome !== "number") return outcome;
     splitting.step *= outcome;

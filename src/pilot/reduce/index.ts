@@ -57,9 +57,19 @@ const FEWEST_BLOCKS_A_SAMPLE = 2.5;
 const LEAN_VARIANCE = 0.002;
 
 /** The plan, with what it needs to choose a shorter window. `excess` is the share that the levels add. */
-export function sized({ plan, variances, isLean }: Surveyed, { horizon }: Settings, excess = 0): Plan {
+export function sized(
+  { plan, variances, isLean }: Surveyed,
+  { horizon }: Settings,
+  excess = 0,
+): Plan {
   if (horizon !== undefined) return plan;
-  return { ...plan, blocksPerSample: Math.max(MARGIN * (1 + excess) * largest(variances), isLean ? 0 : FEWEST_BLOCKS_A_SAMPLE) };
+  return {
+    ...plan,
+    blocksPerSample: Math.max(
+      MARGIN * (1 + excess) * largest(variances),
+      isLean ? 0 : FEWEST_BLOCKS_A_SAMPLE,
+    ),
+  };
 }
 
 export function* survey(

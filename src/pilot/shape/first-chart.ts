@@ -42,7 +42,9 @@ const LENIENCY = 4;
 
 export function isGoodEnough({ variances }: Remainder, isLogConcave: boolean): boolean {
   const factor = isLogConcave && variances.length > FITTED_DIMENSION ? LENIENCY : 1;
-  return mean(variances) < factor * GOOD_REMAINDER && largest(variances) < factor * GOOD_WORST_REMAINDER;
+  return (
+    mean(variances) < factor * GOOD_REMAINDER && largest(variances) < factor * GOOD_WORST_REMAINDER
+  );
 }
 
 export function formOf(dimension: number, isCoupled: boolean, { precondition }: Settings): Form {
@@ -116,7 +118,10 @@ export function* firstChart(probe: Probe, located: Located, settings: Settings):
   }
   if (form === "low-rank" && isDense(state.frame.scale)) form = "diagonal";
   const isGood =
-    remainder !== null && isGoodEnough(remainder, traits.isLogConcave) && places.length === 1 && warps.length === 0;
+    remainder !== null &&
+    isGoodEnough(remainder, traits.isLogConcave) &&
+    places.length === 1 &&
+    warps.length === 0;
   if (isGood)
     state.frame = { ...state.frame, centre: toModel(state.frame, scaled(-1, remainder!.mean)) };
   const chains = Math.max(places.length, dimension > LARGE_DIMENSION ? 2 : 4);

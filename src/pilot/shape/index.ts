@@ -98,7 +98,9 @@ function spreadOf(probe: Probe, { sample, frame }: Adapted): Vector[] {
 function extremesOf({ sample, frame }: Adapted): Vector[] {
   if (!sample) return [];
   const [positions, gradients] = [sample.draws.positions, sample.draws.gradients].map(toRows);
-  const sizes = gradients.map((gradient, n) => dot(gradient, gradient) - dot(positions[n], positions[n]));
+  const sizes = gradients.map(
+    (gradient, n) => dot(gradient, gradient) - dot(positions[n], positions[n]),
+  );
   const order = Array.from(sizes.keys()).sort((a, b) => sizes[b] - sizes[a]);
   const beyond = (n: number) => {
     const uphill = plus(gradients[n], -1, positions[n]);

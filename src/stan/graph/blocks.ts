@@ -3,24 +3,12 @@
 // A triangle is packed: the columns of its lower part, one after another. Other matrices go column
 // by column too.
 
-import { determinantAdjoint, eigenAdjoint, exponentialAdjoint } from "./dense.js";
-import { outerProductAdjoint, solveGeneralAdjoint, squareProductAdjoint } from "./dense.js";
 import { Op } from "./graph.js";
 import { freshKernels, kernels } from "../../wasm/kernels.js";
-import { dot, graph, isKnown, mul, neg, nodeOf, Sym, type Real } from "./real.js";
-
-export interface BlockCall {
-  /** The side of the square matrix, and the columns of a second matrix if there is one. */
-  size: number;
-  columns: number;
-  operands: Real[];
-  results: Real[];
-}
+import { graph, isKnown, nodeOf, Sym, type Real } from "./real.js";
 
 interface Block {
   resultCount(size: number, columns: number): number;
-  /** The operands' adjoints from the results'. Absent where it is itself part of a gradient. */
-  adjoint?(call: BlockCall, adjoints: Real[]): Real[];
 }
 
 export function triangleLength(size: number): number {
@@ -38,69 +26,32 @@ export function trianglePlace(size: number, row: number, column: number): number
   return column * size - triangleLength(column) + row;
 }
 
-function solveAdjoint({ size, columns, operands, results }: BlockCall, adjoints: Real[]): Real[] {
-  const factor = operands.slice(0, triangleLength(size));
-  const right = block("solveTransposed", size, columns, [...factor, ...adjoints]);
-  if (factor.every(isKnown)) return [...factor.map(() => 0), ...right];
-  const rowsOf = (matrix: Real[]) =>
-    Array.from({ length: size }, (_, i) =>
-      Array.from({ length: columns }, (_, j) => matrix[j * size + i]),
-    );
-  const [a, b] = [rowsOf(right), rowsOf(results)];
-  return [...packTriangle(size, (i, j) => neg(dot(a[i], b[j]))), ...right];
-}
-
 /** In the order of their numbers in assembly/tape/blocks.ts. Stored models hold those numbers. */
 const TABLE = {
   /** From a symmetric matrix's triangle to its factor L, which holds NaN unless it exists. */
-  cholesky: {
-    resultCount: triangleLength,
-    adjoint: ({ size, results }, adjoints): Real[] =>
-      block("choleskyAdjoint", size, 0, [...results, ...adjoints]),
-  },
+  cholesky: { resultCount: triangleLength },
   choleskyAdjoint: { resultCount: triangleLength },
   /** From the triangle L and then B, to L⁻¹B and to L⁻ᵀB. */
-  solve: { resultCount: (size, columns) => size * columns, adjoint: solveAdjoint },
+  solve: { resultCount: (size, columns) => size * columns },
   solveTransposed: { resultCount: (size, columns) => size * columns },
   /** From a square S and then B, to S B. */
-  squareProduct: {
-    resultCount: (size, columns) => size * columns,
-    adjoint: squareProductAdjoint,
-  },
+  squareProduct: { resultCount: (size, columns) => size * columns },
   /** From P and then Q, of one shape, to P Qᵀ. */
-  outerProduct: {
-    resultCount: (size) => size * size,
-    adjoint: outerProductAdjoint,
-  },
+  outerProduct: { resultCount: (size) => size * size },
   /** From a square A and then B, to A⁻¹B. */
-  solveGeneral: {
-    resultCount: (size, columns) => size * columns,
-    adjoint: solveGeneralAdjoint,
-  },
+  solveGeneral: { resultCount: (size, columns) => size * columns },
   /** From A to det A and log |det A|. */
-  determinant: {
-    resultCount: () => 2,
-    adjoint: determinantAdjoint,
-  },
+  determinant: { resultCount: () => 2 },
   /** From a symmetric matrix's triangle to its ascending eigenvalues, and then their vectors. */
-  eigen: {
-    resultCount: (size) => size * (size + 1),
-    adjoint: eigenAdjoint,
-  },
+  eigen: { resultCount: (size) => size * (size + 1) },
   /** From A to e^A, and from A and then D to the derivative of that along D. */
-  exponential: {
-    resultCount: (size) => size * size,
-    adjoint: exponentialAdjoint,
-  },
+  exponential: { resultCount: (size) => size * size },
   exponentialSlope: { resultCount: (size) => size * size },
   /**
    * From `size` parameters, the first `columns` of them upper ones, and then z, to the series' sum
    * and its derivative by each. Only the sum may be differentiated.
    */
-  hypergeometric: {
-    resultCount: (size) => size + 2,
-    adjoint: ({ results }, [adjoint]): Real[] => results.slice(1).map((x) => mul(adjoint, x)),
-  },
+  hypergeometric: { resultCount: (size) => size + 2 },
 } satisfies Record<string, Block>;
 
 export type BlockName = keyof typeof TABLE;

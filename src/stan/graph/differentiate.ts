@@ -4,6 +4,7 @@
 // itself may be NaN. Such an adjoint is "masked": its products are 0 wherever it is.
 
 import { LangevinError } from "../../errors.js";
+import { ADJOINTS } from "./block-adjoints.js";
 import { BLOCK_NAMES, BLOCKS } from "./blocks.js";
 import { digamma, logSlope, maskedMultiply, sigmoid } from "./functions.js";
 import { Op } from "./graph.js";
@@ -84,7 +85,7 @@ function throughBlock(node: number, adjoints: Adjoints): void {
   if (given.every((amount) => amount === 0)) return;
   const isMasked = elements.every((element) => adjoints.isMasked(element));
   const mask = isMasked ? truthOf(dot(given, given)) : 1;
-  const adjoint = BLOCKS[name].adjoint ?? noDerivative(name);
+  const adjoint = ADJOINTS[name] ?? noDerivative(name);
   adjoint({ ...shape, operands, results: elements.map(valueOf) }, given).forEach((amount, i) => {
     if (isKnown(operands[i])) return;
     adjoints.give(graph.operand(node, i + 2), maskedMultiply(mask, amount), isMasked);

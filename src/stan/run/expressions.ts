@@ -53,7 +53,12 @@ function checkInteger(value: Value): Value {
   throw new LangevinError("invalid-data", message);
 }
 
-function libraryCall(given: string, types: TypeName[], operands: Compiled[], isTerm: boolean): Compiled {
+function libraryCall(
+  given: string,
+  types: TypeName[],
+  operands: Compiled[],
+  isTerm: boolean,
+): Compiled {
   if (given === "target") return () => (spend(effects.target.length), sum(effects.target));
   const isInteger = types.every((type) => type === "int");
   const name = isInteger && DIVISIONS.has(given) ? "IntDivide__" : given;

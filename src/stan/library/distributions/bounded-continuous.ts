@@ -53,7 +53,10 @@ export const BOUNDED_CONTINUOUS: Library = univariate({
     support: REAL_LINE,
     parameters: { alpha: finite, beta: finite },
     demands: (alpha, beta) => demand(below(alpha, beta), "beta", "above alpha", beta),
-    inside: (y, alpha, beta) => [[upTo(alpha, y), "at least alpha"], [upTo(y, beta), "at most beta"]],
+    inside: (y, alpha, beta) => [
+      [upTo(alpha, y), "at least alpha"],
+      [upTo(y, beta), "at most beta"],
+    ],
     terms: (_, alpha, beta) => [neg(log(sub(beta, alpha)))],
     lcdf: (y, alpha, beta) => logShare(sub(y, alpha), sub(beta, alpha)),
     lccdf: (y, alpha, beta) => logShare(sub(beta, y), sub(beta, alpha)),

@@ -83,7 +83,10 @@ const TABLE = {
     support: integers(-Infinity),
     parameters: { l: notNaN, u: notNaN },
     demands: (l, u) => demand(atMost(l, u), "u", "at least l", u),
-    inside: (n, l, u) => [[atMost(l, n), "at least l"], [atMost(n, u), "at most u"]],
+    inside: (n, l, u) => [
+      [atMost(l, n), "at least l"],
+      [atMost(n, u), "at most u"],
+    ],
     terms: (_, l, u) => [logShare(1, span(l, u))],
     lcdf: (n, l, u) => logShare(span(l, n), span(l, u)),
     lccdf: (n, l, u) => logShare(sub(u, n), span(l, u)),

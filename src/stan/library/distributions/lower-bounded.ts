@@ -51,7 +51,11 @@ export const LOWER_BOUNDED: Library = {
       support: POSITIVE,
       parameters: { y_min: positiveFinite, alpha: positiveFinite },
       inside: (y, least) => [[upTo(least, y), "at least y_min"]],
-      terms: (y, least, alpha) => [log(alpha), mul(alpha, log(least)), neg(mul(add(alpha, 1), log(y)))],
+      terms: (y, least, alpha) => [
+        log(alpha),
+        mul(alpha, log(least)),
+        neg(mul(add(alpha, 1), log(y))),
+      ],
       lccdf: (y, least, alpha) => neg(mul(alpha, max(sub(log(y), log(least)), 0))),
       rng: (least, alpha) => least * portableExp(drawExponential() / alpha),
     },

@@ -1,7 +1,15 @@
-// The adjoints of the blocks on full matrices, each in terms of other blocks.
+// The adjoints of the blocks, each in terms of other blocks.
 
-import { block, packTriangle, type BlockCall } from "./blocks.js";
+import { block, packTriangle, triangleLength, type BlockName } from "./blocks.js";
 import { add, div, dot, isKnown, mul, neg, sub, type Real } from "./real.js";
+
+interface BlockCall {
+  /** The side of the square matrix, and the columns of a second matrix if there is one. */
+  size: number;
+  columns: number;
+  operands: Real[];
+  results: Real[];
+}
 
 /** Up to this many columns, P Qᵀ is cheaper as scalars, of which the unused ones fall away. */
 const FEW_COLUMNS = 2;
@@ -33,7 +41,7 @@ function splitAt(operands: Real[], count: number): [Real[], Real[]] {
   return [operands.slice(0, count), operands.slice(count)];
 }
 
-export function squareProductAdjoint(call: BlockCall, adjoints: Real[]): Real[] {
+function squareProductAdjoint(call: BlockCall, adjoints: Real[]): Real[] {
   const { size, columns } = call;
   const [s, b] = splitAt(call.operands, size * size);
   return unlessKnown(s, () => outer(size, columns, adjoints, b)).concat(
@@ -41,7 +49,7 @@ export function squareProductAdjoint(call: BlockCall, adjoints: Real[]): Real[] 
   );
 }
 
-export function outerProductAdjoint(call: BlockCall, adjoints: Real[]): Real[] {
+function outerProductAdjoint(call: BlockCall, adjoints: Real[]): Real[] {
   const { size, columns } = call;
   const [p, q] = splitAt(call.operands, size * columns);
   return unlessKnown(p, () => times(size, columns, adjoints, q)).concat(
@@ -49,14 +57,14 @@ export function outerProductAdjoint(call: BlockCall, adjoints: Real[]): Real[] {
   );
 }
 
-export function solveGeneralAdjoint(call: BlockCall, adjoints: Real[]): Real[] {
+function solveGeneralAdjoint(call: BlockCall, adjoints: Real[]): Real[] {
   const { size, columns, operands, results } = call;
   const right = block("solveGeneral", size, columns, transposed(size, operands).concat(adjoints));
   return outer(size, columns, right, results).map(neg).concat(right);
 }
 
 /** The slope of log |det A| is A⁻ᵀ. */
-export function determinantAdjoint(call: BlockCall, [ofValue, ofLog]: Real[]): Real[] {
+function determinantAdjoint(call: BlockCall, [ofValue, ofLog]: Real[]): Real[] {
   const { size, operands, results } = call;
   const identity = square(size, (i, j) => Number(i === j));
   const inverse = block("solveGeneral", size, size, operands.concat(identity));
@@ -65,7 +73,7 @@ export function determinantAdjoint(call: BlockCall, [ofValue, ofLog]: Real[]): R
 }
 
 /** V M Vᵀ. M has the values' adjoints on its diagonal, and (VᵀV̄)ᵢⱼ / (λⱼ − λᵢ) off it. */
-export function eigenAdjoint({ size, results }: BlockCall, adjoints: Real[]): Real[] {
+function eigenAdjoint({ size, results }: BlockCall, adjoints: Real[]): Real[] {
   const [values, vectors] = splitAt(results, size);
   const [ofValues, ofVectors] = splitAt(adjoints, size);
   let weighted: Real[];
@@ -85,6 +93,32 @@ export function eigenAdjoint({ size, results }: BlockCall, adjoints: Real[]): Re
   return packTriangle(size, (i, j) => mul(i === j ? 1 : 2, whole[j * size + i]));
 }
 
-export function exponentialAdjoint({ size, operands }: BlockCall, adjoints: Real[]): Real[] {
+function exponentialAdjoint({ size, operands }: BlockCall, adjoints: Real[]): Real[] {
   return block("exponentialSlope", size, 0, transposed(size, operands).concat(adjoints));
 }
+
+function solveAdjoint({ size, columns, operands, results }: BlockCall, adjoints: Real[]): Real[] {
+  const factor = operands.slice(0, triangleLength(size));
+  const right = block("solveTransposed", size, columns, [...factor, ...adjoints]);
+  if (factor.every(isKnown)) return [...factor.map(() => 0), ...right];
+  const rowsOf = (matrix: Real[]) =>
+    Array.from({ length: size }, (_, i) =>
+      Array.from({ length: columns }, (_, j) => matrix[j * size + i]),
+    );
+  const [a, b] = [rowsOf(right), rowsOf(results)];
+  return [...packTriangle(size, (i, j) => neg(dot(a[i], b[j]))), ...right];
+}
+
+/** The operands' adjoints from the results'. A block that is itself part of a gradient has none. */
+export const ADJOINTS: { [Name in BlockName]?: (call: BlockCall, adjoints: Real[]) => Real[] } = {
+  cholesky: ({ size, results }, adjoints) =>
+    block("choleskyAdjoint", size, 0, [...results, ...adjoints]),
+  solve: solveAdjoint,
+  squareProduct: squareProductAdjoint,
+  outerProduct: outerProductAdjoint,
+  solveGeneral: solveGeneralAdjoint,
+  determinant: determinantAdjoint,
+  eigen: eigenAdjoint,
+  exponential: exponentialAdjoint,
+  hypergeometric: ({ results }, [adjoint]) => results.slice(1).map((x) => mul(adjoint, x)),
+};
