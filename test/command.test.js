@@ -13,7 +13,7 @@ test("prints a table, with its notes on standard error", async () => {
   const { code, stdout, stderr } = await command(PENGUINS);
   expect(code).toBe(0);
   expect(stdout).toMatch(
-    /mean +std\. error +sd +2\.5% +97\.5%\nintercept +-7[34]\.\d{3} +0\.0\d\d /,
+    /mean +std\. error +sd +2\.5% +97\.5% +eff\. samples\nintercept +-7[34]\.\d+ +0\.\d+ .* \d{4,}\n/,
   );
   expect(stderr).toMatch(/Dropped 11 of 344 rows/);
 });

@@ -9,10 +9,9 @@ import {
   logisticRegression,
   tuneSync,
 } from "../src/index.ts";
-import { prepare } from "../src/prepare.ts";
+import { prepareSync } from "../src/prepare.ts";
 import { readRegression } from "../src/table/regression.ts";
 import { planRecord, recordLength, writeRecord } from "../src/wasm/records.ts";
-import { finishSync } from "../src/work.ts";
 import { bitsOf, expectAgreement, expectFailure, quadrature } from "./support/expect.js";
 
 const DOSES = [-1, 0, 1, 2.5];
@@ -98,12 +97,11 @@ describe("in the library", () => {
   );
 
   test("a run holds each distinct row once, unless few repeat", () => {
-    const jobOf = (table) => finishSync(prepare(logisticRegression(table), { seed: 1 })).job;
+    const jobOf = (table) => prepareSync(logisticRegression(table), { seed: 1 }, 0).job;
     const [rows, counts] = jobOf(expanded).model.data;
     expect(rows).toEqual(DOSES.flatMap((dose) => [1, dose]));
     expect(counts).toEqual([...SUCCESSES, ...TRIALS]);
     const { plan } = jobOf({ x: expanded.y.map((_, i) => [i % 40]), y: expanded.y });
-    expect(plan.formatVersion).toBe(1);
     expect(plan).not.toHaveProperty("mergeRows");
   });
 

@@ -93,11 +93,12 @@ describe.each(RELATIVES)("%s", (_, relative, seeds) => {
     for (const result of runs(model, { marginals: true }, seeds)) {
       expect(messageOf(result, "infinite-moment")).toMatch(/mean of a does not exist/);
       expect([result.standardError[j], result.sd[j]]).toEqual([Infinity, Infinity]);
+      const { above, aboveError } = result.marginals[j];
       for (const p of [0.25, 0.5, 0.75, 0.975]) {
-        const truth = Math.tan((Math.PI * p) / 2);
-        expect(
-          Math.abs(quantile(result.marginals[j], p) - back(truth)) / (scale * truth),
-        ).toBeLessThan(p > 0.9 ? 0.1 : 0.04);
+        const found = (quantile(result.marginals[j], p) - back(0)) / scale;
+        const error = aboveError[above.findIndex((chance) => chance < 1 - p) - 1];
+        expect(Math.abs((2 * Math.atan(found)) / Math.PI - p)).toBeLessThan(4.5 * error);
+        expect(error).toBeLessThan(Math.sqrt((p * (1 - p)) / 1000));
       }
     }
   });
@@ -111,8 +112,10 @@ describe.each(RELATIVES)("%s", (_, relative, seeds) => {
     expectCoverage(results, j, back(0.05), 0.004 * scale);
     for (const { sd, sdError } of results) {
       expect(Math.abs(sd[j] - scale * Math.sqrt(0.05))).toBeLessThan(4.5 * sdError[j]);
-      expect(sdError[j]).toBeLessThan(0.04 * scale);
+      // With a kurtosis of 123, a thousand independent draws would give 0.039.
+      expect(sdError[j]).toBeLessThan(0.08 * scale);
     }
+    expect(median(results.map(({ sdError }) => sdError[j]))).toBeLessThan(0.02 * scale);
   });
 
   test("a wall at −3 that the bounds do not declare", () => {
@@ -166,7 +169,7 @@ test.each([
   ["Student's t(5)", { ...student(5), log: (x) => -3 * Math.log(5 + x * x) }],
 ])("%s is left alone", (_, density) => {
   for (const result of runs(family(density, { others: 2 }).model, {}, SEEDS.slice(0, 5))) {
-    expect(result.plan.method).toBe("ubu");
+    expect(result.plan.controlVariates).not.toEqual([]);
     expect(result.plan.warnings).toEqual([]);
   }
 });

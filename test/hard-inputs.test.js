@@ -152,7 +152,7 @@ describe("users' gradients", () => {
     expect(calls).toBeLessThan(1e6);
   });
 
-  test.each(["ubu", "euler", "mala"])(
+  test.each(["ubu", "euler"])(
     "an edge that the bounds do not declare is an error with %s",
     (method) => {
       const logDensity = ([x]) => (x > -1 ? (-x * x) / 2 : -Infinity);
@@ -207,7 +207,7 @@ describe("users' gradients", () => {
       if (++calls === 60_000) throw mine;
       downhill(x, out);
     });
-    await expect(estimate(model, { seed: 1 })).rejects.toBe(mine);
+    await expect(estimate(model, { seed: 1, replicates: 5000 })).rejects.toBe(mine);
     expectAgreement(await estimate(model, { seed: 1, observable: "square" }), [1], 0.02);
   });
 });

@@ -67,12 +67,12 @@ describe.each([
 
   test("has a dash for what does not exist, and keeps its quantiles", () => {
     expect(resultRows(result, 9).slice(1)).toEqual([
-      ["v0", "0.512", "0.012", "1.23", "-12.71", "12.71"],
-      ["v1", "0.512", "0.012", "–", "-12.7", "12.7"],
-      ["v2", "–", "–", "–", "-12.7", "12.7"],
-      ["v3", "1", "0", "0", "1", "1"],
+      ["v0", "0.512", "0.012", "1.23", "-12.71", "12.71", "10000"],
+      ["v1", "0.512", "0.012", "–", "-12.7", "12.7", "–"],
+      ["v2", "–", "–", "–", "-12.7", "12.7", "–"],
+      ["v3", "1", "0", "0", "1", "1", "–"],
     ]);
-    expect(resultRows({ ...result, marginals: undefined }, 9)[3]).toEqual(["v2", ..."–––––"]);
+    expect(resultRows({ ...result, marginals: undefined }, 9)[3]).toEqual(["v2", ..."––––––"]);
     expect(legend(result)).toMatch(/too heavy/);
     expect(legend(base)).not.toMatch(/too heavy/);
   });

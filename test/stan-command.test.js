@@ -50,7 +50,7 @@ test("includes, a table in UTF-16 beside JSON, the notes and the report", async 
   const [mean, error, sd] = /^mu +(\S+) +(\S+) +(\S+)/m.exec(stdout).slice(1).map(Number);
   expectAgreement({ mean: [mean], standardError: [error + 1e-9] }, [3], 0.01);
   expect(sd).toBeCloseTo(1, 1);
-  expect(stdout).toMatch(/^zero +0 +0 +0 +0 +0$/m);
+  expect(stdout).toMatch(/^zero +0 +0 +0 +0 +0 +–$/m);
   expect(stderr).toMatch(/standard input: N is 4, the number of rows/);
   expect(stderr).toMatch(/unless --variables names them: many\./);
   expect(readFileSync(file("report.html"), "utf8")).toMatch(/<h1>main\.stan<\/h1>/);

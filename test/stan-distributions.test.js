@@ -176,10 +176,8 @@ describe("arguments that do not fit", () => {
     ["hypergeometric_lpmf", [1, 5, 6, 3], "n is 1, but must be at least N - b"],
     ["poisson_lpmf", [-1, 2], "n is -1"],
     ["poisson_rng", [1e12], "the draw is"],
-    ["lognormal_lpdf", [0, 0, 1], "y is 0, but must be above 0"],
-    ["uniform_lpdf", [3, 0, 2], "y is 3, but must be at most beta"],
+    ["lognormal_lpdf", [-1, 0, 1], "y is -1, but must be"],
     ["uniform_rng", [2, 2], "beta is 2, but must be above alpha"],
-    ["pareto_lpdf", [0.5, 1, 2], "at least y_min"],
     ["wiener_lpdf", [0.2, 1, 0.3, 0.5, 0], "y is 0.2, but must be above tau"],
     ["wiener_lpdf", [1, 1, 0.3, 0.5, 0, 0, 0.1, 0], "var_beta or a var_tau other than 0 is not"],
     ["categorical_lpmf", [3, vector([0.5, 0.5])], "y is 3, but must be from 1 to 2"],
@@ -198,6 +196,14 @@ describe("arguments that do not fit", () => {
     ["gaussian_dlm_obs_lpdf", [unit, unit, unit, unit, rows([1, 2], [2, 1]), two, unit], "W must"],
   ])("%s refuses case %#", (name, operands, message) => {
     expect(() => call(name, ...operands)).toThrow(message);
+  });
+
+  test.each([
+    ["lognormal_lpdf", [0, 0, 1]],
+    ["uniform_lpdf", [3, 0, 2]],
+    ["pareto_lpdf", [0.5, 1, 2]],
+  ])("%s is −∞ outside its support, which a mixture can use", (name, operands) => {
+    expect(call(name, ...operands)).toBe(-Infinity);
   });
 
   test("a parameter that can leave the support meets a wall", async () => {

@@ -94,7 +94,7 @@ describe("true moments", () => {
     const { table, truth } = smallRegression();
     const result = estimateSync(logisticRegression(table), {
       seed: 1,
-      replicates: 2000,
+      replicates: 4000,
       settings: { controlVariates },
     });
     expectAgreement(result, truth, controlVariates ? 0.001 : 0.003);

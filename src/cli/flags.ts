@@ -80,8 +80,17 @@ export function addRunFlags(command: Command): Command {
       "position (the default), square or squaredNorm; or several, with commas",
       toList,
     )
-    .addOption(new Option("--method <name>", "the estimator (default: ubu)").choices(METHODS))
-    .option("--replicates <n>", `stop at this count (default: ${DEFAULT_REPLICATES})`, toNumber)
+    .addOption(
+      new Option(
+        "--method <name>",
+        "the estimator (default: ubu, or mala where that fails)",
+      ).choices(METHODS),
+    )
+    .option(
+      "--replicates <n>",
+      `stop at this count (default: ${DEFAULT_REPLICATES} short ones)`,
+      toNumber,
+    )
     .option("--tolerance <error>", "stop when no standard error is above this", toNumber)
     .option("--effective-samples <n>", "stop when every value has this many", toNumber)
     .option("--time-limit <seconds>", "stop after this long", toNumber)

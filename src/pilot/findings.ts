@@ -17,7 +17,9 @@ export function methodAcross(found: Break | undefined, asked: Method | undefined
   if (!found || (asked && !usesLevels(asked))) return asked ?? "ubu";
   if (!asked) return "mala";
   const remedy =
-    found.kind === "wall" ? "Declare each edge of the density in bounds" : "Smooth the step";
+    found.kind === "wall"
+      ? "Declare each edge of the density in the parameters' bounds"
+      : "Smooth the step";
   throw new LangevinError(
     "non-finite",
     `${describeBreak(found)}, which the method "${asked}" cannot see. ${remedy}, or use the method "mala".`,

@@ -10,10 +10,13 @@ import type { Marginal } from "./result.js";
 const QUANTILES = [0.025, 0.25, 0.5, 0.75, 0.975];
 
 /**
- * The value below which a marginal has the given probability, by interpolation within a bin that
- * is exact for a Gaussian. A quantile beyond the histogram is reported as its outer edge.
+ * The value below which a marginal has the given probability, by interpolation within a bin.
+ * A quantile beyond the histogram is reported as its outer edge.
  */
-export function quantile(marginal: Pick<Marginal, "edges" | "above">, probability: number): number {
+export function quantile(
+  marginal: Pick<Marginal, "edges" | "above" | "interpolation">,
+  probability: number,
+): number {
   if (!(check.finite("probability", probability) > 0 && probability < 1)) {
     check.mustBe("probability", "between 0 and 1", probability);
   }
@@ -25,14 +28,16 @@ export function quantile(marginal: Pick<Marginal, "edges" | "above">, probabilit
   const upper = below.findIndex((chance) => chance >= probability);
   if (upper <= 0) return edges.at(upper)!;
   const chances = [below[upper - 1], probability, below[upper]];
-  const [from, wanted, to] =
-    chances[0] > 0 && chances[2] < 1 ? chances.map(normalQuantile) : chances;
+  const isProbit = marginal.interpolation === "probit" && chances[0] > 0 && chances[2] < 1;
+  const [from, wanted, to] = isProbit ? chances.map(normalQuantile) : chances;
   const share = (wanted - from) / (to - from) || 0;
   return edges[upper - 1] + share * (edges[upper] - edges[upper - 1]);
 }
 
 export function marginals(tally: Tally, plan: Plan, names: string[]): Marginal[] {
   const size = names.length;
+  // It is exact for a Gaussian. A plan of format 1 keeps the quantiles that it has always given.
+  const rule = plan.formatVersion > 1 ? ({ interpolation: "probit" } as const) : {};
   return plan.edges.map((edges, j) => {
     const binCount = edges.length + 1;
     const bins = outputRange(tally, plan, 2 * size + j * binCount, binCount);
@@ -45,7 +50,11 @@ export function marginals(tally: Tally, plan: Plan, names: string[]): Marginal[]
       probabilityError: bins.standardError,
       above,
       aboveError: tails.standardError,
-      quantiles: QUANTILES.map((p) => ({ probability: p, value: quantile({ edges, above }, p) })),
+      ...rule,
+      quantiles: QUANTILES.map((p) => ({
+        probability: p,
+        value: quantile({ edges, above, ...rule }, p),
+      })),
     };
   });
 }

@@ -49,6 +49,8 @@ export interface Marginal {
   /** Unbiased chances of lying above each edge. */
   above: number[];
   aboveError: number[];
+  /** How a quantile is placed within its bin. Without this, in proportion to the chance. */
+  interpolation?: "probit";
   /** At 2.5%, 25%, 50%, 75% and 97.5%. They are functions of `above`, so not exactly unbiased. */
   quantiles: { probability: number; value: number }[];
 }

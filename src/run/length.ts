@@ -2,7 +2,6 @@
 
 import { LIMITS } from "../limits.js";
 import type { EstimateOptions } from "../options.js";
-import { withFormat } from "../plan.js";
 import type { Job } from "./job.js";
 
 export const DEFAULT_REPLICATES = 250;
@@ -39,5 +38,5 @@ export function sizeJob(job: Job, stop: Stop): Job {
     blocksFor(stop.effectiveSamples ?? DEFAULT_SAMPLES),
   );
   const horizon = Math.min(LIMITS.blocks, plan.burnIn + Math.min(wanted, longest));
-  return { ...job, plan: withFormat({ ...plan, horizon }) };
+  return { ...job, plan: { ...plan, horizon } };
 }

@@ -27,6 +27,9 @@ export interface Descent extends Site {
 
 const MEMORY = 8;
 const FARTHEST = 1e18;
+/** Past a bound's middle U is straight, so the slope alone would let a step overshoot without limit. */
+const MOST_RISE = 1;
+const NARROWEST_GROUP = 1e-10;
 /** A scale beyond this means that the gradient does not depend on the coordinate. */
 export const FLAT_SCALE = 1e30;
 
@@ -71,15 +74,36 @@ export function* equilibrate(
   return scale;
 }
 
+/** Where a group is narrower than the rounding of its centre, the density that is computed is noise. */
+function areGroupsResolved(probe: Probe, point: Vector): boolean {
+  const count = probe.rescaledCount;
+  if (count === 0) return true;
+  const effects = probe.effects(point, count);
+  return effects
+    .subarray(count)
+    .every((spread, k) => !(spread < NARROWEST_GROUP * Math.abs(effects[k])));
+}
+
+/** Null where a descent must not go. */
+function gradientBelow(probe: Probe, point: Vector, ceiling: number): Vector | null {
+  if (!areGroupsResolved(probe, point)) return null;
+  if (ceiling === Infinity) return probe.gradient(point);
+  const found = probe.potentialAndGradient(point);
+  return found && found.potential < ceiling + 1e-12 * Math.abs(ceiling) ? found.gradient : null;
+}
+
 /** Looks along `direction` for a point where the slope has nearly gone. Null if there is none. */
 function* searchLine(probe: Probe, from: Site, direction: Vector): Work<Site | "runaway" | null> {
   const firstSlope = dot(from.gradient, direction);
   let low = { time: 0, slope: firstSlope };
   let high = { time: Infinity, slope: NaN };
   let best: Site | null = null;
+  // A user's own log density may not match the gradient, which is for a later check to say.
+  const { isUsers, isCode } = probe.traits;
+  const ceiling = isUsers && !isCode ? probe.potential(from.point) + MOST_RISE : Infinity;
   for (let time = 1, trial = 0; trial < 50; trial++) {
     const point = plus(from.point, time, direction);
-    const gradient = probe.gradient(point);
+    const gradient = gradientBelow(probe, point, ceiling);
     yield;
     const slope = gradient ? dot(gradient, direction) : NaN;
     if (slope >= 0.9 * firstSlope && slope <= -0.2 * firstSlope)

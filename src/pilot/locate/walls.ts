@@ -29,6 +29,8 @@ const PIECES = 4;
 /** A mismatch that is still above this after so many halvings is a jump. */
 const SMALLEST_JUMP = 1e-5;
 const HALVINGS = 30;
+/** Within this share of a bound's size from it, rounding turns a smooth density into a staircase. */
+const ROUNDED = 1e-7;
 
 interface Point {
   z: Vector;
@@ -48,6 +50,15 @@ export function mismatch([a, b, c]: Omit<Point, "z">[], width: number): number {
   return Math.abs(excess) - 1e-12 * (Math.abs(a.potential) + Math.abs(c.potential));
 }
 
+function isAtBound(probe: Probe, z: Vector): boolean {
+  const x = probe.userPoint(z);
+  return probe.traits.bounds.some((side) =>
+    Array.from(side).some(
+      (bound, i) => Math.abs(x[i] - bound) < ROUNDED * Math.min(Math.abs(bound), Math.abs(x[i])),
+    ),
+  );
+}
+
 /** Follows the half with the larger mismatch. That of a smooth U, or of a kink, soon vanishes. */
 function* findJump(probe: Probe, from: Vector, to: Vector): Work<Straddle | null> {
   const ray = plus(to, -1, from);
@@ -63,7 +74,7 @@ function* findJump(probe: Probe, from: Vector, to: Vector): Work<Straddle | null
     for (let halving = 0, width = 1 / PIECES; points.every((point) => point !== null); halving++) {
       if (!(mismatch(points, width) > SMALLEST_JUMP)) break;
       const [a, b, c] = points;
-      if (halving === HALVINGS) return [a.z, c.z];
+      if (halving === HALVINGS) return isAtBound(probe, a.z) ? null : [a.z, c.z];
       yield;
       const [p, q] = [visit(midway(a.z, b.z)), visit(midway(b.z, c.z))];
       width /= 2;

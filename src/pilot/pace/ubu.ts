@@ -115,6 +115,11 @@ function* attempt(
   return withLevels(probe, surveyed, increments, settings);
 }
 
+/** A funnel has them. So has a coordinate that needed a warp, which leaves its far side steep. */
+function hasCliffs({ hasFunnel, chart }: Geometry): boolean {
+  return hasFunnel || Boolean(chart.warps?.length);
+}
+
 /** Only where nobody has asked for this method or its settings, and a user's density is at hand. */
 function mayLeaveLevels({ traits }: Probe, { method, settings }: Request): boolean {
   const isFree = method === undefined && unusedSettings(settings, "mala").length === 0;
@@ -137,7 +142,7 @@ export function* tuneUbu(probe: Probe, geometry: Geometry, request: Request): Wo
   const mayLeave = mayLeaveLevels(probe, request);
   for (let count = 1; ; count++) {
     const steps = stepping(splitting, slowest, settings);
-    const isHard = steps.baseLevel! >= HARD_LEVEL || geometry.hasFunnel || count > 1;
+    const isHard = steps.baseLevel! >= HARD_LEVEL || hasCliffs(geometry) || count > 1;
     if (mayLeave && isHard) return yield* tuneHamiltonian(probe, geometry, request, splitting.step);
     const isLast = settings.baseLevel !== undefined || count === ATTEMPTS;
     let outcome: Plan | number = SHORTENING;

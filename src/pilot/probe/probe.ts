@@ -61,6 +61,11 @@ export class Probe {
     return this.station.engine;
   }
 
+  /** How many members of groups the loaded chart rescales. */
+  get rescaledCount(): number {
+    return this.engine.plan.rescaling?.[0].length ?? 0;
+  }
+
   /** The share of the budget that has gone. */
   get spentShare(): number {
     return this.gradients / this.budget.gradients;

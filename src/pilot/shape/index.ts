@@ -129,7 +129,7 @@ function shapeWarnings(probe: Probe, { sample, unsettled }: Adapted): Warning[] 
   }
   if (unsettled.length > 0) {
     const message =
-      `The pilot ran out of gradients while the width of ${listNames(unsettled)} was still changing, so ` +
+      `The pilot had to move on while the width of ${listNames(unsettled)} was still changing, so ` +
       "part of the density may not have been seen. Check that it is proper, or raise settings.pilotBudget.";
     warnings.push({ code: "unsettled", message });
   }
