@@ -111,6 +111,8 @@ function trace(program: Program, data: object, variables?: string[]): Trace {
 function checkDensity([potential, ...hits]: Real[], walls: string[]): void {
   hits.forEach((count, i) => isKnown(count) && count !== 0 && zeroEverywhere(walls[i]));
   if (!isKnown(potential) || Number.isFinite(potential)) return;
+  if (potential < 0)
+    throw new LangevinError("invalid-data", "With these data the log density is +∞ everywhere.");
   const cause = Number.isNaN(potential) ? ", as when a variable is used before it is set" : "";
   zeroEverywhere(`its logarithm is ${-potential}${cause}`);
 }
