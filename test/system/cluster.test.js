@@ -24,6 +24,8 @@ describe("checkpoints", () => {
     for (let kill = 0, random = 12345; kill < 20; kill++) {
       random = (random * 16807) % 2147483647;
       const run = start(args.with(args.indexOf(100_000), 1e9));
+      // A loaded machine may not get as far as a save in two seconds, so some runs wait for one.
+      if (kill % 10 === 5) await until(() => !["", ...states].includes(saved(file("killed.json"))));
       await sleep(100 + (random % 1700));
       run.child.kill("SIGKILL");
       expect((await run.done).code).toBeNull();
