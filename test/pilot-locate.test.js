@@ -1,0 +1,233 @@
+// The pilot's search for the mass, on densities whose modes, walls and jumps are known.
+
+import { describe, expect, test } from "vitest";
+import { methodAcross } from "../src/pilot/findings.ts";
+import { descend, equilibrate, FLAT_SCALE } from "../src/pilot/locate/descent.ts";
+import { checkGradient } from "../src/pilot/locate/gradient-check.ts";
+import { findModes } from "../src/pilot/locate/modes.ts";
+import { potentialRise } from "../src/pilot/locate/potential.ts";
+import { findBreak, mismatch, WALL_RAYS } from "../src/pilot/locate/walls.ts";
+import { finishSync } from "../src/work.ts";
+import { expectFailure } from "./support/expect.js";
+import {
+  expectNear,
+  filled,
+  independent,
+  normals,
+  probeOf,
+  standard,
+  unitFrame,
+  vector,
+} from "./support/pilot.js";
+
+const siteOf = (probe, point) => ({ point, gradient: probe.gradient(point) });
+
+/** Gaussians on the line, each as [weight, mean, sd]. */
+function mixture(...parts) {
+  const logs = (x) => parts.map(([w, mean, sd]) => Math.log(w / sd) - ((x - mean) / sd) ** 2 / 2);
+  const potential = ([x]) => {
+    const top = Math.max(...logs(x));
+    return -top - Math.log(logs(x).reduce((total, log) => total + Math.exp(log - top), 0));
+  };
+  const slopes = (x) =>
+    parts.map(([, mean, sd], k) => (Math.exp(logs(x)[k] + potential([x])) * (x - mean)) / sd ** 2);
+  return { dimension: 1, potential, gradient: ([x]) => [slopes(x).reduce((a, b) => a + b)] };
+}
+
+describe("scales", () => {
+  function scalesOf(density) {
+    const probe = probeOf(density);
+    const ones = filled(density.dimension, 1);
+    return finishSync(
+      equilibrate(
+        probe,
+        siteOf(
+          probe,
+          ones.map(() => 0),
+        ),
+        ones,
+        [ones],
+      ),
+    );
+  }
+
+  test("are a Gaussian's sds, over twelve orders of magnitude", () => {
+    const sds = [1e-6, 0.03, 1, 1e6];
+    const scales = scalesOf(independent([0, 0, 0, 0], sds));
+    expectNear(
+      scales.map((scale, i) => scale / sds[i]),
+      [1, 1, 1, 1],
+      1e-6,
+    );
+  });
+
+  test("are a Laplace density's width, at its kink", () => {
+    const [scale] = scalesOf({ dimension: 1, gradient: ([x]) => [Math.sign(x) / 50] });
+    expect(Math.abs(Math.log(scale / 50))).toBeLessThan(Math.log(2));
+  });
+
+  test("show a coordinate that the density ignores", () => {
+    const scales = scalesOf({ dimension: 2, gradient: ([x]) => [x, 0] });
+    expect(Array.from(scales, (scale) => scale > FLAT_SCALE)).toEqual([false, true]);
+  });
+});
+
+describe("descent", () => {
+  function descent(gradient, start, iterations = 200) {
+    const probe = probeOf({ dimension: start.length, gradient });
+    return finishSync(
+      descend(probe, siteOf(probe, start), filled(start.length, 1), iterations, 1e-8),
+    );
+  }
+  const rosenbrock = ([x, y]) => [2 * (x - 1) - 400 * x * (y - x * x), 200 * (y - x * x)];
+
+  test.each([
+    ["Rosenbrock's valley", rosenbrock, vector(-1.2, 1), [1, 1]],
+    ["a distant Gaussian", independent([1e6, -3], [1, 0.01]).gradient, vector(0, 0), [1e6, -3]],
+    ["a density that ends at 0", ([x]) => [x > 0 ? 5 - 1 / x : NaN], vector(30), [0.2]],
+  ])("finds the mode of %s", (_, gradient, start, mode) => {
+    const { outcome, point } = descent(gradient, start);
+    expect(outcome).toBe("converged");
+    mode.forEach((value, i) => expect(point[i]).toBeCloseTo(value, 6));
+  });
+
+  test("tells when it ran out of iterations, and when U falls without end", () => {
+    expect(descent(rosenbrock, vector(-1.2, 1), 3).outcome).toBe("unfinished");
+    expect(descent(() => [1], vector(0)).outcome).toBe("runaway");
+  });
+});
+
+describe("a rise of U", () => {
+  const density = mixture([0.2, -3, 0.3], [0.8, 4, 0.5]);
+  const truth = Math.log(0.2 / 0.3) - Math.log(0.8 / 0.5);
+  const rise = (given) => finishSync(potentialRise(probeOf(given), vector(-3), vector(4)));
+
+  test("is exact from a log density, and within a nat from the gradient across a barrier", () => {
+    expectNear(rise(density), truth);
+    expectNear(rise({ ...density, potential: undefined }), truth, 1);
+  });
+
+  test("is NaN where the gradient fails on the way", () => {
+    expect(rise({ dimension: 1, gradient: ([x]) => [Math.abs(x) < 2 ? NaN : x] })).toBeNaN();
+  });
+});
+
+describe("modes", () => {
+  const search = (density) =>
+    finishSync(findModes(probeOf(density), filled(density.dimension, 0), false));
+
+  test("a Gaussian has one, with its mean and sds", () => {
+    const { modes, strays } = search(independent([40, -2], [5, 0.01]));
+    expect([modes.length, strays.length]).toEqual([1, 0]);
+    const [{ point, scale }] = modes;
+    expectNear([(point[0] - 40) / 5, (point[1] + 2) / 0.01], [0, 0], 0.1);
+    expectNear([scale[0] / 5, scale[1] / 0.01], [1, 1], 0.1);
+  });
+
+  test("two are ranked by mass, not by height", () => {
+    // Their basins meet near the origin, so the first pair of scouts has one in each.
+    const { modes } = search(mixture([0.3, -1, 0.1], [0.7, 5, 0.5]));
+    expectNear(
+      modes.map(({ point }) => point),
+      [5, -1],
+      0.01,
+    );
+    expectNear(
+      modes.map(({ logMass }) => logMass),
+      [0, Math.log(0.3 / 0.7)],
+      0.3,
+    );
+  });
+
+  test("one with no mass to speak of is dropped", () => {
+    const { modes } = search(mixture([1e-12, -1, 1], [1, 25, 1]));
+    expectNear(
+      modes.map(({ point }) => point),
+      [25],
+      0.01,
+    );
+  });
+
+  test("starts from which U falls without end are kept as strays", () => {
+    expect(search({ dimension: 1, gradient: () => [1] }).strays).toHaveLength(2);
+  });
+
+  test("a flat coordinate is refused by name", () =>
+    expectFailure(
+      () => search({ dimension: 2, gradient: ([x]) => [x, 0], names: ["used", "idle"] }),
+      "improper-density",
+      /flat in coordinate idle \(index 1\)/,
+    ));
+});
+
+describe("the gradient check", () => {
+  const density = { ...independent([0, 1], [1e-4, 100]), names: ["a", "b"] };
+  function checkWith(factor) {
+    const gradient = (x) => density.gradient(x).map((slope, i) => (i ? factor * slope : slope));
+    finishSync(
+      checkGradient(probeOf({ ...density, gradient }), vector(1e-4, 150), vector(1e-4, 100)),
+    );
+  }
+
+  test("passes a right gradient", () => expect(() => checkWith(1)).not.toThrow());
+
+  test.each([
+    [1.02, /coordinate b \(index 1\).*Check each term/],
+    [-1, /coordinate b \(index 1\).*wrong sign/],
+  ])("refuses one that is %s times too large", (factor, pattern) =>
+    expectFailure(() => checkWith(factor), "gradient-mismatch", pattern),
+  );
+});
+
+describe("walls and jumps", () => {
+  test("a mismatch is nothing for a quartic, and a jump's height otherwise", () => {
+    const points = (jump) =>
+      [1, 1.25, 1.5].map((t) => ({ potential: t ** 4 + (t > 1.4 ? jump : 0), slope: 4 * t ** 3 }));
+    expect(mismatch(points(0), 0.5)).toBeLessThanOrEqual(0);
+    expectNear(
+      [0.3, -0.3].map((jump) => mismatch(points(jump), 0.5)),
+      [0.3, 0.3],
+      1e-9,
+    );
+  });
+
+  /** A standard Gaussian in a, b and c, with a term in b added to U. */
+  function breakWith(term, slope = () => 0) {
+    const probe = probeOf({
+      dimension: 3,
+      names: ["a", "b", "c"],
+      potential: (x) => standard(3).potential(x) + term(x[1]),
+      gradient: ([a, b, c]) => [a, b + slope(b), c],
+    });
+    const draw = normals(1);
+    const draws = Array.from({ length: WALL_RAYS }, () => draw(3));
+    return finishSync(findBreak(probe, unitFrame(3), draws));
+  }
+
+  test.each([
+    ["wall", 1.5, Infinity],
+    ["wall", 4, Infinity],
+    ["jump", 0.7, 2],
+    ["jump", 0.7, -0.01],
+  ])("a %s at b = %s, of height %s, is found there", (kind, place, height) => {
+    const found = breakWith((b) => (b > place ? height : 0));
+    expect(found.kind).toBe(kind);
+    expect(found.where).toMatch(/^in coordinate b \(index 1\)/);
+    expect(Number(/x = \[\S+, (\S+),/.exec(found.where)[1])).toBeCloseTo(place, 3);
+  });
+
+  test.each([
+    ["a ripple", (b) => Math.sin(5 * b), (b) => 5 * Math.cos(5 * b)],
+    ["a kink", (b) => 3 * Math.abs(b - 0.3), (b) => 3 * Math.sign(b - 0.3)],
+    ["a wall 9 sds away", (b) => (b > 9 ? Infinity : 0), undefined],
+    ["a wall behind a cliff", (b) => (b > 2 ? Infinity : b ** 10), (b) => 10 * b ** 9],
+  ])("%s is no break", (_, term, slope) => expect(breakWith(term, slope)).toBeNull());
+
+  test("only the default method gives way to MALA at a break", async () => {
+    const wall = { kind: "wall", where: "at b = 1" };
+    expect(methodAcross(undefined, undefined)).toBe("ubu");
+    expect(methodAcross(wall, undefined)).toBe("mala");
+    expect(methodAcross(wall, "random-walk")).toBe("random-walk");
+    await expectFailure(() => methodAcross(wall, "ubu"), "non-finite", /drops to zero at b = 1/);
+  });
+});
