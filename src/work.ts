@@ -20,7 +20,7 @@ export function secondsSince(time: number): number {
 export function abortError(): LangevinError {
   return new LangevinError(
     "aborted",
-    "The run was aborted before two replicates had finished, so there is no error bar to give. " +
+    "The run was aborted in its pilot, or before two replicates had finished, so there is no error bar to give. " +
       "Let it run for longer.",
   );
 }

@@ -300,3 +300,16 @@ test("a Gaussian in 400 dimensions, 200 times wider along no axis", () => {
   result.sd.forEach((each, i) => expect(each / sd[i]).toBeCloseTo(1, 1));
   expect(price(result)).toBeLessThan(30);
 });
+
+test("a narrow mode beside a wide one is found on every seed", async () => {
+  const parts = (x) => [1.5 * Math.exp(-12.5 * (x + 4) ** 2), 0.7 * Math.exp(-((x - 6) ** 2) / 2)];
+  const { model } = family({
+    slope(x) {
+      const [narrow, wide] = parts(x);
+      return (narrow * -25 * (x + 4) + wide * (6 - x)) / (narrow + wide);
+    },
+  });
+  const settings = { maxBlocks: 100 };
+  for (const seed of SEEDS)
+    await expectFailure(() => estimateSync(model, { seed, settings }), "multiple-modes", /-4/);
+});

@@ -2,7 +2,7 @@
 
 import { doubleWell, estimateSync, logisticRegression, type Result } from "../../src/index.js";
 import { median, printTable } from "../measure.js";
-import { syntheticTable } from "../tables.js";
+import { measuredTable } from "../tables.js";
 
 const SEEDS = [1, 2, 3, 4, 5];
 
@@ -12,7 +12,7 @@ function relativeCost({ cost }: Result): number {
 
 export function pilot(): void {
   const well = doubleWell({ dimension: 100 });
-  const table = logisticRegression(syntheticTable(50_000, 10));
+  const table = logisticRegression(measuredTable(50_000, 10));
   const typical = (model: typeof well, of: (result: Result) => number) =>
     median(SEEDS.map((seed) => of(estimateSync(model, { seed, marginals: true }))));
   printTable("The pilot, median of five seeds", [

@@ -34,6 +34,9 @@ const LARGE_STAGES = [8, 16, 32];
 /** Scouts start this many units from the first point, and then so many widths from the best mode. */
 const NEAR = [1, 2];
 const FAR = [10, 100];
+/** In so few dimensions a scout can hit a narrow basin, so more go out, to fill the gaps. */
+const FEW_DIMENSIONS = 4;
+const LADDER = [5, 6.7, 9, 12, 16, 22, 30];
 /** A mode this many nats lighter than the best is dropped, with more allowed in many dimensions. */
 const NEGLIGIBLE_MASS = 15;
 /** A later stage replaces an earlier unless it is lighter by this much. */
@@ -133,10 +136,10 @@ class Scouts {
   }
 
   /** Sends two scouts, either side of `centre`. A bounded coordinate is kept off its bounds. */
-  *sendPair(centre: Vector, radius: Vector, guess: Vector): Work<void> {
+  *sendPair(centre: Vector, radius: Vector, guess: Vector, scatter = 0.5): Work<void> {
     const { bounds } = this.probe.traits;
     const offset = this.probe.normals(1)[0].map((g, i) => {
-      const reach = radius[i] * (Math.sign(g) * 0.5 + clamp(g, -1, 1) / 2);
+      const reach = radius[i] * (Math.sign(g) * (1 - scatter) + clamp(g, -1, 1) * scatter);
       const isBounded = bounds.some((side) => Number.isFinite(side[i]));
       return isBounded ? clamp(reach, -FARTHEST_BOUNDED, FARTHEST_BOUNDED) : reach;
     });
@@ -178,11 +181,14 @@ export function* findModes(probe: Probe, initial: Vector, hasGroups: boolean): W
   // Far scouts may run off along an overflow, so only the near ones count.
   const strays = scouts.strays.slice(0, 2).map(({ point }) => point);
   const [{ point, scale }] = yield* scouts.ranked();
-  for (const radius of isThorough && !hasGroups && strays.length === 0 ? FAR : []) {
+  const looksFar = isThorough && !hasGroups && strays.length === 0;
+  for (const radius of looksFar ? FAR : []) {
     yield* scouts.sendPair(point, scaled(radius, scale), scale);
     // A wide mode has had such distances covered by the line above.
     if (largest(scale) < FAR[0]) yield* scouts.sendPair(point, scaled(3 * radius, ones), scale);
   }
+  for (const radius of looksFar && dimension <= FEW_DIMENSIONS ? LADDER : [])
+    yield* scouts.sendPair(point, scaled(radius, scale), scale, 0);
   const [best, ...others] = yield* scouts.ranked();
   const modes = [best];
   for (const mode of others) {

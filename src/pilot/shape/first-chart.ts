@@ -40,7 +40,7 @@ const NARROWING = 0.3;
 /** With too many dimensions to fit a full matrix, chains have less to add to a log-concave density's. */
 const LENIENCY = 4;
 /** Rescaled groups look Gaussian near the mode, and hide a skewed width in the tails. */
-const GOOD_GROUPS_REMAINDER = 0.01;
+const GOOD_GROUPS_REMAINDER = 0.03;
 
 export function isGoodEnough({ variances }: Remainder, isLogConcave: boolean): boolean {
   const factor = isLogConcave && variances.length > FITTED_DIMENSION ? LENIENCY : 1;
@@ -124,7 +124,7 @@ export function* firstChart(probe: Probe, located: Located, settings: Settings):
     isGoodEnough(remainder, traits.isLogConcave) &&
     places.length === 1 &&
     warps.length === 0 &&
-    (!rescaling?.precisions.length || mean(remainder.variances) < GOOD_GROUPS_REMAINDER);
+    (!rescaling?.precisions.length || largest(remainder.variances) < GOOD_GROUPS_REMAINDER);
   if (isGood)
     state.frame = { ...state.frame, centre: toModel(state.frame, scaled(-1, remainder!.mean)) };
   const chains = Math.max(places.length, dimension > LARGE_DIMENSION ? 2 : 4);
