@@ -59,7 +59,7 @@ export class Plan {
   edges: Field;
   /** s of the splitting with an exact flow, or −1 for UBU. */
   spring: f64;
-  /** Whether the base level may use a model's rough gradient. */
+  /** Whether the first levels use a model's rough gradient. */
   singlePrecision: bool;
   lowRank: Field;
   warps: Field;

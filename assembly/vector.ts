@@ -87,11 +87,33 @@ export function squaredNorm(a: usize, size: i32): f64 {
   return laneSum(f64x2.add(f64x2.add(sum0, sum1), f64x2.add(sum2, sum3)));
 }
 
+/** |a − factor b|². Reads the padding of both vectors. */
+export function squaredDistance(a: usize, factor: f64, b: usize, size: i32): f64 {
+  const end = address(a, size);
+  const factors = f64x2.splat(-factor);
+  let sum0 = f64x2.splat(0);
+  let sum1 = sum0;
+  let sum2 = sum0;
+  let sum3 = sum0;
+  do {
+    sum0 = addSquare(sum0, addProduct(v128.load(a), factors, v128.load(b)));
+    sum1 = addSquare(sum1, addProduct(v128.load(a, 16), factors, v128.load(b, 16)));
+    sum2 = addSquare(sum2, addProduct(v128.load(a, 32), factors, v128.load(b, 32)));
+    sum3 = addSquare(sum3, addProduct(v128.load(a, 48), factors, v128.load(b, 48)));
+    a += 64;
+    b += 64;
+  } while (a < end);
+  return laneSum(f64x2.add(f64x2.add(sum0, sum1), f64x2.add(sum2, sum3)));
+}
+
+/** The factor, at most 1, that brings a norm with this square down to `limit`. */
+export function factorToLimit(square: f64, limit: f64): f64 {
+  return square > limit * limit ? limit / sqrt(square) : 1;
+}
+
 /** The factor, at most 1, that brings a vector's norm down to `limit`. */
 export function clipFactor(a: usize, limit: f64, size: i32): f64 {
-  if (limit == Infinity) return 1;
-  const square = squaredNorm(a, size);
-  return square > limit * limit ? limit / sqrt(square) : 1;
+  return limit == Infinity ? 1 : factorToLimit(squaredNorm(a, size), limit);
 }
 
 /** out = factor a */
@@ -126,14 +148,33 @@ export function multiply(out: usize, a: usize, b: usize, size: i32): void {
   } while (at < end);
 }
 
-/** out = a + b c, entry by entry */
-export function addProducts(out: usize, a: usize, b: usize, c: usize, size: i32): void {
-  const end = laneBytes(size);
-  let at: usize = 0;
+/** out = a b, entry by entry. Reads and writes the padding. */
+export function multiplyPadded(out: usize, a: usize, b: usize, size: i32): void {
+  const end = address(out, size);
   do {
-    v128.store(out + at, addProduct(v128.load(a + at), v128.load(b + at), v128.load(c + at)));
-    at += 16;
-  } while (at < end);
+    v128.store(out, f64x2.mul(v128.load(a), v128.load(b)));
+    v128.store(out, f64x2.mul(v128.load(a, 16), v128.load(b, 16)), 16);
+    v128.store(out, f64x2.mul(v128.load(a, 32), v128.load(b, 32)), 32);
+    v128.store(out, f64x2.mul(v128.load(a, 48), v128.load(b, 48)), 48);
+    out += 64;
+    a += 64;
+    b += 64;
+  } while (out < end);
+}
+
+/** out = a + b c, entry by entry. Reads and writes the padding. */
+export function addProducts(out: usize, a: usize, b: usize, c: usize, size: i32): void {
+  const end = address(out, size);
+  do {
+    v128.store(out, addProduct(v128.load(a), v128.load(b), v128.load(c)));
+    v128.store(out, addProduct(v128.load(a, 16), v128.load(b, 16), v128.load(c, 16)), 16);
+    v128.store(out, addProduct(v128.load(a, 32), v128.load(b, 32), v128.load(c, 32)), 32);
+    v128.store(out, addProduct(v128.load(a, 48), v128.load(b, 48), v128.load(c, 48)), 48);
+    out += 64;
+    a += 64;
+    b += 64;
+    c += 64;
+  } while (out < end);
 }
 
 /** The index of the first entry that is NaN or infinite, or -1. */

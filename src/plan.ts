@@ -73,7 +73,7 @@ export interface Plan extends Dynamics {
   mergeRows?: boolean;
   /** s: "ubu" then runs kick, exact flow in the well s|z|²/2, kick. */
   spring?: number;
-  /** Whether the base level takes a regression's gradient in single precision. */
+  /** Whether the base level and the next two take a regression's gradient in single precision. */
   singlePrecision?: boolean;
   /** A is the scale after these stretches. A row is a factor, and then its unit direction. */
   lowRank?: number[][];

@@ -18,15 +18,10 @@ export function reflectionFactor(along: f64, squaredGap: f64): f64 {
   return (-2 * along) / squaredGap;
 }
 
-/** follower += factor (leader − follower) */
-function moveAlongGap(follower: usize, leader: usize, factor: f64, end: usize): void {
-  const factors = f64x2.splat(factor);
-  let at: usize = 0;
-  do {
-    const own = v128.load(follower + at);
-    v128.store(follower + at, addProduct(own, factors, f64x2.sub(v128.load(leader + at), own)));
-    at += 16;
-  } while (at < end);
+/** follower += factor (leader − follower), in one pair of lanes. */
+function moveAlongGap(follower: usize, leader: usize, factors: v128): void {
+  const own = v128.load(follower);
+  v128.store(follower, addProduct(own, factors, f64x2.sub(v128.load(leader), own)));
 }
 
 /**
@@ -34,8 +29,10 @@ function moveAlongGap(follower: usize, leader: usize, factor: f64, end: usize): 
  * still the gap between their means, and reflecting the noise only rescales that gap.
  */
 export function reflectLastMove(pair: Pair, move: RandomMove, logUniform: f64, size: i32): void {
-  const leader = pair.leader;
-  const follower = pair.follower;
+  const x = pair.leader.position;
+  const v = pair.leader.velocity;
+  const otherX = pair.follower.position;
+  const otherV = pair.follower.velocity;
   const end = laneBytes(size);
   const perVelocity = f64x2.splat(1 / move.velocityNoise);
   const perPosition = f64x2.splat(1 / move.positionNoise);
@@ -45,14 +42,8 @@ export function reflectLastMove(pair: Pair, move: RandomMove, logUniform: f64, s
   let squaredLanes = alongLanes;
   let at: usize = 0;
   do {
-    const velocityGap = f64x2.sub(
-      v128.load(leader.velocity + at),
-      v128.load(follower.velocity + at),
-    );
-    const positionGap = f64x2.sub(
-      v128.load(leader.position + at),
-      v128.load(follower.position + at),
-    );
+    const velocityGap = f64x2.sub(v128.load(v + at), v128.load(otherV + at));
+    const positionGap = f64x2.sub(v128.load(x + at), v128.load(otherX + at));
     const first = f64x2.mul(velocityGap, perVelocity);
     const second = f64x2.mul(addProduct(positionGap, cross, first), perPosition);
     const along = f64x2.mul(first, v128.load(noise + at));
@@ -66,8 +57,12 @@ export function reflectLastMove(pair: Pair, move: RandomMove, logUniform: f64, s
   if (meets(along, squaredGap, logUniform)) {
     pair.apart = false;
   } else {
-    const factor = reflectionFactor(along, squaredGap);
-    moveAlongGap(follower.position, leader.position, factor, end);
-    moveAlongGap(follower.velocity, leader.velocity, factor, end);
+    const factors = f64x2.splat(reflectionFactor(along, squaredGap));
+    at = 0;
+    do {
+      moveAlongGap(otherX + at, x + at, factors);
+      moveAlongGap(otherV + at, v + at, factors);
+      at += 16;
+    } while (at < end);
   }
 }

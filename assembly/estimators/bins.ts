@@ -10,3 +10,10 @@ export function binOf(value: f64, edges: usize, count: i32): i32 {
   }
   return bin + i32(entry(edges, bin) < value);
 }
+
+/** The same, and sooner if it is `guess`. */
+export function binNear(guess: i32, value: f64, edges: usize, count: i32): i32 {
+  const isAbove = guess == 0 || entry(edges, guess - 1) < value;
+  const isBelow = guess == count || value <= entry(edges, guess);
+  return isAbove && isBelow ? guess : binOf(value, edges, count);
+}

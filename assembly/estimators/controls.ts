@@ -23,6 +23,7 @@ export class Controls {
     private plan: Plan,
     private size: i32,
     edgeCount: i32,
+    latestBins: usize,
   ) {
     const linear = plan.controlVariates;
     this.isUsed = linear.length + plan.secondOrder.length + plan.marginalControls.length > 0;
@@ -30,7 +31,8 @@ export class Controls {
       this.matrix = new Matrix(linear.values, size, plan.dimension, plan.dimension, 1);
     if (plan.secondOrder.length)
       this.secondOrder = new SecondOrder(plan.secondOrder, size, plan.dimension);
-    if (plan.marginalControls.length) this.marginals = new MarginalControls(plan, edgeCount);
+    if (plan.marginalControls.length)
+      this.marginals = new MarginalControls(plan, edgeCount, latestBins);
   }
 
   allocateSums(): ControlSums {

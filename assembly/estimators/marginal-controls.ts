@@ -22,7 +22,7 @@ import {
   laneBytes,
   setEntry,
 } from "../vector";
-import { binOf } from "./bins";
+import { binNear } from "./bins";
 
 const ROOT_TWO_PI: f64 = 2.5066282746310002;
 /** An edge further out than this gets no control variate, so the ratios need not go much further. */
@@ -69,6 +69,8 @@ export class MarginalControls {
   constructor(
     private plan: Plan,
     private edgeCount: i32,
+    /** The bins in which the observer has just put the values. A y is nearly always in the same. */
+    private latestBins: usize,
   ) {
     const rows = plan.marginalControls;
     const width = Head.Length + plan.dimension + edgeCount;
@@ -147,7 +149,10 @@ export class MarginalControls {
     }
     const edgeCount = this.edgeCount;
     for (let row = 0; row < this.count; row++) {
-      const bin = row * (edgeCount + 1) + binOf(entry(this.y, row), this.edgesOf(row), edgeCount);
+      const value = <i32>this.rows.at(row * this.width + Head.Value);
+      const guess = load<i32>(address(this.latestBins, value));
+      const own = binNear(guess, entry(this.y, row), this.edgesOf(row), edgeCount);
+      const bin = row * (edgeCount + 1) + own;
       addToEntry(bins, PER_BIN * bin, weight);
       addToEntry(bins, PER_BIN * bin + 1, entry(this.below, row));
       addToEntry(bins, PER_BIN * bin + 2, entry(this.above, row));

@@ -14,6 +14,7 @@ import {
   entry,
   firstNonFinite,
   laneBytes,
+  laneSum,
   multiply,
   scale,
   setEntry,
@@ -59,6 +60,10 @@ export class Observer {
   private edgeCount: i32 = 0;
   private values: usize = 0;
   private hostPoint: usize = 0;
+  /** Whether φ is the user's coordinates alone, which then need no copy. */
+  private isPosition: bool = false;
+  /** The bin of each value at the latest `add`, as i32. */
+  private latestBins: usize = 0;
 
   constructor(
     private plan: Plan,
@@ -73,8 +78,11 @@ export class Observer {
     this.outputCount = 2 * size + this.binCount + plan.edges.length;
     this.values = allocateVector(size);
     this.hostPoint = allocateVector(target.userSize);
+    this.isPosition =
+      plan.observables.length == 1 && <i32>plan.observables.at(0) == Observable.Position;
+    this.latestBins = allocateVector(size);
     this.centres = plan.observableCentres.toVector(size);
-    this.controls = new Controls(plan, size, this.edgeCount);
+    this.controls = new Controls(plan, size, this.edgeCount, this.latestBins);
   }
 
   /** φ at z, valid until the next call. */
@@ -120,28 +128,33 @@ export class Observer {
   }
 
   add(sums: Sums, weight: f64, z: usize): void {
-    const values = this.evaluate(z);
+    const values = this.isPosition ? this.target.toUser(z) : this.evaluate(z);
     const centres = this.centres;
     const first = sums.first;
     const second = sums.second;
     const weights = f64x2.splat(weight);
     const end = laneBytes(this.size);
+    let total = f64x2.splat(0);
     let at: usize = 0;
     do {
       const deviation = f64x2.sub(v128.load(values + at), v128.load(centres + at));
       const weighted = f64x2.mul(weights, deviation);
       v128.store(first + at, f64x2.add(v128.load(first + at), weighted));
       v128.store(second + at, addProduct(v128.load(second + at), weighted, deviation));
+      total = f64x2.add(total, deviation);
       at += 16;
     } while (at < end);
-    if (this.edgeCount) this.countBins(sums.bins, weight);
+    if (this.edgeCount) this.countBins(sums.bins, weight, values);
+    // Only a value that is not finite needs the checks in `evaluate`.
+    if (this.isPosition && !isFinite(laneSum(total))) this.evaluate(z);
   }
 
-  private countBins(bins: usize, weight: f64): void {
+  private countBins(bins: usize, weight: f64, values: usize): void {
     const edgeCount = this.edgeCount;
     for (let j = 0; j < this.size; j++) {
       const edges = address(this.plan.edges.values, j * edgeCount);
-      const bin = binOf(entry(this.values, j), edges, edgeCount);
+      const bin = binOf(entry(values, j), edges, edgeCount);
+      store<i32>(address(this.latestBins, j), bin);
       addToEntry(bins, j * (edgeCount + 1) + bin, weight);
     }
   }

@@ -21,10 +21,10 @@ export abstract class Integrator {
   /** The last move of the latest block at each level, which the coupling revisits. */
   fine: RandomMove = new RandomMove();
   coarse: RandomMove = new RandomMove();
+  fineClip: f64 = 0;
   protected dimension: i32;
   /** Fine steps in a block. */
   protected steps: i64 = 0;
-  protected fineClip: f64 = 0;
   protected gradient: usize;
   /** Room for one draw of noise at the coarse level. */
   protected coarseNoise: usize;
@@ -56,8 +56,9 @@ export abstract class Integrator {
 
   abstract runTwoLevels(fine: Pair, coarse: Pair): void;
 
-  /** What the control variates take for a chain's `gradient`. It must tend to that with the level. */
+  /** What the control variates take for ∇U at a chain's position. It must tend to that with the level. */
   controlGradient(chain: Chain): usize {
+    this.target.gradientOf(chain.gradient, chain);
     return chain.gradient;
   }
 

@@ -8,7 +8,7 @@ import { Chain, Pair } from "../kernels/chain";
 import { Target } from "../models/target";
 import { Plan } from "../plan";
 import { Noise } from "../random/noise";
-import { addScaled, clipFactor, laneBytes, scale } from "../vector";
+import { addScaled, factorToLimit, laneBytes, scale, squaredDistance } from "../vector";
 import { Integrator } from "./integrator";
 import { SpringFlow } from "./spring-flow";
 
@@ -45,41 +45,49 @@ export class KickFlowKick extends Integrator {
       memory.copy(this.coarseNoise, this.flow.noise, 2 * laneBytes(this.dimension));
       this.fineStep(fine);
       this.coarseFlow.join(this.flow);
-      this.step(coarse, this.coarseFlow, 2 * this.stepSize, 0.5 * this.fineClip);
+      this.step(coarse, this.coarseFlow, 2 * this.stepSize);
     } while (--left);
   }
 
   /** A long step can overshoot a cliff, where the whole gradient would swamp the estimate. */
   controlGradient(chain: Chain): usize {
-    const remainder = this.remainderOf(chain);
-    const clip = NativeMath.scalbn(this.plan.clip, chain.level - this.plan.baseLevel);
-    const factor = clipFactor(remainder, clip, this.dimension);
+    this.findForce(chain);
+    const factor = chain.clipFactor;
     if (factor == 1) return chain.gradient;
-    scale(remainder, factor, remainder, this.dimension);
-    addScaled(remainder, remainder, this.plan.spring, chain.position, this.dimension);
-    return remainder;
+    const clipped = this.gradient;
+    scale(clipped, factor, chain.gradient, this.dimension);
+    addScaled(clipped, clipped, (1 - factor) * this.plan.spring, chain.position, this.dimension);
+    return clipped;
   }
 
-  @inline private remainderOf(chain: Chain): usize {
-    addScaled(this.gradient, chain.gradient, -this.plan.spring, chain.position, this.dimension);
-    return this.gradient;
+  /** The control variates at a block's end and the next block's opening kick share this. */
+  @inline private findForce(chain: Chain): void {
+    if (chain.hasGradient) return;
+    this.target.gradientOf(chain.gradient, chain);
+    const square = squaredDistance(
+      chain.gradient,
+      this.plan.spring,
+      chain.position,
+      this.dimension,
+    );
+    chain.clipFactor = factorToLimit(square, chain.clip);
+    chain.hasGradient = true;
   }
 
   @inline private fineStep(pair: Pair): void {
     this.flow.noise = this.noise.next();
-    this.step(pair, this.flow, this.stepSize, this.fineClip);
+    this.step(pair, this.flow, this.stepSize);
   }
 
-  private step(pair: Pair, flow: SpringFlow, stepSize: f64, clip: f64): void {
-    this.move(pair.leader, flow, stepSize, clip);
-    if (pair.apart) this.move(pair.follower, flow, stepSize, clip);
+  @inline private step(pair: Pair, flow: SpringFlow, stepSize: f64): void {
+    this.move(pair.leader, flow, stepSize);
+    if (pair.apart) this.move(pair.follower, flow, stepSize);
   }
 
-  private move(chain: Chain, flow: SpringFlow, stepSize: f64, clip: f64): void {
-    if (!chain.hasGradient) this.target.gradientOf(chain.gradient, chain);
-    const remainder = this.remainderOf(chain);
+  private move(chain: Chain, flow: SpringFlow, stepSize: f64): void {
+    this.findForce(chain);
     const impulse = chain.hasMoved ? stepSize : 0.5 * stepSize;
-    flow.apply(chain, impulse * clipFactor(remainder, clip, this.dimension), remainder);
+    flow.apply(chain, impulse * chain.clipFactor, chain.gradient);
     chain.hasMoved = true;
     chain.hasGradient = false;
   }

@@ -92,12 +92,14 @@ export class SpringFlow extends RandomMove {
     this.setMatrix(xx * xx + xv * vx, xv * (xx + vv), vx * (xx + vv), vx * xv + vv * vv);
   }
 
-  /** v −= impulse × force, and then the flow on this move's noise. */
-  apply(chain: Chain, impulse: f64, force: usize): void {
+  /** v −= impulse × (gradient − s x), and then the flow on this move's noise. */
+  apply(chain: Chain, impulse: f64, gradient: usize): void {
+    // The kick's part in x is linear, so it goes into the first column of M.
+    const pull = impulse * this.spring;
     const kick = f64x2.splat(-impulse);
-    const xx = f64x2.splat(this.xx);
+    const xx = f64x2.splat(this.xx + pull * this.xv);
     const xv = f64x2.splat(this.xv);
-    const vx = f64x2.splat(this.vx);
+    const vx = f64x2.splat(this.vx + pull * this.vv);
     const vv = f64x2.splat(this.vv);
     const velocityNoise = f64x2.splat(this.velocityNoise);
     const crossNoise = f64x2.splat(this.crossNoise);
@@ -110,7 +112,7 @@ export class SpringFlow extends RandomMove {
     let at: usize = 0;
     do {
       const x = v128.load(position + at);
-      const v = addProduct(v128.load(velocity + at), kick, v128.load(force + at));
+      const v = addProduct(v128.load(velocity + at), kick, v128.load(gradient + at));
       const g = v128.load(first + at);
       const shift = addProduct(f64x2.mul(crossNoise, g), positionNoise, v128.load(second + at));
       v128.store(position + at, f64x2.add(addProduct(f64x2.mul(xx, x), xv, v), shift));

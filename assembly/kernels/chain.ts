@@ -12,9 +12,11 @@ export class Chain {
   /** Whether a Langevin chain's `gradient` is that at its position, and whether it has had a kick. */
   hasGradient: bool = false;
   hasMoved: bool = false;
-  /** Whether it is at the base level, where a rough gradient may serve. */
+  /** Whether its level takes a rough gradient. */
   isRough: bool = false;
-  level: i32 = 0;
+  /** The clip of its level, and the factor by which that shrinks the force that `gradient` gives. */
+  clip: f64 = Infinity;
+  clipFactor: f64 = 1;
 
   constructor(private dimension: i32) {
     this.position = allocateVector(dimension);

@@ -12,6 +12,12 @@ import { copy } from "../vector";
 import { Chain, Pair } from "./chain";
 import { Kernel } from "./kernel";
 
+/**
+ * The levels that take a rough gradient, from the base up. The increment above them corrects it.
+ * The first increments cost more than the base level, so it alone would save little.
+ */
+const ROUGH_LEVELS = 3;
+
 export class LangevinKernel extends Kernel {
   constructor(
     private integrator: Integrator,
@@ -31,8 +37,8 @@ export class LangevinKernel extends Kernel {
   advance(fine: Pair, coarse: Pair | null, level: i32): void {
     const integrator = this.integrator;
     integrator.setLevel(level);
-    this.prepare(fine, level);
-    if (coarse) this.prepare(coarse, level - 1);
+    this.prepare(fine, level, integrator.fineClip);
+    if (coarse) this.prepare(coarse, level - 1, 0.5 * integrator.fineClip);
     if (coarse) integrator.runTwoLevels(fine, coarse);
     else integrator.run(fine);
 
@@ -46,18 +52,15 @@ export class LangevinKernel extends Kernel {
     if (coarse && coarse.apart) reflectLastMove(coarse, integrator.coarse, logUniform, dimension);
   }
 
-  @inline private prepare(pair: Pair, level: i32): void {
-    const isRough = this.plan.singlePrecision && level == this.plan.baseLevel;
+  @inline private prepare(pair: Pair, level: i32, clip: f64): void {
+    const isRough = this.plan.singlePrecision && level < this.plan.baseLevel + ROUGH_LEVELS;
     pair.leader.isRough = isRough;
     pair.follower.isRough = isRough;
-    pair.leader.level = level;
-    pair.follower.level = level;
+    pair.leader.clip = clip;
+    pair.follower.clip = clip;
   }
 
-  /** A splitting that opens its block with a kick takes this gradient over. */
   gradientAt(chain: Chain): usize {
-    this.target.gradientOf(chain.gradient, chain);
-    chain.hasGradient = true;
     return this.integrator.controlGradient(chain);
   }
 }

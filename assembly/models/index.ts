@@ -39,5 +39,6 @@ export function createPreconditioner(plan: Plan): Preconditioner {
 export function createTarget(model: Model, plan: Plan, map: Preconditioner): Target {
   if (plan.isRescaled) model = new Rescaled(model, model.rescaling(), plan.rescaling);
   if (plan.warps.length) model = new Warped(model, plan.warps);
+  if (plan.singlePrecision) model.prepareRoughGradient();
   return new Target(model, map);
 }

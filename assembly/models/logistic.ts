@@ -20,6 +20,7 @@ import {
 } from "../vector";
 import { Model } from "./model";
 import { Preconditioner } from "./preconditioner";
+import { RoughLogistic } from "./rough-logistic";
 import { sigmoidInPlace, softplusSum, weightedSoftplusSum } from "./sigmoid";
 
 /** Rows in a panel. A panel is stored column by column, and the last is padded with zeros. */
@@ -44,6 +45,7 @@ export class Logistic extends Model {
   private priorOffset: usize;
   private priorPrecision: Matrix | null = null;
   private scratch: usize;
+  private rough: RoughLogistic | null = null;
 
   constructor(dimension: i32, data: RecordReader, preconditioner: Preconditioner) {
     super(dimension);
@@ -73,6 +75,11 @@ export class Logistic extends Model {
     return preconditioner.isIdentity ? 0 : dot(this.scratch, preconditioner.centre, this.dimension);
   }
 
+  /** The first entry of a folded row. The others follow it PANEL apart. */
+  private rowAt(i: i32): usize {
+    return address(this.panels, (i & -PANEL) * this.dimension + (i & (PANEL - 1)));
+  }
+
   private foldRows(x: Field, y: Field, preconditioner: Preconditioner): void {
     const dimension = this.dimension;
     const row = allocateVector(dimension);
@@ -85,10 +92,8 @@ export class Logistic extends Model {
         const slope = -sign * min(successes, failures);
         addScaled(this.priorOffset, this.priorOffset, slope, row, dimension);
       }
-      const first = (i & -PANEL) * dimension + (i & (PANEL - 1));
-      for (let j = 0; j < dimension; j++) {
-        setEntry(this.panels, first + j * PANEL, sign * entry(row, j));
-      }
+      const folded = this.rowAt(i);
+      for (let j = 0; j < dimension; j++) setEntry(folded, j * PANEL, sign * entry(row, j));
     }
   }
 
@@ -130,6 +135,21 @@ export class Logistic extends Model {
     for (let j = 0; j < dimension; j++) {
       setEntry(out, j, entry(out, j) + laneSum(v128.load(address(this.sums, 2 * j))));
     }
+  }
+
+  prepareRoughGradient(): void {
+    if (this.rough) return;
+    const rough = new RoughLogistic(this.rows, this.dimension);
+    for (let i = 0; i < this.rows; i++) {
+      const trials = this.trials ? entry(this.trials, i) : 1;
+      rough.setRow(i, entry(this.offsets, i), trials, this.rowAt(i), PANEL);
+    }
+    this.rough = rough;
+  }
+
+  roughGradient(out: usize, z: usize): void {
+    this.priorPrecision!.apply(out, this.priorOffset, z);
+    this.rough!.addGradient(out, z);
   }
 
   /** Without counts, each padding row adds log 2, which is part of the constant. */

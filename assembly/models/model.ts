@@ -17,6 +17,9 @@ export abstract class Model {
   /** out = ∇U(x) */
   abstract gradient(out: usize, x: usize): void;
 
+  /** Called at each load of a plan that uses `roughGradient`, which must not allocate. */
+  prepareRoughGradient(): void {}
+
   /** Nearly ∇U, and sooner. The levels correct it, as long as it is a fixed function of x. */
   roughGradient(out: usize, x: usize): void {
     this.gradient(out, x);

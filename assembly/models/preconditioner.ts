@@ -2,7 +2,7 @@
 
 import { Matrix } from "../matrix";
 import { Field } from "../record";
-import { addProducts, allocateVector, copy, multiply } from "../vector";
+import { addProducts, allocateVector, copy, multiplyPadded } from "../vector";
 import { LowRank } from "./low-rank";
 
 export class Preconditioner {
@@ -48,7 +48,7 @@ export class Preconditioner {
     const backward = this.backward;
     if (backward) backward.apply(out, this.zero, covector);
     else if (this.isIdentity) copy(out, covector, this.dimension);
-    else multiply(out, this.diagonal, covector, this.dimension);
+    else multiplyPadded(out, this.diagonal, covector, this.dimension);
     const lowRank = this.lowRank;
     if (lowRank) copy(out, lowRank.apply(out), this.dimension);
   }

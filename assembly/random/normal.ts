@@ -75,8 +75,10 @@ function sweep(out: usize, end: usize, state: usize): usize {
     s2 = v128.xor(s2, shifted);
     s3 = rotateLanes(s3, 11);
 
-    const layerA = i32x4.extract_lane(bits, 0) & (LAYERS - 1);
-    const layerB = i32x4.extract_lane(bits, 2) & (LAYERS - 1);
+    // Reading the layers back from memory is cheaper than extracting them from their lanes.
+    v128.store(out, bits);
+    const layerA = load<i32>(out) & (LAYERS - 1);
+    const layerB = load<i32>(out, 8) & (LAYERS - 1);
     const a = v128.load((<usize>layerA) << 3, WIDTHS, 8);
     const b = v128.load((<usize>layerB) << 3, WIDTHS, 8);
     const unit = f64x2.sub(v128.or(i64x2.shr_u(bits, 12), two), three);

@@ -34,6 +34,20 @@ const FEW_DIMENSIONS = 2;
 const TRIALS = { pairs: 40, increments: [12, 3] };
 const GAUSSIAN_TRIALS = { pairs: 20, increments: [6] };
 
+/** In a smaller regression the gradient is too little of a step's time to matter. */
+const SINGLE_PRECISION_WORK = 300;
+/**
+ * Single precision moves a mean by about 1e-8 of its sd, which only a rare, deep increment corrects.
+ * Control variates leave a draw an error about as large as the remainder, so that must be far above it.
+ */
+const SINGLE_PRECISION_REMAINDER = 1e-5;
+
+/** The rounding is small only about the centre of a frame. Without one the remainder is infinite. */
+function suitsSinglePrecision({ traits }: Probe, { remainder }: Geometry): boolean {
+  const isSafe = remainder > SINGLE_PRECISION_REMAINDER && remainder < Infinity;
+  return traits.isRegression && traits.work >= SINGLE_PRECISION_WORK && isSafe;
+}
+
 function* pace(
   probe: Probe,
   plan: Plan,
@@ -119,6 +133,7 @@ export function* tuneUbu(probe: Probe, geometry: Geometry, request: Request): Wo
     friction: (isNearlyGaussian ? GAUSSIAN_FRICTION : FRICTION) / slowest,
     synchronousProbability: 0,
     clip: clipFor(geometry.gradientNorm, unit),
+    ...(suitsSinglePrecision(probe, geometry) && { singlePrecision: true }),
     ...dynamicsOf(settings),
   };
   const splitting = yield* chooseSplitting(probe, plan, geometry, settings);
