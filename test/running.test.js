@@ -18,6 +18,7 @@ import {
 } from "../src/index.ts";
 import { loadEngine } from "../src/run/executor.ts";
 import { alignedCount, Ledger } from "../src/run/ledger.ts";
+import { Engine } from "../src/wasm/engine.ts";
 import { tallyLayout } from "../src/wasm/tally.ts";
 import { compiledModule } from "../src/wasm/module.ts";
 import { finishSync } from "../src/work.ts";
@@ -92,19 +93,26 @@ test.each([
   ["lattice", ginzburgLandau({ side: 3 })],
   ["logistic", logisticRegression(syntheticTable(100, 5))],
 ])("the pure-TypeScript baseline gives the same answers: %s", (_, model) => {
-  for (const method of ["ubu", "euler"]) {
-    const settings =
-      model.kind === "logistic" || method === "euler" ? {} : { precondition: "diagonal" };
-    const tuned = tuneSync(model, {
-      seed: 1,
-      method,
-      settings: { ...settings, levelProbability: 0.6 },
-    });
-    const { mean, gradients } = createSampler(model, tuned).run(1, 0, 6);
-    const baseline = new Baseline(model, tuned);
-    const twin = baseline.run(1, 0, 6).mean;
-    mean.forEach((value, j) => expect(twin[j]).toBeCloseTo(value, 8));
-    expect(baseline.kernel.evaluations).toBe(gradients);
+  const precondition = model.kind === "logistic" ? true : "diagonal";
+  for (const [method, settings] of [
+    ["ubu", { precondition, spring: 1, singlePrecision: false }],
+    ["ubu", { precondition, spring: 1, singlePrecision: true }],
+    ["ubu", { precondition, spring: false, singlePrecision: false }],
+    ["ubu", { precondition: false, spring: 0.5, singlePrecision: false }],
+    ["euler", {}],
+  ]) {
+    const tuned = tuneSync(model, { seed: 1, method, settings });
+    // A low clip and frequent increments bring every branch in.
+    const plan = { ...tuned, levelProbability: 0.6, clip: tuned.spring ? 0.7 : tuned.clip };
+    const engine = new Engine(compiledModule(), model, ["position"]).load(plan);
+    const tally = finishSync(engine.run(1, { first: 0, count: 6 }));
+    const baseline = new Baseline(model, plan);
+    const { mean } = tallyLayout(plan);
+    const digits = settings.singlePrecision && model.kind === "logistic" ? 6 : 8;
+    baseline
+      .run(1, 0, 6)
+      .mean.forEach((twin, j) => expect(twin).toBeCloseTo(tally[mean + j], digits));
+    expect(baseline.kernel.evaluations).toBe(tally[1]);
   }
 });
 

@@ -1,130 +1,172 @@
-// Blocks of Euler and UBU on one level or two, in pure TypeScript.
+// Blocks of Euler, of UBU and of kick, exact flow, kick, on one level or two, in pure TypeScript.
 
-import type { Plan } from "../../src/index.js";
-import { squaredNorm, type Gradient } from "./models.js";
-import { Move, type Chain, type Pair } from "./moves.js";
+import type { Model, Plan } from "../../src/index.js";
+import { squaredNorm } from "./algebra.js";
+import type { Chain, Pair } from "./chain.js";
+import { eulerStep, exactFlow } from "./flows.js";
+import { allocate, copy } from "./memory.js";
+import { createForce, type Force } from "./models.js";
+import { Move } from "./moves.js";
 import { Noise, uniform } from "./random.js";
+
+/** As in assembly/kernels/langevin.ts. */
+const ROUGH_LEVELS = 3;
+
+interface Level {
+  step: number;
+  clip: number;
+  isRough: boolean;
+  /** A step, or for UBU half of one. */
+  move: Move;
+}
 
 export class Kernel {
   readonly noise: Noise;
-  readonly slope: Float64Array;
   evaluations = 0;
+  private readonly force: Force;
   private readonly isEuler: boolean;
-  /** Euler's fine and coarse steps, or UBU's U(h/2) and U(h). */
-  private readonly fine: Move;
-  private readonly coarse: Move;
-  private readonly coarseNoise: Float64Array;
-  private level = -1;
-  private step = 0.5;
-  private clip = 0.5;
+  private readonly isUbu: boolean;
+  private readonly isPlainWell: boolean;
+  private readonly spring: number;
+  private readonly coarseNoise: number;
+  /** From level −1 on, whose move is UBU's whole step at level 0. */
+  private readonly levels: Level[] = [];
 
   constructor(
+    model: Model,
     private readonly plan: Plan,
-    private readonly gradient: Gradient,
   ) {
     this.noise = new Noise(plan.dimension);
-    this.slope = new Float64Array(plan.dimension);
+    this.force = createForce(model, plan);
     this.isEuler = plan.method === "euler";
-    this.coarseNoise = new Float64Array(2 * this.noise.stride);
-    this.fine = new Move(this.noise.buffer, this.noise.stride);
-    this.coarse = new Move(this.coarseNoise, this.noise.stride);
+    this.isUbu = !this.isEuler && plan.spring === undefined;
+    this.isPlainWell = model.kind === "double-well" && plan.scale.length === 0;
+    this.spring = plan.spring ?? 0;
+    this.coarseNoise = allocate(2 * this.noise.stride);
   }
 
   evaluate(chain: Chain): void {
+    if (chain.hasGradient) return;
     this.evaluations++;
-    this.gradient(this.slope, chain.x);
+    this.force(chain);
+    chain.hasGradient = true;
   }
 
-  advance(fine: Pair, coarse: Pair | null, level: number): void {
-    if (level !== this.level) this.setLevel(level);
+  advance(finePair: Pair, coarsePair: Pair | null, level: number): void {
+    while (this.levels.length < level + 2) this.addLevel(this.levels.length - 1);
+    const fine = this.levels[level + 1];
+    const coarse = this.levels[level];
     const steps = 1 << level;
-    if (coarse) this.runTwoLevels(fine, coarse, steps >> 1);
-    else if (this.isEuler) for (let i = 0; i < steps; i++) this.fineStep(fine);
-    else this.runMerged(fine, steps);
-    if (!(fine.apart || coarse?.apart) || uniform() < this.plan.synchronousProbability) return;
+    if (coarsePair) this.runTwoLevels(finePair, coarsePair, fine, coarse, steps >> 1);
+    else if (this.isUbu) this.runMerged(finePair, fine, coarse.move, steps);
+    else for (let i = 0; i < steps; i++) this.step(finePair, fine);
+    if (!finePair.apart && !coarsePair?.apart) return;
+    if (uniform() < this.plan.synchronousProbability) return;
     const logUniform = Math.log(uniform());
-    if (fine.apart) this.fine.reflect(fine, logUniform);
-    if (coarse?.apart) this.coarse.reflect(coarse, logUniform);
+    if (finePair.apart) fine.move.reflect(finePair, logUniform);
+    if (coarsePair?.apart) coarse.move.reflect(coarsePair, logUniform);
   }
 
-  private setLevel(level: number): void {
-    const { friction, blockTime, positionNoise, clip, baseLevel } = this.plan;
-    this.level = level;
-    this.step = blockTime / 2 ** level;
-    this.clip = (clip ?? Infinity) * 2 ** (level - baseLevel);
-    if (this.isEuler) {
-      this.fine.setEuler(friction, this.step, positionNoise / 2 ** level);
-      this.coarse.setEuler(friction, 2 * this.step, positionNoise / 2 ** (level - 1));
-    } else {
-      this.fine.setFlow(friction, this.step / 2);
-      this.coarse.setFlow(friction, this.step);
-    }
+  private addLevel(level: number): void {
+    const { friction, blockTime, positionNoise, clip, baseLevel, singlePrecision } = this.plan;
+    const step = blockTime / 2 ** level;
+    const terms = this.isEuler
+      ? eulerStep(friction, step, positionNoise / 2 ** level)
+      : exactFlow(this.spring, friction, this.isUbu ? step / 2 : step);
+    this.levels.push({
+      step,
+      clip: (clip ?? Infinity) * 2 ** (level - baseLevel),
+      isRough: singlePrecision === true && level < baseLevel + ROUGH_LEVELS,
+      move: new Move(terms, this.plan.dimension),
+    });
   }
 
-  private runMerged(pair: Pair, steps: number): void {
-    const { fine, coarse, noise } = this;
-    coarse.noise = noise.buffer;
-    fine.at = noise.next();
-    this.drift(pair, fine);
+  private runMerged(pair: Pair, level: Level, whole: Move, steps: number): void {
+    level.move.noise = this.noise.next();
+    this.drift(pair, level.move);
     for (let left = steps; left > 0; left--) {
-      const move = left > 1 ? coarse : fine;
-      move.at = noise.next();
-      this.kick(pair, move, 1);
+      const move = left > 1 ? whole : level.move;
+      move.noise = this.noise.next();
+      this.kick(pair, level, move);
     }
   }
 
-  private runTwoLevels(finePair: Pair, coarsePair: Pair, steps: number): void {
-    const { fine, coarse } = this;
-    coarse.noise = this.coarseNoise;
-    coarse.at = 0;
+  private runTwoLevels(
+    finePair: Pair,
+    coarsePair: Pair,
+    fine: Level,
+    coarse: Level,
+    steps: number,
+  ): void {
+    coarse.move.noise = this.coarseNoise;
     for (let i = 0; i < steps; i++) {
-      if (this.isEuler) {
-        this.fineStep(finePair);
-        coarse.keep(fine);
-        this.fineStep(finePair);
-        coarse.joinEuler(fine);
-      } else {
-        this.stepAndJoin(finePair);
-        this.drift(coarsePair, coarse);
-        this.stepAndJoin(finePair);
+      this.moveTwiceAndJoin(finePair, fine, coarse.move);
+      if (this.isUbu) {
+        this.drift(coarsePair, coarse.move);
+        this.moveTwiceAndJoin(finePair, fine, coarse.move);
       }
-      this.kick(coarsePair, coarse, 2);
+      this.kick(coarsePair, coarse, coarse.move);
     }
   }
 
-  private stepAndJoin(pair: Pair): void {
-    this.fine.at = this.noise.next();
-    this.coarse.keep(this.fine);
-    this.drift(pair, this.fine);
-    this.fineStep(pair);
-    this.coarse.joinFlow(this.fine);
+  private moveTwiceAndJoin(pair: Pair, level: Level, joined: Move): void {
+    const { move } = level;
+    move.noise = this.noise.next();
+    copy(joined.noise, move.noise, 2 * this.noise.stride);
+    if (this.isUbu) this.drift(pair, move);
+    else this.kick(pair, level, move);
+    this.step(pair, level);
+    if (this.isEuler) joined.joinEuler(move);
+    else joined.joinFlow(move);
   }
 
-  private fineStep(pair: Pair): void {
-    this.fine.at = this.noise.next();
-    this.kick(pair, this.fine, 1);
+  private step(pair: Pair, level: Level): void {
+    level.move.noise = this.noise.next();
+    this.kick(pair, level, level.move);
   }
 
   private drift(pair: Pair, move: Move): void {
-    move.flow(pair.leader, 0, this.slope);
-    if (pair.apart) move.flow(pair.follower, 0, this.slope);
+    this.moveChain(pair.leader, move, 0);
+    if (pair.apart) this.moveChain(pair.follower, move, 0);
   }
 
-  /** `stride` is 1 for a fine step and 2 for a coarse one. */
-  private kick(pair: Pair, move: Move, stride: number): void {
-    this.kickChain(pair.leader, move, stride);
-    if (pair.apart) this.kickChain(pair.follower, move, stride);
-  }
-
-  private kickChain(chain: Chain, move: Move, stride: number): void {
-    this.evaluate(chain);
-    const clip = this.clip / stride;
-    let impulse = this.step * stride;
-    if (clip < Infinity) {
-      const squared = squaredNorm(this.slope);
-      if (squared > clip * clip) impulse *= clip / Math.sqrt(squared);
+  private kick(pair: Pair, level: Level, move: Move): void {
+    const { leader, follower } = pair;
+    if (this.isPlainWell && pair.apart) {
+      return move.radial(pair, this.pull(leader, level), this.pull(follower, level));
     }
-    if (this.isEuler) move.euler(chain, impulse, this.slope);
-    else move.flow(chain, impulse, this.slope);
+    this.kickChain(leader, level, move);
+    if (pair.apart) this.kickChain(follower, level, move);
+  }
+
+  /** The plain double well's kick, as a multiple of x. */
+  private pull(chain: Chain, level: Level): number {
+    const square = chain.squaredNorm || squaredNorm(chain.xView);
+    const factor = square - 1 - this.spring;
+    if (!chain.hasGradient) this.evaluations++;
+    chain.hasGradient = false;
+    chain.squaredForce = factor * factor * square;
+    return factor * this.impulse(chain, level);
+  }
+
+  private kickChain(chain: Chain, level: Level, move: Move): void {
+    chain.isRough = level.isRough;
+    this.evaluate(chain);
+    this.moveChain(chain, move, this.impulse(chain, level));
+  }
+
+  private impulse(chain: Chain, { step, clip }: Level): number {
+    const isHalf = !chain.hasMoved && !this.isEuler && !this.isUbu;
+    chain.hasMoved = true;
+    chain.clip = clip;
+    return (isHalf ? 0.5 * step : step) * chain.clipFactor();
+  }
+
+  private moveChain(chain: Chain, move: Move, impulse: number): void {
+    if (this.isEuler) move.euler(chain, impulse);
+    else if (this.isUbu) move.freeFlow(chain, impulse);
+    else move.springFlow(chain, impulse, this.spring);
+    chain.hasGradient = false;
+    chain.squaredNorm = NaN;
   }
 }

@@ -1,136 +1,156 @@
-// The linear moves of Euler and UBU, and the reflection coupling, in pure TypeScript.
+// The linear moves of the three integrators, and the reflection coupling, in pure TypeScript.
 
-export class Chain {
-  readonly x: Float64Array;
-  readonly v: Float64Array;
+import type { Chain, Pair } from "./chain.js";
+import type { Coefficients } from "./flows.js";
+import { MEMORY } from "./memory.js";
 
-  constructor(dimension: number) {
-    this.x = new Float64Array(dimension);
-    this.v = new Float64Array(dimension);
-  }
-}
+const M = MEMORY;
 
-export class Pair {
-  readonly leader: Chain;
-  readonly follower: Chain;
-  apart = false;
-
-  constructor(dimension: number) {
-    this.leader = new Chain(dimension);
-    this.follower = new Chain(dimension);
-  }
-}
-
-/** A move's coefficients, and its standard normals: `noise[at…]` and `noise[at + stride…]`. */
 export class Move {
-  decay = 0.5;
-  drift = 0.5;
-  velocityNoise = 0.5;
-  crossNoise = 0.5;
-  positionNoise = 0.5;
-  at = 0;
+  /** Its standard normals: one vector here, and another `stride` further on. */
+  noise = 0;
+  private readonly stride: number;
 
   constructor(
-    public noise: Float64Array,
-    readonly stride: number,
-  ) {}
-
-  setEuler(friction: number, step: number, positionSigma: number): void {
-    this.decay = 1 - step * friction;
-    this.drift = step;
-    this.velocityNoise = Math.sqrt(2 * friction * step);
-    this.crossNoise = 0;
-    this.positionNoise = positionSigma * Math.sqrt(step);
+    private readonly terms: Coefficients,
+    private readonly dimension: number,
+  ) {
+    this.stride = (dimension + 1) & ~1;
   }
 
-  setFlow(friction: number, time: number): void {
-    const a = friction * time;
-    const loss = -Math.expm1(-a);
-    let spread = a + 2 * Math.expm1(-a) - 0.5 * Math.expm1(-2 * a);
-    if (a <= 0.5) {
-      spread = 0;
-      for (let n = 3, term = a ** 3 / 6; n < 24; term *= -a / ++n)
-        spread += (2 ** (n - 1) - 2) * term;
-    }
-    this.decay = 1 - loss;
-    this.drift = loss / friction;
-    this.velocityNoise = Math.sqrt(loss * (2 - loss));
-    this.crossNoise = (loss * this.drift) / this.velocityNoise;
-    this.positionNoise = Math.sqrt((2 * spread) / friction ** 2 - this.crossNoise ** 2);
-  }
-
-  euler({ x, v }: Chain, impulse: number, gradient: Float64Array): void {
-    const { noise, at, decay, drift, velocityNoise, positionNoise } = this;
-    const second = at + this.stride;
-    for (let i = 0, n = x.length | 0; i < n; i++) {
-      const old = v[i];
-      x[i] += drift * old + positionNoise * noise[(second + i) | 0];
-      v[i] = decay * old - impulse * gradient[i] + velocityNoise * noise[(at + i) | 0];
+  euler({ x, v, gradient, gain }: Chain, impulse: number): void {
+    const { noise, dimension } = this;
+    const { xv, vv, velocityNoise, positionNoise } = this.terms;
+    const second = noise + this.stride;
+    const kick = impulse * gain;
+    for (let i = 0; i < dimension; i++) {
+      const old = M[(v + i) | 0];
+      const fresh = velocityNoise * M[(noise + i) | 0] - kick * M[(gradient + i) | 0];
+      M[(x + i) | 0] += xv * old + positionNoise * M[(second + i) | 0];
+      M[(v + i) | 0] = vv * old + fresh;
     }
   }
 
-  flow({ x, v }: Chain, impulse: number, gradient: Float64Array): void {
-    const { noise, at, decay, drift, velocityNoise, crossNoise, positionNoise } = this;
-    const second = at + this.stride;
-    for (let i = 0, n = x.length | 0; i < n; i++) {
-      const kicked = v[i] - impulse * gradient[i];
-      const g = noise[(at + i) | 0];
-      x[i] += drift * kicked + (crossNoise * g + positionNoise * noise[(second + i) | 0]);
-      v[i] = decay * kicked + velocityNoise * g;
+  freeFlow({ x, v, gradient, gain }: Chain, impulse: number): void {
+    const { noise, dimension } = this;
+    const { xv, vv, velocityNoise, crossNoise, positionNoise } = this.terms;
+    const second = noise + this.stride;
+    const kick = impulse * gain;
+    for (let i = 0; i < dimension; i++) {
+      const kicked = M[(v + i) | 0] - kick * M[(gradient + i) | 0];
+      const g = M[(noise + i) | 0];
+      M[(x + i) | 0] += xv * kicked + (crossNoise * g + positionNoise * M[(second + i) | 0]);
+      M[(v + i) | 0] = vv * kicked + velocityNoise * g;
     }
   }
 
-  /** Starts this move's own noise from the first of two finer moves. */
-  keep({ noise, at }: Move): void {
-    const own = this.noise;
-    for (let i = 0, n = own.length | 0; i < n; i++) own[i] = noise[at + i];
+  /** The kick is by ∇U − spring x. */
+  springFlow({ x, v, gradient, gain }: Chain, impulse: number, spring: number): void {
+    const { noise, dimension, terms } = this;
+    const { xv, vv, velocityNoise, crossNoise, positionNoise } = terms;
+    const second = noise + this.stride;
+    const kick = impulse * gain;
+    const xx = terms.xx + impulse * spring * xv;
+    const vx = terms.vx + impulse * spring * vv;
+    for (let i = 0; i < dimension; i++) {
+      const old = M[(x + i) | 0];
+      const kicked = M[(v + i) | 0] - kick * M[(gradient + i) | 0];
+      const g = M[(noise + i) | 0];
+      const shift = crossNoise * g + positionNoise * M[(second + i) | 0];
+      M[(x + i) | 0] = xx * old + xv * kicked + shift;
+      M[(v + i) | 0] = vx * old + vv * kicked + velocityNoise * g;
+    }
   }
 
-  joinEuler({ noise, at }: Move): void {
-    const own = this.noise;
-    for (let i = 0, n = own.length | 0; i < n; i++)
-      own[i] = Math.SQRT1_2 * (own[i] + noise[at + i]);
+  /**
+   * Any of the three, for a pair whose kicks are −pull x, as the plain double well's are. One loop
+   * moves both chains, and leaves the |x|² that their next gradients need.
+   */
+  radial({ leader, follower }: Pair, pull: number, otherPull: number): void {
+    const { noise, dimension, terms } = this;
+    const { xv, vv, velocityNoise, crossNoise, positionNoise } = terms;
+    const { x, v } = leader;
+    const { x: otherX, v: otherV } = follower;
+    const second = noise + this.stride;
+    const xx = terms.xx - pull * terms.xKick;
+    const vx = terms.vx - pull * terms.vKick;
+    const otherXx = terms.xx - otherPull * terms.xKick;
+    const otherVx = terms.vx - otherPull * terms.vKick;
+    let square = 0;
+    let otherSquare = 0;
+    for (let i = 0; i < dimension; i++) {
+      const shift = crossNoise * M[(noise + i) | 0] + positionNoise * M[(second + i) | 0];
+      const push = velocityNoise * M[(noise + i) | 0];
+      let position = M[(x + i) | 0];
+      let velocity = M[(v + i) | 0];
+      let next = xx * position + xv * velocity + shift;
+      M[(x + i) | 0] = next;
+      M[(v + i) | 0] = vx * position + vv * velocity + push;
+      square += next * next;
+      position = M[(otherX + i) | 0];
+      velocity = M[(otherV + i) | 0];
+      next = otherXx * position + xv * velocity + shift;
+      M[(otherX + i) | 0] = next;
+      M[(otherV + i) | 0] = otherVx * position + vv * velocity + push;
+      otherSquare += next * next;
+    }
+    leader.squaredNorm = square;
+    follower.squaredNorm = otherSquare;
   }
 
-  joinFlow(half: Move): void {
-    const { noise: own, stride, crossNoise, positionNoise } = this;
-    const { noise, at } = half;
-    const velocityA = (half.decay * half.velocityNoise) / this.velocityNoise;
-    const velocityB = half.velocityNoise / this.velocityNoise;
-    const crossA =
-      (half.crossNoise + half.drift * half.velocityNoise - crossNoise * velocityA) / positionNoise;
-    const crossB = (half.crossNoise - crossNoise * velocityB) / positionNoise;
-    const seconds = half.positionNoise / positionNoise;
+  /** `noise` holds that of the earlier of two finer moves on entry, and `half` has the later. */
+  joinEuler({ noise: later }: Move): void {
+    const { noise } = this;
+    for (let i = 0, n = 2 * this.stride; i < n; i++) {
+      M[(noise + i) | 0] = Math.SQRT1_2 * (M[(noise + i) | 0] + M[(later + i) | 0]);
+    }
+  }
+
+  joinFlow({ noise: later, terms: half }: Move): void {
+    const { noise, stride } = this;
+    const { velocityNoise, crossNoise, positionNoise } = this.terms;
+    const firstA = (half.vx * half.crossNoise + half.vv * half.velocityNoise) / velocityNoise;
+    const firstSecondA = (half.vx * half.positionNoise) / velocityNoise;
+    const firstB = half.velocityNoise / velocityNoise;
+    const per = 1 / positionNoise;
+    const secondA =
+      per * (half.xx * half.crossNoise + half.xv * half.velocityNoise - crossNoise * firstA);
+    const secondSecondA = per * (half.xx * half.positionNoise - crossNoise * firstSecondA);
+    const secondB = per * (half.crossNoise - crossNoise * firstB);
+    const secondSecondB = per * half.positionNoise;
     for (let i = 0; i < stride; i++) {
-      const a = own[i];
-      const b = noise[at + i];
-      own[i] = velocityA * a + velocityB * b;
-      own[stride + i] =
-        crossA * a + crossB * b + seconds * (own[stride + i] + noise[at + stride + i]);
+      const a = M[(noise + i) | 0];
+      const otherA = M[(noise + stride + i) | 0];
+      const b = M[(later + i) | 0];
+      const fromB = secondB * b + secondSecondB * M[(later + stride + i) | 0];
+      M[(noise + i) | 0] = firstA * a + firstSecondA * otherA + firstB * b;
+      M[(noise + stride + i) | 0] = secondA * a + secondSecondA * otherA + fromB;
     }
   }
 
   reflect(pair: Pair, logUniform: number): void {
     const { x, v } = pair.leader;
     const { x: otherX, v: otherV } = pair.follower;
-    const { noise, at, crossNoise } = this;
-    const secondAt = at + this.stride;
-    const perVelocity = 1 / this.velocityNoise;
-    const perPosition = 1 / this.positionNoise;
+    const { noise, dimension } = this;
+    const { velocityNoise, crossNoise, positionNoise } = this.terms;
+    const secondAt = noise + this.stride;
+    const perVelocity = 1 / velocityNoise;
+    const perPosition = 1 / positionNoise;
     let along = 0;
     let squared = 0;
-    for (let i = 0, n = x.length | 0; i < n; i++) {
-      const first = (v[i] - otherV[i]) * perVelocity;
-      const second = (x[i] - otherX[i] - crossNoise * first) * perPosition;
-      along += first * noise[(at + i) | 0] + second * noise[(secondAt + i) | 0];
+    for (let i = 0; i < dimension; i++) {
+      const first = (M[(v + i) | 0] - M[(otherV + i) | 0]) * perVelocity;
+      const second = (M[(x + i) | 0] - M[(otherX + i) | 0] - crossNoise * first) * perPosition;
+      along += first * M[(noise + i) | 0] + second * M[(secondAt + i) | 0];
       squared += first * first + second * second;
     }
     pair.apart = logUniform > -along - 0.5 * squared;
     if (!pair.apart) return;
     const factor = (-2 * along) / squared;
-    for (let i = 0, n = x.length | 0; i < n; i++) {
-      otherX[i] += factor * (x[i] - otherX[i]);
-      otherV[i] += factor * (v[i] - otherV[i]);
+    for (let i = 0; i < dimension; i++) {
+      M[(otherX + i) | 0] += factor * (M[(x + i) | 0] - M[(otherX + i) | 0]);
+      M[(otherV + i) | 0] += factor * (M[(v + i) | 0] - M[(otherV + i) | 0]);
     }
+    pair.follower.squaredNorm = NaN;
   }
 }

@@ -1,5 +1,8 @@
 // The library's random numbers in pure TypeScript: the same streams, and the same ziggurat.
 
+import { allocate, MEMORY } from "./memory.js";
+
+const M = MEMORY;
 const TAIL_START = 4.038849846109504;
 const LAYER_AREA = 0.001226324646353088;
 const SWEEP = 1024;
@@ -70,13 +73,7 @@ function settle(candidate: number, layer: number): number {
 }
 
 /** Fills every other place from two of the four lanes, whose eight words then fit in registers. */
-function sweep(
-  out: Float64Array,
-  start: number,
-  end: number,
-  lane: number,
-  queued: number,
-): number {
+function sweep(start: number, end: number, lane: number, queued: number): number {
   let a0 = STATE[lane];
   let a1 = STATE[lane + 4];
   let a2 = STATE[lane + 8];
@@ -107,7 +104,7 @@ function sweep(
 
     const layer = low & 1023;
     const candidate = ((high ^ -0x80000000) * 2 ** -31 + (low >>> 12) * 2 ** -51) * WIDTHS[layer];
-    out[i] = candidate;
+    M[i] = candidate;
     if (Math.abs(candidate) >= WIDTHS[layer + 1]) QUEUE[queued++] = (i << 10) | layer;
   }
   STATE[lane] = a0;
@@ -121,10 +118,10 @@ function sweep(
   return queued;
 }
 
-export function fillNormals(out: Float64Array): void {
-  for (let start = 0; start < out.length; start += SWEEP) {
-    const end = Math.min(out.length, start + SWEEP);
-    const queued = sweep(out, start + 1, end, 2, sweep(out, start, end, 0, 0));
+export function fillNormals(out: number, count: number): void {
+  for (let start = out; start < out + count; start += SWEEP) {
+    const end = Math.min(out + count, start + SWEEP);
+    const queued = sweep(start + 1, end, 2, sweep(start, end, 0, 0));
     // The few doubtful candidates are settled in the order of their places, by selection sort.
     for (let n = 0; n < queued; n++) {
       let least = n;
@@ -132,34 +129,36 @@ export function fillNormals(out: Float64Array): void {
         if (QUEUE[other] < QUEUE[least]) least = other;
       const item = QUEUE[least];
       QUEUE[least] = QUEUE[n];
-      out[item >> 10] = settle(out[item >> 10], item & 1023);
+      M[item >> 10] = settle(M[item >> 10], item & 1023);
     }
   }
 }
 
 /** Draws of two vectors each, `stride` apart, in batches of the library's size. */
 export class Noise {
-  readonly buffer: Float64Array;
   readonly stride: number;
+  private readonly buffer: number;
+  private readonly end: number;
   private cursor: number;
 
   constructor(dimension: number) {
     this.stride = (dimension + 1) & ~1;
     const draw = 2 * this.stride;
-    this.buffer = new Float64Array(draw * Math.max(1, Math.floor(256 / draw)));
-    this.cursor = this.buffer.length;
+    const length = draw * Math.max(1, Math.floor(256 / draw));
+    this.buffer = allocate(length);
+    this.end = this.buffer + length;
+    this.cursor = this.end;
   }
 
   seed(seed: number, replicate: number): void {
     seedStream(seed, replicate);
-    this.cursor = this.buffer.length;
+    this.cursor = this.end;
   }
 
-  /** Where the next draw starts in the buffer. */
   next(): number {
-    if (this.cursor === this.buffer.length) {
-      fillNormals(this.buffer);
-      this.cursor = 0;
+    if (this.cursor === this.end) {
+      fillNormals(this.buffer, this.end - this.buffer);
+      this.cursor = this.buffer;
     }
     const draw = this.cursor;
     this.cursor = draw + 2 * this.stride;

@@ -2,31 +2,39 @@
 // It follows the library's random streams, so the two give the same answers up to rounding.
 
 import type { Model, Plan } from "../../src/index.js";
+import { Pair, type Chain } from "./chain.js";
+import { Controls } from "./controls.js";
 import { Kernel } from "./kernel.js";
-import { affine, createGradient, modelMap } from "./models.js";
-import { Pair, type Chain } from "./moves.js";
+import { allocate, clear, copy, MEMORY, store } from "./memory.js";
+import { modelMap } from "./models.js";
 import { uniform } from "./random.js";
+
+const M = MEMORY;
 
 class Average {
   readonly pair: Pair;
-  /** Sums of φ less its centre, and then of the square of that. */
-  readonly moments: Float64Array;
-  readonly gradient: Float64Array;
+  /** Sums of φ less its centre, and of the square of that. */
+  readonly first: number;
+  readonly second: number;
 
-  constructor(dimension: number) {
+  constructor(
+    dimension: number,
+    readonly controls: number,
+  ) {
     this.pair = new Pair(dimension);
-    this.moments = new Float64Array(2 * dimension);
-    this.gradient = new Float64Array(dimension);
+    this.first = allocate(dimension);
+    this.second = allocate(dimension);
   }
 }
 
 export class Baseline {
   readonly kernel: Kernel;
-  private readonly toModel: (z: Float64Array) => Float64Array;
-  private readonly centres: Float64Array;
-  private readonly controls: Float64Array;
+  private readonly toModel: (z: number) => number;
+  private readonly centres: number;
+  private readonly controls: Controls;
   private readonly fine: Average;
   private readonly coarse: Average;
+  private readonly values: Float64Array;
   private readonly value: Float64Array;
   private readonly centreSum: Float64Array;
 
@@ -34,16 +42,18 @@ export class Baseline {
     model: Model,
     private readonly plan: Plan,
   ) {
+    if (plan.edges.length > 0) throw new Error("The baseline counts no bins.");
     const d = plan.dimension;
-    this.kernel = new Kernel(plan, createGradient(model, plan));
+    this.kernel = new Kernel(model, plan);
     this.toModel = modelMap(plan);
-    this.centres = Float64Array.from({ length: d }, (_, j) => plan.observableCentres[j] ?? 0);
-    this.controls = Float64Array.from(plan.controlVariates.flat(), (value) => -value);
-    this.fine = new Average(d);
-    this.coarse = new Average(d);
+    this.centres = store(plan.observableCentres, d);
+    this.controls = new Controls(plan);
+    this.fine = new Average(d, this.controls.allocateSums());
+    this.coarse = new Average(d, this.controls.allocateSums());
+    this.values = new Float64Array(2 * d);
     this.value = new Float64Array(2 * d);
     this.centreSum = this.value.map(
-      (_, j) => (this.centres[j] ?? 0) + this.centre(1, j) + (4 / 3) * this.centre(2, j),
+      (_, j) => (plan.observableCentres[j] ?? 0) + this.centre(1, j) + (4 / 3) * this.centre(2, j),
     );
   }
 
@@ -79,33 +89,36 @@ export class Baseline {
 
   private term(above: number): Float64Array {
     const { plan, kernel, fine, coarse } = this;
-    for (const role of ["leader", "follower"] as const) {
-      this.start(fine.pair[role]);
-      coarse.pair[role].x.set(fine.pair[role].x);
-      coarse.pair[role].v.set(fine.pair[role].v);
-    }
-    for (const average of [fine, coarse]) {
-      average.moments.fill(0);
-      average.gradient.fill(0);
+    const d = plan.dimension;
+    this.start(fine.pair.leader, coarse.pair.leader);
+    this.start(fine.pair.follower, coarse.pair.follower);
+    for (const average of above ? [fine, coarse] : [fine]) {
+      clear(average.first, d);
+      clear(average.second, d);
+      this.controls.clear(average.controls);
     }
     for (let n = 1 - plan.lag; n <= plan.horizon || fine.pair.apart || coarse.pair.apart; n++) {
       kernel.advance(fine.pair, above ? coarse.pair : null, plan.baseLevel + above);
       this.record(fine, n);
       if (above) this.record(coarse, n);
     }
-    const term = this.finish(fine);
-    if (above) this.finish(coarse).forEach((value, j) => (term[j] -= value));
-    return term;
+    this.values.fill(0);
+    this.finish(fine, 1);
+    if (above) this.finish(coarse, -1);
+    return this.values;
   }
 
-  private start({ x, v }: Chain): void {
-    const { starts, startSpread } = this.plan;
+  private start(chain: Chain, twin: Chain): void {
+    const { starts, startSpread, dimension } = this.plan;
     const { noise } = this.kernel;
     const point = starts[Math.floor(uniform() * starts.length)];
-    let at = noise.next();
-    for (let i = 0; i < x.length; i++) x[i] = point[i] + startSpread * noise.buffer[at + i];
-    at = noise.next();
-    for (let i = 0; i < x.length; i++) v[i] = noise.buffer[at + i];
+    const spread = noise.next();
+    for (let i = 0; i < dimension; i++) M[chain.x + i] = point[i] + startSpread * M[spread + i];
+    copy(chain.v, noise.next(), dimension);
+    copy(twin.x, chain.x, dimension);
+    copy(twin.v, chain.v, dimension);
+    chain.hasGradient = chain.hasMoved = twin.hasGradient = twin.hasMoved = false;
+    chain.squaredNorm = twin.squaredNorm = NaN;
   }
 
   private record(average: Average, n: number): void {
@@ -119,29 +132,28 @@ export class Baseline {
     this.add(average, pair.follower, -correction);
   }
 
-  private add({ moments, gradient }: Average, chain: Chain, weight: number): void {
+  private add({ first, second, controls }: Average, chain: Chain, weight: number): void {
     if (weight === 0) return;
-    const { centres, kernel } = this;
+    const { centres } = this;
     const x = this.toModel(chain.x);
-    const d = x.length;
-    for (let j = 0; j < d; j++) {
-      const deviation = x[j] - centres[j];
-      moments[j] += weight * deviation;
-      moments[d + j] += weight * deviation * deviation;
+    for (let j = 0, d = this.plan.dimension; j < d; j++) {
+      const deviation = M[(x + j) | 0] - M[(centres + j) | 0];
+      M[(first + j) | 0] += weight * deviation;
+      M[(second + j) | 0] += weight * deviation * deviation;
     }
-    if (this.controls.length === 0) return;
-    kernel.evaluate(chain);
-    const { slope } = kernel;
-    for (let j = 0; j < d; j++) gradient[j] += weight * slope[j];
+    if (!this.controls.isUsed) return;
+    this.kernel.evaluate(chain);
+    this.controls.add(controls, weight, chain);
   }
 
-  private finish({ moments, gradient }: Average): Float64Array {
-    const { controls, plan } = this;
-    const first = moments.subarray(0, gradient.length);
-    if (controls.length > first.length) affine(first, first, controls, gradient);
-    else for (let j = 0; j < controls.length; j++) first[j] += controls[j] * gradient[j];
-    const factor = 1 / (plan.horizon - plan.burnIn + 1);
-    for (let j = 0; j < moments.length; j++) moments[j] *= factor;
-    return moments;
+  /** Adds a time average to `values`, with this sign. */
+  private finish({ first, second, controls }: Average, sign: number): void {
+    const { dimension, horizon, burnIn } = this.plan;
+    const blocks = horizon - burnIn + 1;
+    this.controls.subtract(first, second, controls, blocks);
+    for (let j = 0; j < dimension; j++) {
+      this.values[j] += (sign / blocks) * M[first + j];
+      this.values[dimension + j] += (sign / blocks) * M[second + j];
+    }
   }
 }

@@ -3,9 +3,12 @@
 import { readFileSync } from "node:fs";
 import { paperPlan, type Plan } from "../../src/plan.js";
 import { Engine } from "../../src/wasm/engine.js";
+import { Pair } from "../baseline/chain.js";
+import { exactFlow } from "../baseline/flows.js";
 import { Kernel } from "../baseline/kernel.js";
-import { createGradient } from "../baseline/models.js";
-import { Move, Pair } from "../baseline/moves.js";
+import { allocate, MEMORY } from "../baseline/memory.js";
+import { createForce, wellGradient } from "../baseline/models.js";
+import { Move } from "../baseline/moves.js";
 import { fillNormals, seedStream } from "../baseline/random.js";
 import { time } from "../measure.js";
 import { MODELS } from "./models.js";
@@ -15,14 +18,16 @@ const model = MODELS[modelName]()!;
 const { dimension } = model;
 const plan: Plan = {
   ...paperPlan(model, ["position"]),
-  method: kernelName === "ubu" ? "ubu" : "euler",
+  method: kernelName === "euler" ? "euler" : "ubu",
   synchronousProbability: 1,
 };
 /** Enough calls to a sample that the clock's own cost does not count. */
 const times = ["euler", "ubu"].includes(kernelName) ? 4 : 200;
-const normals = new Float64Array(Math.max(1024, 2 * dimension));
+const count = Math.max(1024, 2 * dimension);
+const drawn = allocate(count);
 seedStream(1, 0);
-fillNormals(normals);
+fillNormals(drawn, count);
+const normals = MEMORY.subarray(drawn, drawn + count);
 const point = normals.slice(0, dimension).map((g) => 0.2 * g);
 
 function inWasm(): () => void {
@@ -40,16 +45,20 @@ function inWasm(): () => void {
 }
 
 function inTypeScript(): () => void {
-  const gradient = createGradient(model, plan);
-  const kernel = new Kernel(plan, gradient);
-  const move = new Move(normals, dimension);
+  const force = createForce(model, plan);
+  const kernel = new Kernel(model, plan);
+  const move = new Move(exactFlow(0, 1, 0.15), dimension);
+  move.noise = drawn;
+  const slope = new Float64Array(dimension);
   const pair = new Pair(dimension);
   pair.apart = true;
-  if (kernelName === "coupling") pair.follower.x[0] = 100;
+  if (kernelName === "gradient") MEMORY.set(point, pair.leader.x);
+  if (kernelName === "coupling") MEMORY[pair.follower.x] = 100;
   const once =
     {
-      normals: () => fillNormals(normals),
-      gradient: () => gradient(kernel.slope, point),
+      normals: () => fillNormals(drawn, 1024),
+      gradient:
+        model.kind === "double-well" ? () => wellGradient(slope, point) : () => force(pair.leader),
       coupling: () => move.reflect(pair, 0),
     }[kernelName] ?? (() => kernel.advance(pair, null, 5));
   return () => {

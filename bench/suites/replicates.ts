@@ -12,7 +12,9 @@ export function replicates(): void {
   const rows = NAMES.flatMap((name) => {
     const model = MODELS[name]();
     if (!model) return [];
-    writeFileSync(PLAN_FILE, JSON.stringify(tuneSync(model, { seed: 1 })));
+    // The baseline does not merge equal rows, so neither side may.
+    const plan = { ...tuneSync(model, { seed: 1 }), mergeRows: undefined };
+    writeFileSync(PLAN_FILE, JSON.stringify(plan));
     const [wasm, typescript] = race(
       ["wasm", "typescript"].map(
         (side) => () => isolated("replicates", side, name, PLAN_FILE) / 1e6,
