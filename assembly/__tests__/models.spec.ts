@@ -62,12 +62,17 @@ function checkLogistic(rows: i32, d: i32, size: f64, hasCounts: bool = false): v
   const twin = new Array<f64>(d).fill(0);
   for (let i = 0; i < d * d; i++) twin[i % d] += a[i] * slope[i / d];
   const map = new Preconditioner(d, field(centre), field(a));
-  checkGradient(
-    new Logistic(d, record([x, hasCounts ? y.concat(trials) : y, prior]), map),
-    map,
-    z,
-    twin,
-  );
+  const model = new Logistic(d, record([x, hasCounts ? y.concat(trials) : y, prior]), map);
+  checkGradient(model, map, z, twin);
+  checkRoughGradient(model, z, twin, 1e-6 * size * <f64>(rows * d));
+}
+
+function checkRoughGradient(model: Model, z: usize, twin: f64[], tolerance: f64): void {
+  const out = allocateVector(twin.length);
+  model.prepareRoughGradient();
+  model.roughGradient(out, z);
+  expect(entry(out, twin.length)).toBe(0, "padding");
+  for (let i = 0; i < twin.length; i++) expectNear(entry(out, i), twin[i], tolerance);
 }
 
 describe("SIMD kernels against scalar twins", () => {
@@ -167,5 +172,32 @@ describe("SIMD kernels against scalar twins", () => {
       const sum = weightedSoftplusSum(values, address(values, 2), weights);
       expectNear(sum, Math.log1p(Math.exp(t)), 6e-16 * max(1, t));
     }
+  });
+});
+
+describe("the logistic gradient in single precision", () => {
+  test("follows a row from any logit to any other", () => {
+    const z = allocateVector(1);
+    for (let power = -6.0; power <= 6; power++) {
+      const offset = copysign(3 ** abs(power), power);
+      const map = new Preconditioner(1, field([offset]), field([1]));
+      const model = new Logistic(1, record([[1], [0], [0]]), map);
+      for (let logit = -60.0; logit < 60; logit += 3.75) {
+        setEntry(z, 0, logit - offset);
+        checkRoughGradient(model, z, [1 / (1 + Math.exp(-logit))], 3e-7);
+      }
+      setEntry(z, 0, 1e30);
+      checkRoughGradient(model, z, [1], 3e-7);
+    }
+  });
+
+  test("keeps its digits under a trillion trials", () => {
+    // The frame is as narrow as the posterior, so the gradient is a small gap between large terms.
+    const map = new Preconditioner(1, field([Math.log(3.0 / 7)]), field([2e-6]));
+    const model = new Logistic(1, record([[1], [3e11, 1e12], [0]]), map);
+    const z = allocateVector(1);
+    setEntry(z, 0, 1.5);
+    const change = 0.21 * 3e-6 * (1 + 0.2 * 3e-6);
+    checkRoughGradient(model, z, [2e-6 * 1e12 * change], 5e-7);
   });
 });
