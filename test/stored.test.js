@@ -16,6 +16,7 @@ import {
 } from "../src/index.ts";
 import { scratch } from "./support/command.js";
 import { bitsOf, expectFailure } from "./support/expect.js";
+import { FORMAT_2 } from "./support/format-2.js";
 import { moduleWithHelper } from "./support/modules.js";
 
 const file = scratch();
@@ -217,7 +218,12 @@ describe.each([
   ["format-1", () => doubleWell({ dimension: 2 })],
   ["format-1-module", () => loadModel("test/fixtures/models/tilted.js", { slope: 1 })],
   ["format-1-proof", () => loadModel("test/fixtures/models/tilted.js", { slope: 1 })],
-])("the files of %s", (folder, makeModel) => {
+  ...Object.entries(FORMAT_2).map(([name, { make, options }]) => [
+    `format-2-${name}`,
+    make,
+    options,
+  ]),
+])("the files of %s", (folder, makeModel, given = {}) => {
   const sample = (name) => `test/fixtures/${folder}/${name}.json`;
   const { mean, standardError, levels, plan, seed } = read(sample("result"));
   const expected = { mean, standardError, levels };
@@ -227,7 +233,11 @@ describe.each([
 
   test("a checkpoint resumes", async () => {
     copyFileSync(sample("checkpoint"), file(folder));
-    const result = await estimate(await makeModel(), { checkpoint: file(folder), replicates: 8 });
+    const result = await estimate(await makeModel(), {
+      ...given,
+      checkpoint: file(folder),
+      replicates: 8,
+    });
     expect(result).toMatchObject(expected);
   });
 
