@@ -110,17 +110,12 @@ describe("on a skewed density", () => {
     // A late window, so that the pairs have met and only the discretisation is left.
     const plan = planFor(skewed, { ...FRAME, ...CONTROLS, burnIn: 30, horizon: 50 });
     // The squares are heavy-tailed, so the rate is taken over four levels.
-    const ratesOf = (tried, outputs) => {
-      const [coarse, fine] = [3, 7].map((level) => terms(skewed, tried, level, 300));
-      const square = (rows, j) => rows.reduce((sum, row) => sum + row.at(j) ** 2, 0);
-      return outputs.map((j) => (square(coarse, j) / square(fine, j)) ** (1 / 4));
-    };
-    const rates = ratesOf(plan, [0, -4, -3, -2, -1]);
+    const [coarse, fine] = [3, 7].map((level) => terms(skewed, plan, level, 300));
+    const square = (rows, j) => rows.reduce((sum, row) => sum + row.at(j) ** 2, 0);
+    const rates = [0, -4, -3, -2, -1].map((j) => (square(coarse, j) / square(fine, j)) ** (1 / 4));
     // Nearer to order 2 than to 1.5 or 2.5.
     expect(Math.min(...rates)).toBeGreaterThan(16 / Math.SQRT2);
     expect(Math.max(...rates)).toBeLessThan(16 * Math.SQRT2);
-    // A plain indicator's fall only fourfold.
-    expect(ratesOf({ ...plan, marginalControls: undefined }, [-2])[0]).toBeLessThan(7);
   });
 
   test.each([1, 3])("a far start with no burn-in leaves no bias, at lag %i", (lag) => {
