@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import type { LogisticOptions } from "../src/index.js";
-import { fillNormals, seedStream, uniform } from "./baseline/random.js";
+import { normals, seedStream, uniform } from "./baseline/random.js";
 
 /** By the paper's recipe: covariates of ±1, standardised, and responses drawn from the model. */
 export function syntheticTable(rows: number, columns: number): LogisticOptions {
@@ -25,9 +25,8 @@ export function syntheticTable(rows: number, columns: number): LogisticOptions {
 /** With continuous covariates, so that no two rows can be merged. */
 export function measuredTable(rows: number, columns: number): LogisticOptions {
   seedStream(rows, columns);
-  const x = Array.from({ length: rows }, () => new Float64Array(columns));
-  for (const row of x) fillNormals(row);
-  const logit = (row: Float64Array) => row.reduce((sum, value, j) => sum + value / (j + 2), -0.5);
+  const x = Array.from({ length: rows }, () => normals(columns));
+  const logit = (row: number[]) => row.reduce((sum, value, j) => sum + value / (j + 2), -0.5);
   return { x, y: x.map((row) => uniform() < 1 / (1 + Math.exp(-logit(row)))) };
 }
 

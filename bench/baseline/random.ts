@@ -1,6 +1,6 @@
 // The library's random numbers in pure TypeScript: the same streams, and the same ziggurat.
 
-import { allocate, MEMORY } from "./memory.js";
+import { allocate, MEMORY, view } from "./memory.js";
 
 const M = MEMORY;
 const TAIL_START = 4.038849846109504;
@@ -132,6 +132,20 @@ export function fillNormals(out: number, count: number): void {
       M[item >> 10] = settle(M[item >> 10], item & 1023);
     }
   }
+}
+
+let drawn: number | undefined;
+
+/** For making data, where speed does not matter. */
+export function normals(length: number): number[] {
+  drawn ??= allocate(SWEEP);
+  const values: number[] = [];
+  while (values.length < length) {
+    const count = Math.min(SWEEP, length - values.length);
+    fillNormals(drawn, count);
+    values.push(...view(drawn, count));
+  }
+  return values;
 }
 
 /** Draws of two vectors each, `stride` apart, in batches of the library's size. */

@@ -1,7 +1,7 @@
 // The Stan programs that the benchmarks run, each with seeded data drawn from its own model.
 
 import { readFileSync } from "node:fs";
-import { fillNormals, seedStream, uniform } from "../baseline/random.js";
+import { normals, seedStream, uniform } from "../baseline/random.js";
 
 export type StanData = Record<string, number | number[] | number[][]>;
 
@@ -16,12 +16,6 @@ export interface StanProgram {
 const draw = <T>(length: number, make: (i: number) => T): T[] =>
   Array.from({ length }, (_, i) => make(i));
 const exponential = (): number => -Math.log(uniform());
-
-function normals(length: number): number[] {
-  const values = new Float64Array(length);
-  fillNormals(values);
-  return [...values];
-}
 
 function poisson(rate: number): number {
   let count = 0;

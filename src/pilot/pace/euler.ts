@@ -31,6 +31,7 @@ export function* unexplored(probe: Probe, settings: Settings): Work<Geometry | n
     slowest: 1,
     gradientNorm: NaN,
     remainder: Infinity,
+    worstRemainder: Infinity,
     isNearlyGaussian: false,
   };
   return {

@@ -33,6 +33,8 @@ const GAUSSIAN_GAP_BLOCKS = 3;
 const MOST_TRIALS = 4;
 /** Above this remainder the Gaussian part is not worth doing exactly. */
 const HOPELESS_REMAINDER = 2;
+const SLIGHT_REMAINDER = 0.03;
+const SOFTEST_SPRING = 0.78;
 /** In a funnel the gap never closes, so the step is only this share of the usual. */
 const FUNNEL_SHARE = 0.5;
 const DEEPEST_BASE = 12;
@@ -68,6 +70,15 @@ export function stepFactor(gap: number): number {
 /** Gradients for each unit of time. UBU needs one more a block for its control variates. */
 export function costOf({ spring, step }: Splitting, slowest: number): number {
   return 1 / step + (spring === undefined ? 1 / (UBU_BLOCK * slowest) : 0);
+}
+
+/**
+ * The frame of a mode is too narrow for a skewed tail, where a full spring would leave a kick that
+ * pushes chains apart. So the spring softens as the remainder grows.
+ */
+export function springFor({ isNearlyGaussian, worstRemainder }: Geometry): number {
+  const isSkewed = isNearlyGaussian && worstRemainder > SLIGHT_REMAINDER;
+  return isSkewed ? Math.max(SOFTEST_SPRING, 1 - Math.sqrt(worstRemainder)) : 1;
 }
 
 function* shorten(
@@ -109,7 +120,7 @@ export function* chooseSplitting(
   const stable = geometry.hasFunnel ? Infinity : CLIFF_STEP / Math.sqrt(steepest);
   const ubu = { step: Math.min(stable, UBU_STEP * width) };
   const flow = {
-    spring: typeof settings.spring === "number" ? settings.spring : 1,
+    spring: typeof settings.spring === "number" ? settings.spring : springFor(geometry),
     step: Math.min(stable, FLOW_STEP * width),
   };
   const isFixed = [settings.blockTime, settings.baseLevel, settings.maxLevel ?? undefined].some(

@@ -23,6 +23,7 @@ export interface First {
   /** The mean square of a coordinate of ∇U − z under the frame's Gaussian, and whether that will do. */
   remainder: number;
   isGood: boolean;
+  worstRemainder: number;
   warnings: Warning[];
 }
 
@@ -135,6 +136,7 @@ export function* firstChart(probe: Probe, located: Located, settings: Settings):
     mayWarp,
     isGood,
     remainder: remainder ? mean(remainder.variances) : Infinity,
+    worstRemainder: remainder ? largest(remainder.variances) : Infinity,
     warnings: found.warnings,
   };
 }

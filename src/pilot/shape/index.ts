@@ -38,6 +38,8 @@ export interface Geometry {
   gradientNorm: number;
   /** The mean square of a coordinate of ∇U − z, which is 0 for a Gaussian in its own frame. */
   remainder: number;
+  /** The same for the worst coordinate, in the frame of the mode. */
+  worstRemainder: number;
   /** Whether the frame of the mode was good enough, so that no chain was run. */
   isNearlyGaussian: boolean;
   /** Two modes between which the chains did not move freely, in words. */
@@ -212,6 +214,7 @@ export function* shape(
     remainder: isNearlyGaussian
       ? first.remainder
       : 2 * Math.max(0, gradientNorm ** 2 / dimension - 1),
+    worstRemainder: first.worstRemainder,
     split: places?.map((place) => describeAt(probe, place)).join(" and "),
     break: found ?? known,
     extremes: traits.isUsers ? extremesOf(adapted) : [],
