@@ -1,5 +1,6 @@
 // Where a histogram's edges go.
 
+import type { Table } from "../../math/algebra.js";
 import { normalBelow } from "../../math/normal.js";
 import { clamp, quantile, type Vector } from "../../math/vector.js";
 import type { MarginalOptions } from "../../options.js";
@@ -7,6 +8,10 @@ import type { MarginalOptions } from "../../options.js";
 /** In standard deviations of a Gaussian: the outer edges, and the last that the draws can place. */
 const REACH = 3.3;
 const SEEN = 2.4;
+
+/** Sorting is dear, so the draws of many values are thinned to this many in all, or this many each. */
+const MOST_SORTED = 30_000;
+const FEWEST_DRAWS = 300;
 
 /** The edges of a standard normal's histogram. */
 export function gaussianEdges({ bins = 30 }: MarginalOptions): number[] {
@@ -26,4 +31,14 @@ export function edgesFromDraws(draws: Vector, options: MarginalOptions): number[
     return last + (last - before) * beyond * growth ** ((1 + beyond) / 2);
   });
   return [...edges, ...(options.thresholds ?? [])].map((edge) => edge + 0).sort((a, b) => a - b);
+}
+
+/** The edges of each column. */
+export function edgesOfAll({ rows, columns, values }: Table, options: MarginalOptions): number[][] {
+  const count = Math.min(rows, Math.max(FEWEST_DRAWS, Math.floor(MOST_SORTED / columns)));
+  const draws = new Float64Array(count);
+  return Array.from({ length: columns }, (_, j) => {
+    for (let n = 0; n < count; n++) draws[n] = values[Math.floor((n * rows) / count) * columns + j];
+    return edgesFromDraws(draws, options);
+  });
 }

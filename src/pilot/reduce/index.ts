@@ -3,7 +3,7 @@
 
 import { withinLimit } from "../../check.js";
 import { LIMITS } from "../../limits.js";
-import { columnOf, stack } from "../../math/algebra.js";
+import { stack } from "../../math/algebra.js";
 import { clamp, largest, type Vector } from "../../math/vector.js";
 import type { MarginalOptions } from "../../options.js";
 import { observedSize, type Plan } from "../../plan.js";
@@ -15,7 +15,7 @@ import type { Probe } from "../probe/probe.js";
 import { LARGE_DIMENSION } from "../request.js";
 import type { Geometry } from "../shape/index.js";
 import { fitMeans } from "./control-variates.js";
-import { edgesFromDraws } from "./edges.js";
+import { edgesOfAll } from "./edges.js";
 import { fitMarginals } from "./marginals.js";
 import { plainVariances, type Sample } from "./sample.js";
 
@@ -112,8 +112,7 @@ export function* survey(
     size,
   );
   let plan: Plan = { ...first, observableCentres: plain(mean), observableScales: plain(scales) };
-  if (marginals)
-    plan.edges = plain(mean).map((_, j) => edgesFromDraws(columnOf(values, j), marginals));
+  if (marginals) plan.edges = edgesOfAll(values, marginals);
 
   const kept = drawsOf(chains, dimension);
   const sample: Sample | undefined = kept && { ...kept, values, batch, scales, isHeeded };
