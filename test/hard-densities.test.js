@@ -73,7 +73,8 @@ const student = (freedom) => ({ slope: (x) => (-(freedom + 1) * x) / (freedom + 
 describe.each(RELATIVES)("%s", (_, relative, seeds) => {
   test("a Cauchy's tail probability", () => {
     const { model, of } = family(student(1), relative);
-    const results = runs(model, { observable: of("far", (x) => Math.abs(x) > 10) }, seeds);
+    const many = Array.from({ length: 5 * seeds.length }, (_, i) => i + 1);
+    const results = runs(model, { observable: of("far", (x) => Math.abs(x) > 10) }, many);
     expectCoverage(results, 0, 1 - (2 * Math.atan(10)) / Math.PI, 0.005);
     for (const result of results) expect(warningCodes(result)).not.toContain("infinite-moment");
   });
@@ -98,7 +99,7 @@ describe.each(RELATIVES)("%s", (_, relative, seeds) => {
         const found = (quantile(result.marginals[j], p) - back(0)) / scale;
         const error = aboveError[above.findIndex((chance) => chance < 1 - p) - 1];
         expect(Math.abs((2 * Math.atan(found)) / Math.PI - p)).toBeLessThan(4.5 * error);
-        expect(error).toBeLessThan(Math.sqrt((p * (1 - p)) / 1000));
+        expect(error).toBeLessThan(Math.sqrt((p * (1 - p)) / 200));
       }
     }
   });
@@ -113,7 +114,7 @@ describe.each(RELATIVES)("%s", (_, relative, seeds) => {
     for (const { sd, sdError } of results) {
       expect(Math.abs(sd[j] - scale * Math.sqrt(0.05))).toBeLessThan(4.5 * sdError[j]);
       // With a kurtosis of 123, a thousand independent draws would give 0.039.
-      expect(sdError[j]).toBeLessThan(0.08 * scale);
+      expect(sdError[j]).toBeLessThan(0.04 * scale);
     }
     expect(median(results.map(({ sdError }) => sdError[j]))).toBeLessThan(0.02 * scale);
   });

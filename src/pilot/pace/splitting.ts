@@ -21,6 +21,8 @@ const UBU_STEP = 0.75;
 const FLOW_STEP = 1.35;
 /** And beyond the steepest draws. A chain that overshoots a cliff can reach values far out of range. */
 const CLIFF_STEP = 1.8;
+/** A lopsided warp leaves a cliff that few draws show. */
+const LOPSIDED_STEP = 0.35;
 /** T, for a density whose widest direction has unit standard deviation. */
 const UBU_BLOCK = 2;
 const FLOW_BLOCK = 1.35;
@@ -81,6 +83,10 @@ export function springFor({ isNearlyGaussian, worstRemainder }: Geometry): numbe
   return isSkewed ? Math.max(SOFTEST_SPRING, 1 - Math.sqrt(worstRemainder)) : 1;
 }
 
+export function isLopsided({ chart: { warps = [] } }: Geometry): boolean {
+  return warps.some(({ left, right }) => left * right === 0);
+}
+
 function* shorten(
   probe: Probe,
   plan: Plan,
@@ -117,7 +123,10 @@ export function* chooseSplitting(
   const width = Math.min(unit, 1 / Math.sqrt(stiffness));
   const steepest =
     geometry.extremes.length > 0 ? quantile(yield* stiffnesses(probe, geometry.extremes), 0.5) : 0;
-  const stable = geometry.hasFunnel ? Infinity : CLIFF_STEP / Math.sqrt(steepest);
+  const stable = Math.min(
+    geometry.hasFunnel ? Infinity : CLIFF_STEP / Math.sqrt(steepest),
+    isLopsided(geometry) ? LOPSIDED_STEP * width : Infinity,
+  );
   const ubu = { step: Math.min(stable, UBU_STEP * width) };
   const flow = {
     spring: typeof settings.spring === "number" ? settings.spring : springFor(geometry),

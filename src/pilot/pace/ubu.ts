@@ -13,7 +13,7 @@ import { tuneHamiltonian } from "./hamiltonian.js";
 import { chooseLevels, incrementCentres, sampleIncrements, type Increments } from "./levels.js";
 import { chooseWindow, soonestMeeting } from "./meetings.js";
 import { placement } from "./placement.js";
-import { chooseSplitting, stepping } from "./splitting.js";
+import { chooseSplitting, isLopsided, stepping } from "./splitting.js";
 
 /** κ, for a density whose widest direction has unit standard deviation. */
 const FRICTION = 1.3;
@@ -36,6 +36,9 @@ const FEW_DIMENSIONS = 2;
 /** A nearly Gaussian density holds few surprises, and gets fewer trials. */
 const TRIALS = { pairs: 40, increments: [12, 3] };
 const GAUSSIAN_TRIALS = { pairs: 20, increments: [6] };
+
+/** The clip lets one step change the velocity this much, or the base level would sink into a cliff. */
+const CLIFF_KICK = 10;
 
 /** In a smaller regression the gradient is too little of a step's time to matter. */
 const SINGLE_PRECISION_WORK = 300;
@@ -157,6 +160,8 @@ export function* tuneUbu(probe: Probe, geometry: Geometry, request: Request): Wo
   const mayLeave = mayLeaveLevels(probe, request);
   for (let count = 1; ; count++) {
     const steps = stepping(splitting, slowest, settings);
+    if (isLopsided(geometry) && settings.clip === undefined)
+      steps.clip = Math.max(plan.clip!, CLIFF_KICK / splitting.step);
     const isHard = steps.baseLevel! >= HARD_LEVEL || hasCliffs(geometry) || count > 1;
     if (mayLeave && isHard) return yield* tuneHamiltonian(probe, geometry, request, splitting.step);
     const isLast = settings.baseLevel !== undefined || count === ATTEMPTS;

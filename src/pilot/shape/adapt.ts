@@ -1,7 +1,7 @@
 // Refines a chart from draws and gradients, in windows that grow once it has begun to settle.
 
 import { diagonalOf } from "../../math/matrix.js";
-import { largest, norm, times, type Vector } from "../../math/vector.js";
+import { clamp, largest, norm, times, type Vector } from "../../math/vector.js";
 import type { Work } from "../../work.js";
 import { refitGroups } from "../locate/groups.js";
 import { improperError } from "../locate/modes.js";
@@ -13,6 +13,7 @@ import {
   spreads,
   toFrame,
   toModel,
+  widen,
   type Frame,
   type Scale,
 } from "../probe/frame.js";
@@ -70,6 +71,9 @@ const LONGEST = 8;
 const SETTLED = 1.5;
 const SETTLING = 3;
 const WILD = 4;
+/** A window narrows or widens a coordinate by at most these factors, beyond what its draws show. */
+const SHRINKING = 2.5;
+const GROWING = 2.5;
 /** How often the groups, and the warps, are fitted again. */
 const GROUP_FITS = 2;
 const WARP_FITS = 3;
@@ -87,6 +91,18 @@ function chooseScale(window: Window, form: Form, frame: Frame): Scale {
   if (!dense) return diagonal;
   const isSure = form === "dense" || diagonal.length <= ALWAYS_DENSE || isDense(frame.scale);
   return isSure || needsDense(dense, diagonal) ? dense : diagonal;
+}
+
+/**
+ * Keeps an update near the draws' own spread. Beside a cliff the gradient's variance is nothing in one
+ * window and huge in the next, and the widths would swing without end.
+ */
+export function tempered(update: Frame, variance: Vector): Frame {
+  const factors = spreads(update).map((width, i) => {
+    const sd = Math.sqrt(variance[i]);
+    return clamp(width, Math.min(sd, 1) / SHRINKING, Math.max(sd, 1) * GROWING) / width || 1;
+  });
+  return factors.every((factor) => factor === 1) ? update : widen(update, factors);
 }
 
 /** For each coordinate, the factor by which an update changes it, or its inverse if that is larger. */
@@ -198,7 +214,8 @@ export function* adapt(
       caution /= 3;
       continue;
     }
-    const update = { centre: window.mean, scale: chooseScale(window, form, frame) };
+    const fitted = { centre: window.mean, scale: chooseScale(window, form, frame) };
+    const update = tempered(fitted, window.variance);
     const changes = changesOf(update);
     const change = largest(changes);
     const isStrained = walker.isStrained(window, draws);
