@@ -63,12 +63,12 @@ export default [
   {
     input: "src/run/worker.ts",
     output: { file: "build/worker.js", format: "iife", name: "serve" },
-    plugins: [useBrowserPlatform, ...compile({ minifyWhitespace: true }), embedAsText],
+    plugins: [useBrowserPlatform, ...compile({ minify: true }), embedAsText],
   },
   {
     input: "src/index.ts",
     output: { file: "dist/browser.js" },
-    plugins: [useBrowserPlatform, ...compile({ minifyWhitespace: true })],
+    plugins: [useBrowserPlatform, ...compile({ minify: true })],
   },
   {
     input: "src/stan/index.ts",
