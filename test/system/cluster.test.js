@@ -18,12 +18,11 @@ beforeAll(async () => {
 
 describe("checkpoints", () => {
   test("a run killed at twenty random moments", async () => {
-    const long = job(1, 100_000);
-    const args = [...long, "--checkpoint", file("killed.json"), "--json"];
+    const resuming = (replicates) => [...job(1, replicates), "--checkpoint", file("killed.json")];
     const states = new Set();
     for (let kill = 0, random = 12345; kill < 20; kill++) {
       random = (random * 16807) % 2147483647;
-      const run = start(args.with(args.indexOf(100_000), 1e9));
+      const run = start(resuming(1e9));
       // A loaded machine may not get as far as a save in two seconds, so some runs wait for one.
       if (kill % 10 === 5) await until(() => !["", ...states].includes(saved(file("killed.json"))));
       await sleep(100 + (random % 1700));
@@ -32,7 +31,10 @@ describe("checkpoints", () => {
       states.add(saved(file("killed.json")));
     }
     expect(states.size).toBeGreaterThan(1);
-    expect(await finished(start(args))).toBe(bitsOf(await resultOf(long)));
+    // How far those runs got depends on the machine.
+    const { replicates } = await resultOf([...resuming(1e9), "--time-limit", 0.1]);
+    const whole = await resultOf(job(1, replicates + 1000));
+    expect(await finished(start([...resuming(replicates + 1000), "--json"]))).toBe(bitsOf(whole));
   });
 
   test("a disk that fills up leaves the earlier file whole", async () => {

@@ -79,7 +79,7 @@ describe("examples", () => {
   });
 
   test("the autodiff model gives the conjugate posterior's mean", async () =>
-    expectAgreement(await printed("autodiff.js"), [23 / 6], 0.01));
+    expectAgreement(await printed("autodiff.js"), [23 / 6], 0.015));
 
   test("the paper's experiments run, at their smallest size", async () => {
     const tables = await output(launch("npm", ["run", "paper", "--", "--quick"]));

@@ -104,7 +104,9 @@ test("where a wall is status 7, with its place and the values there", async () =
     stanModel(
       `parameters { real x; } model { x ~ std_normal(); if (x > ${bound}) reject("far"); }`,
     );
-  const { plan } = await estimate(await program(100), { seed: 1, replicates: 2 });
+  // Rescaling would map a fixed wall away.
+  const options = { seed: 1, replicates: 2, settings: { rescale: false } };
+  const { plan } = await estimate(await program(100), options);
   const walled = await program(1);
   const { status, read } = runBare(walled, plan, 1, 128);
   const [, , index, x] = read("fault", 4);
