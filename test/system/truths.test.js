@@ -91,6 +91,10 @@ describe("95% intervals at 100 replicates cover the truth 93 to 97% of the time"
 
   test("each coefficient of a logistic posterior", () => {
     const { table, truth } = sharedTable("paper-logistic");
-    coverage(logisticRegression(table), "position", truth.mean);
+    const model = logisticRegression(table);
+    // The stored truth is only five times as precise as these runs, so a long run of MALA sharpens it.
+    const sharp = estimateSync(model, { seed: 0, method: "mala", tolerance: 6e-6 });
+    expectAgreement(sharp, truth.mean, 6.1e-6, truth.mean_se);
+    coverage(model, "position", sharp.mean);
   });
 });
