@@ -14,7 +14,10 @@ const exp: Lanes = (x: v128): v128 => Exponential.exp(x);
 const expm1: Lanes = (x: v128): v128 => Exponential.expm1(x);
 const log: Lanes = (x: v128): v128 => Logarithm.log(x);
 const log1p: Lanes = (x: v128): v128 => Logarithm.log1p(x);
-const softplus: Lanes = (x: v128): v128 => Logarithm.addExp(x, f64x2.splat(0));
+function addLanes(a: v128, b: v128): v128 {
+  return Logarithm.addShare(a, b, Logarithm.smallerShare(a, b));
+}
+const softplus: Lanes = (x: v128): v128 => addLanes(x, f64x2.splat(0));
 
 function isSame(a: f64, b: f64): bool {
   return a == b || (isNaN(a) && isNaN(b));
@@ -58,8 +61,8 @@ function checkExact(f: Lanes, pairs: f64[]): void {
 }
 
 function addExp(a: f64, b: f64): f64 {
-  const value = f64x2.extract_lane(Logarithm.addExp(f64x2(a, NaN), f64x2(b, Infinity)), 0);
-  const swapped = f64x2.extract_lane(Logarithm.addExp(f64x2(1, b), f64x2(1, a)), 1);
+  const value = f64x2.extract_lane(addLanes(f64x2(a, NaN), f64x2(b, Infinity)), 0);
+  const swapped = f64x2.extract_lane(addLanes(f64x2(1, b), f64x2(1, a)), 1);
   expect(isSame(value, swapped)).toBe(true, `the lanes at ${a} and ${b}`);
   return value;
 }

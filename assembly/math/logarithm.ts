@@ -57,11 +57,15 @@ export class Logarithm {
     return Logarithm.checked(whole, f64x2.sub(x, f64x2.sub(whole, constant(Constant.One))));
   }
 
-  /** log(e^a + e^b) */
-  @inline static addExp(a: v128, b: v128): v128 {
+  /** e^−|a − b| */
+  @inline static smallerShare(a: v128, b: v128): v128 {
     // Equal operands have no gap, even if they are infinite.
     const gap = v128.andnot(f64x2.abs(f64x2.sub(a, b)), f64x2.eq(a, b));
-    const small = Exponential.exp(f64x2.neg(gap));
+    return Exponential.exp(f64x2.neg(gap));
+  }
+
+  /** log(e^a + e^b), given their `smallerShare`. */
+  @inline static addShare(a: v128, b: v128, small: v128): v128 {
     const whole = f64x2.add(constant(Constant.One), small);
     const error = f64x2.sub(small, f64x2.sub(whole, constant(Constant.One)));
     // `ordinary` would turn NaN into a number, so the sum takes it from `small` times 0.

@@ -7,6 +7,9 @@ import { Logarithm } from "../math/logarithm";
 import { special } from "../math/special";
 import { after, countOf, Instruction, word } from "./instructions";
 
+const TILE_BYTES = 1024;
+const TILE = memory.data(TILE_BYTES, 16);
+
 class Lanes {
   @inline private static truth(mask: v128): v128 {
     return v128.and(mask, constant(Constant.One));
@@ -27,7 +30,6 @@ class Lanes {
     if (op == Instruction.Log) return Logarithm.log(a);
     if (op == Instruction.Log1p) return Logarithm.log1p(a);
     if (op == Instruction.Sigmoid) return Exponential.sigmoid(a);
-    if (op == Instruction.Softplus) return Logarithm.addExp(a, zero);
     if (op == Instruction.LogGamma) return logGammaLanes(a);
     if (op == Instruction.Digamma) return digammaLanes(a);
     if (op == Instruction.MaskedMultiply) return v128.and(f64x2.mul(a, b), f64x2.ne(a, zero));
@@ -35,7 +37,6 @@ class Lanes {
     if (op == Instruction.AtMost) return Lanes.truth(f64x2.le(a, b));
     if (op == Instruction.Equal) return Lanes.truth(f64x2.eq(a, b));
     if (op == Instruction.Shift) return f64x2.pmax(a, b);
-    if (op == Instruction.LogAddExp) return Logarithm.addExp(a, b);
     return v128.bitselect(b, c, f64x2.ne(a, zero));
   }
 
@@ -52,6 +53,30 @@ class Lanes {
       v128.store(out + at, Lanes.of(op, first, second, arity > 2 ? v128.load(c + at) : first));
       at += 16;
     } while (at < end);
+    return after(code, 1 + arity);
+  }
+
+  /**
+   * log(e^a + e^b), where b is 0 if there is one operand. In one loop the exponential and the
+   * logarithm make a chain too long for the processor to overlap with the next, so they take turns.
+   */
+  @inline static addExp(arity: i32, code: usize): usize {
+    const out = word(code, 0);
+    const a = word(code, 1);
+    const b = word(code, arity);
+    const end = countOf(code) << 3;
+    for (let first: usize = 0; first < end; first += TILE_BYTES) {
+      const last = min(end, first + TILE_BYTES);
+      const shares = TILE - first;
+      for (let at = first; at < last; at += 16) {
+        const second = arity > 1 ? v128.load(b + at) : i64x2.splat(0);
+        v128.store(shares + at, Logarithm.smallerShare(v128.load(a + at), second));
+      }
+      for (let at = first; at < last; at += 16) {
+        const second = arity > 1 ? v128.load(b + at) : i64x2.splat(0);
+        v128.store(out + at, Logarithm.addShare(v128.load(a + at), second, v128.load(shares + at)));
+      }
+    }
     return after(code, 1 + arity);
   }
 }
@@ -90,7 +115,7 @@ export function mapEntries(op: Instruction, code: usize): usize {
     case Instruction.Sigmoid:
       return Lanes.map(Instruction.Sigmoid, 1, code);
     case Instruction.Softplus:
-      return Lanes.map(Instruction.Softplus, 1, code);
+      return Lanes.addExp(1, code);
     case Instruction.LogGamma:
       return Lanes.map(Instruction.LogGamma, 1, code);
     case Instruction.Digamma:
@@ -106,7 +131,7 @@ export function mapEntries(op: Instruction, code: usize): usize {
     case Instruction.Shift:
       return Lanes.map(Instruction.Shift, 2, code);
     case Instruction.LogAddExp:
-      return Lanes.map(Instruction.LogAddExp, 2, code);
+      return Lanes.addExp(2, code);
     case Instruction.Select:
       return Lanes.map(Instruction.Select, 3, code);
   }
