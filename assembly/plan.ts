@@ -68,6 +68,7 @@ export class Plan {
   secondOrder: Field;
   marginalControls: Field;
   leapfrog: Field;
+  modes: Field;
 
   constructor(record: usize) {
     const reader = new RecordReader(record);
@@ -102,7 +103,7 @@ export class Plan {
     this.controlVariates = reader.field();
     this.incrementCentres = reader.field();
     this.edges = reader.field();
-    // The first hosts' records end here. A second number beside the method says that this one goes on.
+    // The first hosts' records end here. A second number beside the method counts the later parts.
     if (method.length < 2) reader.end();
     this.spring = reader.number(-1);
     this.singlePrecision = reader.integer() != 0;
@@ -113,6 +114,8 @@ export class Plan {
     this.secondOrder = reader.field();
     this.marginalControls = reader.field();
     this.leapfrog = reader.field();
+    if (method.length < 2 || method.at(1) < 2) reader.end();
+    this.modes = reader.field();
   }
 
   /** h = T 2^-l */

@@ -13,6 +13,8 @@ export const LIMITS = {
   bins: 200,
   replicates: 2 ** 40,
   blocks: 10_000_000,
+  /** Of a Hamiltonian trajectory, each on three times the steps. */
+  refinements: 4,
   level: 52,
   workers: 256,
   /** Characters of a Stan program. */

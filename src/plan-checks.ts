@@ -69,6 +69,15 @@ function checkTable(name: string, value: unknown, length?: number, width?: numbe
     Array.from(check.list(name, value, length), (row) => check.numbers(`${name}[…]`, row, width));
 }
 
+function checkModes({ modes = [], dimension, leapfrog }: Plan): void {
+  checkTable("plan.modes", modes, undefined, (dimension * (dimension + 3)) / 2);
+  if (modes.length > 0 && !leapfrog) check.invalid("plan.modes needs plan.leapfrog.");
+  for (const row of modes) {
+    for (let i = 0; i < dimension; i++)
+      check.positive("A width in plan.modes", row[dimension + (i * (i + 3)) / 2]);
+  }
+}
+
 function checkLaterFields(plan: Plan, model: Model): void {
   const {
     dimension,
@@ -100,11 +109,19 @@ function checkLaterFields(plan: Plan, model: Model): void {
       check.invalid("plan.warps does not fit this model. Tune a new plan.");
   }
   if (plan.leapfrog !== undefined) {
-    const [steps, ...sizes] = check.numbers("plan.leapfrog", plan.leapfrog, 3);
+    const length = check.list("plan.leapfrog", plan.leapfrog).length === 3 ? 3 : 5;
+    const [steps, size, clip, pull = 0, refinements = 0] = check.numbers(
+      "plan.leapfrog",
+      plan.leapfrog,
+      length,
+    );
     check.choice("plan.method, with plan.leapfrog,", plan.method, ["mala"]);
     check.integer("plan.leapfrog[0]", steps, 1, LIMITS.blocks);
-    for (const size of sizes) check.positive("A size in plan.leapfrog", size);
+    for (const each of [size, clip]) check.positive("A size in plan.leapfrog", each);
+    check.nonNegative("plan.leapfrog[3]", pull);
+    check.integer("plan.leapfrog[4]", refinements, 0, LIMITS.refinements);
   }
+  checkModes(plan);
   if (rescaling === undefined) return;
   const members =
     model.program?.members ??

@@ -85,8 +85,10 @@ export interface Plan extends Dynamics {
   secondOrder?: number[][];
   /** A row is a value's place, three weights, its direction, and the place of each edge along that. */
   marginalControls?: number[][];
-  /** For "mala": the steps, their largest size and the force's clip of a trajectory before each step. */
+  /** For "mala", a trajectory before each step: steps, largest size, clip, pull and refinements. */
   leapfrog?: number[];
+  /** With `leapfrog`, the modes to leap between. A row is a centre in z, and a lower triangle by rows. */
+  modes?: number[][];
   /** A row is a value's place, and 1 if it has a mean but no variance, or 0 if it has neither. */
   missingMoments?: number[][];
   /** The blocks that give an effective sample of the worst mean, by which a short run is sized. */
@@ -104,6 +106,7 @@ export const LATER_FIELDS = [
   "secondOrder",
   "marginalControls",
   "leapfrog",
+  "modes",
   "missingMoments",
   "blocksPerSample",
 ] as const;

@@ -3,25 +3,45 @@
 // The pair shares the momentum, the step and the uniform, which draws it together, and MALA's
 // coupling then lets it meet. The force is clipped: leapfrog keeps volume and reverses for any force,
 // so the test is exact still.
+//
+// Where the density is flat or not convex, a shared momentum leaves the gap as it is, or widens it.
+// With a pull, the follower is aimed at the leader, as often as its momentum's law allows.
+//
+// A trajectory that meets a stiff place is run again on finer steps, so that no chain sticks there.
+// That is reversible if the way back would have needed the same steps, which is checked.
 
+import { meets, reflectionFactor } from "../couplings/reflection";
 import { Fault, Status } from "../fault";
 import { Target } from "../models/target";
 import { Plan } from "../plan";
 import { Noise } from "../random/noise";
-import { addScaled, allocateVector, clipFactor, scale, squaredNorm } from "../vector";
+import { addScaled, allocateVector, clipFactor, dot, entry, scale, squaredNorm } from "../vector";
 import { Chain, Pair } from "./chain";
+import { Leaps } from "./leaps";
 import { MetropolisKernel } from "./metropolis";
 
-/** The plan's field. */
+/** The plan's field. The last two may be absent, and are then 0. */
 const enum Leapfrog {
   Steps,
   StepSize,
   Clip,
+  Pull,
+  Refinements,
+  Length,
 }
 
+/** A trajectory whose energy changes by more than this is run again, on so many times the steps. */
+const MOST_ERROR = 2.5;
+const REFINING = 3;
+
 export class HamiltonianKernel extends MetropolisKernel {
+  private settings: usize;
   private trial: Chain;
+  private backward: Chain;
   private momentum: usize;
+  private shift: usize;
+  private leaps: Leaps;
+  private stepSize: f64 = 0;
 
   /** With `forgives`, a point where the model fails has zero density, as in a Stan program. */
   constructor(
@@ -32,50 +52,104 @@ export class HamiltonianKernel extends MetropolisKernel {
     private forgives: bool,
   ) {
     super(plan, target, noise);
+    this.settings = plan.leapfrog.toVector(Leapfrog.Length);
     this.trial = new Chain(plan.dimension);
+    this.backward = new Chain(plan.dimension);
     this.momentum = allocateVector(plan.dimension);
+    this.shift = allocateVector(plan.dimension);
+    this.leaps = new Leaps(plan.modes, plan.dimension);
   }
 
   advance(pair: Pair, coarse: Pair | null, level: i32): void {
     const stream = this.noise.stream;
-    // Steps of several sizes cannot all resonate, and the short ones get out of a stiff place.
-    const stepSize =
-      this.plan.leapfrog.at(Leapfrog.StepSize) * (0.4 + 0.6 * sqrt(stream.uniform()));
+    const dimension = this.plan.dimension;
+    if (this.leaps.count) {
+      const mode = <i32>(stream.uniform() * <f64>this.leaps.count);
+      const logChance = Math.log(stream.uniform());
+      this.leap(pair.leader, mode, logChance);
+      if (pair.apart) this.leap(pair.follower, mode, logChance);
+    }
+    // Steps of several sizes cannot all resonate.
+    this.stepSize = entry(this.settings, Leapfrog.StepSize) * (0.4 + 0.6 * sqrt(stream.uniform()));
     const logUniform = Math.log(stream.uniform());
-    scale(this.momentum, 1, this.noise.next(), this.plan.dimension);
-    const hasMoved = this.travel(pair.leader, stepSize, logUniform);
-    if (pair.apart) this.travel(pair.follower, stepSize, logUniform);
+    scale(this.momentum, 1, this.noise.next(), dimension);
+    const pull = pair.apart ? entry(this.settings, Leapfrog.Pull) : 0;
+    if (pull > 0) {
+      addScaled(this.shift, pair.leader.position, -1, pair.follower.position, dimension);
+      scale(this.shift, pull, this.shift, dimension);
+    }
+    const hasMoved = this.travel(pair.leader, logUniform);
+    if (pull > 0) this.aim();
+    if (pair.apart) this.travel(pair.follower, logUniform);
     super.advance(pair, coarse, level);
     this.hasStayed = !hasMoved;
   }
 
-  private kick(impulse: f64): void {
-    const trial = this.trial;
-    const dimension = this.plan.dimension;
-    const factor = clipFactor(trial.gradient, this.plan.leapfrog.at(Leapfrog.Clip), dimension);
-    addScaled(trial.velocity, trial.velocity, -impulse * factor, trial.gradient, dimension);
+  private hasFailed(): bool {
+    const hasFailed = this.fault.raised;
+    if (this.forgives) this.fault.status = Status.Done;
+    return hasFailed;
   }
 
-  private travel(chain: Chain, stepSize: f64, logUniform: f64): bool {
+  private leap(chain: Chain, mode: i32, logUniform: f64): void {
     const trial = this.trial;
+    const logJacobian = this.leaps.propose(trial.position, chain.position, mode);
+    if (isNaN(logJacobian) || this.fault.raised) return;
+    this.start(trial);
+    if (!this.hasFailed() && logUniform < chain.potential - trial.potential + logJacobian)
+      chain.copyFrom(trial);
+  }
+
+  /** Turns the leader's momentum into the follower's: the same plus the shift, or else reflected. */
+  private aim(): void {
     const dimension = this.plan.dimension;
-    if (this.fault.raised) return false;
-    trial.copyFrom(chain);
-    scale(trial.velocity, 1, this.momentum, dimension);
-    this.kick(0.5 * stepSize);
-    for (let left = <i32>this.plan.leapfrog.at(Leapfrog.Steps); left > 0;) {
-      addScaled(trial.position, trial.position, stepSize, trial.velocity, dimension);
-      if (--left == 0) this.start(trial);
-      else this.target.gradient(trial.gradient, trial.position);
-      if (this.fault.raised) {
-        if (this.forgives) this.fault.status = Status.Done;
-        return false;
-      }
-      this.kick(left > 0 ? stepSize : 0.5 * stepSize);
+    const along = dot(this.shift, this.momentum, dimension);
+    const squared = squaredNorm(this.shift, dimension);
+    const isShifted = meets(along, squared, Math.log(this.noise.stream.uniform()));
+    const factor = isShifted ? 1 : reflectionFactor(along, squared);
+    addScaled(this.momentum, this.momentum, factor, this.shift, dimension);
+  }
+
+  private kick(chain: Chain, impulse: f64): void {
+    const dimension = this.plan.dimension;
+    const factor = clipFactor(chain.gradient, entry(this.settings, Leapfrog.Clip), dimension);
+    addScaled(chain.velocity, chain.velocity, -impulse * factor, chain.gradient, dimension);
+  }
+
+  /** Moves `chain` from `from`, with each step cut in `parts`. Returns the energy that it gained. */
+  private fly(chain: Chain, from: Chain, momentum: usize, sign: f64, parts: i32): f64 {
+    const dimension = this.plan.dimension;
+    const stepSize = this.stepSize / <f64>parts;
+    if (this.fault.raised) return Infinity;
+    chain.copyFrom(from);
+    scale(chain.velocity, sign, momentum, dimension);
+    this.kick(chain, 0.5 * stepSize);
+    for (let left = parts * <i32>entry(this.settings, Leapfrog.Steps); left > 0;) {
+      addScaled(chain.position, chain.position, stepSize, chain.velocity, dimension);
+      if (--left == 0) this.start(chain);
+      else this.target.gradient(chain.gradient, chain.position);
+      if (this.hasFailed()) return Infinity;
+      this.kick(chain, left > 0 ? stepSize : 0.5 * stepSize);
     }
-    const heat = squaredNorm(trial.velocity, dimension) - squaredNorm(this.momentum, dimension);
-    const isAccepted = logUniform < chain.potential - trial.potential - 0.5 * heat;
-    if (isAccepted) chain.copyFrom(trial);
-    return isAccepted;
+    const heat = squaredNorm(chain.velocity, dimension) - squaredNorm(momentum, dimension);
+    return chain.potential - from.potential + 0.5 * heat;
+  }
+
+  /** Whether the chain moved, and needed no finer steps to do so. */
+  private travel(chain: Chain, logUniform: f64): bool {
+    const trial = this.trial;
+    let parts = 1;
+    let error = this.fly(trial, chain, this.momentum, 1, parts);
+    let left = <i32>entry(this.settings, Leapfrog.Refinements);
+    for (; left > 0 && !(abs(error) < MOST_ERROR); left--) {
+      parts *= REFINING;
+      error = this.fly(trial, chain, this.momentum, 1, parts);
+    }
+    if (!(logUniform < -error)) return false;
+    for (let fewer = 1; fewer < parts; fewer *= REFINING) {
+      if (abs(this.fly(this.backward, trial, trial.velocity, -1, fewer)) < MOST_ERROR) return false;
+    }
+    chain.copyFrom(trial);
+    return parts == 1;
   }
 }

@@ -90,3 +90,11 @@ export function traitsOf(model: Model): Traits {
     ...KINDS[model.kind](model),
   };
 }
+
+/** The noise and the move cost about as much as this many multiplications a coordinate. */
+const MOVE_WORK = 40;
+
+/** The multiplications of a chain's step, given those of a gradient. */
+export function stepWork(work: number, dimension: number): number {
+  return work + MOVE_WORK * dimension;
+}

@@ -36,12 +36,16 @@ export function breakWarnings({ traits }: Probe, found?: Break): Warning[] {
   return [{ code: "discontinuity", message }];
 }
 
-export function splitWarnings(split?: string): Warning[] {
+export function splitWarnings(split?: string, leapt = 0): Warning[] {
   if (!split) return [];
   const message =
-    `The pilot found separate modes, near ${split}, that its chains seldom moved between. The ` +
-    "weight of each may be far less certain than the error bars say. Run many more replicates " +
-    "and compare seeds, or keep to one mode with bounds.";
+    leapt > 0
+      ? `The pilot found ${leapt} separate modes, two of them near ${split}. The chains leap between ` +
+        "them, so each has its right weight, but any mode that the search missed is left out. In a " +
+        "mixture the means then average over the labels: order the components to tell them apart."
+      : `The pilot found separate modes, near ${split}, that its chains seldom moved between. The ` +
+        "weight of each may be far less certain than the error bars say. Run many more replicates " +
+        "and compare seeds, or keep to one mode with bounds.";
   return [{ code: "multiple-modes", message }];
 }
 

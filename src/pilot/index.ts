@@ -33,7 +33,7 @@ function* tuneFor(probe: Probe, geometry: Geometry, request: Request): Work<Plan
     const warnings = [
       ...geometry.warnings,
       ...breakWarnings(probe, geometry.break),
-      ...splitWarnings(split),
+      ...splitWarnings(split, plan.modes?.length),
     ];
     return { ...plan, ...(missingMoments.length > 0 && { missingMoments }), warnings };
   } catch (error) {

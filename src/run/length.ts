@@ -1,6 +1,8 @@
 // How long a run is: its count of replicates, and the window of each.
 
 import { LIMITS } from "../limits.js";
+import { clamp } from "../math/vector.js";
+import { stepWork, traitsOf } from "../models/kinds.js";
 import type { EstimateOptions } from "../options.js";
 import type { Job } from "./job.js";
 
@@ -11,6 +13,11 @@ const DEFAULT_SAMPLES = 4000;
 const SHORTEST_WINDOW = 2;
 const SHORTEST_BLOCKS = 12;
 
+/** On trajectories such a run gives way, down to these, to stay within so many multiplications. */
+const FEWEST_SAMPLES = 1000;
+const FEWEST_REPLICATES = 100;
+const DEFAULT_WORK = 6e10;
+
 export type Stop = Pick<
   EstimateOptions,
   "replicates" | "tolerance" | "effectiveSamples" | "timeLimit"
@@ -18,6 +25,23 @@ export type Stop = Pick<
 
 export function isOpenEnded({ tolerance, effectiveSamples, timeLimit }: Stop): boolean {
   return (tolerance ?? effectiveSamples ?? timeLimit) !== undefined;
+}
+
+/** The blocks that a run with no stopping option can afford. Only trajectories make a block dear. */
+function affordableBlocks({ model, plan }: Job): number {
+  if (!plan.leapfrog) return Infinity;
+  const { dimension, lowRank = [], scale } = plan;
+  const frameWork = dimension * (Array.isArray(scale[0]) ? dimension : 2 * lowRank.length);
+  return (
+    DEFAULT_WORK / (plan.leapfrog[0] + 1) / (stepWork(traitsOf(model).work, dimension) + frameWork)
+  );
+}
+
+/** The replicates at which a run of this job stops, if nothing else stops it first. */
+export function replicateCount(job: Job, stop: Stop): number {
+  if (stop.replicates !== undefined || isOpenEnded(stop)) return stop.replicates ?? Infinity;
+  const affordable = Math.ceil(affordableBlocks(job) / (job.plan.lag + job.plan.horizon));
+  return clamp(affordable, FEWEST_REPLICATES, DEFAULT_REPLICATES);
 }
 
 /**
@@ -32,10 +56,14 @@ export function sizeJob(job: Job, stop: Stop): Job {
   const blocksFor = (samples: number) =>
     Math.ceil((samples * blocksPerSample) / DEFAULT_REPLICATES);
   const longest = Math.max(plan.horizon - plan.burnIn, blocksFor(DEFAULT_SAMPLES));
+  const affordable =
+    Math.floor(affordableBlocks(job) / DEFAULT_REPLICATES) - plan.lag - plan.burnIn;
   const wanted = Math.max(
     SHORTEST_WINDOW * plan.burnIn,
     SHORTEST_BLOCKS,
-    blocksFor(stop.effectiveSamples ?? DEFAULT_SAMPLES),
+    stop.effectiveSamples === undefined
+      ? clamp(affordable, blocksFor(FEWEST_SAMPLES), blocksFor(DEFAULT_SAMPLES))
+      : blocksFor(stop.effectiveSamples),
   );
   const horizon = Math.min(LIMITS.blocks, plan.burnIn + Math.min(wanted, longest));
   return { ...job, plan: { ...plan, horizon } };

@@ -10,7 +10,7 @@ import { secondsSince } from "../work.js";
 import type { Executor, Outcome } from "./executor.js";
 import { observedNames, type Job } from "./job.js";
 import { alignedCount, type Ledger } from "./ledger.js";
-import { DEFAULT_REPLICATES, isOpenEnded, type Stop } from "./length.js";
+import { replicateCount, type Stop } from "./length.js";
 import type { Chunk, Tally } from "../wasm/tally.js";
 
 export type StoppedBy = "replicates" | "tolerance" | "effectiveSamples" | "timeLimit" | "abort";
@@ -56,8 +56,7 @@ export class Schedule {
     private readonly started: number,
     private readonly assess: Assess,
   ) {
-    this.end =
-      ledger.first + (stops.replicates ?? (isOpenEnded(stops) ? Infinity : DEFAULT_REPLICATES));
+    this.end = ledger.first + replicateCount(job, stops);
     this.names = observedNames(job);
     this.rewind();
     this.review();

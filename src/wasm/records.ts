@@ -51,16 +51,17 @@ export function modelRecord(model: Model): Field[] {
 export function planRecord(plan: Plan): Field[] {
   const observables = plan.observables.map((kind) => OBSERVABLE_KINDS.indexOf(kind));
   const { spring = null, singlePrecision, lowRank = [], warps = [], rescaling } = plan;
-  const { secondOrder = [], marginalControls = [], leapfrog = [] } = plan;
+  const { secondOrder = [], marginalControls = [], leapfrog = [], modes = [] } = plan;
   return [
-    // The second number says that the record goes on past the fields of the first plans.
-    [METHODS.indexOf(plan.method), 1],
+    // The second number counts the parts that follow the fields of the first plans.
+    [METHODS.indexOf(plan.method), 2],
     plan.dimension,
     COMBINATIONS.indexOf(plan.combine),
     COUPLINGS.indexOf(plan.coupling),
     ...PLAN_FIELDS.map((key) => (key === "observables" ? observables : plan[key])),
     ...[spring, Number(singlePrecision ?? false), lowRank, warps],
     ...[Number(rescaling !== undefined), rescaling ?? [], secondOrder, marginalControls, leapfrog],
+    modes,
   ].map(toField);
 }
 

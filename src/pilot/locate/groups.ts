@@ -5,7 +5,7 @@
 // children following it, and repeating the fit solves a nested hierarchy from the leaves up.
 
 import { rowOf } from "../../math/algebra.js";
-import { clamp, plus, times, type Vector } from "../../math/vector.js";
+import { accumulate, clamp, plus, times, type Vector } from "../../math/vector.js";
 import type { Work } from "../../work.js";
 import type { Rescaling } from "../probe/chart.js";
 import type { Probe } from "../probe/probe.js";
@@ -91,18 +91,24 @@ function* read(
   return null;
 }
 
-/** A better rescaling from some points in u, and the same points in the new u. */
-export function* refitGroups(
-  probe: Probe,
-  rescaling: Rescaling,
-  points: Vector[],
-): Work<{ rescaling: Rescaling; points: Vector[] }> {
+export interface Refit {
+  rescaling: Rescaling;
+  /** The points in the new u. */
+  points: Vector[];
+  /** Among those points, each new u is about `shifts` plus `factors` times the old. */
+  shifts: Vector;
+  factors: Vector;
+}
+
+/** A better rescaling, from some points in u. */
+export function* refitGroups(probe: Probe, rescaling: Rescaling, points: Vector[]): Work<Refit> {
+  const [shifts, factors] = [0, 1].map((value) => new Float64Array(probe.dimension).fill(value));
   const members = probe.model.program!.members!;
   probe.loadChart({ rescaling });
   const readings: Reading[][] = [];
   for (const point of points) {
     const reading = yield* read(probe, members, rescaling, point);
-    if (!reading) return { rescaling, points };
+    if (!reading) return { rescaling, points, shifts, factors };
     readings.push(reading);
   }
   const fits = members.map((_, k) => fitMember(readings.map((reading) => reading[k])));
@@ -112,10 +118,14 @@ export function* refitGroups(
     readings[n].forEach(({ m, s, z }, k) => {
       const [mean, root] = standardising({ precisions, pulls }, k, m, s);
       u[members[k]] = (z - mean) * root;
+      factors[members[k]] *= (root / standardising(rescaling, k, m, s)[1]) ** (1 / points.length);
     });
     return u;
   });
-  return { rescaling: { precisions, pulls }, points: moved };
+  points.forEach((point, n) =>
+    accumulate(shifts, 1 / points.length, plus(moved[n], -1, times(factors, point))),
+  );
+  return { rescaling: { precisions, pulls }, points: moved, shifts, factors };
 }
 
 /** The non-centred form of every group. */

@@ -8,7 +8,7 @@ import { clamp, largest, norm, plus, scaled, sum, times, type Vector } from "../
 import type { Work } from "../../work.js";
 import { nameCoordinate } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
-import { LARGE_DIMENSION } from "../request.js";
+import { FITTED_DIMENSION, LARGE_DIMENSION } from "../request.js";
 import { descend, equilibrate, FLAT_SCALE, type Site } from "./descent.js";
 import { checkGradient } from "./gradient-check.js";
 import { potentialRise } from "./potential.js";
@@ -21,8 +21,10 @@ export interface Mode {
 }
 
 export interface Search {
-  /** Best first, each behind a barrier from the best. */
+  /** Best first, each behind a barrier from those before it. */
   modes: Mode[];
+  /** Whether there are several, and many more scouts found no other. */
+  isComplete?: boolean;
   /** Starts from which U fell without end. Chains from them tell whether the density is improper. */
   strays: Vector[];
 }
@@ -37,6 +39,8 @@ const FAR = [10, 100];
 /** In so few dimensions a scout can hit a narrow basin, so more go out, to fill the gaps. */
 const FEW_DIMENSIONS = 4;
 const LADDER = [5, 6.7, 9, 12, 16, 22, 30];
+/** The list of modes counts as complete once so many pairs of scouts in a row have added none. */
+const FRUITLESS_PAIRS = 12;
 /** A mode this many nats lighter than the best is dropped, with more allowed in many dimensions. */
 const NEGLIGIBLE_MASS = 15;
 /** A later stage replaces an earlier unless it is lighter by this much. */
@@ -84,7 +88,7 @@ function* hasBarrier(probe: Probe, from: Mode, to: Mode): Work<boolean> {
 }
 
 class Scouts {
-  readonly modes: Mode[] = [];
+  private modes: Mode[] = [];
   readonly strays: Mode[] = [];
   /** Why the first scout that failed did. */
   private failure?: LangevinError;
@@ -162,6 +166,33 @@ class Scouts {
       .filter(({ logMass }) => logMass > -this.negligible)
       .sort((a, b) => b.logMass - a.logMass);
   }
+
+  /** The same with a barrier between each two, up to one more than can have chains. The rest go. */
+  *separate(): Work<Mode[]> {
+    const kept: Mode[] = [];
+    for (const mode of yield* this.ranked()) {
+      let isNew = kept.length <= MOST_CHAINS;
+      for (const other of kept) isNew &&= yield* hasBarrier(this.probe, other, mode);
+      if (isNew) kept.push(mode);
+    }
+    this.modes = [...kept];
+    return kept;
+  }
+}
+
+/** Where there are two modes there may be many. Sends scouts until they find no more, or too many. */
+function* exhaust(scouts: Scouts, initial: Vector, known: Mode[]): Work<Omit<Search, "strays">> {
+  const ones = initial.map(() => 1);
+  let [modes, most] = [known, known.length];
+  for (let pair = 0, left = FRUITLESS_PAIRS; left-- > 0 && most <= MOST_CHAINS; pair++) {
+    const [own, other] = [0, 1].map((n) => modes[((pair >> 1) + n) % modes.length]);
+    const reach = own.point.map((x, i) => Math.abs(x - other.point[i]) + FAR[0] * own.scale[i]);
+    if (pair % 2) yield* scouts.sendPair(own.point, reach, own.scale, 1);
+    else yield* scouts.sendPair(initial, scaled(NEAR[1], ones), ones, 1);
+    modes = yield* scouts.separate();
+    if (modes.length > most) [most, left] = [modes.length, FRUITLESS_PAIRS];
+  }
+  return { modes: modes.slice(0, MOST_CHAINS), isComplete: most <= MOST_CHAINS };
 }
 
 /**
@@ -189,10 +220,8 @@ export function* findModes(probe: Probe, initial: Vector, hasGroups: boolean): W
   }
   for (const radius of looksFar && dimension <= FEW_DIMENSIONS ? LADDER : [])
     yield* scouts.sendPair(point, scaled(radius, scale), scale, 0);
-  const [best, ...others] = yield* scouts.ranked();
-  const modes = [best];
-  for (const mode of others) {
-    if (modes.length < MOST_CHAINS && (yield* hasBarrier(probe, best, mode))) modes.push(mode);
-  }
-  return { modes, strays };
+  const modes = yield* scouts.separate();
+  const mayLeap = looksFar && traits.hasLogDensity && dimension <= FITTED_DIMENSION;
+  if (mayLeap && modes.length > 1) return { ...(yield* exhaust(scouts, initial, modes)), strays };
+  return { modes: modes.slice(0, MOST_CHAINS), strays };
 }

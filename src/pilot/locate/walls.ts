@@ -24,6 +24,8 @@ const FEWEST_HITS = 3;
 /** Where U is this many nats above a Gaussian's just inside a wall, no chain gets to it. */
 const UNREACHABLE = 25;
 const MOST_EXAMINED = 24;
+/** Beyond this power of ten, or its inverse, a square is out of range. */
+const FARTHEST_POWER = 150;
 /** A ray is cut into pieces, so that the smooth error of one cannot hide a jump in another. */
 const PIECES = 4;
 /** A mismatch that is still above this after so many halvings is a jump. */
@@ -95,15 +97,29 @@ function* narrowWall(probe: Probe, inside: Vector, outside: Vector): Work<Stradd
   return [inside, outside];
 }
 
+/** How far a Gaussian's U rises by z. A draw from a long tail earns no more than a Gaussian's can. */
+export function allowance(z: Vector): number {
+  const farthest = STRETCH ** 2 * (z.length + 4 * Math.sqrt(2 * z.length));
+  return Math.min(dot(z, z), farthest) / 2;
+}
+
+/** Such a wall is the arithmetic's. It counts only where the density is as high as at a usual draw. */
+function isOverflow(probe: Probe, z: Vector): boolean {
+  return probe
+    .userPoint(z)
+    .some((x) => x !== 0 && Math.abs(Math.log10(Math.abs(x))) > FARTHEST_POWER);
+}
+
 function* findWall(probe: Probe, origin: Vector, ends: Vector[]): Work<Straddle | null> {
-  const base = probe.potential(origin) - dot(origin, origin) / 2;
+  const base = probe.potential(origin) - allowance(origin);
   let [examined, hits] = [0, 0];
   for (const end of ends) {
     yield;
     if (probe.potential(end) < Infinity) continue;
     const straddle = yield* narrowWall(probe, origin, end);
     const near = plus(straddle[0], 0.1 / norm(plus(origin, -1, end)), plus(origin, -1, end));
-    const isReached = probe.potential(near) - base < dot(near, near) / 2 + UNREACHABLE;
+    const allowed = allowance(isOverflow(probe, straddle[0]) ? origin : near);
+    const isReached = probe.potential(near) - base < allowed + UNREACHABLE;
     if (isReached && ++hits === FEWEST_HITS) return straddle;
     if (++examined === MOST_EXAMINED) break;
   }

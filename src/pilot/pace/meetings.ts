@@ -23,6 +23,9 @@ const SHORTEST_FLOW_BURN_IN = 8;
 /** Another setting must bring the meetings down to this share of the time to replace the first. */
 const CLEARLY_SOONER = 0.8;
 const COMPARED_PAIRS = 12;
+/** The blocks that a pair is allowed on average, in each heat of a race; and what wins outright. */
+const RACE_BLOCKS = [40, 200, Infinity];
+const QUICK_MEETING = 8;
 /** A run gives up on a pair after this many burn-ins. */
 const PATIENCE = 200;
 /** Past this share of the budget the pilot tries no more alternatives. */
@@ -41,10 +44,7 @@ export function* meetingTimes(
   budget = Infinity,
 ): Work<number[] | null> {
   // Long blocks must not make a hopeless trial endless.
-  const patience = Math.max(
-    500,
-    (32 * plan.maxBlocks) / (plan.leapfrog?.[0] ?? 2 ** plan.baseLevel),
-  );
+  const patience = Math.max(500, (32 * plan.maxBlocks) / 2 ** plan.baseLevel);
   const maxBlocks = Math.min(plan.maxBlocks, Math.ceil(Math.min(budget, patience)));
   // An empty window ends each pair at its meeting, and evaluates no observable.
   probe.load({ ...withoutControls(plan), maxBlocks, burnIn: LIMITS.blocks, horizon: 0 });
@@ -86,6 +86,32 @@ export function* soonestMeeting(probe: Probe, first: Plan, lists: Plan[][]): Wor
   }
   if (!best) throw probe.failure;
   return best;
+}
+
+/**
+ * The trajectory whose pairs meet for the least. A short one mixes worse than its meetings show, so a
+ * block is charged only the root of its steps. All start on a small allowance, which grows until one
+ * finishes, since a trajectory that is too long can keep a pair apart for ever. For that reason the
+ * first plan, which is the longest, goes last once it has failed.
+ */
+export function* raceTrajectories(probe: Probe, plans: Plan[]): Work<Timed> {
+  const count = trialCount(probe, COMPARED_PAIRS);
+  const price = (plan: Plan) => Math.sqrt(plan.leapfrog![0] + 1);
+  const distinct = plans.filter((plan, n) => n === 0 || price(plan) !== price(plans[n - 1]));
+  let best: Timed | undefined;
+  for (const [heat, blocks] of RACE_BLOCKS.entries()) {
+    if (heat === 1) distinct.push(distinct.shift()!);
+    let allowance = count * blocks * price(plans[0]);
+    for (const plan of distinct) {
+      const times = yield* meetingTimes(probe, plan, count, allowance / price(plan));
+      if (!times) continue;
+      best = { plan, times };
+      if (mean(times) < QUICK_MEETING || probe.spentShare > BUDGET_SHARE) break;
+      allowance = CLEARLY_SOONER * count * mean(times) * price(plan);
+    }
+    if (best) return best;
+  }
+  throw probe.failure;
 }
 
 /** k near the 95% point of the meeting times, and m and the lag from it. */

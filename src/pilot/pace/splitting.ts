@@ -110,17 +110,28 @@ function* shorten(
   return splitting;
 }
 
+/** The density's width in z along its narrowest direction, at most of the draws. */
+export function* narrowestWidth(probe: Probe, plan: Plan, geometry: Geometry): Work<number> {
+  const { points, unit, isNearlyGaussian } = geometry;
+  probe.load(plan);
+  const stiffness = isNearlyGaussian ? 1 : quantile(yield* stiffnesses(probe, points, unit), 0.75);
+  return Math.min(unit, 1 / Math.sqrt(stiffness));
+}
+
+/** No trial can give a longer step than this. */
+export function boldest(width: number): Splitting {
+  return { spring: 1, step: FLOW_STEP * width };
+}
+
 /** A user who fixes the steps of the default gets UBU's, unless `spring` says otherwise. */
 export function* chooseSplitting(
   probe: Probe,
   plan: Plan,
   geometry: Geometry,
   settings: Settings,
+  width: number,
 ): Work<Splitting> {
-  const { points, unit, slowest, remainder, isNearlyGaussian } = geometry;
-  probe.load(plan);
-  const stiffness = isNearlyGaussian ? 1 : quantile(yield* stiffnesses(probe, points, unit), 0.75);
-  const width = Math.min(unit, 1 / Math.sqrt(stiffness));
+  const { slowest, remainder } = geometry;
   const steepest =
     geometry.extremes.length > 0 ? quantile(yield* stiffnesses(probe, geometry.extremes), 0.5) : 0;
   const stable = Math.min(

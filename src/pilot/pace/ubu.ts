@@ -13,7 +13,7 @@ import { tuneHamiltonian } from "./hamiltonian.js";
 import { chooseLevels, incrementCentres, sampleIncrements, type Increments } from "./levels.js";
 import { chooseWindow, soonestMeeting } from "./meetings.js";
 import { placement } from "./placement.js";
-import { chooseSplitting, isLopsided, stepping } from "./splitting.js";
+import { boldest, chooseSplitting, isLopsided, narrowestWidth, stepping } from "./splitting.js";
 
 /** κ, for a density whose widest direction has unit standard deviation. */
 const FRICTION = 1.3;
@@ -27,6 +27,8 @@ const FAILED_ATTEMPTS = 3;
 const SHORTENING = 0.4;
 /** A block of 2^this steps or more shows a density on which a Metropolis test does better. */
 const HARD_LEVEL = 2;
+/** The step from which a trajectory's is tuned, in the narrowest width. */
+const LEAPFROG_STEP = 0.5;
 /** Past this share of the budget, a step that works is kept. */
 const BUDGET_SHARE = 0.5;
 
@@ -156,13 +158,17 @@ export function* tuneUbu(probe: Probe, geometry: Geometry, request: Request): Wo
     ...(suitsSinglePrecision(probe, geometry) && { singlePrecision: true }),
     ...dynamicsOf(settings),
   };
-  const splitting = yield* chooseSplitting(probe, plan, geometry, settings);
+  const width = yield* narrowestWidth(probe, plan, geometry);
   const mayLeave = mayLeaveLevels(probe, request);
+  const isStiff = stepping(boldest(width), slowest, settings).baseLevel! >= HARD_LEVEL;
+  if (mayLeave && (isStiff || hasCliffs(geometry) || geometry.modes))
+    return yield* tuneHamiltonian(probe, geometry, request, LEAPFROG_STEP * width);
+  const splitting = yield* chooseSplitting(probe, plan, geometry, settings, width);
   for (let count = 1; ; count++) {
     const steps = stepping(splitting, slowest, settings);
     if (isLopsided(geometry) && settings.clip === undefined)
       steps.clip = Math.max(plan.clip!, CLIFF_KICK / splitting.step);
-    const isHard = steps.baseLevel! >= HARD_LEVEL || hasCliffs(geometry) || count > 1;
+    const isHard = steps.baseLevel! >= HARD_LEVEL || count > 1;
     if (mayLeave && isHard) return yield* tuneHamiltonian(probe, geometry, request, splitting.step);
     const isLast = settings.baseLevel !== undefined || count === ATTEMPTS;
     let outcome: Plan | number = SHORTENING;

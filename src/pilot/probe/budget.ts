@@ -3,17 +3,16 @@
 
 import { LangevinError } from "../../errors.js";
 import { clamp } from "../../math/vector.js";
+import { stepWork } from "../../models/kinds.js";
 import type { PilotProgress } from "../../options.js";
 import { secondsSince } from "../../work.js";
 
 export type Stage = PilotProgress["stage"];
 
-/** Multiplications in all, about half a minute's worth, within these counts of gradients. */
-const TOTAL_WORK = 1e11;
+/** Multiplications in all, about a minute's worth, within these counts of gradients. */
+const TOTAL_WORK = 2e11;
 const FEWEST_GRADIENTS = 100_000;
-const MOST_GRADIENTS = 3_000_000;
-/** The noise and the move cost about as much as this many multiplications a coordinate. */
-const STEP_WORK = 40;
+const MOST_GRADIENTS = 10_000_000;
 /** A pilot always gets this long, so that a short time limit still gives a result on an easy model. */
 const GRACE_SECONDS = 0.5;
 const REPORT_SECONDS = 0.1;
@@ -27,7 +26,7 @@ const DOING: Record<Stage, string> = {
 
 export function usualBudget(work: number, dimension: number): number {
   return Math.round(
-    clamp(TOTAL_WORK / (work + STEP_WORK * dimension), FEWEST_GRADIENTS, MOST_GRADIENTS),
+    clamp(TOTAL_WORK / stepWork(work, dimension), FEWEST_GRADIENTS, MOST_GRADIENTS),
   );
 }
 

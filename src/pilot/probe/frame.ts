@@ -32,6 +32,10 @@ export function isDense(scale: Scale): scale is Matrix {
   return Array.isArray(scale);
 }
 
+export function fullMatrix(scale: Scale): Matrix {
+  return isDense(scale) ? scale : diagonalMatrix(scale);
+}
+
 /** The stretches, or with a power of −1 their inverse. */
 function stretched({ stretches = [] }: Frame, z: Vector, power = 1): Vector {
   const out = z.slice();
@@ -81,8 +85,7 @@ export function rowsToModel(frame: Frame, rows: Table, power: 1 | -1): Table {
  */
 export function compose(outer: Frame, inner: Frame): Frame {
   const [a, b] = [outer.scale, inner.scale];
-  const full = (scale: Scale) => (isDense(scale) ? scale : diagonalMatrix(scale));
-  const scale = isDense(a) || isDense(b) ? multiply(full(a), full(b)) : times(a, b);
+  const scale = isDense(a) || isDense(b) ? multiply(fullMatrix(a), fullMatrix(b)) : times(a, b);
   return { ...outer, centre: toModel(outer, inner.centre), scale };
 }
 

@@ -47,6 +47,9 @@ const BATCHES = 100;
 const GAUSSIAN_BATCHES = 56;
 const LARGE_BATCHES = 24;
 const FEWEST_BATCHES = 8;
+/** Batches that would take more than this share of the budget are cut, down to so many. */
+const BUDGET_SHARE = 0.04;
+const DEAR_BATCHES = 48;
 /** A value whose sd is below this share of its size varies only by rounding. */
 const CONSTANT = 1e-14;
 /** Late meetings add variance, and the pilot's measure of it is rough. */
@@ -89,10 +92,15 @@ export function* survey(
   const size = observedSize(first);
   if (marginals) withinLimit("The number of values with marginals", size, LIMITS.marginals);
   const batch = clamp(Math.round(first.burnIn / thinning), SHORTEST_BATCH, LONGEST_BATCH);
-  const wanted =
+  const usual =
     dimension > LARGE_DIMENSION
       ? LARGE_BATCHES
       : (isNearlyGaussian ? GAUSSIAN_BATCHES : BATCHES) + Math.min(dimension, 60);
+  const batchCost = batch * thinning * (first.leapfrog?.[0] ?? 2 ** first.baseLevel);
+  const wanted = Math.min(
+    usual,
+    Math.max(DEAR_BATCHES, (BUDGET_SHARE * probe.budget.gradients) / batchCost),
+  );
   const affordable = Math.floor(MOST_KEPT / batch / Math.max(dimension, size));
   const keepsValues = affordable >= FEWEST_BATCHES || Boolean(marginals);
   const draws = batch * Math.ceil(clamp(affordable, FEWEST_BATCHES, wanted) / points.length);

@@ -1,7 +1,7 @@
 // Refines a chart from draws and gradients, in windows that grow once it has begun to settle.
 
 import { diagonalOf } from "../../math/matrix.js";
-import { clamp, largest, norm, times, type Vector } from "../../math/vector.js";
+import { clamp, largest, norm, plus, times, type Vector } from "../../math/vector.js";
 import type { Work } from "../../work.js";
 import { refitGroups } from "../locate/groups.js";
 import { improperError } from "../locate/modes.js";
@@ -78,7 +78,7 @@ const GROWING = 2.5;
 const GROUP_FITS = 2;
 const WARP_FITS = 3;
 /** Adaptation makes do with what it has once this share of the budget has gone. */
-const BUDGET_SHARE = 0.3;
+const BUDGET_SHARE = 0.2;
 /** A chain this much hotter than it should be, in a long window, is running away. */
 const RUNAWAY_TEMPERATURE = 10;
 const WIDEST = 1e30;
@@ -167,13 +167,20 @@ function* moveFrame(
 }
 
 function* regroup(probe: Probe, state: State, halfways: Vector[]): Work<State> {
-  const { warps } = state;
-  const { rescaling, points } = yield* refitGroups(
+  const { rescaling, points, shifts, factors } = yield* refitGroups(
     probe,
     state.rescaling!,
-    warpPoints(warps, [...state.points, ...halfways]),
+    warpPoints(state.warps, [...state.points, ...halfways]),
   );
-  return { ...state, rescaling, points: unwarpPoints(warps, points.slice(0, state.points.length)) };
+  const centre = plus(shifts, 1, times(factors, state.frame.centre));
+  const warps = state.warps.map((warp) => {
+    const [shift, factor] = [shifts[warp.coordinate], factors[warp.coordinate]];
+    return { ...warp, centre: shift + factor * warp.centre, rate: warp.rate / factor };
+  });
+  return {
+    ...{ rescaling, warps, frame: { ...widen(state.frame, factors), centre } },
+    points: unwarpPoints(warps, points.slice(0, state.points.length)),
+  };
 }
 
 /** Runs a chain from each of the state's points. */

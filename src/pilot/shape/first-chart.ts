@@ -7,7 +7,7 @@ import type { Work } from "../../work.js";
 import type { Located } from "../locate/index.js";
 import { isDense, spreads, toModel, widen, type Frame } from "../probe/frame.js";
 import type { Probe } from "../probe/probe.js";
-import { LARGE_DIMENSION } from "../request.js";
+import { FITTED_DIMENSION, LARGE_DIMENSION } from "../request.js";
 import type { Form, State } from "./adapt.js";
 import { laplaceFrame, measureRemainder, type Remainder } from "./laplace.js";
 import { findStretches, MOST_STRETCHES } from "./low-rank.js";
@@ -27,8 +27,7 @@ export interface First {
   warnings: Warning[];
 }
 
-/** The largest dimensions at which a full matrix is fitted to draws, or is taken from a Hessian. */
-export const FITTED_DIMENSION = 128;
+/** The largest dimensions at which a full matrix is taken from a Hessian, and stretches are sought. */
 const HESSIAN_DIMENSION = 512;
 const STRETCHED_DIMENSION = 50_000;
 /** The remainder's variance, on average and at worst, below which chains could add little. */

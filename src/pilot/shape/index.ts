@@ -19,6 +19,7 @@ import { LARGE_DIMENSION } from "../request.js";
 import { adapt, type Adapted, type State } from "./adapt.js";
 import { firstChart, type First } from "./first-chart.js";
 import { findFunnel } from "./funnel.js";
+import { fitLeaps } from "./leaps.js";
 import { unwarpPoints } from "./rewarp.js";
 import { findMissingMoments } from "./tails.js";
 import { LANGEVIN, METROPOLIS } from "./walker.js";
@@ -44,6 +45,8 @@ export interface Geometry {
   isNearlyGaussian: boolean;
   /** Two modes between which the chains did not move freely, in words. */
   split?: string;
+  /** As in the plan, if there is a split and the search seems to have found every mode. */
+  modes?: number[][];
   /** A wall or a jump. Only a Metropolis method with no control variates is right then. */
   break?: Break;
   /** As in the plan. */
@@ -198,18 +201,16 @@ export function* shape(
   const moments = traits.isUsers
     ? yield* findMissingMoments(probe, chart, points)
     : { missing: [], warnings: [] };
-  const places = findSplit(
-    located.modes,
-    unwarpPoints(
-      warps,
-      located.modes.map(({ point }) => point),
-    ),
-    adapted,
+  const peaks = unwarpPoints(
+    warps,
+    located.modes.map(({ point }) => point),
   );
+  const places = findSplit(located.modes, peaks, adapted);
+  const modes = places && located.isComplete ? yield* fitLeaps(probe, chart, peaks) : undefined;
   const warnings = [...first.warnings, ...shapeWarnings(probe, adapted), ...moments.warnings];
   if (places) probe.loadChart({ warps, rescaling: located.rescaling });
   return {
-    ...{ chart, points, unit: 1, slowest, gradientNorm, isNearlyGaussian },
+    ...{ chart, points, unit: 1, slowest, gradientNorm, isNearlyGaussian, modes },
     // E z·∇U is 1 for each coordinate, and the frame makes z about as wide as ∇U.
     remainder: isNearlyGaussian
       ? first.remainder

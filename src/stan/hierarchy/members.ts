@@ -4,6 +4,7 @@
 // multiplied by something positive. Either way it stands for an effect m + s z, with z of unit width.
 
 import type { Prior } from "../effects.js";
+import { abs, log, sqrt } from "../graph/functions.js";
 import { Op } from "../graph/graph.js";
 import {
   add,
@@ -13,6 +14,7 @@ import {
   lowest,
   mul,
   nodeOf,
+  square,
   sub,
   sum,
   Sym,
@@ -38,16 +40,44 @@ interface Candidate extends Member {
 
 /** A node with more users than this is not followed. */
 const MOST_USERS = 4;
+/** A parameter with more positive factors side by side, as an ability has items, has no one width. */
+const MOST_FACTORS = 2;
 
-/** The prior as one on an input, if it is on a multiple of an input or on the log of its exponential. */
+type Law = Pick<Prior, "centre" | "spread">;
+
+/** The mode and the width of log x, where x is normal and positive. */
+function ofLogarithm({ centre, spread }: Law): Law {
+  const variance = square(spread);
+  const root = sqrt(add(square(centre), mul(4, variance)));
+  // Far below 0 the plain sum of the centre and the root would cancel.
+  const above = add(centre, abs(centre));
+  const mode = add(mul(0.5, above), div(mul(2, variance), add(root, abs(centre))));
+  return { centre: log(mode), spread: div(spread, sqrt(add(variance, square(mode)))) };
+}
+
+/** The same for logit x, where x lies in (0, 1). */
+function ofLogit({ centre, spread }: Law): Law {
+  const [low, high] = [centre, sub(1, centre)].map((gap) => ofLogarithm({ centre: gap, spread }));
+  return { centre: sub(low.centre, high.centre), spread: add(low.spread, high.spread) };
+}
+
+const BOUNDED: Partial<Record<Op, (law: Law) => Law>> = {
+  [Op.exp]: ofLogarithm,
+  [Op.sigmoid]: ofLogit,
+};
+
+/** The prior as one on an input, if it is on a parameter, bounded or not, or on a positive one's log. */
 function onInput({ x, centre, spread }: Prior): Candidate | null {
   let { node } = x as Sym;
   const { scale, offset } = x as Sym;
-  if (graph.op[node] === Op.log && graph.op[graph.operand(node, 0)] === Op.exp) {
+  const unbound = isKnown(spread) ? undefined : BOUNDED[graph.op[node] as Op];
+  if (unbound) node = graph.operand(node, 0);
+  else if (graph.op[node] === Op.log && graph.op[graph.operand(node, 0)] === Op.exp) {
     node = graph.operand(graph.operand(node, 0), 0);
   }
   if (graph.op[node] !== Op.input) return null;
-  const own = { centre: div(sub(centre, offset), scale), spread: div(spread, Math.abs(scale)) };
+  const law = { centre: div(sub(centre, offset), scale), spread: div(spread, Math.abs(scale)) };
+  const own = unbound?.(law) ?? law;
   return {
     input: graph.value[node],
     node,
@@ -97,8 +127,10 @@ function throughProducts(member: Candidate, users: Users): Candidate | null {
   let { node, factor } = member;
   for (let next = users.of(node); ; next = users.of(node)) {
     // The parameter itself also has its prior among its users, and may have further products.
-    const product = next.find((user) => multiplierIn(user, node) !== null);
+    const products = next.filter((user) => multiplierIn(user, node) !== null);
+    const [product] = products;
     if (product === undefined || (node !== member.node && next.length > 1)) break;
+    if (products.length > MOST_FACTORS) return null;
     factor = mul(factor, multiplierIn(product, node)!);
     node = product;
   }
@@ -116,22 +148,31 @@ function isPriorUse(user: number, { node, centre }: Candidate): boolean {
     : user === (sub(new Sym(node), centre) as Sym).node;
 }
 
-/** What is added to the effect before anything else reads it, as a row's other predictors are. */
-function addends(member: Candidate, users: Users, isEarlier: (node: number) => boolean): Real {
-  let [node, weight] = [member.node, 1];
-  let total: Real = 0;
+/**
+ * Follows the effect through what is done to it before anything else reads it: a row's other
+ * predictors are added, and the sum may be scaled.
+ */
+function followed(member: Candidate, users: Users, isEarlier: (node: number) => boolean): Member {
+  let { node, effectCentre, effectSpread } = member;
+  let weight = 1;
   let next = users.of(node);
   if (next.length < MOST_USERS) next = next.filter((user) => !isPriorUse(user, member));
-  for (; next.length === 1 && graph.op[next[0]] === Op.sum; next = users.of(node)) {
-    const operands = Array.from(graph.operandsOf(next[0]));
+  for (; next.length === 1; node = next[0], next = users.of(node)) {
+    const [user] = next;
+    const operands = Array.from(graph.operandsOf(user));
     if (!operands.every((operand) => operand === node || isEarlier(operand))) break;
-    const weights = graph.weights.slice(graph.first[next[0]], graph.first[next[0] + 1]);
-    weight *= weights[operands.indexOf(node)];
-    const others = operands.map((operand) => (operand === node ? 0 : valueOf(operand)));
-    total = add(total, div(sum(others, weights), weight));
-    node = next[0];
+    if (graph.op[user] === Op.sum) {
+      const weights = graph.weights.slice(graph.first[user], graph.first[user + 1]);
+      weight *= weights[operands.indexOf(node)];
+      const others = operands.map((operand) => (operand === node ? 0 : valueOf(operand)));
+      effectCentre = add(effectCentre, div(sum(others, weights), weight));
+      continue;
+    }
+    const factor = multiplierIn(user, node);
+    if (factor === null) break;
+    [effectCentre, effectSpread] = [mul(factor, effectCentre), mul(factor, effectSpread)];
   }
-  return total;
+  return { ...member, effectCentre, effectSpread };
 }
 
 /** The members in an order in which each one's centre and spread need only those before it. */
@@ -194,6 +235,6 @@ export function findMembers(
     // Priors that go round in a circle leave one of them pointing forward.
     if (![member.centre, member.effectSpread].every((x) => isKnown(x) || isEarlier(x.node)))
       return [];
-    return { ...member, effectCentre: add(member.effectCentre, addends(member, users, isEarlier)) };
+    return followed(member, users, isEarlier);
   });
 }
