@@ -49,7 +49,7 @@ export interface Progress {
 }
 
 export interface EstimateOptions extends TuneOptions {
-  /** Stop at this count. With no stop given, it is 250. */
+  /** Stop at this count. With no stop given, it is 250, or as few as 100 where each is very dear. */
   replicates?: number;
   /** Stop when no standard error is above this. */
   tolerance?: number;

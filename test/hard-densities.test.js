@@ -5,34 +5,18 @@ import { describe, expect, test } from "vitest";
 import { defineModel, estimateSync, logisticRegression, quantile } from "../src/index.ts";
 import { normalBelow } from "../src/math/normal.ts";
 import { stanModel } from "../src/stan/index.ts";
-import { expectAgreement, expectFailure, warningCodes } from "./support/expect.js";
+import {
+  expectAgreement,
+  expectCoverage,
+  expectFailure,
+  median,
+  messageOf,
+  price,
+  runs,
+  SEEDS,
+  warningCodes,
+} from "./support/expect.js";
 import { random } from "./support/random.js";
-
-const SEEDS = Array.from({ length: 20 }, (_, i) => i + 1);
-const runs = (model, options, seeds = SEEDS) =>
-  seeds.map((seed) => estimateSync(model, { seed, ...options }));
-const price = ({ cost, effectiveSamples }) =>
-  (cost.gradients + cost.pilotGradients) / Math.min(...effectiveSamples);
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-const messageOf = (result, code) =>
-  result.warnings
-    .filter((each) => each.code === code)
-    .map(({ message }) => message)
-    .join();
-
-/** No run is far off, few intervals miss, and the runs agree with the truth when pooled too. */
-function expectCoverage(results, j, truth, bound) {
-  const scores = results.map(({ mean, standardError }) => (mean[j] - truth) / standardError[j]);
-  expect(Math.max(...scores.map(Math.abs)), String(scores)).toBeLessThan(4.5);
-  expect(scores.filter((z) => Math.abs(z) > 1.97).length, String(scores)).toBeLessThanOrEqual(
-    2 + results.length / 10,
-  );
-  expect(
-    Math.abs(scores.reduce((a, b) => a + b)) / Math.sqrt(scores.length),
-    String(scores),
-  ).toBeLessThan(4);
-  expect(median(results.map(({ standardError }) => standardError[j]))).toBeLessThan(bound);
-}
 
 /** The value `a`, where (a − shift)/scale has the given density, beside `others` Gaussian coordinates. */
 function family({ slope, log, lower }, { shift = 0, scale = 1, others = 0 } = {}) {
@@ -272,11 +256,16 @@ test("a regression on a factor of 150 levels takes no more than one on 149 measu
     return logisticRegression({ x, y: x.map(() => next() < 0.5) });
   };
   const tables = [table((i, j) => Number(i % 150 === j)), table(() => next() - 0.5)];
-  const [factor, plain] = tables.map((model) => runs(model, { replicates: 30 }, [1])[0]);
-  expect(factor.cost.pilotGradients + factor.cost.gradients).toBeLessThan(
-    2 * (plain.cost.pilotGradients + plain.cost.gradients),
-  );
-  expect(factor.cost.gradients / Math.min(...factor.effectiveSamples)).toBeLessThan(10);
+  const [plain] = runs(tables[1], { replicates: 30 }, [1]);
+  const results = runs(tables[0], { replicates: 30 });
+  // A gradient costs in proportion to the distinct rows.
+  const work = ({ cost }, rows) => (cost.pilotGradients + cost.gradients) * rows;
+  for (const result of results) {
+    expect(result.plan.mergeRows).toBe(true);
+    expect(work(result, 150)).toBeLessThan(work(plain, 1500));
+  }
+  expect(median(results.map(({ cost }) => cost.gradients))).toBeLessThan(2 * plain.cost.gradients);
+  expect(median(results.map(price))).toBeLessThan(10);
 });
 
 test("a Gaussian in 400 dimensions, 200 times wider along no axis", () => {

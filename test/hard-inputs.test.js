@@ -231,14 +231,14 @@ describe("awkward densities", () => {
   });
 
   test.each([
-    [-10, 10, 0.1, 0.5, true],
-    [-5, 5, 0.3, 0.2, false],
-    [0, 20, 0.1, 0.7, true],
-    [100, 110, 0.2, 0.5, false],
-    [0, 200, 1, 0.05, true],
-  ])("two narrow modes, at %d and %d", (...args) =>
+    [-10, 10, 0.1, 0.5],
+    [-5, 5, 0.3, 0.2],
+    [0, 20, 0.1, 0.7],
+    [100, 110, 0.2, 0.5],
+    [0, 200, 1, 0.05],
+  ])("two narrow modes with no log density to weigh them, at %d and %d", (...args) =>
     expectFailure(
-      () => run(defineModel(mixture(...args))),
+      () => run(defineModel(mixture(...args, false))),
       "multiple-modes",
       /separate modes, near x = /,
     ),

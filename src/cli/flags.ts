@@ -88,7 +88,7 @@ export function addRunFlags(command: Command): Command {
     )
     .option(
       "--replicates <n>",
-      `stop at this count (default: ${DEFAULT_REPLICATES} short ones)`,
+      `stop at this count (default: up to ${DEFAULT_REPLICATES} short ones)`,
       toNumber,
     )
     .option("--tolerance <error>", "stop when no standard error is above this", toNumber)

@@ -58,13 +58,13 @@ const heavyTails: Diagnosis = (result, tally) => {
   });
   if (worst.share < Math.max(0.3, Math.min(0.8, 100 / replicates))) return;
   if (replicates < FEW_REPLICATES) return;
+  const settings = `${usesLevels(plan.method) ? "settings.baseLevel and " : ""}settings.burnIn`;
   return {
     code: "heavy-tails",
     message:
       `One replicate in ${replicates} holds ${percent(worst.share)} of the variance of ` +
       `${worst.name}. The replicates are heavy-tailed, so the error bar is itself uncertain. Run ` +
-      "more replicates; if the warning stays, raise settings.baseLevel and settings.burnIn, and " +
-      "check that the expectation exists.",
+      `more replicates; if the warning stays, raise ${settings}, and check that the expectation exists.`,
   };
 };
 

@@ -2,7 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { expect } from "vitest";
-import { LangevinError } from "../../src/index.ts";
+import { estimateSync, LangevinError } from "../../src/index.ts";
 import { readRegression } from "../../src/table/regression.ts";
 
 /** E|x|² on the double well, by quadrature over the radius. */
@@ -31,6 +31,32 @@ export function expectAgreement(result, truths, bounds, truthErrors = []) {
     ).toBeLessThan(limit);
     expect(error, label).toBeLessThan(Array.isArray(bounds) ? bounds[j] : bounds);
   });
+}
+
+export const SEEDS = Array.from({ length: 20 }, (_, i) => i + 1);
+export const runs = (model, options, seeds = SEEDS) =>
+  seeds.map((seed) => estimateSync(model, { seed, ...options }));
+export const price = ({ cost, effectiveSamples }) =>
+  (cost.gradients + cost.pilotGradients) / Math.min(...effectiveSamples);
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+export const messageOf = (result, code) =>
+  result.warnings
+    .filter((each) => each.code === code)
+    .map(({ message }) => message)
+    .join();
+
+/** No run is far off, few intervals miss, and the runs agree with the truth when pooled too. */
+export function expectCoverage(results, j, truth, bound) {
+  const scores = results.map(({ mean, standardError }) => (mean[j] - truth) / standardError[j]);
+  expect(Math.max(...scores.map(Math.abs)), String(scores)).toBeLessThan(4.5);
+  expect(scores.filter((z) => Math.abs(z) > 1.97).length, String(scores)).toBeLessThanOrEqual(
+    2 + results.length / 10,
+  );
+  expect(
+    Math.abs(scores.reduce((a, b) => a + b)) / Math.sqrt(scores.length),
+    String(scores),
+  ).toBeLessThan(4);
+  expect(median(results.map(({ standardError }) => standardError[j]))).toBeLessThan(bound);
 }
 
 export async function expectFailure(action, code, pattern) {

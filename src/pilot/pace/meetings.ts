@@ -114,7 +114,10 @@ export function* raceTrajectories(probe: Probe, plans: Plan[]): Work<Timed> {
   throw probe.failure;
 }
 
-/** k near the 95% point of the meeting times, and m and the lag from it. */
+/**
+ * k near the 95% point of the meeting times, and m and the lag from it. Trajectories have rare, very
+ * late meetings, which a longer lag gives less weight.
+ */
 export function windowFor(times: number[], plan: Plan, settings: Settings): Partial<Plan> {
   const early = quantile(times, EARLY_SHARE);
   const late =
@@ -124,7 +127,7 @@ export function windowFor(times: number[], plan: Plan, settings: Settings): Part
   return {
     burnIn,
     horizon: settings.horizon ?? horizon,
-    lag: settings.lag ?? Math.ceil(early / 2),
+    lag: settings.lag ?? (plan.leapfrog ? early : Math.ceil(early / 2)),
     maxBlocks:
       settings.maxBlocks ?? Math.min(LIMITS.blocks, Math.max(plan.maxBlocks, PATIENCE * late)),
   };

@@ -39,7 +39,7 @@ interface Candidate extends Member {
 }
 
 /** A node with more users than this is not followed. */
-const MOST_USERS = 4;
+const MOST_USERS = 6;
 /** A parameter with more positive factors side by side, as an ability has items, has no one width. */
 const MOST_FACTORS = 2;
 
