@@ -490,6 +490,15 @@ describe("generated quantities", () => {
       expect(warningsOf(program)).toMatch(words);
   });
 
+  test("a comparison with NaN is false, even where the bounds of a number would settle it", async () => {
+    const { valuesAt } = await compiled(`parameters { real x; } model { x ~ std_normal(); }
+      generated quantities {
+        int a = sqrt(x - 1) >= 0, b = -1 < exp(log(x)), c = inv_logit(log(x)) <= 1, d = exp(x) > 0;
+      }`);
+    expect(valuesAt([-2])).toEqual({ x: -2, a: 0, b: 0, c: 0, d: 1 });
+    expect(valuesAt([2])).toEqual({ x: 2, a: 1, b: 1, c: 1, d: 1 });
+  });
+
   test("a failure there makes them NaN, and leaves the density alone", async () => {
     const program = await generating(
       `real<upper=1> small = x; real plain = x; check(x); print("done");

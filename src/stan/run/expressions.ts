@@ -28,7 +28,8 @@ const PEEKING = new Set(
 );
 /** These only move their arguments' values, and so make no new symbols. */
 const MOVING = /^(Transpose__|transpose|reverse|diagonal|(to|rep|append)_\w+)$/;
-const INTEGER_ARITHMETIC = new Set(["Plus__", "Minus__", "Times__", "PMinus__"]);
+const INTEGER_ARITHMETIC =
+  /^(Plus__|P?Minus__|(Elt)?Times__|add|subtract|minus|(elt_)?multiply|(cumulative_)?sum|prod|abs)$/;
 const DIVISIONS = new Set(["Divide__", "divide", "EltDivide__", "elt_divide"]);
 const CALL_STEPS = 2;
 
@@ -47,6 +48,7 @@ function subjectOf(name: string): string {
 }
 
 function checkInteger(value: Value): Value {
+  if (Array.isArray(value)) return value.map(checkInteger);
   if (!isKnown(value)) return value;
   if (!Number.isInteger(value) || value === (value | 0)) return value + 0;
   const message = `The integer ${value} overflows Stan's 32 bits. Make one operand real, as in 1.0 * n.`;
@@ -66,7 +68,7 @@ function libraryCall(
   if (!callee) return () => unsupported(`The function ${name}`);
   const [subject, readsAll] = [subjectOf(name), !PEEKING.has(name)];
   const computes = readsAll && !MOVING.test(name);
-  const mayOverflow = isInteger && INTEGER_ARITHMETIC.has(name);
+  const mayOverflow = INTEGER_ARITHMETIC.test(name) && types.every((type) => /^int\b/.test(type));
   return (frame) => {
     const values: Value[] = [];
     let steps = CALL_STEPS;

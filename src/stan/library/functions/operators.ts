@@ -2,6 +2,7 @@
 
 import { and, atMost, equal, less, not, or, truthOf } from "../../graph/logic.js";
 import { add, div, mul, neg, sub, type Real } from "../../graph/real.js";
+import { mayBeUndefined } from "../../graph/undefined.js";
 import { Tensor, type Library, type LibraryFunction, type Value } from "../../values.js";
 import { transpose } from "../linear-algebra.js";
 import { quotient, remainder } from "./integer.js";
@@ -23,6 +24,15 @@ function divide(a: Value, b: Value): Value {
   return a instanceof Tensor && b instanceof Tensor ? divideRight(a, b) : divideEach(a, b);
 }
 
+/** A comparison that the operands' bounds make true is still false where one is NaN. */
+function comparing(compare: (a: Real, b: Real) => Real): (a: Real, b: Real) => Real {
+  const isNumber = (x: Real) => (mayBeUndefined(x) ? equal(x, x) : 1);
+  return (a, b) => {
+    const truth = compare(a, b);
+    return truth === 1 ? and(isNumber(a), isNumber(b)) : truth;
+  };
+}
+
 const TWINS: [operator: string, name: string, LibraryFunction][] = [
   ["Plus__", "add", binary(add)],
   ["Minus__", "subtract", binary(sub)],
@@ -39,10 +49,10 @@ const TWINS: [operator: string, name: string, LibraryFunction][] = [
   ["Transpose__", "transpose", transpose],
   ["Equals__", "logical_eq", equal],
   ["NEquals__", "logical_neq", (a: Real, b: Real) => not(equal(a, b))],
-  ["Less__", "logical_lt", less],
-  ["Leq__", "logical_lte", atMost],
-  ["Greater__", "logical_gt", (a: Real, b: Real) => less(b, a)],
-  ["Geq__", "logical_gte", (a: Real, b: Real) => atMost(b, a)],
+  ["Less__", "logical_lt", comparing(less)],
+  ["Leq__", "logical_lte", comparing(atMost)],
+  ["Greater__", "logical_gt", comparing((a, b) => less(b, a))],
+  ["Geq__", "logical_gte", comparing((a, b) => atMost(b, a))],
 ];
 
 export const OPERATORS: Library = {
