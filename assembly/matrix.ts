@@ -39,31 +39,42 @@ export class Matrix {
     }
   }
 
+  /** Eight entries of out = offset + M x, for the x from `source` to `end`. Returns the next column. */
+  @inline static applyPanel(
+    out: usize,
+    offset: usize,
+    column: usize,
+    source: usize,
+    end: usize,
+  ): usize {
+    let sum0 = v128.load(offset);
+    let sum1 = v128.load(offset, 16);
+    let sum2 = v128.load(offset, 32);
+    let sum3 = v128.load(offset, 48);
+    do {
+      const weight = v128.load64_splat(source);
+      sum0 = addProduct(sum0, weight, v128.load(column));
+      sum1 = addProduct(sum1, weight, v128.load(column, 16));
+      sum2 = addProduct(sum2, weight, v128.load(column, 32));
+      sum3 = addProduct(sum3, weight, v128.load(column, 48));
+      column += 64;
+      source += 8;
+    } while (source < end);
+    v128.store(out, sum0);
+    v128.store(out, sum1, 16);
+    v128.store(out, sum2, 32);
+    v128.store(out, sum3, 48);
+    return column;
+  }
+
   /** out = offset + M x. `out` may be `offset`, but not `x`. */
   apply(out: usize, offset: usize, x: usize): void {
     let panel = 0;
     do {
       const first = load<i32>(address(this.spans, panel));
       const end = address(x, load<i32>(address(this.spans, panel), 4));
-      let source = address(x, first);
-      let column = address(this.panels, (panel * this.columns + first) * 8);
-      let sum0 = v128.load(offset);
-      let sum1 = v128.load(offset, 16);
-      let sum2 = v128.load(offset, 32);
-      let sum3 = v128.load(offset, 48);
-      do {
-        const weight = v128.load64_splat(source);
-        sum0 = addProduct(sum0, weight, v128.load(column));
-        sum1 = addProduct(sum1, weight, v128.load(column, 16));
-        sum2 = addProduct(sum2, weight, v128.load(column, 32));
-        sum3 = addProduct(sum3, weight, v128.load(column, 48));
-        column += 64;
-        source += 8;
-      } while (source < end);
-      v128.store(out, sum0);
-      v128.store(out, sum1, 16);
-      v128.store(out, sum2, 32);
-      v128.store(out, sum3, 48);
+      const column = address(this.panels, (panel * this.columns + first) * 8);
+      Matrix.applyPanel(out, offset, column, address(x, first), end);
       out += 64;
       offset += 64;
     } while (++panel * 8 < this.rows);

@@ -13,10 +13,28 @@ export async function compile(entry, outFile) {
   if (error) throw error;
 }
 
+/**
+ * Bytes as text that gzip shrinks almost as well as the bytes, which base64 does not. A common byte is
+ * one character, and a rare one is two. src/wasm/module.ts reads it.
+ * @param {Uint8Array} bytes
+ */
+export function pack(bytes) {
+  const printable = Array.from({ length: 95 }, (_, i) => String.fromCharCode(32 + i));
+  // None of these needs an escape in a string, or can end a script in a page.
+  const digits = printable.filter((each) => !"\"'`$\\<".includes(each));
+  const prefixes = ["", ...digits.splice(-2)];
+  const codes = prefixes.flatMap((prefix) => digits.map((digit) => prefix + digit));
+  const counts = new Array(256).fill(0);
+  for (const byte of bytes) counts[byte]++;
+  const order = [...counts.keys()].sort((a, b) => counts[b] - counts[a]);
+  const table = counts.map((_, byte) => codes[order.indexOf(byte)]);
+  return { table: table.join("$"), text: Array.from(bytes, (byte) => table[byte]).join("") };
+}
+
 export async function buildWasm() {
   await compile("assembly/index.ts", "dist/unbiased-langevin.wasm");
   await compile("assembly/pilot.ts", "build/pilot.wasm");
-  const base64 = readFileSync("build/pilot.wasm", "base64");
+  const packed = JSON.stringify(pack(readFileSync("build/pilot.wasm")));
   mkdirSync("src/generated", { recursive: true });
-  writeFileSync("src/generated/wasm.ts", `export default "${base64}" as string;\n`);
+  writeFileSync("src/generated/wasm.ts", `export default ${packed};\n`);
 }

@@ -101,7 +101,10 @@ export function logGamma(x: f64): f64 {
 }
 
 export function digamma(x: f64): f64 {
-  if (x <= 0) return x == nearest(x) ? NaN : digamma(1 - x) - Math.PI / Math.tan(angle(x));
+  if (x <= 0) {
+    const cotangent = Math.cos(angle(x)) / Math.sin(angle(x));
+    return x == nearest(x) ? NaN : digamma(1 - x) - Math.PI * cotangent;
+  }
   return f64x2.extract_lane(positiveDigamma(f64x2.splat(x)), 0);
 }
 

@@ -33,7 +33,8 @@ function logArc(from: f64, to: f64, kappa: f64, wantsSlope: bool): f64 {
     const left = max(from, half * Math.PI);
     const right = min(to, (half + 1) * Math.PI);
     const start = min(distance(left), distance(right));
-    const end = Math.acos(max(-1.0, Math.cos(start) - NEGLIGIBLE_FALL / kappa));
+    const cosine = max(-1.0, Math.cos(start) - NEGLIGIBLE_FALL / kappa);
+    const end = Math.atan2(sqrt((1 - cosine) * (1 + cosine)), cosine);
     const length = min(right - left, end - start);
     const drop = fall(start - peak, peak);
     const weight = Math.exp(-kappa * drop);

@@ -1,5 +1,6 @@
 // Long sums: of scattered values, of runs of neighbours, and of a matrix's rows with a vector.
 
+import { Matrix } from "../matrix";
 import { addProduct, laneSum } from "../vector";
 import { after, countOf, pairAt, valueAt, word } from "./instructions";
 
@@ -152,24 +153,7 @@ export function panels(code: usize): usize {
   const xEnd = x + (word(code, 4) << 3);
   const end = out + (countOf(code) << 3);
   do {
-    let sum0 = v128.load(start);
-    let sum1 = v128.load(start, 16);
-    let sum2 = v128.load(start, 32);
-    let sum3 = v128.load(start, 48);
-    let source = x;
-    do {
-      const weight = v128.load64_splat(source);
-      sum0 = addProduct(sum0, weight, v128.load(column));
-      sum1 = addProduct(sum1, weight, v128.load(column, 16));
-      sum2 = addProduct(sum2, weight, v128.load(column, 32));
-      sum3 = addProduct(sum3, weight, v128.load(column, 48));
-      column += 64;
-      source += 8;
-    } while (source < xEnd);
-    v128.store(out, sum0);
-    v128.store(out, sum1, 16);
-    v128.store(out, sum2, 32);
-    v128.store(out, sum3, 48);
+    column = Matrix.applyPanel(out, start, column, x, xEnd);
     out += 64;
     start += 64;
   } while (out < end);

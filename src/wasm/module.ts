@@ -1,20 +1,28 @@
 // Compiles the embedded WASM, once for each thread.
 
 import { LangevinError, messageOf } from "../errors.js";
-import base64 from "../generated/wasm.js";
+import packed from "../generated/wasm.js";
 
 let compiled: WebAssembly.Module | undefined;
 
-function decode(): Uint8Array<ArrayBuffer> {
-  const text = atob(base64);
+/** The table gives each byte's code, of one or two characters. scripts/build-wasm.js writes both. */
+export function unpack({ table, text }: typeof packed): Uint8Array<ArrayBuffer> {
+  const byteOf = new Int16Array(128 * 128).fill(-1);
+  table.split("$").forEach((code, byte) => {
+    byteOf[code.charCodeAt(0) + 128 * (code.charCodeAt(1) || 0)] = byte;
+  });
   const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
+  let length = 0;
+  for (let i = 0; i < text.length; i++) {
+    const first = text.charCodeAt(i);
+    bytes[length++] = byteOf[byteOf[first] < 0 ? first + 128 * text.charCodeAt(++i) : first];
+  }
+  return bytes.subarray(0, length);
 }
 
 export function compiledModule(): WebAssembly.Module {
   try {
-    return (compiled ??= new WebAssembly.Module(decode()));
+    return (compiled ??= new WebAssembly.Module(unpack(packed)));
   } catch (cause) {
     throw new LangevinError(
       "wasm-unavailable",
