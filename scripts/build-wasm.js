@@ -18,7 +18,7 @@ export async function compile(entry, outFile) {
  * one character, and a rare one is two. src/wasm/module.ts reads it.
  * @param {Uint8Array} bytes
  */
-export function pack(bytes) {
+function pack(bytes) {
   const printable = Array.from({ length: 95 }, (_, i) => String.fromCharCode(32 + i));
   // None of these needs an escape in a string, or can end a script in a page.
   const digits = printable.filter((each) => !"\"'`$\\<".includes(each));

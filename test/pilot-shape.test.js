@@ -11,6 +11,7 @@ import { findFunnel } from "../src/pilot/shape/funnel.ts";
 import { laplaceFrame, measureRemainder } from "../src/pilot/shape/laplace.ts";
 import { findStretches, fitStretches } from "../src/pilot/shape/low-rank.ts";
 import { rewarp, warpPoints } from "../src/pilot/shape/rewarp.ts";
+import { findSplit, passages } from "../src/pilot/shape/split.ts";
 import {
   findMissingMoments,
   isPolynomial,
@@ -346,5 +347,35 @@ describe("stretches", () => {
       [20, 0.1],
       1e-9,
     );
+  });
+});
+
+describe("a split", () => {
+  const places = [vector(0, 0), vector(4, 0)];
+  const drawsAt = (xs) => xs.map((x) => vector(x, 7));
+  const splitOf = (xs, logMass = 0) =>
+    findSplit([{ logMass: 0 }, { logMass }], places, {
+      points: places,
+      sample: { frame: unitFrame(2), draws: { positions: tableOf(drawsAt(xs)) } },
+    });
+
+  test("counts whole passages, within each chain", () => {
+    const draws = drawsAt([0, 2.5, 0.5, 2, 3.5, 9, -1, 1.5]);
+    expect([8, 6, 4].map((length) => passages(draws, length, ...places))).toEqual([2, 1, 1]);
+  });
+
+  test("is found where the chains keep to either mode, or cross seldom", () => {
+    for (const side of [() => 0, () => 4, (n) => (n % 50 < 25 ? 0 : 4)])
+      expect(splitOf(range(100, side))).toEqual(places);
+  });
+
+  test("is not where they cross often, or the other mode is light", () => {
+    expect(splitOf(range(100, (n) => (n % 10 < 5 ? 0 : 4)))).toBeUndefined();
+    expect(
+      splitOf(
+        range(100, () => 0),
+        -10,
+      ),
+    ).toBeUndefined();
   });
 });

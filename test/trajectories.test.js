@@ -114,6 +114,21 @@ describe("separate modes", () => {
       expect(messageOf(result, "multiple-modes")).toMatch(/2 separate modes.*leap between/);
   });
 
+  test.each([
+    [4, 3.5, 0.1],
+    [10, 2.2, 0.5],
+  ])(
+    "in %d dimensions get theirs, though the pilot's chains may all end in one",
+    async (d, gap, share) => {
+      const model = await stanModel(
+        `data { int d; real gap; real share; } parameters { vector[d] x; }
+      model { target += log_mix(share, normal_lpdf(x | gap, 1), std_normal_lpdf(x)); }`,
+        { d, gap, share },
+      );
+      expectCoverage(runs(model), 0, share * gap, 0.1);
+    },
+  );
+
   test("of unequal widths and tilts get theirs", async () => {
     const weights = [0.2, 0.5, 0.3];
     const centres = [

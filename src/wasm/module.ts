@@ -6,7 +6,7 @@ import packed from "../generated/wasm.js";
 let compiled: WebAssembly.Module | undefined;
 
 /** The table gives each byte's code, of one or two characters. scripts/build-wasm.js writes both. */
-export function unpack({ table, text }: typeof packed): Uint8Array<ArrayBuffer> {
+function unpack({ table, text }: typeof packed): Uint8Array<ArrayBuffer> {
   const byteOf = new Int16Array(128 * 128).fill(-1);
   table.split("$").forEach((code, byte) => {
     byteOf[code.charCodeAt(0) + 128 * (code.charCodeAt(1) || 0)] = byte;

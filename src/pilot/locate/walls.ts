@@ -98,7 +98,7 @@ function* narrowWall(probe: Probe, inside: Vector, outside: Vector): Work<Stradd
 }
 
 /** How far a Gaussian's U rises by z. A draw from a long tail earns no more than a Gaussian's can. */
-export function allowance(z: Vector): number {
+function allowance(z: Vector): number {
   const farthest = STRETCH ** 2 * (z.length + 4 * Math.sqrt(2 * z.length));
   return Math.min(dot(z, z), farthest) / 2;
 }

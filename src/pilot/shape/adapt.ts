@@ -20,6 +20,7 @@ import {
 import { listNames, nameCoordinate } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
 import { LARGE_DIMENSION } from "../request.js";
+import { checkEnds } from "./endless.js";
 import { findStretches, fitStretches } from "./low-rank.js";
 import { rewarp, unwarpPoints, warpPoints, type Warped } from "./rewarp.js";
 import type { Walker } from "./walker.js";
@@ -63,6 +64,8 @@ export interface Adaptation {
 
 const MOST_WINDOWS = 60;
 const MOST_FAILURES = 4;
+/** After so many failures the cause may be the density, and not the step. */
+const DOUBTFUL_FAILURES = 3;
 /** The draws of all the chains in a window that may be the last, and how much longer one can get. */
 const ENOUGH_DRAWS = 800;
 const LARGE_ENOUGH_DRAWS = 200;
@@ -218,6 +221,7 @@ export function* adapt(
     );
     if (!window) {
       if (++failures > MOST_FAILURES) throw probe.failure;
+      if (failures === DOUBTFUL_FAILURES) yield* checkEnds(probe, state);
       caution /= 3;
       continue;
     }
@@ -256,6 +260,7 @@ export function* adapt(
       isLate ||
       (draws >= enough && (isLong ? change < WILD : change < SETTLED && !isStrained))
     ) {
+      yield* checkEnds(probe, state);
       return { ...conclude(state, frame, update, window), unsettled: change < WILD ? [] : moving };
     } else if (isRipe && draws >= enough && !isLong) {
       draws *= 2;

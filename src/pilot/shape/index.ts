@@ -9,7 +9,6 @@ import type { Settings } from "../../settings.js";
 import type { Work } from "../../work.js";
 import { checkGradient } from "../locate/gradient-check.js";
 import type { Located } from "../locate/index.js";
-import type { Mode } from "../locate/modes.js";
 import { findBreak, WALL_RAYS, type Break } from "../locate/walls.js";
 import type { Chart } from "../probe/chart.js";
 import { rowsToModel, spreads, toFrame, toModel } from "../probe/frame.js";
@@ -21,6 +20,7 @@ import { firstChart, type First } from "./first-chart.js";
 import { findFunnel } from "./funnel.js";
 import { fitLeaps } from "./leaps.js";
 import { unwarpPoints } from "./rewarp.js";
+import { findSplit } from "./split.js";
 import { findMissingMoments } from "./tails.js";
 import { LANGEVIN, METROPOLIS } from "./walker.js";
 
@@ -57,23 +57,6 @@ export interface Geometry {
 /** Chains start at this many draws, when those come from the frame's Gaussian. */
 const GAUSSIAN_STARTS = 8;
 const EXTREMES = 3;
-/** A mode lighter than this many nats is forgotten once the chains have left it. */
-const FORGOTTEN_MASS = -7;
-
-/** Two places, with a barrier between them, that the chains do not move between. */
-function findSplit(
-  modes: Mode[],
-  points: Vector[],
-  { sd, frame, isSplit }: Adapted,
-): Vector[] | undefined {
-  const far = 6 + Math.sqrt(2 * Math.log(sd.length));
-  const other = points.findIndex((point, n) => {
-    // The chains may all have left a lighter mode, and not come back to it.
-    const distance = largest(point.map((y, i) => Math.abs(y - frame.centre[i]) / sd[i]));
-    return n > 0 && (isSplit || (modes[n].logMass > FORGOTTEN_MASS && distance > far));
-  });
-  return other < 0 ? undefined : [points[0], points[other]];
-}
 
 function fromGaussian(probe: Probe, { state, remainder }: First): Adapted {
   const { frame } = state;

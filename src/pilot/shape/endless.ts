@@ -1,0 +1,62 @@
+// Whether the density goes on without end from where the chains are.
+//
+// On a flat, chains spread so slowly that they can seem to settle. Or they run into an overflow,
+// which would be blamed on the step.
+
+import { largest, plus, type Vector } from "../../math/vector.js";
+import type { Work } from "../../work.js";
+import { improperError } from "../locate/modes.js";
+import { potentialRise } from "../locate/potential.js";
+import { spreads } from "../probe/frame.js";
+import { nameCoordinate } from "../probe/names.js";
+import type { Probe } from "../probe/probe.js";
+import { LARGE_DIMENSION } from "../request.js";
+import type { State } from "./adapt.js";
+import { warpPoints } from "./rewarp.js";
+
+/** The density has an end once it has fallen by so many nats. */
+const FALL = 2;
+const STEPS = 60;
+/** The first step along an axis, in widths. On most densities it is the only one. */
+const REACH = 4;
+/** It has none if it goes on for so many of the first step, or until the parameter is so large. */
+const FARTHEST = 1e12;
+const LARGEST = 1e60;
+
+/** Follows a ray, on steps that double, up to any wall. Parameter i is the one that moves most. */
+export function* isEndless(
+  probe: Probe,
+  from: Vector,
+  direction: Vector,
+  i: number,
+): Work<boolean> {
+  const at = (r: number) => plus(from, r, direction);
+  let [r, step, rise] = [0, 1, 0];
+  for (let count = 0; count < STEPS; count++) {
+    const more = yield* potentialRise(probe, at(r), at(r + step));
+    yield;
+    if (!Number.isFinite(more)) step /= 4;
+    else if ((rise += more) > FALL) return false;
+    else [r, step] = [r + step, 2 * step];
+  }
+  const place = probe.model.names.indexOf(probe.traits.coordinates[i]);
+  return r > FARTHEST || Math.abs(probe.userPoint(at(r))[place]) > LARGEST;
+}
+
+/** Throws if it does so from two chains: along an axis, or away from the origin as separated data do. */
+export function* checkEnds(probe: Probe, { frame, warps, rescaling, points }: State): Work<void> {
+  if (!probe.traits.isUsers || probe.dimension > LARGE_DIMENSION) return;
+  probe.loadChart({ rescaling });
+  const [first, second] = warpPoints(warps, points);
+  function* check(i: number, directionAt: (point: Vector) => Vector): Work<void> {
+    for (const from of [first, second])
+      if (!(yield* isEndless(probe, from, directionAt(from), i))) return;
+    throw improperError(probe, `The density has no end in coordinate ${nameCoordinate(probe, i)}.`);
+  }
+  const widths = spreads(frame);
+  for (const i of widths.keys()) {
+    for (const side of [REACH, -REACH])
+      yield* check(i, () => widths.map((width, k) => (k === i ? side * width : 0)));
+  }
+  yield* check(widths.indexOf(largest(widths)), (point) => point);
+}
