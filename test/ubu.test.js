@@ -129,9 +129,21 @@ describe("true moments", () => {
     expectAgreement(result, [1], 0.01);
   });
 
-  // At a kink one run in thirty draws a deep level that widens its error bar, and warns of it.
-  test.each(Object.keys(DENSITIES))("%s", (name) => {
-    const { definition, mean } = DENSITIES[name];
+  const { "asymmetric Laplace": kinked, ...others } = DENSITIES;
+
+  test.each(Object.keys(others))("%s", (name) => {
+    const { definition, mean } = others[name];
+    const result = estimateSync(defineModel(definition), { seed: 1 });
+    expectAgreement(
+      result,
+      mean,
+      result.sd.map((sd) => sd / 12),
+    );
+  });
+
+  // One run in thirty draws a deep level that widens its error bar, and warns of it.
+  test("asymmetric Laplace", () => {
+    const { definition, mean } = kinked;
     const results = [1, 2, 3].map((seed) => estimateSync(defineModel(definition), { seed }));
     const isPrecise = ({ effectiveSamples }) => effectiveSamples.every((count) => count > 144);
     expect(results.filter(isPrecise).length).toBeGreaterThanOrEqual(2);

@@ -16,8 +16,13 @@ export function nameCoordinate({ traits }: Probe, index: number): string {
   return traits.isCode ? `${name} (index ${index})` : name;
 }
 
+/** Where a coordinate is among the user's values, or −1 if it is not reported. */
+export function placeOf({ model, traits }: Probe, index: number): number {
+  return model.names.indexOf(traits.coordinates[index]);
+}
+
 /** A point of the loaded chart, on the user's scale. It shows the coordinate in question. */
 export function describeAt(probe: Probe, z: Vector, index = 0): string {
-  const place = Math.max(0, probe.model.names.indexOf(probe.traits.coordinates[index]));
+  const place = Math.max(0, placeOf(probe, index));
   return describePoint(probe.model, probe.userPoint(z), place);
 }

@@ -8,7 +8,7 @@ import type { Work } from "../../work.js";
 import { improperError } from "../locate/modes.js";
 import { potentialRise } from "../locate/potential.js";
 import { spreads } from "../probe/frame.js";
-import { nameCoordinate } from "../probe/names.js";
+import { nameCoordinate, placeOf } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
 import { LARGE_DIMENSION } from "../request.js";
 import type { State } from "./adapt.js";
@@ -39,8 +39,7 @@ export function* isEndless(
     else if ((rise += more) > FALL) return false;
     else [r, step] = [r + step, 2 * step];
   }
-  const place = probe.model.names.indexOf(probe.traits.coordinates[i]);
-  return r > FARTHEST || Math.abs(probe.userPoint(at(r))[place]) > LARGEST;
+  return r > FARTHEST || Math.abs(probe.userPoint(at(r))[placeOf(probe, i)]) > LARGEST;
 }
 
 /** Throws if it does so from two chains: along an axis, or away from the origin as separated data do. */
