@@ -44,6 +44,7 @@ export type WarningCode =
   | "discontinuity"
   | "funnel"
   | "unsettled"
+  | "pareto-k"
   | "calling-thread";
 
 export interface Warning {

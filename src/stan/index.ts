@@ -4,6 +4,7 @@ import type { Model } from "../models/model.js";
 import { modelOf, type StanOptions } from "./model.js";
 
 export { createDensity, type Density } from "../density.js";
+export { loo, type Loo } from "../diagnostics/loo.js";
 export type { StanOptions };
 
 /**
