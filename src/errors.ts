@@ -45,6 +45,7 @@ export type WarningCode =
   | "funnel"
   | "unsettled"
   | "pareto-k"
+  | "recompiled"
   | "calling-thread";
 
 export interface Warning {

@@ -25,6 +25,7 @@ export interface RunFlags extends OutputFlags {
   seed?: number;
   workers?: number;
   settings?: object;
+  plan?: string;
   checkpoint?: string;
   shard?: { index: number; count: number };
   out?: string;
@@ -110,5 +111,6 @@ export function addRunFlags(command: Command): Command {
     .option("--checkpoint <file>", "save every second, and resume from this file if it exists")
     .option("--shard <i/n>", "run part i of n, for merge; needs --seed and --out", toShard)
     .option("--out <file>", "where to write the shard")
+    .option("--plan <file>", "skip the pilot: take the plan of this shard, checkpoint or result")
     .option("--queue <url>", "run on the workers that serve this redis:// URL");
 }

@@ -3,6 +3,7 @@
 import { invalid } from "../check.js";
 import { writeAtomically } from "../cluster/files.js";
 import { estimate, runShard, type ClusterOptions, type ShardOptions } from "../cluster/index.js";
+import { readPlan } from "../cluster/stored.js";
 import { LIMITS } from "../limits.js";
 import { traitsOf } from "../models/kinds.js";
 import type { Model, Observable } from "../models/model.js";
@@ -65,7 +66,8 @@ export async function run(title: string, model: Model, flags: RunFlags): Promise
   if (shard && (report || flags.json))
     invalid("A shard has no result: give --json and --report to merge.");
   const observable = flags.observable as Observable[] | undefined;
-  const marginals = wantsMarginals(model, observable, flags);
+  const plan = flags.plan === undefined ? undefined : readPlan(flags.plan);
+  const marginals = plan ? undefined : wantsMarginals(model, observable, flags);
   const { tracePoint } = report ? await import("../report/figures.js") : {};
   const trace: TracePoint[] = [];
   const bar = progressBar();
@@ -76,7 +78,7 @@ export async function run(title: string, model: Model, flags: RunFlags): Promise
   };
   const signal = interruption();
   const options: ClusterOptions = {
-    ...{ observable, marginals, method, settings, seed, workers, checkpoint, queue },
+    ...{ observable, marginals, method, settings, plan, seed, workers, checkpoint, queue },
     ...{ replicates, tolerance, effectiveSamples, timeLimit, signal },
     onProgress: bar || report ? onProgress : undefined,
     onPilotProgress: bar?.tuning,

@@ -3,13 +3,15 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { initialPoint } from "../models/custom.js";
-import type { Model } from "../models/model.js";
+import type { Model, SourceDigests } from "../models/model.js";
 import { Probe } from "../pilot/probe/probe.js";
 import type { Job } from "../run/job.js";
 
 export interface Identity {
   model: string;
   data: string;
+  /** What knows a Stan program. The two above then say only how it was compiled. */
+  source?: SourceDigests;
 }
 
 export function digest(...parts: (string | Uint8Array)[]): string {
@@ -41,7 +43,7 @@ function sampleGradient(model: Model): string {
 }
 
 export function identify(model: Model): Identity {
-  const { kind, dimension, names, data, module, definition, ...rest } = model;
+  const { kind, dimension, names, data, module, definition, source, ...rest } = model;
   // The observable has a fingerprint of its own.
   const more = canonical({ ...rest, observable: undefined });
   const code = module ? moduleDigest(module.url) : String(definition?.gradLogDensity ?? "");
@@ -50,6 +52,7 @@ export function identify(model: Model): Identity {
   return {
     model: digest(canonical([kind, dimension, names]), code, ...(more === "{}" ? [] : [more])),
     data: digest(...fields, ...held),
+    source,
   };
 }
 
@@ -61,4 +64,17 @@ export function sampleObservables({ model, observables, plan, seed }: Job): stri
   probe.load(plan);
   const sums = probe.sumAlongChain(start, 500);
   return digest(String(sums.map((value) => Number(value.toPrecision(10)))));
+}
+
+/**
+ * Whether two models that differ as compiled may yet be one Stan program with its data: both have
+ * the same source, or one was stored before sources were kept.
+ */
+export function mayBeRecompiled(one: Identity, other: Identity): boolean {
+  if (!one.source || !other.source) return one.source !== other.source;
+  return canonical(one.source) === canonical(other.source);
+}
+
+export function isCompiledAlike(one: Identity, other: Identity): boolean {
+  return one.model === other.model && one.data === other.data;
 }

@@ -25,15 +25,18 @@ export type Runner = (chunk: Chunk, changes: Partial<Plan>) => Promise<Outcome>;
 const MOST_WORK = 1e7;
 const FEWEST_BLOCKS = 8;
 
+export function isChainFailure(error: unknown): error is LangevinError {
+  return (
+    error instanceof LangevinError && ["diverged", "no-meeting", "non-finite"].includes(error.code)
+  );
+}
+
 /** A replicate that fails must fail alike everywhere. Whether the run fails is for its own to say. */
 export async function digestReplicate(run: Runner, changes: Partial<Plan>): Promise<string> {
   try {
     return digest(encodeTally((await run({ first: 0, count: 1 }, changes)).tally));
   } catch (error) {
-    const isChainFailure =
-      error instanceof LangevinError &&
-      ["diverged", "no-meeting", "non-finite"].includes(error.code);
-    if (!isChainFailure) throw error;
+    if (!isChainFailure(error)) throw error;
     return digest(error.code);
   }
 }

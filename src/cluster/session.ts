@@ -18,9 +18,10 @@ import { prove, type Proof } from "./proof.js";
 import { connect } from "./queue/connect.js";
 import { assess } from "../result/estimates.js";
 import { collectOnQueue } from "./queue/executor.js";
+import { checkFit, tryCheckpoint } from "./recompiled.js";
 import {
   announceResume,
-  checkSameRun,
+  checkBits,
   headerOf,
   readCheckpoint,
   type Checkpoint,
@@ -53,6 +54,8 @@ interface Tuned extends Prepared {
   proof: Proof;
   /** The seconds that a checkpoint's replicates took. */
   earlier: number;
+  /** Whether a checkpoint's replicates must be held to fresh ones, since their bits differ. */
+  needsTrial: boolean;
 }
 
 /** Runs the pilot, or takes the plan and the seed from a checkpoint. */
@@ -63,6 +66,7 @@ async function tuneOrResume(
   resumed?: Checkpoint,
 ): Promise<Tuned> {
   const { observable, signal } = options;
+  if (resumed?.isRecompiled) checkFit(resumed, model, options);
   const given = resumed
     ? { observable, signal, plan: resumed.run.plan, seed: resumed.run.seed }
     : options;
@@ -71,9 +75,9 @@ async function tuneOrResume(
   const job = resumed ? planned : sizeJob(planned, options);
   const observed = isStored ? sampleObservables(job) : "";
   const proof = await prove(job, signal);
-  if (resumed) checkSameRun(resumed, { observed, proof: proof.digest });
+  const needsTrial = resumed !== undefined && checkBits(resumed, model, observed, proof.digest);
   const { seconds, ...pilotCost } = resumed?.run.cost ?? { seconds: 0, ...pilot };
-  return { job, pilot: pilotCost, observed, proof, earlier: seconds };
+  return { job, pilot: pilotCost, observed, proof, earlier: seconds, needsTrial };
 }
 
 /** The replicates that are left of the run, or of its shard. */
@@ -91,7 +95,12 @@ function scheduleRest(
 }
 
 /** The clock of the replicates starts with this call. */
-function snapshots(header: Header, tuned: Tuned, ledger: Ledger): Session["snapshot"] {
+function snapshots(
+  header: Header,
+  tuned: Tuned,
+  ledger: Ledger,
+  warnings: Warning[],
+): Session["snapshot"] {
   const { job, pilot, observed, proof, earlier } = tuned;
   const started = performance.now();
   return (kind) => ({
@@ -106,6 +115,7 @@ function snapshots(header: Header, tuned: Tuned, ledger: Ledger): Session["snaps
     cost: { seconds: earlier + secondsSince(started), ...pilot },
     first: ledger.first,
     tallies: ledger.subtrees.map(({ tally }) => encodeTally(tally)),
+    warnings: warnings.length > 0 ? warnings : undefined,
   });
 }
 
@@ -126,15 +136,20 @@ export async function runSession(
     const { job, proof } = tuned;
     const failed = new AbortController();
     const signal = AbortSignal.any([failed.signal, ...(options.signal ? [options.signal] : [])]);
+    const collect = (schedule: Schedule): Promise<Warning[]> =>
+      link
+        ? collectOnQueue(schedule, link, job, proof, onNotice).then(() => [])
+        : collectHere(schedule, job, workers);
+    const kept = [...(resumed?.run.warnings ?? [])];
+    if (resumed && tuned.needsTrial) {
+      kept.push(await tryCheckpoint(resumed, { job, collect, notify: onNotice, signal }));
+    }
     const schedule = scheduleRest(job, { ...options, signal }, shard, started, resumed);
     if (resumed) announceResume(resumed, schedule, onNotice);
 
     const { ledger } = schedule;
-    const snapshot = snapshots(header, tuned, ledger);
-    const run = (): Promise<Warning[]> =>
-      link
-        ? collectOnQueue(schedule, link, job, proof, onNotice).then(() => [])
-        : collectHere(schedule, job, workers);
+    const snapshot = snapshots(header, tuned, ledger, kept);
+    const run = () => collect(schedule);
     const saving = path && {
       path,
       ledger,
@@ -143,7 +158,7 @@ export async function runSession(
       stop: () => failed.abort(),
     };
     const warnings = await (saving ? whileSaving(saving, run) : run());
-    return { prepared: tuned, schedule, warnings, snapshot };
+    return { prepared: tuned, schedule, warnings: [...kept, ...warnings], snapshot };
   } finally {
     link?.redis.disconnect();
   }

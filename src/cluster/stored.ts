@@ -1,13 +1,13 @@
 // The format of checkpoints and shards, which docs/formats.md describes.
 
 import { readFileSync, statSync } from "node:fs";
-import { LangevinError, messageOf } from "../errors.js";
+import { LangevinError, messageOf, type Warning } from "../errors.js";
 import type { Plan } from "../plan.js";
 import type { Cost } from "../result/result.js";
 import { alignedCount, Ledger } from "../run/ledger.js";
 import { tallyLayout, type Tally } from "../wasm/tally.js";
 import { writeAtomically } from "./files.js";
-import { canonical, digest, type Identity } from "./identity.js";
+import { canonical, digest, isCompiledAlike, type Identity } from "./identity.js";
 import type { Maker } from "./maker.js";
 import type { ShardPlace } from "./shard.js";
 
@@ -32,6 +32,8 @@ export interface StoredRun extends Identity, Partial<Maker> {
   /** The first replicate, and the ledger's subtrees from there on. */
   first: number;
   tallies: string[];
+  /** What a result of these replicates must say of where they came from. */
+  warnings?: Warning[];
 }
 
 /** Base64 of little-endian doubles, which keeps every bit. */
@@ -108,6 +110,30 @@ export function readStored(path: string, kind: StoredRun["kind"]): StoredRun {
   }
 }
 
+/** The plan of a shard, a checkpoint or a result, or a plan by itself. Its user checks it. */
+export function readPlan(path: string): Plan {
+  const text = readText(path);
+  try {
+    const file = JSON.parse(text);
+    const plan =
+      file.format === FORMAT ? readStored(path, file.run.kind).plan : (file.plan ?? file);
+    if (plan.method === undefined) throw new Error("it has no method");
+    return plan;
+  } catch (cause) {
+    if (cause instanceof LangevinError) throw cause;
+    const message = `${path} holds no plan. Give a shard, a checkpoint, or a result or a plan as JSON.`;
+    throw new LangevinError("file", message, { cause });
+  }
+}
+
+/** Laid over what is expected, this leaves out all that depends on how a program was compiled. */
+export const ANY_BITS = {
+  model: undefined,
+  data: undefined,
+  observed: undefined,
+  proof: undefined,
+};
+
 const ASPECTS = {
   model: "model",
   data: "data set or prior",
@@ -121,6 +147,11 @@ const ASPECTS = {
 
 /** In words, the first thing that sets a stored run apart from what is expected, if anything does. */
 export function difference(run: StoredRun, expected: Partial<StoredRun>): string | undefined {
+  // Texts that differ, as in a comment, are one model if they compile alike.
+  if (run.source && expected.source && !isCompiledAlike(run, expected as Identity)) {
+    if (run.source.text !== expected.source.text) return "model: the program's text differs";
+    if (run.source.data !== expected.source.data) return "data set";
+  }
   const keys = Object.keys(ASPECTS) as (keyof typeof ASPECTS)[];
   const key = keys.find(
     (k) =>

@@ -41,6 +41,12 @@ export interface ProgramFacts {
   warnings: Warning[];
 }
 
+/** Digests of a Stan program's text and of its data, by which stored runs know it. */
+export interface SourceDigests {
+  text: string;
+  data: string;
+}
+
 /** A density. Make one with a model function; a built-in one is plain JSON. */
 export interface Model {
   readonly kind: "custom" | "gaussian" | "double-well" | "ginzburg-landau" | "logistic" | "stan";
@@ -49,6 +55,7 @@ export interface Model {
   /** The fields of the model's record in the ABI. */
   readonly data: number[][];
   readonly program?: ProgramFacts;
+  readonly source?: SourceDigests;
   readonly definition?: ModelDefinition;
   /** Where a worker can load the definition. */
   readonly module?: { url: string; data?: unknown };

@@ -18,9 +18,12 @@ import { makeParameter } from "./run/constraints.js";
 import { Machine } from "./run/machine.js";
 import { countOf } from "./run/shapes.js";
 import { writeTape } from "./tape/index.js";
+import type { Value } from "./values.js";
 
 export interface CompileOptions {
   variables?: string[];
+  /** Sees each variable of the data block, as it is read. */
+  onData?(value: Value): void;
   /** Leaves the graph as the program built it, for tests of the passes. */
   isPlain?: boolean;
 }
@@ -49,14 +52,22 @@ function catchingRejection<T>(action: () => T, refuse: (reason: string) => never
   }
 }
 
-function prepare(program: Program, machine: Machine, data: object): void {
+function prepare(
+  program: Program,
+  machine: Machine,
+  data: object,
+  { onData }: CompileOptions,
+): void {
   const isData = new Set(program.data.map(({ name }) => name));
   seedRandom();
   catchingRejection(
     () =>
-      machine.run(program.prepare, (name, shape) =>
-        isData.has(name) ? readVariable(data, name, shape()) : undefined,
-      ),
+      machine.run(program.prepare, (name, shape) => {
+        if (!isData.has(name)) return undefined;
+        const value = readVariable(data, name, shape());
+        onData?.(value);
+        return value;
+      }),
     (reason) => {
       throw new LangevinError("invalid-data", `The data do not fit the program: ${reason}.`);
     },
@@ -71,9 +82,9 @@ function printWarnings(): Warning[] {
   return [{ code: "left-out", message }];
 }
 
-function trace(program: Program, data: object, variables?: string[]): Trace {
+function trace(program: Program, data: object, options: CompileOptions): Trace {
   const machine = new Machine(program);
-  prepare(program, machine, data);
+  prepare(program, machine, data, options);
   const coordinates: string[] = [];
   const run = () =>
     machine.run(program.density, (name, shapeOf, evaluate) => {
@@ -96,7 +107,7 @@ function trace(program: Program, data: object, variables?: string[]): Trace {
   }
   const roots = [neg(sum(effects.target)), ...[...effects.walls.values()].map((hits) => sum(hits))];
   const reported = catchingRejection(
-    () => chooseReported(program, machine, variables),
+    () => chooseReported(program, machine, options.variables),
     (reason) => {
       throw new LangevinError("invalid-data", `A generated quantity fails: ${reason}.`);
     },
@@ -128,7 +139,7 @@ const JUMPS = [Op.floor, Op.less, Op.atMost, Op.equal];
 export function compile(program: Program, data: object, options: CompileOptions = {}): Model {
   const [first, second] = options.isPlain ? [] : [simplify, tidy];
   const traced = within(new Graph(), () =>
-    recording(new Effects(), () => trace(program, data, options.variables)),
+    recording(new Effects(), () => trace(program, data, options)),
   );
   const { coordinates, reported, rescaling } = traced;
   const dimension = coordinates.length;

@@ -4,6 +4,7 @@ import * as check from "../check.js";
 import { LangevinError } from "../errors.js";
 import type { Model } from "../models/model.js";
 import { compile } from "./compile.js";
+import { DataDigest, digestText } from "./fingerprint.js";
 import type { Program } from "./program.js";
 import { readProgram, type Source } from "./stanc.js";
 
@@ -33,7 +34,10 @@ export async function modelOf(
     check.strings("includes", Object.values(checkRecord("includes", includes)));
   try {
     const program = await readProgram({ ...source, includes });
-    return compile(program, checkRecord("data", await dataFor(program)), { variables });
+    const data = checkRecord("data", await dataFor(program));
+    const read = new DataDigest();
+    const model = compile(program, data, { variables, onData: (value) => read.add(value) });
+    return { ...model, source: { text: digestText({ ...source, includes }), data: read.finish() } };
   } catch (cause) {
     const isOverflow = cause instanceof RangeError || (cause as Error)?.name === "InternalError";
     if (!isOverflow) throw cause;
