@@ -1,5 +1,6 @@
-// The functions that the tape computes one value at a time, numbered as in src/stan/graph/special.ts.
+// The functions that the tape computes one value at a time. src/stan/graph/special.ts describes them.
 
+import { Special } from "../tape/operations";
 import { besselJ, besselY } from "./bessel";
 import { erf, erfc, inverseLogPhi, inversePhi } from "./error-function";
 import { logPhi, logPhiBetween, logPhiSlope } from "./error-function";
@@ -14,139 +15,93 @@ import { logStudentCdf, logStudentCdfSlope, studentQuantile } from "./student";
 import { logVonMisesArc } from "./von-mises";
 import { logPassageDensity, Passage } from "./wiener";
 
-const enum Special {
-  Trigamma,
-  Sin,
-  Cos,
-  Atan2,
-  Tetragamma,
-  PortableExp,
-  PortableLog,
-  LogOneMinusExp,
-  LogRising,
-  Erf,
-  Erfc,
-  LogPhi,
-  LogPhiSlope,
-  LogPhiBetween,
-  InversePhi,
-  InverseLogPhi,
-  LogGammaP,
-  LogGammaPSlope,
-  LogGammaQ,
-  LogGammaQSlope,
-  LogIncompleteBeta,
-  LogIncompleteBetaSlopeA,
-  LogIncompleteBetaSlopeB,
-  BetaQuantileLogit,
-  LogStudentCdf,
-  LogStudentCdfSlope,
-  StudentQuantile,
-  OwensT,
-  LogSkewNormalCdf,
-  BesselJ,
-  BesselY,
-  BesselI,
-  BesselK,
-  LogScaledBesselI,
-  LogScaledBesselISlope,
-  LogVonMisesArc,
-  LogVonMisesArcSlope,
-  LambertW0,
-  LambertWm1,
-  LogPassage,
-  LogPassageTimeSlope,
-  LogPassageStartSlope,
-  LogBeta,
-}
-
 export function special(index: i32, a: f64, b: f64, c: f64): f64 {
   switch (index) {
-    case Special.Trigamma:
+    case Special.trigamma:
       return trigamma(a);
-    case Special.Sin:
+    case Special.sin:
       return Math.sin(a);
-    case Special.Cos:
+    case Special.cos:
       return Math.cos(a);
-    case Special.Atan2:
+    case Special.atan2:
       return Math.atan2(a, b);
-    case Special.Tetragamma:
+    case Special.tetragamma:
       return tetragamma(a);
-    case Special.PortableExp:
+    case Special.portableExp:
       return Math.exp(a);
-    case Special.PortableLog:
+    case Special.portableLog:
       return Math.log(a);
-    case Special.LogOneMinusExp:
+    case Special.logOneMinusExp:
       return logOneMinusExp(a);
-    case Special.LogRising:
+    case Special.logRising:
       return logRising(a, b);
-    case Special.Erf:
+    case Special.erf:
       return erf(a);
-    case Special.Erfc:
+    case Special.erfc:
       return erfc(a);
-    case Special.LogPhi:
+    case Special.logPhi:
       return logPhi(a);
-    case Special.LogPhiSlope:
+    case Special.logPhiSlope:
       return logPhiSlope(a);
-    case Special.LogPhiBetween:
+    case Special.logPhiBetween:
       return logPhiBetween(a, b);
-    case Special.InversePhi:
+    case Special.inversePhi:
       return inversePhi(a);
-    case Special.InverseLogPhi:
+    case Special.inverseLogPhi:
       return inverseLogPhi(a);
-    case Special.LogGammaP:
+    case Special.logGammaP:
       return logIncompleteGamma(a, b, false, false);
-    case Special.LogGammaPSlope:
+    case Special.logGammaPSlope:
       return logIncompleteGamma(a, b, false, true);
-    case Special.LogGammaQ:
+    case Special.logGammaQ:
       return logIncompleteGamma(a, b, true, false);
-    case Special.LogGammaQSlope:
+    case Special.logGammaQSlope:
       return logIncompleteGamma(a, b, true, true);
-    case Special.LogIncompleteBeta:
+    case Special.logIncompleteBeta:
       return logIncompleteBeta(a, b, c);
-    case Special.LogIncompleteBetaSlopeA:
+    case Special.logIncompleteBetaSlopeA:
       return logIncompleteBetaSlope(a, b, c, true);
-    case Special.LogIncompleteBetaSlopeB:
+    case Special.logIncompleteBetaSlopeB:
       return logIncompleteBetaSlope(a, b, c, false);
-    case Special.BetaQuantileLogit:
+    case Special.betaQuantileLogit:
       return betaQuantileLogit(a, b, c);
-    case Special.LogStudentCdf:
+    case Special.logStudentCdf:
       return logStudentCdf(a, b);
-    case Special.LogStudentCdfSlope:
+    case Special.logStudentCdfSlope:
       return logStudentCdfSlope(a, b);
-    case Special.StudentQuantile:
+    case Special.studentQuantile:
       return studentQuantile(a, b);
-    case Special.OwensT:
+    case Special.owensT:
       return owensT(a, b);
-    case Special.LogSkewNormalCdf:
+    case Special.logSkewNormalCdf:
       return logSkewNormalCdf(a, b);
-    case Special.BesselJ:
+    case Special.besselJ:
       return besselJ(a, b);
-    case Special.BesselY:
+    case Special.besselY:
       return besselY(a, b);
-    case Special.BesselI:
+    case Special.besselI:
       return besselI(a, b);
-    case Special.BesselK:
+    case Special.besselK:
       return besselK(a, b);
-    case Special.LogScaledBesselI:
+    case Special.logScaledBesselI:
       return logScaledBesselI(a, b, false);
-    case Special.LogScaledBesselISlope:
+    case Special.logScaledBesselISlope:
       return logScaledBesselI(a, b, true);
-    case Special.LogVonMisesArc:
+    case Special.logVonMisesArc:
       return logVonMisesArc(a, b, c, false);
-    case Special.LogVonMisesArcSlope:
+    case Special.logVonMisesArcSlope:
       return logVonMisesArc(a, b, c, true);
-    case Special.LambertW0:
+    case Special.lambertW0:
       return lambertW(a, false);
-    case Special.LambertWm1:
+    case Special.lambertWm1:
       return lambertW(a, true);
-    case Special.LogPassage:
+    case Special.logPassage:
       return logPassageDensity(a, b, Passage.Value);
-    case Special.LogPassageTimeSlope:
+    case Special.logPassageTimeSlope:
       return logPassageDensity(a, b, Passage.TimeSlope);
-    case Special.LogPassageStartSlope:
+    case Special.logPassageStartSlope:
       return logPassageDensity(a, b, Passage.StartSlope);
-    case Special.LogBeta:
+    case Special.logBeta:
       return logBeta(a, b);
   }
   return NaN;

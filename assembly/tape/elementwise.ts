@@ -5,7 +5,8 @@ import { Exponential } from "../math/exponential";
 import { digammaLanes, logGammaLanes } from "../math/gamma";
 import { Logarithm } from "../math/logarithm";
 import { special } from "../math/special";
-import { after, countOf, Instruction, word } from "./instructions";
+import { after, countOf, word } from "./instructions";
+import { Op } from "./operations";
 
 const TILE_BYTES = 1024;
 const TILE = memory.data(TILE_BYTES, 16);
@@ -16,31 +17,31 @@ class Lanes {
   }
 
   /** `op` is a constant wherever this is inlined, so one branch is left. */
-  @inline private static of(op: Instruction, a: v128, b: v128, c: v128): v128 {
+  @inline private static of(op: Op, a: v128, b: v128, c: v128): v128 {
     const zero = i64x2.splat(0);
-    if (op == Instruction.Inverse) return f64x2.div(constant(Constant.One), a);
-    if (op == Instruction.LogSlope) {
+    if (op == Op.inverse) return f64x2.div(constant(Constant.One), a);
+    if (op == Op.logSlope) {
       return v128.or(f64x2.div(constant(Constant.One), a), f64x2.lt(a, zero));
     }
-    if (op == Instruction.Sqrt) return f64x2.sqrt(a);
-    if (op == Instruction.Abs) return f64x2.abs(a);
-    if (op == Instruction.Floor) return f64x2.floor(a);
-    if (op == Instruction.Exp) return Exponential.exp(a);
-    if (op == Instruction.Expm1) return Exponential.expm1(a);
-    if (op == Instruction.Log) return Logarithm.log(a);
-    if (op == Instruction.Log1p) return Logarithm.log1p(a);
-    if (op == Instruction.Sigmoid) return Exponential.sigmoid(a);
-    if (op == Instruction.LogGamma) return logGammaLanes(a);
-    if (op == Instruction.Digamma) return digammaLanes(a);
-    if (op == Instruction.MaskedMultiply) return v128.and(f64x2.mul(a, b), f64x2.ne(a, zero));
-    if (op == Instruction.Less) return Lanes.truth(f64x2.lt(a, b));
-    if (op == Instruction.AtMost) return Lanes.truth(f64x2.le(a, b));
-    if (op == Instruction.Equal) return Lanes.truth(f64x2.eq(a, b));
-    if (op == Instruction.Shift) return f64x2.pmax(a, b);
+    if (op == Op.sqrt) return f64x2.sqrt(a);
+    if (op == Op.abs) return f64x2.abs(a);
+    if (op == Op.floor) return f64x2.floor(a);
+    if (op == Op.exp) return Exponential.exp(a);
+    if (op == Op.expm1) return Exponential.expm1(a);
+    if (op == Op.log) return Logarithm.log(a);
+    if (op == Op.log1p) return Logarithm.log1p(a);
+    if (op == Op.sigmoid) return Exponential.sigmoid(a);
+    if (op == Op.logGamma) return logGammaLanes(a);
+    if (op == Op.digamma) return digammaLanes(a);
+    if (op == Op.maskedMultiply) return v128.and(f64x2.mul(a, b), f64x2.ne(a, zero));
+    if (op == Op.less) return Lanes.truth(f64x2.lt(a, b));
+    if (op == Op.atMost) return Lanes.truth(f64x2.le(a, b));
+    if (op == Op.equal) return Lanes.truth(f64x2.eq(a, b));
+    if (op == Op.shift) return f64x2.pmax(a, b);
     return v128.bitselect(b, c, f64x2.ne(a, zero));
   }
 
-  @inline static map(op: Instruction, arity: i32, code: usize): usize {
+  @inline static map(op: Op, arity: i32, code: usize): usize {
     const out = word(code, 0);
     const a = word(code, 1);
     const b = word(code, min(2, arity));
@@ -92,48 +93,48 @@ function mapSpecial(code: usize): usize {
   return after(code, 5);
 }
 
-export function mapEntries(op: Instruction, code: usize): usize {
+export function mapEntries(op: Op, code: usize): usize {
   switch (op) {
-    case Instruction.Inverse:
-      return Lanes.map(Instruction.Inverse, 1, code);
-    case Instruction.LogSlope:
-      return Lanes.map(Instruction.LogSlope, 1, code);
-    case Instruction.Sqrt:
-      return Lanes.map(Instruction.Sqrt, 1, code);
-    case Instruction.Abs:
-      return Lanes.map(Instruction.Abs, 1, code);
-    case Instruction.Floor:
-      return Lanes.map(Instruction.Floor, 1, code);
-    case Instruction.Exp:
-      return Lanes.map(Instruction.Exp, 1, code);
-    case Instruction.Expm1:
-      return Lanes.map(Instruction.Expm1, 1, code);
-    case Instruction.Log:
-      return Lanes.map(Instruction.Log, 1, code);
-    case Instruction.Log1p:
-      return Lanes.map(Instruction.Log1p, 1, code);
-    case Instruction.Sigmoid:
-      return Lanes.map(Instruction.Sigmoid, 1, code);
-    case Instruction.Softplus:
+    case Op.inverse:
+      return Lanes.map(Op.inverse, 1, code);
+    case Op.logSlope:
+      return Lanes.map(Op.logSlope, 1, code);
+    case Op.sqrt:
+      return Lanes.map(Op.sqrt, 1, code);
+    case Op.abs:
+      return Lanes.map(Op.abs, 1, code);
+    case Op.floor:
+      return Lanes.map(Op.floor, 1, code);
+    case Op.exp:
+      return Lanes.map(Op.exp, 1, code);
+    case Op.expm1:
+      return Lanes.map(Op.expm1, 1, code);
+    case Op.log:
+      return Lanes.map(Op.log, 1, code);
+    case Op.log1p:
+      return Lanes.map(Op.log1p, 1, code);
+    case Op.sigmoid:
+      return Lanes.map(Op.sigmoid, 1, code);
+    case Op.softplus:
       return Lanes.addExp(1, code);
-    case Instruction.LogGamma:
-      return Lanes.map(Instruction.LogGamma, 1, code);
-    case Instruction.Digamma:
-      return Lanes.map(Instruction.Digamma, 1, code);
-    case Instruction.MaskedMultiply:
-      return Lanes.map(Instruction.MaskedMultiply, 2, code);
-    case Instruction.Less:
-      return Lanes.map(Instruction.Less, 2, code);
-    case Instruction.AtMost:
-      return Lanes.map(Instruction.AtMost, 2, code);
-    case Instruction.Equal:
-      return Lanes.map(Instruction.Equal, 2, code);
-    case Instruction.Shift:
-      return Lanes.map(Instruction.Shift, 2, code);
-    case Instruction.LogAddExp:
+    case Op.logGamma:
+      return Lanes.map(Op.logGamma, 1, code);
+    case Op.digamma:
+      return Lanes.map(Op.digamma, 1, code);
+    case Op.maskedMultiply:
+      return Lanes.map(Op.maskedMultiply, 2, code);
+    case Op.less:
+      return Lanes.map(Op.less, 2, code);
+    case Op.atMost:
+      return Lanes.map(Op.atMost, 2, code);
+    case Op.equal:
+      return Lanes.map(Op.equal, 2, code);
+    case Op.shift:
+      return Lanes.map(Op.shift, 2, code);
+    case Op.logAddExp:
       return Lanes.addExp(2, code);
-    case Instruction.Select:
-      return Lanes.map(Instruction.Select, 3, code);
+    case Op.select:
+      return Lanes.map(Op.select, 3, code);
   }
   return mapSpecial(code);
 }

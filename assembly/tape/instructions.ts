@@ -1,48 +1,7 @@
-// The tape's instructions. src/stan/tape/code.ts writes them, and docs/abi.md describes the record.
+// Reads the tape's instructions. src/stan/tape writes them, and docs/abi.md describes the record.
 //
 // The code is a row of 32-bit words. An instruction is its number, a count, and the words that its
 // kernel names. An array may be read, and a result written, up to a multiple of four entries.
-
-export const enum Instruction {
-  // Entry by entry. Words: out, and each operand.
-  Inverse,
-  LogSlope,
-  Sqrt,
-  Abs,
-  Floor,
-  Exp,
-  Expm1,
-  Log,
-  Log1p,
-  Sigmoid,
-  Softplus,
-  LogGamma,
-  Digamma,
-  MaskedMultiply,
-  Less,
-  AtMost,
-  Equal,
-  Shift,
-  LogAddExp,
-  Select,
-  Special,
-  /** a b + c. The next three have a, c, or both as one value for every entry. */
-  MultiplyAdd,
-  ScaleAdd,
-  MultiplyShift,
-  ScaleShift,
-  Gather,
-  GatherMultiplyAdd,
-  Scalars,
-  Chain,
-  SparseDots,
-  SparseSums,
-  RunSum,
-  RunDots,
-  Panels,
-  Block,
-  Stop,
-}
 
 /** Word `index` after an instruction's number and count. */
 export function word(code: usize, index: i32): usize {

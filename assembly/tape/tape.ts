@@ -5,7 +5,8 @@ import { address, allocateVector, copy, scale, setEntry } from "../vector";
 import { Arithmetic, chain, gather, gatherMultiplyAdd, scalars } from "./arithmetic";
 import { runBlock, scratchLength } from "./blocks";
 import { mapEntries } from "./elementwise";
-import { after, countOf, Instruction, word } from "./instructions";
+import { after, countOf, word } from "./instructions";
+import { Op } from "./operations";
 import { panels, runDots, runSum, sparseDots, sparseSums } from "./reductions";
 
 export class Tape {
@@ -57,49 +58,49 @@ export class Tape {
     while (true) {
       const op = load<i32>(code);
       switch (op) {
-        case Instruction.MultiplyAdd:
+        case Op.multiplyAdd:
           code = Arithmetic.multiplyAdd(code, false, false);
           break;
-        case Instruction.ScaleAdd:
+        case Op.scaleAdd:
           code = Arithmetic.multiplyAdd(code, true, false);
           break;
-        case Instruction.MultiplyShift:
+        case Op.multiplyShift:
           code = Arithmetic.multiplyAdd(code, false, true);
           break;
-        case Instruction.ScaleShift:
+        case Op.scaleShift:
           code = Arithmetic.multiplyAdd(code, true, true);
           break;
-        case Instruction.Gather:
+        case Op.gather:
           code = gather(code);
           break;
-        case Instruction.GatherMultiplyAdd:
+        case Op.gatherMultiplyAdd:
           code = gatherMultiplyAdd(code);
           break;
-        case Instruction.Scalars:
+        case Op.scalars:
           code = scalars(code);
           break;
-        case Instruction.Chain:
+        case Op.chain:
           code = chain(code);
           break;
-        case Instruction.SparseDots:
+        case Op.sparseDots:
           code = sparseDots(code);
           break;
-        case Instruction.SparseSums:
+        case Op.sparseSums:
           code = sparseSums(code);
           break;
-        case Instruction.RunSum:
+        case Op.runSum:
           code = runSum(code);
           break;
-        case Instruction.RunDots:
+        case Op.runDots:
           code = runDots(code);
           break;
-        case Instruction.Panels:
+        case Op.panels:
           code = panels(code);
           break;
-        case Instruction.Block:
+        case Op.block:
           code = this.block(code);
           break;
-        case Instruction.Stop:
+        case Op.stop:
           return after(code, 0);
         default:
           code = mapEntries(op, code);

@@ -3,11 +3,12 @@
 // A triangle is packed: the columns of its lower part, one after another. Other matrices go column
 // by column too.
 
+import { Block } from "../../../assembly/tape/operations.js";
 import { Op } from "./graph.js";
 import { freshKernels, kernels } from "../../wasm/kernels.js";
 import { graph, isKnown, nodeOf, Sym, type Real } from "./real.js";
 
-interface Block {
+interface Entry {
   resultCount(size: number, columns: number): number;
 }
 
@@ -26,8 +27,9 @@ export function trianglePlace(size: number, row: number, column: number): number
   return column * size - triangleLength(column) + row;
 }
 
-/** In the order of their numbers in assembly/tape/blocks.ts. Stored models hold those numbers. */
-const TABLE = {
+export type BlockName = keyof typeof Block;
+
+export const BLOCKS: Record<BlockName, Entry> = {
   /** From a symmetric matrix's triangle to its factor L, which holds NaN unless it exists. */
   cholesky: { resultCount: triangleLength },
   choleskyAdjoint: { resultCount: triangleLength },
@@ -52,11 +54,10 @@ const TABLE = {
    * and its derivative by each. Only the sum may be differentiated.
    */
   hypergeometric: { resultCount: (size) => size + 2 },
-} satisfies Record<string, Block>;
+};
 
-export type BlockName = keyof typeof TABLE;
-export const BLOCK_NAMES = Object.keys(TABLE) as BlockName[];
-export const BLOCKS: Record<BlockName, Block> = TABLE;
+/** By number. */
+export const BLOCK_NAMES = Block as Record<number, string> as Record<number, BlockName>;
 
 /** A new instance costs more than a small block does, but gives back the memory of a large one. */
 const LARGEST_SHARED = 10_000;
@@ -77,7 +78,7 @@ function fold(
 }
 
 export function block(name: BlockName, size: number, columns: number, operands: Real[]): Real[] {
-  const kind = BLOCK_NAMES.indexOf(name);
+  const kind = Block[name];
   const count = BLOCKS[name].resultCount(size, columns);
   if (count === 0) return [];
   if (operands.every(isKnown)) return fold(kind, size, columns, operands, count);

@@ -1,51 +1,11 @@
 // A graph of scalar operations in typed arrays. A node is an index, its operands come before it,
 // and equal subexpressions are one node.
 
+import { Op } from "../../../assembly/tape/operations.js";
 import { LangevinError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 
-/** Those up to `special` are in the order of their numbers in assembly/tape/instructions.ts. */
-export enum Op {
-  inverse,
-  /** 1/x, or NaN below 0: the slope of a logarithm must not exist where the logarithm does not. */
-  logSlope,
-  sqrt,
-  abs,
-  floor,
-  exp,
-  expm1,
-  log,
-  log1p,
-  sigmoid,
-  softplus,
-  logGamma,
-  digamma,
-  /** a b, or 0 where a is 0 whatever b is. */
-  maskedMultiply,
-  less,
-  atMost,
-  equal,
-  /** The larger operand, as a shift that cancels, so it has no derivative. */
-  shift,
-  logAddExp,
-  select,
-  /** Function number `value` of special.ts. */
-  special,
-
-  constant,
-  /** Input number `value`. */
-  input,
-  /** `value` plus the operands times their weights. */
-  sum,
-  multiply,
-  /** Operation number `value` of blocks.ts. Its first two operands are constant sizes. */
-  block,
-  /** Result number `value` of a block. */
-  element,
-  /** Only in a lowered graph: a b + c, and a₁b₁ + a₂b₂ + … with the operands in pairs. */
-  multiplyAdd,
-  dot,
-}
+export { Op };
 
 type Store = Uint8Array | Int32Array | Float64Array;
 

@@ -3,6 +3,7 @@
 // Tail probabilities are logarithms, and so their slopes are a density over the tail: the
 // exponential of a difference, which stays finite however far out it is taken.
 
+import { Special } from "../../../assembly/tape/operations.js";
 import { digamma, exp, expm1, log, log1p, logGamma, softplus } from "./functions.js";
 import { Op } from "./graph.js";
 import { kernels } from "../../wasm/kernels.js";
@@ -10,7 +11,7 @@ import { add, apply, div, inv, isKnown, mul, neg, square, sub, sum, type Real } 
 
 type Slope = (value: Real, a: Real, b: Real, c: Real) => Real;
 
-interface Special {
+interface Entry {
   /** One for each argument. Null where there is none, so that the argument must be data. */
   partials: (Slope | null)[];
   /** Bounds on the value. Number.MIN_VALUE stands for "above 0". */
@@ -74,7 +75,7 @@ function betaQuantileSlope(name: string): Slope {
 }
 
 /** A Bessel function's slope, from the orders on either side of its own. */
-function bessel(name: string, below: number, above: number): Special {
+function bessel(name: string, below: number, above: number): Entry {
   const at = (order: Real, x: Real) => special(name as SpecialName, order, x);
   return {
     partials: [null, (_, n, x) => sum([at(sub(n, 1), x), at(add(n, 1), x)], [below, above])],
@@ -84,8 +85,9 @@ function bessel(name: string, below: number, above: number): Special {
 const lambertSlope: Slope = (w) => div(exp(neg(w)), add(w, 1));
 const erfSlope: Slope = (_, x) => mul(2 / Math.sqrt(Math.PI), exp(neg(square(x))));
 
-/** In the order of their numbers in assembly/math/special.ts. Stored models hold those numbers. */
-const TABLE = {
+export type SpecialName = keyof typeof Special;
+
+export const SPECIALS: Record<SpecialName, Entry> = {
   trigamma: { partials: [slope("tetragamma", 1)] },
   sin: { partials: [(_, x): Real => special("cos", x)], range: [-1, 1] },
   cos: { partials: [(_, x): Real => neg(special("sin", x))], range: [-1, 1] },
@@ -235,15 +237,14 @@ const TABLE = {
       (_, a, b): Real => sub(digamma(b), digamma(add(a, b))),
     ],
   },
-} satisfies Record<string, Special>;
+};
 
-export type SpecialName = keyof typeof TABLE;
-export const SPECIAL_NAMES = Object.keys(TABLE) as SpecialName[];
-export const SPECIALS: Record<SpecialName, Special> = TABLE;
+/** By number. */
+export const SPECIAL_NAMES = Special as Record<number, string> as Record<number, SpecialName>;
 
 /** A special function of up to three arguments. */
 export function special(name: SpecialName, ...operands: Real[]): Real {
-  const index = SPECIAL_NAMES.indexOf(name);
+  const index = Special[name];
   if (operands.every(isKnown))
     return kernels().special(index, operands[0], operands[1], operands[2]);
   const [least, most] = SPECIALS[name].range ?? [-Infinity, Infinity];

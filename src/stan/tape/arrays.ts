@@ -2,7 +2,7 @@
 
 import { BLOCK_NAMES, BLOCKS } from "../graph/blocks.js";
 import { Op } from "../graph/graph.js";
-import { Instruction, roundUp, type Slab } from "./code.js";
+import { roundUp, type Slab } from "./code.js";
 import { SHORTEST_ARRAY, type Layout } from "./layout.js";
 
 /** An operand of an array instruction: nodes, known numbers, or the address of an array. */
@@ -79,14 +79,14 @@ export function writeMultiplyAdd(
   if ("nodes" in b && isLoose(b) && !operands.isScattered(a) && !operands.isScattered(c)) {
     const [padded, factors, addends] = [roundUp(count, 4), operands.array(a), operands.array(c)];
     const addresses = b.nodes.map((node) => layout.address(node));
-    code.begin(Instruction.gatherMultiplyAdd, padded, place(false), factors, addends);
+    code.begin(Op.gatherMultiplyAdd, padded, place(false), factors, addends);
     return code.addresses(addresses, padded);
   }
   const [factor, shift] = [operands.single(a), operands.single(c)];
   const addresses = [factor ?? operands.array(a), operands.array(b), shift ?? operands.array(c)];
   const form = Number(factor !== undefined) + 2 * Number(shift !== undefined);
   operands.release();
-  code.begin(Instruction.multiplyAdd + form, count, place(true), ...addresses);
+  code.begin(Op.multiplyAdd + form, count, place(true), ...addresses);
 }
 
 /** One instruction for nodes of one operation. */
@@ -123,7 +123,7 @@ export function writeBlock(layout: Layout, node: number): Slab {
   layout.put(node, slab, 0);
   slab.isScalar = true;
   code.largestBlock = Math.max(code.largestBlock, size);
-  code.begin(Instruction.block, size, slab.start, source);
+  code.begin(Op.block, size, slab.start, source);
   code.number(columns);
   code.number(kind);
   operands.release();

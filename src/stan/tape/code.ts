@@ -1,25 +1,6 @@
 // A tape as it is being written: its words, its constants, and the memory that it works in.
 
-import type { Op } from "../graph/graph.js";
-
-/** As in assembly/tape/instructions.ts. The lower numbers are those of the operations themselves. */
-export enum Instruction {
-  multiplyAdd = 21,
-  scaleAdd,
-  multiplyShift,
-  scaleShift,
-  gather,
-  gatherMultiplyAdd,
-  scalars,
-  chain,
-  sparseDots,
-  sparseSums,
-  runSum,
-  runDots,
-  panels,
-  block,
-  stop,
-}
+import { Op } from "../graph/graph.js";
 
 /** An array in the working memory. */
 export interface Slab {
@@ -76,7 +57,7 @@ export class Code {
   }
 
   /** Starts an instruction, with its first addresses. */
-  begin(instruction: Instruction | Op, count: number, ...addresses: number[]): void {
+  begin(instruction: Op, count: number, ...addresses: number[]): void {
     this.words.push(instruction, count);
     for (const address of addresses) this.address(address);
   }
@@ -98,7 +79,7 @@ export class Code {
   gather(out: number, addresses: number[]): void {
     if (addresses.length === 0) return;
     const count = roundUp(addresses.length, 2);
-    this.begin(Instruction.gather, count, out);
+    this.begin(Op.gather, count, out);
     this.addresses(addresses, count);
   }
 

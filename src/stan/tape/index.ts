@@ -3,7 +3,6 @@
 import { Op } from "../graph/graph.js";
 import type { Expressions } from "../graph/rebuild.js";
 import { writeArray, writeBlock } from "./arrays.js";
-import { Instruction } from "./code.js";
 import { Layout, SHORTEST_ARRAY } from "./layout.js";
 import { lower } from "./lower.js";
 import { writeSums } from "./matrices.js";
@@ -65,7 +64,7 @@ export function writeTape(from: Expressions, inputs: number, stops: number[] = [
       results.start + start,
       part.map((root) => layout.address(root)),
     );
-    code.begin(Instruction.stop, 0);
+    code.begin(Op.stop, 0);
     start = end;
   }
   return code.fields(results.start, roots.length);

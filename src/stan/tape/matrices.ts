@@ -1,8 +1,9 @@
 // Finds the data matrices in a batch of long sums, however the program spelt them, and writes each
 // as one product with a vector.
 
+import { Op } from "../graph/graph.js";
 import { Operands, writeMultiplyAdd } from "./arrays.js";
-import { Instruction, roundUp } from "./code.js";
+import { roundUp } from "./code.js";
 import type { Layout } from "./layout.js";
 import { writeLongSums, type LongSum } from "./reductions.js";
 import { addTo } from "./schedule.js";
@@ -95,7 +96,7 @@ function writeMatrix(layout: Layout, rows: number[], columns: number[]): void {
   });
   const operands = new Operands(layout);
   const x = operands.array({ nodes: columns });
-  code.begin(Instruction.panels, padded, out, offsetsOf(layout, rows), code.constants(panels), x);
+  code.begin(Op.panels, padded, out, offsetsOf(layout, rows), code.constants(panels), x);
   code.number(columns.length);
   operands.release();
   const rest = rows.map((row) => termsOf(layout, row, (node) => !placeOf.has(node)));

@@ -1,7 +1,8 @@
 // Writes long sums and dot products. Terms that lie side by side run as arrays, and the rest by
 // their addresses.
 
-import { Instruction, roundUp, type Code } from "./code.js";
+import { Op } from "../graph/graph.js";
+import { roundUp, type Code } from "./code.js";
 import type { Layout } from "./layout.js";
 import { addTo } from "./schedule.js";
 
@@ -63,13 +64,13 @@ class Reductions {
 
   write(): void {
     const { code, dots, sums } = this;
-    if (dots.length > 0) code.begin(Instruction.sparseDots, dots.length);
+    if (dots.length > 0) code.begin(Op.sparseDots, dots.length);
     for (const { out, start, factors } of dots) {
       code.addresses([out, start], 2);
       code.number(factors.length / 2);
       code.addresses(factors, factors.length);
     }
-    if (sums.length > 0) code.begin(Instruction.sparseSums, sums.length);
+    if (sums.length > 0) code.begin(Op.sparseSums, sums.length);
     for (const { out, start, weight, factors } of sums) {
       const count = roundUp(factors.length, 2);
       code.addresses([out, start, code.constant(weight)], 3);
@@ -77,11 +78,11 @@ class Reductions {
       code.addresses([...factors, code.constant(0)], count);
     }
     for (const { out, weight, x, length } of this.runSums) {
-      code.begin(Instruction.runSum, length, out, code.constant(weight), x);
+      code.begin(Op.runSum, length, out, code.constant(weight), x);
     }
     for (const [key, rows] of this.runDots) {
       const [x, length] = key.split(" ").map(Number);
-      code.begin(Instruction.runDots, rows.length, x);
+      code.begin(Op.runDots, rows.length, x);
       code.number(length);
       for (const row of rows) code.addresses(row, 2);
     }

@@ -1,6 +1,6 @@
 // Writes a row of a b + c that is too narrow for arrays, such as a recursion, as one instruction.
 
-import { Instruction } from "./code.js";
+import { Op } from "../graph/graph.js";
 import { SHORTEST_ARRAY, type Layout } from "./layout.js";
 import { addTo } from "./schedule.js";
 
@@ -36,7 +36,7 @@ export function writeScalars(layout: Layout, kinds: Int32Array, nodes: number[])
   };
   let written = 0;
   const writeUpTo = (end: number) => {
-    if (end > written) code.begin(Instruction.scalars, end - written);
+    if (end > written) code.begin(Op.scalars, end - written);
     for (; written < end; written++) write([nodes[written], ...graph.operandsOf(nodes[written])]);
   };
   for (let start = 1; start < nodes.length; start++) {
@@ -44,7 +44,7 @@ export function writeScalars(layout: Layout, kinds: Int32Array, nodes: number[])
     while (end < nodes.length && linkTo(layout, nodes[end - 1], nodes[end])) end++;
     if (end - start >= SHORTEST_CHAIN) {
       writeUpTo(start);
-      code.begin(Instruction.chain, end - start, layout.address(nodes[start - 1]));
+      code.begin(Op.chain, end - start, layout.address(nodes[start - 1]));
       for (; written < end; written++) {
         write([nodes[written], ...linkTo(layout, nodes[written - 1], nodes[written])!]);
       }

@@ -16,7 +16,7 @@ function isLong(op: Op): boolean {
 
 /** Nodes with one instruction number can share an instruction. */
 function instructionOf(graph: Graph, node: number): number {
-  return graph.op[node] + (graph.op[node] === Op.special ? 64 * graph.value[node] : 0);
+  return graph.op[node] + (graph.op[node] === Op.special ? 256 * graph.value[node] : 0);
 }
 
 export function kindsOf(graph: Graph): Int32Array {
