@@ -12,6 +12,7 @@ export * from "./diagnostics/index";
 export { digamma as digammaOf, logGamma as logGammaOf } from "./math/gamma";
 export { special } from "./math/special";
 export { multiplyTransposed, runBlock } from "./probes/algebra";
+export * from "./sampler";
 
 let walker: Walk | null = null;
 

@@ -46,6 +46,13 @@ export type WarningCode =
   | "unsettled"
   | "pareto-k"
   | "recompiled"
+  | "no-bound"
+  | "divergences"
+  | "max-depth"
+  | "high-rhat"
+  | "low-ess"
+  | "nan-values"
+  | "stopped-early"
   | "calling-thread";
 
 export interface Warning {

@@ -9,6 +9,7 @@ export { gaussian } from "./models/gaussian.js";
 export { loadModel } from "./models/load.js";
 export { logisticRegression } from "./models/logistic.js";
 export { quantile } from "./result/marginals.js";
+export { sample } from "./sample.js";
 export { createSampler } from "./sampler.js";
 
 export type { Density } from "./density.js";
@@ -20,5 +21,7 @@ export type { CustomObservable, Model, ModelDefinition, Observable } from "./mod
 export type { EstimateOptions, PilotProgress, Progress, TuneOptions } from "./options.js";
 export type { Method, Plan } from "./plan.js";
 export type { LevelSummary, Marginal, MeetingTimes, Result } from "./result/result.js";
+export type { Fit } from "./sample/fit.js";
+export type { SampleOptions, SampleProgress } from "./sample/options.js";
 export type { Sampler, SamplerOutput } from "./sampler.js";
 export type { Settings } from "./settings.js";

@@ -17,6 +17,14 @@ export const LIMITS = {
   refinements: 4,
   level: 52,
   workers: 256,
+  /** Of `sample`: chains, the draws of each, coupled pairs, and the doublings of a trajectory. */
+  chains: 1000,
+  draws: 1_000_000,
+  pairs: 100_000,
+  treeDepth: 20,
+  /** Values times draws in a fit, and the numbers that a run keeps while its values are streamed. */
+  drawnValues: 100_000_000,
+  keptNumbers: 500_000_000,
   /** Characters of a Stan program. */
   programLength: 1_000_000,
   /** The graph of a Stan program: its nodes, and their operands in all. */

@@ -39,6 +39,11 @@ export abstract class Model {
     return potential;
   }
 
+  /** For a model seen through a change of variables, the point of the model behind it. */
+  original(x: usize): usize {
+    return x;
+  }
+
   /** The user's coordinates of x. */
   constrain(x: usize): usize {
     return x;

@@ -71,6 +71,11 @@ export class Rescaled extends Model {
     return address(this.map.results, 2 * this.dimension + 1);
   }
 
+  original(u: usize): usize {
+    this.moveTo(u);
+    return this.point;
+  }
+
   constrain(u: usize): usize {
     this.moveTo(u);
     return this.inner.constrain(this.point);

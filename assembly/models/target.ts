@@ -57,6 +57,11 @@ export class Target {
     return potential;
   }
 
+  /** The model's own unconstrained point at z, valid until the next call on this target. */
+  toOriginal(z: usize): usize {
+    return this.model.original(this.preconditioner.toModel(this.x, z));
+  }
+
   /** The user's coordinates of z, valid until the next call on this target. */
   toUser(z: usize): usize {
     return this.model.constrain(this.preconditioner.toModel(this.x, z));

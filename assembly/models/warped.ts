@@ -85,6 +85,10 @@ export class Warped extends Model {
     return potential - this.logJacobian();
   }
 
+  original(y: usize): usize {
+    return this.inner.original(this.warp(y));
+  }
+
   constrain(y: usize): usize {
     return this.inner.constrain(this.warp(y));
   }

@@ -3,7 +3,9 @@
 import { LangevinError, type Warning } from "../errors.js";
 import { usesLevels, type Method } from "../plan.js";
 import { Status } from "../wasm/exports.js";
+import type { Work } from "../work.js";
 import type { Break } from "./locate/walls.js";
+import { EndlessDensity } from "./locate/modes.js";
 import type { Probe } from "./probe/probe.js";
 
 function describeBreak({ kind, where }: Break): string {
@@ -49,11 +51,37 @@ export function splitWarnings(split?: string, leapt = 0): Warning[] {
   return [{ code: "multiple-modes", message }];
 }
 
+const FAILURES = [
+  "non-finite",
+  "improper-density",
+  "multiple-modes",
+  "diverged",
+  "no-meeting",
+  "pilot-budget",
+];
+
+/** Whether the density defeated the pilot, which is no fault of the call. Chains may still draw from it. */
+export function isPilotFailure(error: unknown): error is LangevinError {
+  return (
+    error instanceof LangevinError &&
+    FAILURES.includes(error.code) &&
+    !(error instanceof EndlessDensity)
+  );
+}
+
 /** The wall at which a program's chains stopped, however short their steps, if that is the error. */
-export function wallBehind(
-  { failure, status, traits, lastPlace }: Probe,
-  error: unknown,
-): Break | null {
+function wallBehind({ failure, status, traits, lastPlace }: Probe, error: unknown): Break | null {
   const isWall = status === Status.wall || (status === Status.badGradient && !traits.isCode);
   return error === failure && isWall ? { kind: "wall", where: lastPlace } : null;
+}
+
+/** Does some work, and if its chains stop at a wall does it again, knowing of that. */
+export function* acrossWalls<T>(probe: Probe, work: (wall?: Break) => Work<T>): Work<T> {
+  try {
+    return yield* work();
+  } catch (error) {
+    const wall = wallBehind(probe, error);
+    if (!wall) throw error;
+    return yield* work(wall);
+  }
 }

@@ -4,8 +4,9 @@
 import { checkPlan } from "../plan-checks.js";
 import { withFormat, type Method, type Plan } from "../plan.js";
 import { unusedSettings } from "../settings.js";
+import { pointToSample } from "../wasm/faults.js";
 import type { Work } from "../work.js";
-import { breakWarnings, methodAcross, splitWarnings, wallBehind } from "./findings.js";
+import { acrossWalls, breakWarnings, methodAcross, splitWarnings } from "./findings.js";
 import { locate } from "./locate/index.js";
 import { eulerSettings, tuneEuler, unexplored } from "./pace/euler.js";
 import { explainNoMeeting } from "./pace/meetings.js";
@@ -47,18 +48,19 @@ function* choosePlan(probe: Probe, request: Request): Work<Plan> {
   const given = isEuler ? yield* unexplored(probe, settings) : null;
   if (given) return yield* tuneFor(probe, given, request);
   const located = yield* locate(probe, settings);
-  try {
-    return yield* tuneFor(probe, yield* shape(probe, located, settings), request);
-  } catch (error) {
-    const wall = wallBehind(probe, error);
-    if (!wall) throw error;
+  return yield* acrossWalls(probe, function* (wall) {
     return yield* tuneFor(probe, yield* shape(probe, located, settings, wall), request);
-  }
+  });
 }
 
 export function* runPilot(probe: Probe, request: Request): Work<Plan> {
   const { model, observables } = probe;
-  const plan = yield* choosePlan(probe, request);
+  let plan: Plan;
+  try {
+    plan = yield* choosePlan(probe, request);
+  } catch (error) {
+    throw pointToSample(error, model);
+  }
   if (request.settings.centreIncrements === false) plan.incrementCentres = [];
   plan.warnings.push(
     ...(model.program?.warnings ?? []),

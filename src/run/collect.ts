@@ -88,7 +88,10 @@ function outgrowsThread(schedule: Schedule): () => boolean {
   };
 }
 
-function callingThread(reason: string): Warning {
+export const CLOSURES =
+  "Closures cannot go to workers: put the model and its observable in a module for loadModel.";
+
+export function callingThread(reason: string): Warning {
   const message = `${reason} The run used the calling thread instead; the result is the same.`;
   return { code: "calling-thread", message };
 }
@@ -112,8 +115,7 @@ export async function collectHere(
       warnings.push(callingThread(error.message));
     }
   } else if (workers) {
-    const advice = "put the model and its observable in a module for loadModel.";
-    warnings.push(callingThread(`Closures cannot go to workers: ${advice}`));
+    warnings.push(callingThread(CLOSURES));
   }
   if (!schedule.stoppedBy()) await collect(schedule, local());
   return warnings;

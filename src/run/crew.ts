@@ -14,6 +14,9 @@ const PATIENCE_SECONDS = 0.15;
 const MOST_THREADS = 8;
 
 export class PilotCrew implements Crew {
+  /** Why the threads could not start, if they could not. */
+  failure?: string;
+  private starting?: Promise<unknown>;
   private readonly started = performance.now();
   private lanes: Lane[] = [];
   private state: "idle" | "starting" | "ready" | "closed" = "idle";
@@ -25,15 +28,24 @@ export class PilotCrew implements Crew {
 
   /** Starts the threads once it is time to. */
   wake(): void {
-    if (this.state !== "idle" || secondsSince(this.started) < PATIENCE_SECONDS) return;
+    if (this.state === "idle" && secondsSince(this.started) >= PATIENCE_SECONDS) this.start();
+  }
+
+  /** Starts them now, and waits until they are ready or have failed. */
+  *muster(): Work<void> {
+    if (this.state === "idle") this.start();
+    while (this.state === "starting") yield this.starting;
+  }
+
+  private start(): void {
     this.state = "starting";
     this.lanes = Array.from(
       { length: Math.min(this.threads, MOST_THREADS) },
       () => new Lane(this.job),
     );
-    Promise.all(this.lanes.map((lane) => lane.start())).then(
+    this.starting = Promise.all(this.lanes.map((lane) => lane.start())).then(
       () => this.state === "starting" && (this.state = "ready"),
-      () => this.close(),
+      (error: Error) => (this.close(), (this.failure = error.message)),
     );
   }
 

@@ -1,5 +1,6 @@
 // A fit: draws from a density, with their summaries.
 
+import type { Summaries } from "../diagnostics/summary.js";
 import type { Warning } from "../errors.js";
 import type { Cost } from "../result/result.js";
 
@@ -21,22 +22,12 @@ export interface SamplerValues {
   energy: Float64Array;
 }
 
-export interface Fit {
+export interface Fit extends Summaries {
   names: string[];
   /** For each name, its draws, chain after chain. */
   values: Float64Array[];
   /** For each name, whether a Stan program declares it an integer. */
   isInteger: boolean[];
-  mean: number[];
-  sd: number[];
-  /** The Monte Carlo error of `mean`. */
-  standardError: number[];
-  /** For each name, its 5%, 50% and 95% quantiles. */
-  quantiles: number[][];
-  /** These three are NaN for a constant, and for a value that is NaN in some draw. */
-  rhat: number[];
-  bulkEss: number[];
-  tailEss: number[];
   /** A 95% upper confidence limit for any draw's distance from the density, or null for none. */
   totalVariation: number | null;
   chains: number;
@@ -57,11 +48,6 @@ export interface Fit {
   /** The pilot's share is all that comes before the chains' first draws. */
   cost: Cost;
 }
-
-export type Summaries = Pick<
-  Fit,
-  "mean" | "sd" | "standardError" | "quantiles" | "rhat" | "bulkEss" | "tailEss"
->;
 
 /** Chains that have ended. They hold unconstrained points, from which values are made on demand. */
 export interface Run extends Omit<Fit, "values" | "warnings" | keyof Summaries> {

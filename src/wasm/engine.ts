@@ -8,7 +8,7 @@ import type { Plan } from "../plan.js";
 import { tallyLayout, type Chunk } from "./tally.js";
 import type { Work } from "../work.js";
 import { Status, type Exports } from "./exports.js";
-import { faultError } from "./faults.js";
+import { faultError, pointToSample } from "./faults.js";
 import { modelRecord, planRecord, recordLength, writeRecord, type Field } from "./records.js";
 
 /** The aim for one call into the WASM. Short calls also let V8 swap in its optimised code. */
@@ -116,7 +116,8 @@ export class Engine {
 
   error(status: number, inPilot: boolean): LangevinError {
     const details = this.view(this.exports.fault(), 3 + this.model.names.length);
-    return faultError({ status, details, inPilot }, this.model, this.observables, this.plan);
+    const error = faultError({ status, details, inPilot }, this.model, this.observables, this.plan);
+    return inPilot ? error : pointToSample(error, this.model);
   }
 }
 

@@ -44,4 +44,12 @@ export type Exports = {
   advanceTerm(gradients: number): number;
   termValues(): number;
   termMeetingTime(): number;
+
+  prepareChain(): number;
+  startChain(z: number, stepSize: number, maxDepth: number, refinements: number): void;
+  adaptChain(acceptance: number, adaptsScales: boolean): void;
+  recordChain(draws: number, thinning: number, points: number, statistics: number): void;
+  advanceChain(gradients: number): number;
+  chainState(z: number): number;
+  observeRows(out: number, points: number, count: number, z: number): void;
 };

@@ -97,3 +97,14 @@ export function faultError(
       );
   }
 }
+
+const NO_OBSTACLE_TO_DRAWS = ["no-meeting", "multiple-modes", "pilot-budget", "diverged"];
+
+/** Adds to an error that `sample` would get past it, if that is so. */
+export function pointToSample<T>(error: T, model: Model): T {
+  const isPassable = error instanceof LangevinError && NO_OBSTACLE_TO_DRAWS.includes(error.code);
+  if (isPassable && traitsOf(model).hasLogDensity)
+    error.message +=
+      " Or use sample (the command's --draws), which gives draws and diagnostics even so.";
+  return error;
+}

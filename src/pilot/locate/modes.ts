@@ -51,12 +51,15 @@ const RESOLUTION = 1e-13;
 /** How far a scout may start from a bound's middle, on the real line. */
 const FARTHEST_BOUNDED = 5;
 
-export function improperError(probe: Probe, evidence: string): LangevinError {
+/** A density that rays have shown to be improper. Chains that merely fail to settle only suggest it. */
+export class EndlessDensity extends LangevinError {}
+
+export function improperError(probe: Probe, evidence: string, Kind = LangevinError): LangevinError {
   const advice = probe.traits.isCode
     ? "Either the density is improper (add a prior or bounds), or the gradient has the wrong sign: it " +
       "must be the gradient of the log density, not of its negative."
     : "The density seems to be improper: add a prior or bounds.";
-  return new LangevinError("improper-density", `${evidence} ${advice}`);
+  return new Kind("improper-density", `${evidence} ${advice}`);
 }
 
 /** The Laplace approximation, with a diagonal Hessian, of log(mass of a / mass of b). */

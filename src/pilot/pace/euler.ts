@@ -38,6 +38,7 @@ export function* unexplored(probe: Probe, settings: Settings): Work<Geometry | n
     ...unknown,
     chart: { frame },
     points,
+    peaks: [],
     extremes: [],
     hasFunnel: false,
     missingMoments: [],

@@ -5,14 +5,14 @@
 
 import { clamp, mean } from "../../math/vector.js";
 import type { Plan } from "../../plan.js";
-import { dynamicsOf } from "../../settings.js";
+import { dynamicsOf, type Settings } from "../../settings.js";
 import type { Work } from "../../work.js";
 import type { Probe } from "../probe/probe.js";
 import { sized, survey } from "../reduce/index.js";
 import type { Request } from "../request.js";
 import type { Geometry } from "../shape/index.js";
 import { clipFor, driftClip } from "../shape/walker.js";
-import { chooseWindow, raceTrajectories } from "./meetings.js";
+import { chooseWindow, raceTrajectories, type Timed } from "./meetings.js";
 import { placement } from "./placement.js";
 
 /** Of trajectories that need no finer steps. High, since a pair parts when only one chain accepts. */
@@ -45,12 +45,13 @@ function withTrajectory(plan: Plan, stepSize: number, time: number, gradientNorm
   return { ...plan, leapfrog, proposalScale, clip: driftClip(plan.dimension, proposalScale) };
 }
 
-export function* tuneHamiltonian(
+/** The step and the length, with some meeting times. The geometry's points have moved on. */
+export function* timeTrajectories(
   probe: Probe,
   given: Geometry,
-  { settings, marginals }: Request,
+  settings: Settings,
   firstStep: number,
-): Work<Plan> {
+): Work<Timed & { geometry: Geometry }> {
   probe.budget.stage = "pace";
   const { slowest, gradientNorm } = given;
   const fixed = {
@@ -80,7 +81,16 @@ export function* tuneHamiltonian(
     const factor = clamp(Math.sqrt((1 - TARGET_ACCEPTANCE) / (1.01 - acceptance)), 0.4, 2);
     stepSize = Math.min(1, stepSize * factor ** (COOLING ** round));
   }
-  const timed = yield* raceTrajectories(probe, TIME_FACTORS.map(planFor));
+  return { ...(yield* raceTrajectories(probe, TIME_FACTORS.map(planFor))), geometry };
+}
+
+export function* tuneHamiltonian(
+  probe: Probe,
+  given: Geometry,
+  { settings, marginals }: Request,
+  firstStep: number,
+): Work<Plan> {
+  const { geometry, ...timed } = yield* timeTrajectories(probe, given, settings, firstStep);
   const plan = yield* chooseWindow(probe, timed, PAIRS, settings);
   const controlThreshold = Number(settings.controlVariates ?? true);
   return sized(yield* survey(probe, plan, geometry, { marginals, controlThreshold }), settings);

@@ -1,7 +1,7 @@
 // The pilot of MALA and the random walk: the same chart as the default's, and a tuned proposal.
 
 import { mean, type Vector } from "../../math/vector.js";
-import type { Plan } from "../../plan.js";
+import type { Method, Plan } from "../../plan.js";
 import { dynamicsOf, type Settings } from "../../settings.js";
 import type { Work } from "../../work.js";
 import type { Probe } from "../probe/probe.js";
@@ -9,7 +9,7 @@ import { sized, survey } from "../reduce/index.js";
 import type { Request } from "../request.js";
 import type { Geometry } from "../shape/index.js";
 import { driftClip } from "../shape/walker.js";
-import { chooseWindow, soonestMeeting } from "./meetings.js";
+import { chooseWindow, soonestMeeting, type Timed } from "./meetings.js";
 import { placement } from "./placement.js";
 
 /** The proposal is adjusted in this many rounds of so many steps, each less boldly than the last. */
@@ -61,9 +61,14 @@ function* chooseProposal(
   return plan;
 }
 
-export function* tuneMetropolis(probe: Probe, geometry: Geometry, request: Request): Work<Plan> {
+/** The proposal and the share of common noise, with some meeting times. */
+export function* timeProposals(
+  probe: Probe,
+  geometry: Geometry,
+  settings: Settings,
+  method: Method = "mala",
+): Work<Timed> {
   probe.budget.stage = "pace";
-  const { method = "mala", settings, marginals } = request;
   const { points, unit } = geometry;
   const { dimension } = probe;
   const isMala = method === "mala";
@@ -80,7 +85,14 @@ export function* tuneMetropolis(probe: Probe, geometry: Geometry, request: Reque
   plan = yield* chooseProposal(probe, plan, points, settings);
   const shares = settings.synchronousProbability === undefined ? SHARED_NOISE : [];
   const plans = shares.map((synchronousProbability) => ({ ...plan, synchronousProbability }));
-  plan = yield* chooseWindow(probe, yield* soonestMeeting(probe, plan, [plans]), PAIRS, settings);
+  return yield* soonestMeeting(probe, plan, [plans]);
+}
+
+export function* tuneMetropolis(probe: Probe, geometry: Geometry, request: Request): Work<Plan> {
+  const { method = "mala", settings, marginals } = request;
+  const timed = yield* timeProposals(probe, geometry, settings, method);
+  const plan = yield* chooseWindow(probe, timed, PAIRS, settings);
+  const isMala = method === "mala";
   // MALA has the gradient at hand, so its control variates are free. Across a break they are wrong.
   const controlThreshold = geometry.break ? 0 : Number(settings.controlVariates ?? isMala);
   return sized(yield* survey(probe, plan, geometry, { marginals, controlThreshold }), settings);

@@ -28,7 +28,7 @@ const SHORTENING = 0.4;
 /** A block of 2^this steps or more shows a density on which a Metropolis test does better. */
 const HARD_LEVEL = 2;
 /** The step from which a trajectory's is tuned, in the narrowest width. */
-const LEAPFROG_STEP = 0.5;
+export const LEAPFROG_STEP = 0.5;
 /** Past this share of the budget, a step that works is kept. */
 const BUDGET_SHARE = 0.5;
 

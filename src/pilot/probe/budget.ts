@@ -44,7 +44,7 @@ export class Budget {
   private reported = { stage: "", seconds: 0 };
 
   constructor(
-    readonly gradients = Infinity,
+    public gradients = Infinity,
     private readonly watch?: Watch,
   ) {}
 

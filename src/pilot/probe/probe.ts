@@ -49,7 +49,7 @@ export class Probe {
     readonly model: Model,
     readonly observables: Observable[],
     private readonly seed: number,
-    readonly budget = new Budget(),
+    public budget = new Budget(),
     private readonly crew?: Crew,
   ) {
     this.dimension = model.dimension;
@@ -167,7 +167,10 @@ export class Probe {
     tasks: T[],
     givesUp: (result: Results[T["kind"]]) => boolean = () => false,
   ): Work<Results[T["kind"]][] | null> {
-    const numbered = tasks.map((task) => ({ task, stream: this.streams++ }));
+    const numbered = tasks.map((task) => ({
+      task,
+      stream: task.kind === "chain" ? task.stream : this.streams++,
+    }));
     const shared =
       this.crew && this.isOwnModel
         ? yield* this.watching(this.crew.run(this.engine.plan, numbered))

@@ -7,15 +7,18 @@ import { observedSize, type Plan } from "../../plan.js";
 import type { Engine } from "../../wasm/engine.js";
 import { Status } from "../../wasm/exports.js";
 import type { Work } from "../../work.js";
-import type {
-  Done,
-  GapTask,
-  GradientsTask,
-  Numbered,
-  Spread,
-  TermOutcome,
-  Walked,
-  WalkTask,
+import {
+  STATISTICS,
+  type ChainTask,
+  type Done,
+  type Drawn,
+  type GapTask,
+  type GradientsTask,
+  type Numbered,
+  type Spread,
+  type TermOutcome,
+  type Walked,
+  type WalkTask,
 } from "./tasks.js";
 
 /** A model with fewer numbers than this is as quickly loaded again as kept. */
@@ -42,6 +45,8 @@ export class Station {
   private loaded?: { model: Model; start: number };
   private scratch = { pointer: 0, length: 0 };
   private canWalk = false;
+  /** The no-U-turn sampler's scales, or 0 until there is one. */
+  private scales = 0;
 
   constructor(
     readonly engine: Engine,
@@ -62,6 +67,7 @@ export class Station {
     if (!keeps) this.loaded = { model, start: this.out >>> 0 };
     this.scratch = { pointer: 0, length: 0 };
     this.canWalk = false;
+    this.scales = 0;
   }
 
   vector(pointer: number): Vector {
@@ -80,6 +86,7 @@ export class Station {
     let result: Done["result"] | number;
     if (task.kind === "term") result = yield* this.term(task.level);
     else if (task.kind === "gradients") result = yield* this.gradients(task);
+    else if (task.kind === "chain") result = yield* this.chain(task);
     else result = yield* task.kind === "walk" ? this.walk(task) : this.gap(task);
     const spent = exports.evaluations() - before;
     if (typeof result !== "number") return { spent, result };
@@ -155,6 +162,11 @@ export class Station {
     return lengths.map((each) => (each > 0 ? (next += 8 * (each + 2)) - 8 * (each + 2) : 0));
   }
 
+  private copies(places: number[], lengths: number[]): Vector[] {
+    const { buffer } = this.engine.exports.memory;
+    return places.map((place, i) => new Float64Array(buffer, place, lengths[i]).slice());
+  }
+
   private *walk(task: WalkTask): Work<Walked | number> {
     const { start, draws, thinning, keepsDraws, observes = false, keepsValues } = task;
     const { exports, plan } = this.engine;
@@ -171,9 +183,7 @@ export class Station {
     const [halfway, earlyHeat] = [this.position(), totals()[1]];
     if (status === Status.done) status = yield* this.advance(draws - half, thinning);
     if (status !== Status.done) return status;
-    const [positions, gradients, values] = places.map((place, i) =>
-      new Float64Array(exports.memory.buffer, place, lengths[i]).slice(),
-    );
+    const [positions, gradients, values] = this.copies(places, lengths);
     return {
       ...{ end: this.position(), halfway, positions, gradients, values },
       position: this.spread(1, dimension, draws),
@@ -182,6 +192,24 @@ export class Station {
       temperature: (totals()[1] - earlyHeat) / (draws - half) / dimension,
       acceptance: 1 - totals()[2] / (draws * thinning),
     };
+  }
+
+  private *chain(task: ChainTask): Work<Drawn> {
+    const { state, draws, thinning, maxDepth, refinements, adaptation } = task;
+    const { exports, plan } = this.engine;
+    const lengths = [adaptation ? 0 : draws * plan.dimension, draws * STATISTICS.length];
+    const places = this.room(lengths);
+    this.scales ||= exports.prepareChain();
+    this.vector(this.scales).set(state.scales);
+    const start = state.position ? this.place(state.position) : 0;
+    exports.startChain(start, state.stepSize, maxDepth, refinements);
+    if (adaptation) exports.adaptChain(adaptation.acceptance, adaptation.fitsScales);
+    exports.recordChain(draws, thinning, places[0], places[1]);
+    yield* this.engine.drive(exports.advanceChain);
+    const stepSize = exports.chainState(this.out);
+    const [position, scales] = [this.out, this.scales].map((at) => this.vector(at).slice());
+    const [points, statistics] = this.copies(places, lengths);
+    return { state: { position, stepSize, scales }, points, statistics };
   }
 
   private *gap({ start, blocks }: GapTask): Work<Vector | number> {

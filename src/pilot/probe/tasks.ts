@@ -63,13 +63,58 @@ export interface GradientsTask {
   points: Vector;
 }
 
-export type Task = WalkTask | GapTask | TermTask | GradientsTask;
+/** Where a chain of the no-U-turn sampler is, and how it is tuned. */
+export interface ChainState {
+  /** Without one, it starts as a pair's chains do, and first runs the plan's burn-in. */
+  position?: Vector;
+  stepSize: number;
+  /** The square root of a diagonal metric, in z. */
+  scales: Vector;
+}
+
+/** A stretch of such a chain. */
+export interface ChainTask {
+  kind: "chain";
+  /** A chain's streams are its own, whatever ran before it. */
+  stream: number;
+  state: ChainState;
+  draws: number;
+  /** Transitions to a draw. */
+  thinning: number;
+  /** How often a trajectory may be doubled, and a step halved. */
+  maxDepth: number;
+  refinements: number;
+  /** With this, the step is tuned to that mean acceptance, and no point is kept. */
+  adaptation?: { acceptance: number; fitsScales: boolean };
+}
+
+/** The numbers that a draw comes with, in the order of assembly/sampler/chain.ts. */
+export const STATISTICS = [
+  "logDensity",
+  "acceptance",
+  "stepSize",
+  "treeDepth",
+  "leapfrogSteps",
+  "divergent",
+  "energy",
+  "capped",
+] as const;
+
+export interface Drawn {
+  state: ChainState;
+  /** The model's own unconstrained points, and their statistics, row by row. */
+  points: Vector;
+  statistics: Vector;
+}
+
+export type Task = WalkTask | GapTask | TermTask | GradientsTask | ChainTask;
 
 export interface Results {
   walk: Walked;
   gap: Vector;
   term: TermOutcome;
   gradients: Vector;
+  chain: Drawn;
 }
 
 export interface Numbered {

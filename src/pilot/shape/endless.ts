@@ -5,7 +5,7 @@
 
 import { largest, plus, type Vector } from "../../math/vector.js";
 import type { Work } from "../../work.js";
-import { improperError } from "../locate/modes.js";
+import { EndlessDensity, improperError } from "../locate/modes.js";
 import { potentialRise } from "../locate/potential.js";
 import { spreads } from "../probe/frame.js";
 import { nameCoordinate, placeOf } from "../probe/names.js";
@@ -50,7 +50,11 @@ export function* checkEnds(probe: Probe, { frame, warps, rescaling, points }: St
   function* check(i: number, directionAt: (point: Vector) => Vector): Work<void> {
     for (const from of [first, second])
       if (!(yield* isEndless(probe, from, directionAt(from), i))) return;
-    throw improperError(probe, `The density has no end in coordinate ${nameCoordinate(probe, i)}.`);
+    throw improperError(
+      probe,
+      `The density has no end in coordinate ${nameCoordinate(probe, i)}.`,
+      EndlessDensity,
+    );
   }
   const widths = spreads(frame);
   for (const i of widths.keys()) {

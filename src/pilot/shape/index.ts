@@ -45,6 +45,8 @@ export interface Geometry {
   isNearlyGaussian: boolean;
   /** Two modes between which the chains did not move freely, in words. */
   split?: string;
+  /** The modes that the search found, in z. */
+  peaks: Vector[];
   /** As in the plan, if there is a split and the search seems to have found every mode. */
   modes?: number[][];
   /** A wall or a jump. Only a Metropolis method with no control variates is right then. */
@@ -132,7 +134,7 @@ function* withoutFrame(probe: Probe, adapted: Adapted): Work<Partial<Geometry>> 
     (yield* probe.gradientsAt(points)) ?? { rows: 0, columns: 0, values: sd },
   ).map((g) => dot(g, g));
   return {
-    ...{ chart: {}, points, extremes: [], remainder: Infinity, isNearlyGaussian: false },
+    ...{ chart: {}, points, peaks: [], extremes: [], remainder: Infinity, isNearlyGaussian: false },
     unit: -largest(scaled(-1, sd)),
     slowest: adapted.slowest * largest(sd),
     gradientNorm: Math.sqrt(mean(squares)) || 1,
@@ -198,6 +200,7 @@ export function* shape(
     remainder: isNearlyGaussian
       ? first.remainder
       : 2 * Math.max(0, gradientNorm ** 2 / dimension - 1),
+    peaks: peaks.map((peak) => toFrame(frame, peak)),
     worstRemainder: first.worstRemainder,
     split: places?.map((place) => describeAt(probe, place)).join(" and "),
     break: found ?? known,

@@ -1,0 +1,68 @@
+// Chains of the no-U-turn sampler, moved on together in stretches that any thread can run.
+
+import { clamp, mean, sum, type Vector } from "../math/vector.js";
+import { stepWork } from "../models/kinds.js";
+import type { Probe } from "../pilot/probe/probe.js";
+import { STATISTICS, type ChainState, type ChainTask, type Drawn } from "../pilot/probe/tasks.js";
+import type { Work } from "../work.js";
+import type { Design } from "./options.js";
+
+/** Chain c has the streams from FIRST_STREAM + c STREAMS on, above the pilot's. */
+const FIRST_STREAM = 2 ** 40;
+const STREAMS = 2 ** 21;
+/** A stretch is about this many multiplications, a tenth of a second, and holds at most so many numbers. */
+const STRETCH_WORK = 2e8;
+const STRETCH_NUMBERS = 2e6;
+
+export type Statistic = (typeof STATISTICS)[number];
+
+export function statisticOf(statistics: Vector, name: Statistic): Vector {
+  const [width, offset] = [STATISTICS.length, STATISTICS.indexOf(name)];
+  return new Float64Array(statistics.length / width).map((_, n) => statistics[n * width + offset]);
+}
+
+/** They run under the plan that the probe has loaded. */
+export class Chains {
+  /** The transitions that each has made. */
+  transitions = 0;
+  /** The gradients of a recent transition, on average. */
+  price = 1;
+  private stretches = 0;
+
+  constructor(
+    readonly probe: Probe,
+    readonly design: Design,
+    public states: ChainState[],
+    private readonly refinements: number,
+  ) {}
+
+  /** One stretch of each. */
+  *advance(draws: number, thinning: number, adaptation?: ChainTask["adaptation"]): Work<Drawn[]> {
+    const { firstChain, maxDepth } = this.design;
+    const shared = { draws, thinning, maxDepth, refinements: this.refinements, adaptation };
+    const stretch = this.stretches++;
+    const tasks = this.states.map((state, n) => {
+      const stream = FIRST_STREAM + (firstChain + n) * STREAMS + stretch;
+      return { kind: "chain" as const, stream, state, ...shared };
+    });
+    // Such a task never fails: where the model does, a step is rejected.
+    const drawn = (yield* this.probe.run(tasks))!;
+    const costs = drawn.map(({ statistics }) => sum(statisticOf(statistics, "leapfrogSteps")));
+    this.states = drawn.map(({ state }) => state);
+    this.transitions += draws * thinning;
+    this.price = mean(costs) / (draws * thinning);
+    return drawn;
+  }
+
+  /** Hands `take` the chains' next `draws` draws, a stretch at a time. */
+  *draw(draws: number, thinning: number, take: (drawn: Drawn[]) => Work<void>): Work<void> {
+    const { traits, dimension } = this.probe;
+    for (let left = draws; left > 0;) {
+      const work = thinning * this.price * stepWork(traits.work, dimension);
+      const most = Math.min(STRETCH_WORK / work, STRETCH_NUMBERS / (dimension + STATISTICS.length));
+      const count = clamp(Math.floor(most), 1, left);
+      yield* take(yield* this.advance(count, thinning));
+      left -= count;
+    }
+  }
+}

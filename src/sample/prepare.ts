@@ -1,0 +1,82 @@
+// All that comes before the first draw.
+
+import { LangevinError, type Warning } from "../errors.js";
+import { toModel, widen } from "../pilot/probe/frame.js";
+import type { Probe } from "../pilot/probe/probe.js";
+import { checkEnds } from "../pilot/shape/endless.js";
+import type { Work } from "../work.js";
+import { measureBound, type Bound } from "./bound.js";
+import { Chains } from "./chains.js";
+import type { Design } from "./options.js";
+import { pilotWarnings } from "./pilot-warnings.js";
+import { chooseVariables, type Variables } from "./variables.js";
+import { chooseThinning, poolSteps, tuneScales, tuneSteps } from "./warm-up.js";
+
+export interface Prepared {
+  /** Ready for their first draws, under the plan that the probe has loaded. */
+  chains: Chains;
+  thinning: number;
+  warmUp: number;
+  totalVariation: number | null;
+  warnings: Warning[];
+}
+
+/** How often a step may be halved. At a wall or a jump no step would be short enough. */
+const REFINEMENTS = 6;
+const USUAL_PAIRS = 64;
+
+function startChains(probe: Probe, design: Design, { starts, geometry }: Variables): Chains {
+  const { dimension } = probe;
+  const states = Array.from({ length: design.chains }, (_, n) => ({
+    position: starts[(design.firstChain + n + starts.length - 1) % starts.length],
+    stepSize: dimension ** -0.25,
+    scales: new Float64Array(dimension).fill(1),
+  }));
+  return new Chains(probe, design, states, geometry?.break ? 0 : REFINEMENTS);
+}
+
+/** Throws if the density is shown to be improper, by rays from where the chains are. */
+function* checkProper(chains: Chains, { plan, chart }: Variables): Work<void> {
+  const { probe, states } = chains;
+  const {
+    frame = { centre: states[0].scales.map(() => 0), scale: states[0].scales.map(() => 1) },
+  } = chart;
+  const points = [states[0], states.at(-1)!].map(({ position }) => toModel(frame, position!));
+  yield* checkEnds(probe, {
+    frame: widen(frame, states[0].scales),
+    warps: [],
+    rescaling: chart.rescaling,
+    points,
+  });
+  probe.load(plan);
+}
+
+export function* prepareChains(probe: Probe, design: Design): Work<Prepared> {
+  const budget = probe.budget.gradients;
+  const variables = yield* chooseVariables(probe, design.settings, design.chains);
+  const { geometry, failure } = variables;
+  // Whoever asks for more pairs means the pilot to wait for them too.
+  const allowance = budget * Math.max(1, design.pairs / USUAL_PAIRS);
+  const outcome =
+    geometry && design.pairs > 0
+      ? yield* measureBound(probe, geometry, design, allowance)
+      : failure;
+  const bound: Bound | undefined = outcome instanceof LangevinError ? undefined : outcome;
+
+  probe.budget.stage = "pace";
+  probe.load(bound?.plan ?? variables.plan);
+  const chains = startChains(probe, design, variables);
+  if (failure) yield* checkProper(chains, variables);
+  if (!bound) yield* tuneScales(chains);
+  if (failure) yield* checkProper(chains, variables);
+  yield* tuneSteps(chains);
+  if (bound) poolSteps(chains);
+  const thinning = design.thinning ?? (yield* chooseThinning(chains));
+  // The bound is that of a chain which starts as the pairs did, and whose kernel is fixed beforehand.
+  if (bound) chains.states = chains.states.map((state) => ({ ...state, position: undefined }));
+  return {
+    ...{ chains, thinning, warmUp: chains.transitions },
+    totalVariation: bound?.totalVariation ?? null,
+    warnings: pilotWarnings(probe, geometry, outcome, design.pairs),
+  };
+}

@@ -1,0 +1,183 @@
+// From a model to chains that have ended: variables, pairs, warm-up and draws.
+
+import { LangevinError } from "../errors.js";
+import { traitsOf } from "../models/kinds.js";
+import { mergeRowsIfWorthwhile } from "../models/logistic-rows.js";
+import { checkModel, type Model } from "../models/model.js";
+import { listObservables } from "../observables.js";
+import { drawSeed } from "../options.js";
+import { Budget, usualBudget } from "../pilot/probe/budget.js";
+import { Probe } from "../pilot/probe/probe.js";
+import { paperPlan } from "../plan.js";
+import { coreCount } from "../platform/node.js";
+import { CLOSURES, callingThread } from "../run/collect.js";
+import { PilotCrew } from "../run/crew.js";
+import { toPortable } from "../run/job.js";
+import { finishAsync, secondsSince, type Work } from "../work.js";
+import type { Run } from "./fit.js";
+import { controlsOf, countsOf, type Controls, type Design, type SampleOptions } from "./options.js";
+import { prepareChains, type Prepared } from "./prepare.js";
+import { DrawStore } from "./store.js";
+import { valuesOf, type Values } from "./values.js";
+import { drawWarnings, stoppedWarning } from "./warnings.js";
+
+/** The draws of a program with no parameters are made so many at a time. */
+const EXACT_DRAWS = 250;
+const REPORT_SECONDS = 0.1;
+
+/** Checks the model and the options, and chooses the values that a draw will have. */
+export function checkSampling(model: Model, options: SampleOptions): Values {
+  countsOf(options);
+  if (!traitsOf(checkModel(model)).hasLogDensity) {
+    throw new LangevinError(
+      "unsupported",
+      "sample needs the model's logDensity, for its Metropolis tests. Add it, or use estimate.",
+    );
+  }
+  return valuesOf(model, options.variables);
+}
+
+class Sampling {
+  private readonly started = performance.now();
+  private readonly store: DrawStore;
+  private crew?: PilotCrew;
+  private probe?: Probe;
+  private prepared: Omit<Prepared, "chains"> = {
+    thinning: 1,
+    warmUp: 0,
+    totalVariation: 0,
+    warnings: [],
+  };
+  private pilot = { pilotGradients: 0, pilotSeconds: 0 };
+  private reported = -Infinity;
+
+  constructor(
+    private readonly model: Model,
+    private readonly values: Values,
+    private readonly design: Design,
+    private readonly options: SampleOptions,
+  ) {
+    this.store = new DrawStore(values, model.dimension, design);
+  }
+
+  /** Why the run must stop now, if it must. */
+  private get stoppedBy(): "abort" | "timeLimit" | null {
+    const { signal, timeLimit = Infinity } = this.options;
+    return signal?.aborted ? "abort" : secondsSince(this.started) > timeLimit ? "timeLimit" : null;
+  }
+
+  async run(): Promise<Run> {
+    const isStopped = () => this.stoppedBy !== null;
+    const signal = {
+      get aborted() {
+        return isStopped();
+      },
+    };
+    try {
+      await finishAsync(this.model.dimension > 0 ? this.runChains() : this.runExactly(), signal);
+    } catch (error) {
+      if (!(error instanceof LangevinError && error.code === "aborted" && isStopped())) throw error;
+    } finally {
+      this.crew?.close();
+    }
+    if (this.store.draws > 0) return this.conclude();
+    const cause =
+      this.stoppedBy === "abort"
+        ? "The run was aborted"
+        : `The timeLimit of ${this.options.timeLimit} s ran out`;
+    throw new LangevinError("aborted", `${cause} before the first draw. Let it run for longer.`);
+  }
+
+  private *runChains(): Work<void> {
+    const { design, store } = this;
+    const { workers, onPilotProgress } = this.options;
+    const model = mergeRowsIfWorthwhile(this.model) ?? this.model;
+    const observables = listObservables(model);
+    const job = toPortable({
+      model,
+      observables,
+      seed: design.seed,
+      plan: paperPlan(model, observables),
+    });
+    const threads = workers ?? (coreCount() > 1 ? coreCount() : 0);
+    this.crew = job && threads > 0 ? new PilotCrew(job, threads) : undefined;
+    const gradients =
+      design.settings.pilotBudget ?? usualBudget(traitsOf(model).work, model.dimension);
+    const budget = new Budget(gradients, { started: this.started, onPilotProgress });
+    const probe = (this.probe = new Probe(model, observables, design.seed, budget, this.crew));
+
+    const { chains, ...prepared } = yield* prepareChains(probe, design);
+    this.prepared = prepared;
+    if (workers && this.crew) yield* this.crew.muster();
+    const reason = workers && !job ? CLOSURES : this.crew?.failure;
+    if (reason) prepared.warnings.push(callingThread(reason));
+
+    probe.budget = new Budget();
+    this.pilot = { pilotGradients: probe.gradients, pilotSeconds: secondsSince(this.started) };
+    const report = () => this.report();
+    yield* chains.draw(design.draws, prepared.thinning, function* (drawn) {
+      yield* store.add(drawn);
+      report();
+    });
+  }
+
+  private *runExactly(): Work<void> {
+    const { store, design } = this;
+    while (store.draws < design.draws) {
+      yield* store.addExact(Math.min(EXACT_DRAWS, design.draws - store.draws));
+      this.report();
+    }
+  }
+
+  private report(): void {
+    const { draws } = this.store;
+    const [seconds, fraction] = [secondsSince(this.started), draws / this.design.draws];
+    if (fraction < 1 && seconds < this.reported + REPORT_SECONDS) return;
+    this.reported = seconds;
+    this.options.onProgress?.({ draws, seconds, fraction });
+  }
+
+  private conclude(): Run {
+    const { store, pilot, values } = this;
+    const { chains, seed, maxDepth, draws } = this.design;
+    const { warnings, ...prepared } = this.prepared;
+    if (store.draws < draws) warnings.push(stoppedWarning(this.stoppedBy!, store.draws, draws));
+    const { sampler, ...troubles } = store.statistics();
+    const cost = {
+      gradients: (this.probe?.gradients ?? 0) - pilot.pilotGradients,
+      seconds: secondsSince(this.started) - pilot.pilotSeconds,
+      ...pilot,
+    };
+    const facts = {
+      ...{ names: values.names, isInteger: values.isInteger, chains, draws: store.draws, maxDepth },
+      ...{ divergences: troubles.divergent.draws, cappedTrajectories: troubles.capped.draws },
+      ...{ ...prepared, sampler, seed, cost },
+    };
+    return {
+      ...facts,
+      blocks: (chain) => store.blocks(chain),
+      finish(summaries) {
+        const fit = { ...facts, ...summaries };
+        return {
+          ...fit,
+          warnings: [...warnings, ...drawWarnings(fit, troubles), ...store.warnings()],
+        };
+      },
+    };
+  }
+}
+
+/** `sample` without its table of values, and so without its limit on their number. */
+export async function runChains(
+  model: Model,
+  options: SampleOptions = {},
+  controls: Partial<Controls> = {},
+  values = checkSampling(model, options),
+): Promise<Run> {
+  const design = {
+    ...countsOf(options),
+    ...controlsOf(controls),
+    seed: options.seed ?? drawSeed(),
+  };
+  return new Sampling(model, values, design, options).run();
+}

@@ -1,0 +1,80 @@
+// Tunes the chains: their steps, their scales if the pilot's variables are in doubt, and the number
+// of transitions to a draw.
+
+import { summarizeDraws } from "../diagnostics/summary.js";
+import { clamp, quantile, type Vector } from "../math/vector.js";
+import { usualBudget } from "../pilot/probe/budget.js";
+import type { Drawn } from "../pilot/probe/tasks.js";
+import type { Work } from "../work.js";
+import { statisticOf, type Chains } from "./chains.js";
+
+/** The transitions of each window that fits the scales, and of the last, which tunes only the step. */
+const SCALE_WINDOWS = [20, 20, 30, 50, 100, 180];
+const STEP_WINDOW = 100;
+/** The draws of each chain in a trial: a quarter of the run's, within these. */
+const TRIAL_DRAWS = [100, 250];
+/** The effective samples that a draw should give. The aim is a quarter, and a trial is noisy. */
+const WANTED_SHARE = 0.35;
+/** A trial is believed if its draws were worth this much each. Otherwise a longer one follows. */
+const TRUSTED_SHARE = 0.12;
+const MOST_THINNING = 32;
+/** With more coordinates than this, a trial watches an even spread of them. */
+const MOST_WATCHED = 5000;
+
+export function* tuneScales(chains: Chains): Work<void> {
+  const { acceptance } = chains.design;
+  for (const draws of SCALE_WINDOWS)
+    yield* chains.advance(draws, 1, { acceptance, fitsScales: true });
+}
+
+export function* tuneSteps(chains: Chains): Work<void> {
+  const { acceptance } = chains.design;
+  yield* chains.advance(STEP_WINDOW, 1, { acceptance, fitsScales: false });
+}
+
+/** Chains that explore the same region are best served by one step. */
+export function poolSteps(chains: Chains): void {
+  const steps = chains.states.map(({ stepSize }) => stepSize);
+  const stepSize = quantile(steps, 0.5);
+  chains.states = chains.states.map((state) => ({ ...state, stepSize }));
+}
+
+/** The effective samples of a draw, for the worst coordinate or the log density, in bulk or tail. */
+function* trial(chains: Chains, thinning: number): Work<number> {
+  const { dimension } = chains.probe;
+  const count = chains.states.length;
+  const draws = clamp(Math.ceil(chains.design.draws / 4), TRIAL_DRAWS[0], TRIAL_DRAWS[1]);
+  const stride = Math.ceil(dimension / MOST_WATCHED);
+  const make = () => new Float64Array(count * draws);
+  const watched: Vector[] = Array.from({ length: Math.ceil(dimension / stride) }, make);
+  const logDensity = make();
+  let done = 0;
+  yield* chains.draw(draws, thinning, function* (drawn: Drawn[]) {
+    const length = drawn[0].points.length / dimension;
+    for (const [chain, { points, statistics }] of drawn.entries()) {
+      const first = chain * draws + done;
+      logDensity.set(statisticOf(statistics, "logDensity"), first);
+      watched.forEach((values, j) => {
+        for (let n = 0; n < length; n++) values[first + n] = points[n * dimension + j * stride];
+      });
+      yield;
+    }
+    done += length;
+  });
+  const { bulkEss, tailEss } = yield* summarizeDraws([...watched, logDensity], count, []);
+  const least = [...bulkEss, ...tailEss].reduce((a, b) => (b < a ? b : a), Infinity);
+  return least / (count * draws);
+}
+
+/** As many transitions as make a draw worth enough, while a usual run costs no more than a pilot may. */
+export function* chooseThinning(chains: Chains): Work<number> {
+  const { traits, dimension } = chains.probe;
+  for (let thinning = 1; ;) {
+    const share = yield* trial(chains, thinning);
+    const affordable = Math.floor(usualBudget(traits.work, dimension) / (4000 * chains.price));
+    const most = clamp(affordable, 1, MOST_THINNING);
+    const needed = Math.max(1, Math.ceil((thinning * WANTED_SHARE) / share));
+    if (share >= TRUSTED_SHARE || 2 * thinning >= most) return Math.min(needed, most);
+    thinning = Math.ceil(Math.min(needed, most) / 2);
+  }
+}
