@@ -27,6 +27,9 @@ export const LIMITS = {
   keptNumbers: 500_000_000,
   /** Characters of a Stan program. */
   programLength: 1_000_000,
+  /** A file in R's dump format: its values with ranges written out, and the rows of its arrays. */
+  dumpValues: 25_000_000,
+  dumpRows: 5_000_000,
   /** The graph of a Stan program: its nodes, and their operands in all. */
   nodes: 8_000_000,
   operands: 24_000_000,

@@ -66,5 +66,5 @@ test.each([
   [['[{ "y": 1 }]'], /^a must hold one object/],
   [['// Trial 4\n{ "y": [1, 2] }'], /^a is not valid JSON/],
   [[" \n"], /^a is empty/],
-  [["N <- 3\n"], /R's dump format/],
+  [["N <- 3\n", '{ "N": 3 }'], /^N is given twice, by a and by b/],
 ])("%j is refused", (texts, pattern) => expectFailure(() => read(texts), "invalid-data", pattern));

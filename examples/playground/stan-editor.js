@@ -1,6 +1,7 @@
 // The boxes for a Stan program and its data, as a source of models.
 
 import { decode } from "../../src/table/decode.ts";
+import { looksLikeDump } from "../../src/table/dump/index.ts";
 import { splitNames } from "../../src/table/names.ts";
 import { looksLikeJson } from "../../src/table/stan-json.ts";
 import data from "../eight-schools.data.json?raw";
@@ -18,7 +19,7 @@ const opened = new Map();
 
 function fillBox(id, { text, name, notes }) {
   const isLarge = text.length > MOST_SHOWN;
-  opened.set(id, { notes, aside: isLarge ? text : undefined });
+  opened.set(id, { name, notes, aside: isLarge ? text : undefined });
   box(id).value = isLarge ? "" : text;
   box(id).placeholder = isLarge ? `${name} is loaded, but is too large to show.` : EMPTY[id];
 }
@@ -27,12 +28,16 @@ function textOf(id) {
   return opened.get(id)?.aside ?? box(id).value;
 }
 
-/** Takes a program or JSON, and a table too if `takesTables`. Returns whether it took the file. */
+/** Takes a program, JSON or a dump, and a table too if `takesTables`. Returns whether it took the file. */
 export function openInEditor(name, bytes, takesTables) {
   const notes = [];
   const text = decode(bytes, notes);
   const isProgram = name.endsWith(".stan") || BLOCK.test(text.slice(0, MOST_SHOWN));
-  const id = isProgram ? "code" : looksLikeJson(text) ? "json" : "table";
+  const id = isProgram
+    ? "code"
+    : looksLikeJson(text) || looksLikeDump(text, name)
+      ? "json"
+      : "table";
   if (id === "table" && !takesTables) return false;
   // The example's data belong to no other program, and would clash with any table.
   if (box("json").value === data) box("json").value = "";
@@ -43,7 +48,7 @@ export function openInEditor(name, bytes, takesTables) {
 async function build(_, notes, signal) {
   notes.push(...[...opened.values()].flatMap((file) => file.notes));
   const files = [
-    { name: "The JSON", text: textOf("json") },
+    { name: opened.get("json")?.name ?? "The data", text: textOf("json") },
     { name: "The table", text: textOf("table") },
   ].filter(({ text }) => text.trim() !== "");
   const asked = splitNames(box("variables").value);

@@ -57,7 +57,7 @@ export function addStan(program: Command): void {
     .optionsGroup("The model:")
     .option(
       "--data <file>",
-      "CmdStan's JSON, or a table with a column for each variable; repeat it to join files",
+      "CmdStan's JSON, R's dump format, or a table with a column for each variable; repeat it to join files",
       (path: string, earlier: string[] = []) => [...earlier, path],
     )
     .option(

@@ -99,8 +99,8 @@ export function readTableVariables(
   if (values.size === 0) {
     const header = table.columns.slice(0, 20).map(({ name }) => describe(name));
     refuse(
-      "It is not JSON, and as a table it has no column for a number, vector or flat array of the " +
-        `data block. Its header reads ${header.join(", ")}.`,
+      "It is not JSON or R's dump format, and as a table it has no column for a number, vector or " +
+        `flat array of the data block. Its header reads ${header.join(", ")}.`,
     );
   }
   refuseEmptyLines(table);

@@ -1,8 +1,9 @@
-// The data of a Stan program, joined from JSON files and tables.
+// The data of a Stan program, joined from JSON files, R's dumps and tables.
 
 import { describe } from "../check.js";
 import { LangevinError } from "../errors.js";
 import { refuse } from "./decode.js";
+import { looksLikeDump, readDump } from "./dump/index.js";
 import type { DecimalMark } from "./numbers.js";
 import { readTableVariables, type Declaration, type TableVariables } from "./stan-columns.js";
 import { looksLikeJson, parseStanJson } from "./stan-json.js";
@@ -15,8 +16,6 @@ export interface DataFile {
 
 /** Each variable's value, and the file that gave it. */
 type Given = Map<string, { value: unknown; source: string }>;
-
-const R_DUMP = /^\s*["`]?[\w.]+["`]?\s*<-/;
 
 /** Puts a file's name before the notes and the faults of its reading. */
 export function naming<T>(name: string, notes: string[], read: (notes: string[]) => T): T {
@@ -53,6 +52,17 @@ function countRows(given: Given, source: string, table: TableVariables, notes: s
   }
 }
 
+/** The variables of JSON or of a dump. Undefined for a table. */
+function readNamed(
+  { name, text }: DataFile,
+  declared: Declaration[],
+  notes: string[],
+): object | undefined {
+  if (looksLikeJson(text)) return parseStanJson(text, name);
+  if (!looksLikeDump(text, name)) return undefined;
+  return naming(name, notes, (own) => readDump(text, declared, own));
+}
+
 /** The compiler checks sizes and bounds, and refuses what is lacking unless it has no values. */
 export function readStanData(
   files: DataFile[],
@@ -70,9 +80,9 @@ export function readStanData(
       continue;
     }
     if (text.trim() === "") refuse(`${source} is empty.`);
-    if (R_DUMP.test(text)) refuse(`${source} is in R's dump format. Save it as JSON or a table.`);
-    if (looksLikeJson(text)) {
-      for (const [name, value] of Object.entries(parseStanJson(text, source))) {
+    const variables = readNamed({ name: source, text }, declared, notes);
+    if (variables) {
+      for (const [name, value] of Object.entries(variables)) {
         if (isDeclared.has(name)) give(given, name, value, source);
         else undeclared.push([name, value]);
       }
