@@ -40,6 +40,7 @@ export type WarningCode =
   | "few-replicates"
   | "unused-setting"
   | "left-out"
+  | "old-syntax"
   | "infinite-moment"
   | "discontinuity"
   | "funnel"

@@ -1,5 +1,6 @@
 // Reads a Stan program, and the files that it includes.
 
+import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import { decode } from "../table/decode.js";
 import { naming } from "../table/stan-data.js";
@@ -13,9 +14,6 @@ export interface StanSource {
   paths: string[];
 }
 
-/** Comments and strings are matched too, so that an `#include` inside one is passed over. */
-const INCLUDE = /\/\/.*|\/\*[^]*?\*\/|"[^"\n]*"|#include\s+(?:"([^"\n]+)"|<([^>\n]+)>|(\S+))/g;
-
 export function nameOfInput(path: string): string {
   return path === "-" ? "standard input" : path;
 }
@@ -26,19 +24,22 @@ async function readCode(path: string): Promise<string> {
   return naming(nameOfInput(path), [], (notes) => decode(bytes, notes));
 }
 
-function includedNames(code: string): string[] {
-  return [...code.matchAll(INCLUDE)].flatMap((match) => match[1] ?? match[2] ?? match[3] ?? []);
+/** Stan takes even a name that opens with a slash from the program's folder, and old programs rely on it. */
+function pathOfInclude(name: string, program: string): string {
+  const beside = join(dirname(program), name);
+  return isAbsolute(name) && (existsSync(name) || !existsSync(beside)) ? name : beside;
 }
 
 /** Every name is taken from the program's folder, even in a file that is itself included. */
 export async function readStanSource(path: string): Promise<StanSource> {
   const code = await readCode(path);
+  const { includedNames } = await import("../stan/old-syntax/tokens.js");
   const includes = new Map<string, string>();
   const paths = [path];
   // A set's loop also visits what is added during it.
   const names = new Set(includedNames(code));
   for (const name of names) {
-    const included = isAbsolute(name) ? name : join(dirname(path), name);
+    const included = pathOfInclude(name, path);
     const text = await readCode(included);
     paths.push(included);
     includes.set(name, text);

@@ -37,6 +37,7 @@ export async function modelOf(
     const data = checkRecord("data", await dataFor(program));
     const read = new DataDigest();
     const model = compile(program, data, { variables, onData: (value) => read.add(value) });
+    model.program!.warnings.unshift(...program.warnings);
     return { ...model, source: { text: digestText({ ...source, includes }), data: read.finish() } };
   } catch (cause) {
     const isOverflow = cause instanceof RangeError || (cause as Error)?.name === "InternalError";

@@ -1,9 +1,11 @@
 // The official compiler, stanc3, which parses a program and checks its types.
 
 import { withinLimit } from "../check.js";
-import { LangevinError, messageOf } from "../errors.js";
+import { LangevinError, messageOf, type Warning } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { readMir } from "./mir.js";
+import { rewriteOldSyntax, withOwnNames, type Rewritten } from "./old-syntax/index.js";
+import { chooseError, oldSyntaxWarning } from "./old-syntax/messages.js";
 import type { Program } from "./program.js";
 
 type Stanc = typeof import("stanc3").stanc;
@@ -57,18 +59,68 @@ export interface Source {
   includes?: Record<string, string>;
 }
 
-export async function readProgram({ code, fileName, includes }: Source): Promise<Program> {
-  withinLimit("The program's length", code.length, LIMITS.programLength);
-  const stanc = await (loading ??= importCleanly());
-  const flags = ["debug-mir", `filename-in-msg=${fileName ?? "the program"}`];
-  const { errors, result } = stanc(MODEL_NAME, code.replace(/^\ufeff/, ""), flags, includes);
-  if (!errors) return readMir(result);
+/** A program that the compiler accepts. */
+export interface Checked {
+  /** The user's text if that is valid today. Otherwise it is rewritten, and needs no includes. */
+  code: string;
+  /** The user's name for each variable or function that has another in `code`. */
+  renamed: Map<string, string>;
+  /** The compiler's tree, with the user's names. */
+  mir: string;
+  warnings: Warning[];
+}
+
+/** The compiler's tree, or its error. */
+function run(
+  stanc: Stanc,
+  { code, fileName, includes }: Required<Source>,
+): { mir: string; error?: undefined } | { error: string } {
+  const flags = ["debug-mir", `filename-in-msg=${fileName}`];
+  const { errors, result } = stanc(MODEL_NAME, code, flags, includes);
+  if (!errors) return { mir: result };
   // The list comes from OCaml, and opens with its tag.
   const messages = errors.filter((message, i) => i > 0 || String(message) !== "0");
-  const message = messages.join("\n").trim();
-  if (/^Internal compiler error:\s+Stack overflow/.test(message)) {
-    const advice = "Split its longest expression over several statements.";
-    throw new LangevinError("too-large", `The program is too deeply nested to compile. ${advice}`);
+  const error = messages.join("\n").trim();
+  if (!/^Internal compiler error:\s+Stack overflow/.test(error)) return { error };
+  const advice = "Split its longest expression over several statements.";
+  throw new LangevinError("too-large", `The program is too deeply nested to compile. ${advice}`);
+}
+
+/** For a program that the compiler has refused with `asWritten`. */
+function checkAsOld(stanc: Stanc, source: Required<Source>, asWritten: string): Checked {
+  const { code: text, fileName: name, includes } = source;
+  const accepts = (declarations: string[]) =>
+    !stanc(MODEL_NAME, `functions { ${declarations.join(" ")} }`, ["info", "allow-undefined"])
+      .errors;
+  const failures: { rewritten: Rewritten; error: string }[] = [];
+  for (const hasIntegerIfElse of [false, true]) {
+    const rewritten = rewriteOldSyntax({ name, text }, includes, accepts, { hasIntegerIfElse });
+    const { code, renamed } = rewritten;
+    if (code === failures[0]?.rewritten.code) break;
+    // An #include that is left is missing or circular, so the compiler is to fail at it.
+    const outcome = run(stanc, { code, fileName: name, includes: {} });
+    if (outcome.error === undefined) {
+      const warnings = [oldSyntaxWarning(asWritten)];
+      return { code, renamed, mir: withOwnNames(outcome.mir, renamed), warnings };
+    }
+    failures.push({ rewritten, error: outcome.error });
   }
-  throw new LangevinError("invalid-argument", message);
+  const { rewritten, error } = failures.at(-1)!;
+  throw new LangevinError("invalid-argument", chooseError(asWritten, error, rewritten, includes));
+}
+
+/** Only a program that today's compiler refuses is tried as one in the old syntax. */
+export async function checkProgram(given: Source): Promise<Checked> {
+  withinLimit("The program's length", given.code.length, LIMITS.programLength);
+  const { fileName = "the program", includes = {} } = given;
+  const source = { code: given.code.replace(/^\ufeff/, ""), fileName, includes };
+  const stanc = await (loading ??= importCleanly());
+  const outcome = run(stanc, source);
+  if (outcome.error !== undefined) return checkAsOld(stanc, source, outcome.error);
+  return { code: source.code, renamed: new Map(), mir: outcome.mir, warnings: [] };
+}
+
+export async function readProgram(source: Source): Promise<Program & { warnings: Warning[] }> {
+  const { mir, warnings } = await checkProgram(source);
+  return { ...readMir(mir), warnings };
 }
