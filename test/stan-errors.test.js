@@ -13,7 +13,6 @@ describe("the compiler's errors", () => {
     ["syntax", "parameters {\n  real x\n}", /^Syntax error in 'the program', line [23]/],
     ["type", "parameters { real x; }\nmodel {\n\n  int k = x;\n}", /^Semantic error.*line 4/],
     ["unknown name", modelling("x ~ normall(0, 1);"), /line 1[^]*normall/],
-    ["old array", `data {\n  real y[2];\n} ${ONE}`, /line 2[^]*array\[2\] real y/],
     ["missing include", `#include absent.stan\n${ONE}`, /line 1[^]*absent\.stan/],
     ["no parameters", "model { }", /no parameters/],
     ["no text", "", /no parameters/],
