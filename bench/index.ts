@@ -1,7 +1,10 @@
 // `npm run bench` runs every suite; `npm run bench -- kernels stan` runs those named.
 
 import { cpus } from "node:os";
+import { bound } from "./suites/bound.js";
+import { calibration } from "./suites/calibration.js";
 import { coverage } from "./suites/coverage.js";
+import { draws } from "./suites/draws.js";
 import { efficiency } from "./suites/efficiency.js";
 import { pilot } from "./suites/pilot.js";
 import { queue } from "./suites/queue.js";
@@ -18,6 +21,9 @@ const SUITES: Record<string, () => void | Promise<void>> = {
   replicates,
   efficiency,
   coverage,
+  draws,
+  bound,
+  calibration,
   stan,
   "stan-gradients": stanGradients,
   pilot,
