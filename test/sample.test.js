@@ -38,21 +38,41 @@ const standard = (mean) => gaussian({ mean, sd: mean.map(() => 1) });
 const plain = standard([1, -2]);
 
 function expectQuantiles(fit, place, truths, bound) {
-  expectAgreement({ mean: fit.quantiles[place], standardError: fit.quantileErrors[place] }, truths, bound);
+  expectAgreement(
+    { mean: fit.quantiles[place], standardError: fit.quantileErrors[place] },
+    truths,
+    bound,
+  );
 }
 
 describe("the law of the draws", () => {
   test("a correlated Gaussian, with every field of the fit", async () => {
-    const covariance = [[4, 1.9], [1.9, 1]];
+    const covariance = [
+      [4, 1.9],
+      [1.9, 1],
+    ];
     const fit = await sample(gaussian({ mean: [1, -2], covariance }), HERE);
     expectAgreement(fit, [1, -2], 0.05);
     expectQuantiles(fit, 0, [1 - 2 * 1.644854, 1, 1 + 2 * 1.644854], 0.12);
-    expect(fit).toMatchObject({ names: ["x1", "x2"], chains: 4, draws: 1000, seed: 1, divergences: 0, warnings: [] });
+    expect(fit).toMatchObject({
+      names: ["x1", "x2"],
+      chains: 4,
+      draws: 1000,
+      seed: 1,
+      divergences: 0,
+      warnings: [],
+    });
     // 1 − 0.05^(1/64)
     expect(fit.totalVariation).toBeCloseTo(0.04573, 5);
     expect(Math.min(...fit.bulkEss, ...fit.tailEss)).toBeGreaterThan(1000);
-    for (const column of [...fit.values, ...Object.values(fit.sampler)]) expect(column).toHaveLength(4000);
-    expect(Object.keys(fit.cost).sort()).toEqual(["gradients", "pilotGradients", "pilotSeconds", "seconds"]);
+    for (const column of [...fit.values, ...Object.values(fit.sampler)])
+      expect(column).toHaveLength(4000);
+    expect(Object.keys(fit.cost).sort()).toEqual([
+      "gradients",
+      "pilotGradients",
+      "pilotSeconds",
+      "seconds",
+    ]);
     expect(fit.cost.gradients).toBeGreaterThan(total(fit.sampler.leapfrogSteps));
   });
 
@@ -62,19 +82,41 @@ describe("the law of the draws", () => {
   });
 
   test("a model's own observable", async () =>
-    expectAgreement(await sample({ ...doubleWell({ dimension: 2 }), observable: "squaredNorm" }, HERE), [WELL[2]], 0.035));
+    expectAgreement(
+      await sample({ ...doubleWell({ dimension: 2 }), observable: "squaredNorm" }, HERE),
+      [WELL[2]],
+      0.035,
+    ));
 
   test("steps so long that most are refined", async () => {
     // A start that is given keeps the cliff from being warped away.
-    const gumbel = line((x) => -x - Math.exp(-x), (x) => Math.exp(-x) - 1);
-    const fit = await controlled(gumbel, { draws: 10_000, pairs: 4 }, { acceptance: 0.4, thinning: 1, settings: { start: [0] } });
-    expect(total(fit.sampler.leapfrogSteps)).toBeGreaterThan(2 * total(fit.sampler.treeDepth.map((depth) => 2 ** depth)));
+    const gumbel = line(
+      (x) => -x - Math.exp(-x),
+      (x) => Math.exp(-x) - 1,
+    );
+    const fit = await controlled(
+      gumbel,
+      { draws: 10_000, pairs: 4 },
+      { acceptance: 0.4, thinning: 1, settings: { start: [0] } },
+    );
+    expect(total(fit.sampler.leapfrogSteps)).toBeGreaterThan(
+      2 * total(fit.sampler.treeDepth.map((depth) => 2 ** depth)),
+    );
     expectAgreement(fit, [0.5772156649], 0.02);
-    expectQuantiles(fit, 0, [0.05, 0.5, 0.95].map((p) => -Math.log(-Math.log(p))), 0.06);
+    expectQuantiles(
+      fit,
+      0,
+      [0.05, 0.5, 0.95].map((p) => -Math.log(-Math.log(p))),
+      0.06,
+    );
   });
 
   test("deep trees, in an odd dimension", async () => {
-    const fit = await controlled(standard([0, 0, 0]), { draws: 2500 }, { acceptance: 0.999, thinning: 1 });
+    const fit = await controlled(
+      standard([0, 0, 0]),
+      { draws: 2500 },
+      { acceptance: 0.999, thinning: 1 },
+    );
     expect(total(fit.sampler.treeDepth) / 10_000).toBeGreaterThan(3);
     for (const place of [0, 1, 2]) expectQuantiles(fit, place, [-1.644854, 0, 1.644854], 0.04);
   });
@@ -108,26 +150,34 @@ describe("the bound", () => {
     const { logDensity, gradLogDensity } = mixture(-10, 10, 1, 0.5);
     const model = defineModel({
       dimension: 129,
-      logDensity: (x) => logDensity(x) - (x.reduce((sum, each) => sum + each * each, 0) - x[0] ** 2) / 2,
+      logDensity: (x) =>
+        logDensity(x) - (x.reduce((sum, each) => sum + each * each, 0) - x[0] ** 2) / 2,
       gradLogDensity(x, out) {
         for (let i = 1; i < 129; i++) out[i] = -x[i];
         gradLogDensity(x, out);
       },
     });
-    const fit = await controlled(model, { draws: 100, variables: ["x1"] }, { thinning: 1, settings: { pilotBudget: 40_000 } });
+    const fit = await controlled(
+      model,
+      { draws: 100, variables: ["x1"] },
+      { thinning: 1, settings: { pilotBudget: 40_000 } },
+    );
     expect(fit.totalVariation).toBeNull();
     expect(warningCodes(fit)).toEqual(expect.arrayContaining(["multiple-modes", "no-bound"]));
     expect(messageOf(fit, "high-rhat")).toMatch(/x1 \(\d\.\d+\)/);
   });
 
-  test.each([5, 2000])("is absent, but draws come, when the budget of %i gradients ends", async (pilotBudget) => {
-    const model = gaussian({ mean: [300, 0], sd: [100, 0.01] });
-    const fit = await controlled(model, {}, { settings: { pilotBudget } });
-    expectAgreement(fit, [300, 0], [3, 3e-4]);
-    expect(fit.totalVariation).toBeNull();
-    expect(warningCodes(fit)).toEqual(["no-bound"]);
-    expect(messageOf(fit, "no-bound")).toMatch(/budget ended/);
-  });
+  test.each([5, 2000])(
+    "is absent, but draws come, when the budget of %i gradients ends",
+    async (pilotBudget) => {
+      const model = gaussian({ mean: [300, 0], sd: [100, 0.01] });
+      const fit = await controlled(model, {}, { settings: { pilotBudget } });
+      expectAgreement(fit, [300, 0], [3, 3e-4]);
+      expect(fit.totalVariation).toBeNull();
+      expect(warningCodes(fit)).toEqual(["no-bound"]);
+      expect(messageOf(fit, "no-bound")).toMatch(/budget ended/);
+    },
+  );
 
   test("estimate's errors for such reasons point here, if the model has a log density", async () => {
     const options = { seed: 1, settings: { pilotBudget: 5 } };
@@ -138,27 +188,47 @@ describe("the bound", () => {
 });
 
 describe("nothing is dropped in silence", () => {
-  test.each([-Infinity, NaN])("a trajectory that meets a log density of %d diverges", async (outside) => {
-    const half = line((x) => (x > 0 ? (-x * x) / 2 : outside), (x) => (x > 0 ? -x : NaN), { initial: [1] });
-    const fit = await sample(half, HERE);
-    expectAgreement(fit, [Math.sqrt(2 / Math.PI)], 0.025);
-    expect(fit.divergences).toBe(total(fit.sampler.divergent));
-    expect(messageOf(fit, "divergences")).toContain(fit.divergences.toLocaleString("en-US"));
-  });
+  test.each([-Infinity, NaN])(
+    "a trajectory that meets a log density of %d diverges",
+    async (outside) => {
+      const half = line(
+        (x) => (x > 0 ? (-x * x) / 2 : outside),
+        (x) => (x > 0 ? -x : NaN),
+        { initial: [1] },
+      );
+      const fit = await sample(half, HERE);
+      expectAgreement(fit, [Math.sqrt(2 / Math.PI)], 0.025);
+      expect(fit.divergences).toBe(total(fit.sampler.divergent));
+      expect(messageOf(fit, "divergences")).toContain(fit.divergences.toLocaleString("en-US"));
+    },
+  );
 
   test("a trajectory that reaches its cap", async () => {
-    const fit = await controlled(plain, { draws: 50 }, { maxDepth: 2, acceptance: 0.999, thinning: 1 });
-    expect(fit.cappedTrajectories).toBe(fit.sampler.treeDepth.filter((depth) => depth === 2).length);
-    expect(messageOf(fit, "max-depth")).toMatch(`${fit.cappedTrajectories} of the 200 transitions reached the cap of 3 steps`);
+    const fit = await controlled(
+      plain,
+      { draws: 50 },
+      { maxDepth: 2, acceptance: 0.999, thinning: 1 },
+    );
+    expect(fit.cappedTrajectories).toBe(
+      fit.sampler.treeDepth.filter((depth) => depth === 2).length,
+    );
+    expect(messageOf(fit, "max-depth")).toMatch(
+      `${fit.cappedTrajectories} of the 200 transitions reached the cap of 3 steps`,
+    );
     expect(messageOf(fit, "low-ess")).toMatch(/x\d \(\d+\)/);
   });
 
   test("a value that is sometimes NaN; but not a constant, or one that always is", async () => {
-    const observable = { names: ["root", "one", "never"], evaluate: ([x], out) => out.set([Math.sqrt(x), 1, NaN]) };
+    const observable = {
+      names: ["root", "one", "never"],
+      evaluate: ([x], out) => out.set([Math.sqrt(x), 1, NaN]),
+    };
     const fit = await sample({ ...plain, observable }, HERE);
     const missing = fit.values[0].filter(Number.isNaN).length;
     expect(fit.rhat).toEqual([NaN, NaN, NaN]);
-    expect(fit.warnings).toEqual([{ code: "nan-values", message: expect.stringContaining(`for root (${missing}).`) }]);
+    expect(fit.warnings).toEqual([
+      { code: "nan-values", message: expect.stringContaining(`for root (${missing}).`) },
+    ]);
   });
 });
 
@@ -166,7 +236,8 @@ describe("running", () => {
   const bitsOf = ({ cost, ...fit }) => ({ ...fit, cost: [cost.gradients, cost.pilotGradients] });
 
   test("the bits depend on the seed, and not on the workers or the variables", async () => {
-    const run = (options) => sample(doubleWell({ dimension: 3 }), { ...HERE, draws: 200, ...options });
+    const run = (options) =>
+      sample(doubleWell({ dimension: 3 }), { ...HERE, draws: 200, ...options });
     const here = await run();
     expect(bitsOf(await run({ workers: 2 }))).toEqual(bitsOf(here));
     expect((await run({ variables: [here.names.at(-1)] })).values).toEqual([here.values.at(-1)]);
@@ -176,7 +247,9 @@ describe("running", () => {
   test("a chain's number chooses its streams, and its blocks can be read twice", async () => {
     const read = (run) => Array.from(run.blocks(0), (block) => [...block]).flat();
     const [first, second] = await Promise.all(
-      [1, 2].map((firstChain) => runChains(plain, { ...HERE, chains: 1, draws: 100 }, { firstChain })),
+      [1, 2].map((firstChain) =>
+        runChains(plain, { ...HERE, chains: 1, draws: 100 }, { firstChain }),
+      ),
     );
     expect(read(first)).toHaveLength(200);
     expect(read(first)).toEqual(read(first));
@@ -187,7 +260,12 @@ describe("running", () => {
     const stopper = new AbortController();
     const [stages, seen] = [new Set(), []];
     const fit = await sample(standard(new Array(300).fill(0)), {
-      ...HERE, chains: 1, pairs: 2, draws: 100_000, variables: ["x1"], signal: stopper.signal,
+      ...HERE,
+      chains: 1,
+      pairs: 2,
+      draws: 100_000,
+      variables: ["x1"],
+      signal: stopper.signal,
       onPilotProgress: ({ stage }) => stages.add(stage),
       onProgress: (progress) => (seen.push(progress), stopper.abort()),
     });
@@ -205,9 +283,34 @@ describe("running", () => {
     [plain, { variables: ["x3"] }, "invalid-argument", /"x3", which the model does not report/],
     [defineModel(mixture(0, 1, 1, 0.5, false)), {}, "unsupported", /logDensity/],
     [standard(new Array(50_000).fill(0)), {}, "too-large", /50,000 values.* variables/],
-    [line(() => -Infinity, () => NaN), {}, "non-finite", /NaN or infinite/],
-    [line((x) => -Math.exp(x), (x) => -Math.exp(x)), {}, "improper-density", /x1/],
-    [line(() => 0, () => 0), {}, "improper-density", /x1/],
+    [
+      line(
+        () => -Infinity,
+        () => NaN,
+      ),
+      {},
+      "non-finite",
+      /NaN or infinite/,
+    ],
+    [
+      line(
+        (x) => -Math.exp(x),
+        (x) => -Math.exp(x),
+      ),
+      {},
+      "improper-density",
+      /x1/,
+    ],
+    [
+      line(
+        () => 0,
+        () => 0,
+      ),
+      {},
+      "improper-density",
+      /x1/,
+    ],
   ])("refusal %#", (model, options, code, pattern) =>
-    expectFailure(() => sample(model, { ...HERE, ...options }), code, pattern));
+    expectFailure(() => sample(model, { ...HERE, ...options }), code, pattern),
+  );
 });

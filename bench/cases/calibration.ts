@@ -14,7 +14,8 @@ interface Case {
 
 const normal = (mean = 0, sd = 1) => mean + sd * normals(1)[0];
 const exponential = () => -Math.log(uniform());
-const list = <T>(length: number, make: (i: number) => T) => Array.from({ length }, (_, i) => make(i));
+const list = <T>(length: number, make: (i: number) => T) =>
+  Array.from({ length }, (_, i) => make(i));
 const named = (name: string, values: number[]) =>
   Object.fromEntries(values.map((value, i) => [`${name}[${i + 1}]`, value]));
 
@@ -76,13 +77,23 @@ export interface Calibration {
   divergent: number;
 }
 
-export async function calibrate({ code, simulate }: Case, sets: number, pairs?: number): Promise<Calibration> {
+export async function calibrate(
+  { code, simulate }: Case,
+  sets: number,
+  pairs?: number,
+): Promise<Calibration> {
   const program = await readProgram({ code });
   const found: Calibration = { ranks: {}, bounded: 0, divergent: 0 };
   for (let seed = 1; seed <= sets; seed++) {
     seedStream(seed, code.length);
     const { truth, data } = simulate();
-    const fit = await sample(compile(program, data), { seed, pairs, chains: 1, draws: RANKED * SPACING, workers: 0 });
+    const fit = await sample(compile(program, data), {
+      seed,
+      pairs,
+      chains: 1,
+      draws: RANKED * SPACING,
+      workers: 0,
+    });
     for (const [name, value] of Object.entries(truth)) {
       const draws = fit.values[fit.names.indexOf(name)];
       const below = draws.filter((draw, n) => n % SPACING === 0 && draw < value).length;
@@ -97,6 +108,9 @@ export async function calibrate({ code, simulate }: Case, sets: number, pairs?: 
 /** Pearson's statistic over equal bins, which for uniform ranks has one degree of freedom fewer. */
 export function chiSquare(ranks: number[], bins: number): number {
   const expected = ranks.length / bins;
-  const counts = list(bins, (bin) => ranks.filter((rank) => Math.floor(rank * bins) === bin).length);
+  const counts = list(
+    bins,
+    (bin) => ranks.filter((rank) => Math.floor(rank * bins) === bin).length,
+  );
   return counts.reduce((sum, count) => sum + (count - expected) ** 2 / expected, 0);
 }

@@ -25,7 +25,8 @@ export async function boundAndTruth(
   );
   const shares = new Array<number>(BINS).fill(0);
   for (let chain = 0; chain < CHAINS; chain++) {
-    for (const [x] of run.blocks(chain)) shares[Math.min(BINS - 1, Math.floor(BINS * normalBelow(x)))] += 1 / CHAINS;
+    for (const [x] of run.blocks(chain))
+      shares[Math.min(BINS - 1, Math.floor(BINS * normalBelow(x)))] += 1 / CHAINS;
   }
   const truth = shares.reduce((sum, share) => sum + Math.abs(share - 1 / BINS) / 2, 0);
   return { bound: run.totalVariation, truth };

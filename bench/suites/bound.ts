@@ -15,7 +15,8 @@ export async function bound(): Promise<void> {
   for (const { dimension, distance, burnIns } of CASES) {
     for (const burnIn of burnIns) {
       const runs = [];
-      for (let seed = 1; seed <= SEEDS; seed++) runs.push(await boundAndTruth({ dimension, distance, burnIn }, seed));
+      for (let seed = 1; seed <= SEEDS; seed++)
+        runs.push(await boundAndTruth({ dimension, distance, burnIn }, seed));
       rows.push({
         Dimension: String(dimension),
         "Start (sd)": String(distance),

@@ -20,5 +20,8 @@ export async function calibration(): Promise<void> {
       "With a divergence": String(divergent),
     });
   }
-  printTable(`Ranks over ${SETS} data sets. Uniform ones have a χ² of 19 on average, and under 43.8 in 99.9%`, rows);
+  printTable(
+    `Ranks over ${SETS} data sets. Uniform ones have a χ² of 19 on average, and under 43.8 in 99.9%`,
+    rows,
+  );
 }

@@ -25,10 +25,15 @@ function largestScore(fit: Fit, chains: Record<string, number[]>[]): number {
   const scores = names.flatMap((name, j) => {
     const i = fit.names.indexOf(name);
     if (i < 0) return NaN;
-    const [ours, theirs] = [[fit.mean[i], ...fit.quantiles[i]], [known.mean[j], ...known.quantiles[j]]];
+    const [ours, theirs] = [
+      [fit.mean[i], ...fit.quantiles[i]],
+      [known.mean[j], ...known.quantiles[j]],
+    ];
     const ourErrors = [fit.standardError[i], ...fit.quantileErrors[i]];
     const theirErrors = [known.standardError[j], ...known.quantileErrors[j]];
-    return ours.map((value, k) => Math.abs(value - theirs[k]) / Math.hypot(ourErrors[k], theirErrors[k]));
+    return ours.map(
+      (value, k) => Math.abs(value - theirs[k]) / Math.hypot(ourErrors[k], theirErrors[k]),
+    );
   });
   return Math.max(...scores);
 }
@@ -50,7 +55,9 @@ async function measure(path: string): Promise<Row> {
       "Tail ESS": least(fit.tailEss),
       Bound: fit.totalVariation ?? "",
       Divergences: String(fit.divergences),
-      "Largest error (s.e.)": existsSync(`${path}.draws.json`) ? largestScore(fit, json(".draws.json")) : "",
+      "Largest error (s.e.)": existsSync(`${path}.draws.json`)
+        ? largestScore(fit, json(".draws.json"))
+        : "",
       Warnings: [...new Set(fit.warnings.map(({ code }) => code))].join(" "),
     };
   } catch (error) {
@@ -63,7 +70,8 @@ async function measure(path: string): Promise<Row> {
 
 export async function draws(): Promise<void> {
   const folder = process.env.BENCH_PROGRAMS;
-  if (!folder) return console.log("draws: not measured. Set BENCH_PROGRAMS to a folder of Stan programs.");
+  if (!folder)
+    return console.log("draws: not measured. Set BENCH_PROGRAMS to a folder of Stan programs.");
   const names = readdirSync(folder)
     .flatMap((file) => /^(.*)\.stan$/.exec(file)?.[1] ?? [])
     .filter((name) => new RegExp(process.env.BENCH_ONLY ?? "").test(name));
@@ -73,5 +81,8 @@ export async function draws(): Promise<void> {
     console.error(Object.values(rows.at(-1)!).join("\t"));
   }
   const blank = Object.fromEntries(rows.flatMap(Object.keys).map((key) => [key, ""]));
-  printTable("Default runs of sample, compiling included", rows.map((row) => ({ ...blank, ...row })));
+  printTable(
+    "Default runs of sample, compiling included",
+    rows.map((row) => ({ ...blank, ...row })),
+  );
 }

@@ -2,7 +2,7 @@
 
 import type { Summaries } from "../diagnostics/summary.js";
 import type { Warning } from "../errors.js";
-import type { Cost } from "../result/result.js";
+import type { Result } from "../result/result.js";
 
 /** What the sampler did on its way to each draw, chain after chain. Stan's names follow each. */
 export interface SamplerValues {
@@ -46,7 +46,7 @@ export interface Fit extends Summaries {
   seed: number;
   warnings: Warning[];
   /** The pilot's share is all that comes before the chains' first draws. */
-  cost: Cost;
+  cost: Result["cost"];
 }
 
 /** Chains that have ended. They hold unconstrained points, from which values are made on demand. */

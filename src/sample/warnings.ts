@@ -38,7 +38,7 @@ function mixingWarnings({ names, rhat, bulkEss, tailEss }: Judged): Warning[] {
   const unmixed = worstOf(names, rhat, HIGHEST_RHAT, 1, 3);
   if (unmixed) {
     const message =
-      `R-hat is above ${HIGHEST_RHAT} for ${unmixed}, so the chains disagree. Take more draws. If it ` +
+      `R-hat is above ${HIGHEST_RHAT} for ${unmixed}, so the chains may disagree. Take more draws. If it ` +
       "stays, look at those values' traces for separate modes or a ridge, and add a constraint or a prior.";
     warnings.push({ code: "high-rhat", message });
   }

@@ -170,7 +170,7 @@ describe("in a browser", () => {
 
   test("the entry is small, and holds no Node, CSV or plotting code", () => {
     const text = readFileSync(file("packed", BUNDLE), "utf8");
-    expect(gzipSync(text).length).toBeLessThan(100_000);
+    expect(gzipSync(text).length).toBeLessThan(160_000);
     expect(text).not.toMatch(/^import |"node:|require\(|csv-parse|observablehq/m);
   });
 

@@ -9,7 +9,6 @@ import { createDensity, sample } from "../../src/index.ts";
 import { stanModel } from "../../src/stan/index.ts";
 import { launchBrowser, openPage } from "../support/browser.js";
 
-
 const HERE = { seed: 1, workers: 0 };
 
 describe("the law of the draws", () => {
@@ -25,7 +24,9 @@ describe("the law of the draws", () => {
     const fit = await sample(model, { ...HERE, draws: 5, pairs: 2 });
     const density = createDensity(model);
     fit.sampler.logDensity.forEach((logDensity, n) => {
-      const x = fit.values.map((values, i) => (fit.names[i] === "tau" ? Math.log(values[n]) : values[n]));
+      const x = fit.values.map((values, i) =>
+        fit.names[i] === "tau" ? Math.log(values[n]) : values[n],
+      );
       expect(logDensity).toBeCloseTo(density.evaluate(x), 8);
     });
   });
@@ -41,7 +42,8 @@ test("one seed gives the same bits on 0, 1 and 2 workers, and in Chromium", asyn
   );
   const bitsOf = ({ cost, ...fit }) => JSON.stringify([fit, cost.gradients, cost.pilotGradients]);
   const expected = bitsOf(await sample(model, HERE));
-  for (const workers of [1, 2]) expect(bitsOf(await sample(model, { seed: 1, workers })) === expected).toBe(true);
+  for (const workers of [1, 2])
+    expect(bitsOf(await sample(model, { seed: 1, workers })) === expected).toBe(true);
 
   const server = createServer(({ url }, response) => {
     const isScript = url === "/browser.js";
