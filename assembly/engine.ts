@@ -54,6 +54,8 @@ export class Engine {
     // A Langevin move needs noise for the velocity and the position; the other methods, one vector.
     const noise = new Noise(plan.dimension, isLangevin(plan.method) ? 2 : 1);
     const observer = new Observer(plan, target, fault);
+    if (model instanceof TapeModel && (model as TapeModel).isRandom)
+      observer.random = model as TapeModel;
     const integrator = createIntegrator(plan, target, noise);
     let kernel: Kernel;
     if (integrator) kernel = new LangevinKernel(integrator, target, noise, plan);

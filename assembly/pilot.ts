@@ -13,6 +13,8 @@ export { digamma as digammaOf, logGamma as logGammaOf } from "./math/gamma";
 export { special } from "./math/special";
 export { multiplyTransposed, runBlock } from "./probes/algebra";
 export * from "./sampler";
+export { generate, loadGenerator } from "./probes/generate";
+export { restartSequence } from "./random/source";
 
 let walker: Walk | null = null;
 
@@ -54,10 +56,12 @@ export function effectsAt(u: usize): usize {
 }
 
 export function observeAt(z: usize): usize {
+  engine().observer.fixDraws();
   return engine().observer.evaluate(z);
 }
 
 export function userPointAt(z: usize): usize {
+  engine().observer.fixDraws();
   return engine().target.toUser(z);
 }
 

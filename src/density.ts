@@ -2,7 +2,7 @@
 
 import * as check from "./check.js";
 import { traitsOf } from "./models/kinds.js";
-import { checkModel, type Model } from "./models/model.js";
+import { checkDensity, type Model } from "./models/model.js";
 import { paperPlan } from "./plan.js";
 import { Engine } from "./wasm/engine.js";
 import { Status } from "./wasm/exports.js";
@@ -20,7 +20,7 @@ export interface Density {
 
 /** The density on the unconstrained scale, with the Jacobian. A Stan program's is in Stan's order. */
 export function createDensity(model: Model): Density {
-  const { dimension } = checkModel(model);
+  const { dimension } = checkDensity(model);
   const { hasLogDensity } = traitsOf(model);
   const engine = new Engine(compiledModule(), model, ["position"]);
   const { exports } = engine.load(paperPlan(model, ["position"]));

@@ -41,6 +41,7 @@ export type WarningCode =
   | "unused-setting"
   | "left-out"
   | "old-syntax"
+  | "failed-quantities"
   | "infinite-moment"
   | "discontinuity"
   | "funnel"

@@ -41,4 +41,9 @@ export const LIMITS = {
   variableSize: 25_000_000,
   /** The values of one operand that depend on parameters. */
   symbols: 2_500_000,
+  /** At one draw: the values, the operations of loops that depend on it, and a size or a recursion that does. */
+  quantities: 2_500_000,
+  loopWork: 1e9,
+  drawnSize: 200,
+  drawnDepth: 100,
 } as const;

@@ -4,7 +4,7 @@ import { invalid } from "./check.js";
 import { LangevinError } from "./errors.js";
 import { traitsOf } from "./models/kinds.js";
 import { hasCounts, mergeRows, mergeRowsIfWorthwhile } from "./models/logistic-rows.js";
-import { checkModel, type Model, type Observable } from "./models/model.js";
+import { checkDensity, type Model, type Observable } from "./models/model.js";
 import { listObservables } from "./observables.js";
 import { drawSeed, type EstimateOptions, type MarginalOptions } from "./options.js";
 import { dynamicsOf } from "./settings.js";
@@ -54,7 +54,7 @@ export function reusePlan(model: Model, stored: Plan, options: EstimateOptions):
   const kinds = stored?.observables;
   const builtIn = Array.isArray(kinds) && !kinds.includes("custom");
   const given = options.observable ?? (builtIn ? (kinds as Observable[]) : undefined);
-  const observables = listObservables(checkModel(model), given);
+  const observables = listObservables(checkDensity(model), given);
   let plan: Plan = { ...checkPlan(stored, model, observables), ...dynamicsOf(settings) };
   if (settings.controlVariates === false) plan = withoutControls(plan);
   if (settings.centreIncrements === false) plan.incrementCentres = [];
@@ -93,7 +93,7 @@ function* findPlan(
     return { job, pilot: { pilotGradients: 0, pilotSeconds: 0 } };
   }
   const { method, settings = {}, marginals, timeLimit, onPilotProgress } = options;
-  const observables = listObservables(checkModel(model), options.observable);
+  const observables = listObservables(checkDensity(model), options.observable);
   checkSupport(model, method ?? "ubu");
   const merged = mergeRowsIfWorthwhile(model);
   const job = { model: merged ?? model, observables, seed, plan: paperPlan(model, observables) };

@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 
 const STATIC_IMPORT = /(?:\bfrom ?|\bimport ?|\brequire\()['"](\.[^'"]+)['"]/g;
 /** The compiler's package, and a message of the graph's front end. */
-const STAN = [/['"]stanc3['"]/, /The program has no parameters/];
+const STAN = [/['"]stanc3['"]/, /The data do not fit the program/];
 
 /** The text of an entry and of all that it loads at once. */
 function loadedBy(...entries) {

@@ -41,13 +41,6 @@ describe("arguments", () => {
   ])("case %#", (given, words) =>
     expectFailure(() => stanModel(...given), "invalid-argument", words),
   );
-
-  test("asking for a random quantity", () =>
-    expectFailure(
-      () => stanModel(CODE, {}, { variables: ["drawn"] }),
-      "unsupported",
-      /drawn needs an _rng function/,
-    ));
 });
 
 describe("data", () => {

@@ -2,8 +2,10 @@
 
 import { Fault, Status } from "../fault";
 import { observe } from "../host";
+import { TapeModel } from "../models/tape-model";
 import { Target } from "../models/target";
 import { Plan } from "../plan";
+import { Stream } from "../random/stream";
 import {
   addProduct,
   address,
@@ -64,6 +66,8 @@ export class Observer {
   private isPosition: bool = false;
   /** The bin of each value at the latest `add`, as i32. */
   private latestBins: usize = 0;
+  /** The model, if its values make random draws. */
+  random: TapeModel | null = null;
 
   constructor(
     private plan: Plan,
@@ -83,6 +87,21 @@ export class Observer {
     this.latestBins = allocateVector(size);
     this.centres = plan.observableCentres.toVector(size);
     this.controls = new Controls(plan, size, this.edgeCount, this.latestBins);
+  }
+
+  /**
+   * Gives random values new draws. Until the next call every chain has the same ones, so the values
+   * agree where the chains do, in a pair and between levels.
+   */
+  @inline redraw(stream: Stream): void {
+    const model = this.random;
+    if (model) model.key = <f64>(stream.bits() >> 12);
+  }
+
+  /** For the pilot's probes, whose results must not depend on what the instance ran before. */
+  fixDraws(): void {
+    const model = this.random;
+    if (model) model.key = 0;
   }
 
   /** φ at z, valid until the next call. */

@@ -143,6 +143,7 @@ export class SchrodingerFollmer extends Replicate {
   private finish(tally: Tally, hasCoarse: bool): void {
     const observer = this.observer;
     observer.clear(this.sums);
+    observer.redraw(this.noise.stream);
     for (let set = 0; set < this.sets; set++) {
       const weight = set == 0 ? 1.0 : -0.5;
       observer.add(this.sums, weight, this.path(false, set));

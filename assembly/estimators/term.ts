@@ -75,6 +75,7 @@ export class Term {
     }
     if (block < 0 || this.fault.raised) return false;
 
+    this.observer.redraw(this.noise.stream);
     this.fine.record(block);
     if (coarse) this.coarse.record(block);
     if (fine.apart || (coarse && coarse.apart)) {

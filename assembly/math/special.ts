@@ -1,6 +1,10 @@
 // The functions that the tape computes one value at a time. src/stan/graph/special.ts describes them.
 
+import { drawLogGamma, drawNormal, drawVonMises } from "../random/continuous";
+import { drawBinomial, drawPoisson } from "../random/discrete";
+import { deriveKey, sourceOf } from "../random/source";
 import { Special } from "../tape/operations";
+import { lookUp, search } from "../tape/tables";
 import { besselJ, besselY } from "./bessel";
 import { erf, erfc, inverseLogPhi, inversePhi } from "./error-function";
 import { logPhi, logPhiBetween, logPhiSlope } from "./error-function";
@@ -103,6 +107,24 @@ export function special(index: i32, a: f64, b: f64, c: f64): f64 {
       return logPassageDensity(a, b, Passage.StartSlope);
     case Special.logBeta:
       return logBeta(a, b);
+    case Special.drawUniform:
+      return sourceOf(a).uniform();
+    case Special.drawNormal:
+      return drawNormal(sourceOf(a));
+    case Special.drawLogGamma:
+      return drawLogGamma(sourceOf(a), b);
+    case Special.drawVonMises:
+      return drawVonMises(sourceOf(a), b);
+    case Special.drawBinomial:
+      return drawBinomial(sourceOf(a), b, c);
+    case Special.drawPoisson:
+      return drawPoisson(sourceOf(a), b);
+    case Special.deriveKey:
+      return deriveKey(a, 0);
+    case Special.lookUp:
+      return lookUp(a, b, c);
+    case Special.search:
+      return search(a, b, c);
   }
   return NaN;
 }

@@ -1,10 +1,12 @@
 // A density given as tapes, such as a compiled Stan program.
 //
 // The first gives ∇U and a count of failures for each of the program's demands, then stops, and
-// then gives U. The second gives the user's values. A third may follow, for rescaled.ts.
+// then gives U. The second gives the user's values. A third may follow, for rescaled.ts. If the
+// second has a fifth size, a generator gives the values in its place, and lies so many fields after it.
 
 import { Fault, Status } from "../fault";
 import { RecordReader } from "../record";
+import { Generator } from "../tape/generator";
 import { Tape } from "../tape/tape";
 import { allocateVector, entry, firstNonFinite, scale, squaredNorm } from "../vector";
 import { Model } from "./model";
@@ -15,6 +17,9 @@ export class TapeModel extends Model {
   private userPoint: usize;
   private mapRecord: usize;
   private map: Tape | null = null;
+  private generator: Generator | null = null;
+  /** The key of the values' random draws. */
+  key: f64 = 0;
 
   constructor(
     dimension: i32,
@@ -23,14 +28,28 @@ export class TapeModel extends Model {
   ) {
     super(dimension);
     this.density = new Tape(data);
+    const sizes = new RecordReader(data.next).field();
     this.values = new Tape(data);
     this.mapRecord = data.next;
     this.userSize = this.values.resultCount;
     this.userPoint = allocateVector(this.userSize);
     fault.setPointSize(this.userSize);
+    if (sizes.length > 4) {
+      for (let i = 0; i < <i32>sizes.at(4); i++) data.field();
+      this.generator = new Generator(data);
+    }
+  }
+
+  @inline get isRandom(): bool {
+    return this.generator != null;
   }
 
   constrain(x: usize): usize {
+    const generator = this.generator;
+    if (generator) {
+      generator.run(x, this.key);
+      return generator.values;
+    }
     scale(this.values.inputs, 1, x, this.dimension);
     this.values.start();
     this.values.takeResults(this.userPoint, 0, this.userSize);

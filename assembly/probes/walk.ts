@@ -92,6 +92,7 @@ export class Walk {
     this.positions = this.keep(this.position, this.positions, chain.position, dimension);
     this.gradients = this.keep(this.gradient, this.gradients, gradient, dimension);
     if (!this.observes) return;
+    run.observer.redraw(run.noise.stream);
     const values = run.observer.evaluate(chain.position);
     this.observed = this.keep(this.values, this.observed, values, run.observer.size);
   }

@@ -1,6 +1,7 @@
 // Standard normals from a 1024-layer ziggurat (Marsaglia and Tsang), with exact wedges and tails.
 
 import { entry, setEntry } from "../vector";
+import { Source } from "./source";
 import { Stream } from "./stream";
 
 const LAYERS = 1024;
@@ -29,7 +30,7 @@ function buildLayers(): void {
 }
 buildLayers();
 
-function tail(stream: Stream): f64 {
+function tail<Bits>(stream: Bits): f64 {
   let excess: f64;
   do excess = -Math.log(stream.uniform()) / TAIL_START;
   while (-2 * Math.log(stream.uniform()) < excess * excess);
@@ -37,7 +38,7 @@ function tail(stream: Stream): f64 {
 }
 
 /** The exact test of a candidate from a layer; one that fails is replaced by a fresh draw. */
-function settle(candidate: f64, layer: i32, stream: Stream): f64 {
+function settle<Bits>(candidate: f64, layer: i32, stream: Bits): f64 {
   while (abs(candidate) >= entry(WIDTHS, layer + 1)) {
     if (layer == 0) return copysign(tail(stream), candidate);
     const floor = entry(HEIGHTS, layer);
@@ -47,6 +48,13 @@ function settle(candidate: f64, layer: i32, stream: Stream): f64 {
     candidate = (2 * stream.uniform() - 1) * entry(WIDTHS, layer);
   }
   return candidate;
+}
+
+export function singleNormal(source: Source): f64 {
+  const bits = source.bits();
+  const layer = (<i32>bits) & (LAYERS - 1);
+  const unit = (<f64>((<i64>bits) >> 11) + 0.5) * f64.EPSILON;
+  return settle(unit * entry(WIDTHS, layer), layer, source);
 }
 
 function rotateLanes(lanes: v128, bits: i32): v128 {

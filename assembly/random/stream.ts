@@ -1,9 +1,9 @@
 // Random bits: one stream for each (seed, replicate).
 
-const GOLDEN: u64 = 0x9e3779b97f4a7c15;
+export const GOLDEN: u64 = 0x9e3779b97f4a7c15;
 
 /** The SplitMix64 finaliser, a bijection on 64 bits. */
-function scramble(word: u64): u64 {
+export function scramble(word: u64): u64 {
   word = (word ^ (word >> 30)) * 0xbf58476d1ce4e5b9;
   word = (word ^ (word >> 27)) * 0x94d049bb133111eb;
   return word ^ (word >> 31);

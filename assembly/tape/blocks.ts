@@ -1,6 +1,8 @@
 // Whole matrix operations. src/stan/graph/blocks.ts describes them.
 
-import { address } from "../vector";
+import { drawHypergeometric } from "../random/discrete";
+import { sourceOf } from "../random/source";
+import { address, entry, setEntry } from "../vector";
 import { outerProduct, squareProduct } from "./dense";
 import { eigen } from "./eigen";
 import { determinant, solveGeneral } from "./elimination";
@@ -33,6 +35,15 @@ export function runBlock(
   if (kind == Block.exponential) return exponential(out, operands, size, scratch);
   if (kind == Block.exponentialSlope) return exponentialSlope(out, operands, size, scratch);
   if (kind == Block.hypergeometric) return hypergeometric(out, operands, size, columns, scratch);
+  if (kind == Block.drawHypergeometric) {
+    const source = sourceOf(entry(operands, 0));
+    const taken = entry(operands, 1);
+    return setEntry(
+      out,
+      0,
+      drawHypergeometric(source, taken, entry(operands, 2), entry(operands, 3)),
+    );
+  }
   const right = address(operands, (size * (size + 1)) >> 1);
   for (let at = 0; at < columns * size; at += size) {
     if (kind == Block.solve) solve(address(out, at), operands, address(right, at), size);

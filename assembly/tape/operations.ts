@@ -106,6 +106,15 @@ export enum Special {
   logPassageTimeSlope,
   logPassageStartSlope,
   logBeta,
+  drawUniform,
+  drawNormal,
+  drawLogGamma,
+  drawVonMises,
+  drawBinomial,
+  drawPoisson,
+  deriveKey,
+  lookUp,
+  search,
 }
 
 /** src/stan/graph/blocks.ts describes them. */
@@ -122,4 +131,7 @@ export enum Block {
   exponential,
   exponentialSlope,
   hypergeometric,
+  drawHypergeometric,
+  table,
+  loop,
 }

@@ -6,8 +6,9 @@ import { Arithmetic, chain, gather, gatherMultiplyAdd, scalars } from "./arithme
 import { runBlock, scratchLength } from "./blocks";
 import { mapEntries } from "./elementwise";
 import { after, countOf, word } from "./instructions";
-import { Op } from "./operations";
+import { Block, Op } from "./operations";
 import { panels, runDots, runSum, sparseDots, sparseSums } from "./reductions";
+import { Subroutines } from "./subroutines";
 
 export class Tape {
   /** The caller fills the inputs. Both are vectors, but the results' padding holds anything. */
@@ -17,7 +18,10 @@ export class Tape {
   private code: usize;
   private scratch: usize;
 
-  constructor(record: RecordReader) {
+  constructor(
+    record: RecordReader,
+    private subroutines: Subroutines | null = null,
+  ) {
     const sizes = record.field();
     const code = record.field();
     const constants = record.field();
@@ -112,7 +116,11 @@ export class Tape {
   private block(code: usize): usize {
     const size = <i32>countOf(code);
     const columns = <i32>word(code, 2);
-    runBlock(<i32>word(code, 3), size, columns, word(code, 0), word(code, 1), this.scratch);
+    const kind = <i32>word(code, 3);
+    const out = word(code, 0);
+    if (kind == Block.table) this.subroutines!.table(out, word(code, 1), columns);
+    else if (kind == Block.loop) this.subroutines!.loop(out, word(code, 1), columns);
+    else runBlock(kind, size, columns, out, word(code, 1), this.scratch);
     return after(code, 4);
   }
 }

@@ -4,6 +4,7 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { initialPoint } from "../models/custom.js";
 import type { Model, SourceDigests } from "../models/model.js";
+import { withoutQuantities } from "../models/quantities.js";
 import { Probe } from "../pilot/probe/probe.js";
 import type { Job } from "../run/job.js";
 
@@ -43,7 +44,8 @@ function sampleGradient(model: Model): string {
 }
 
 export function identify(model: Model): Identity {
-  const { kind, dimension, names, data, module, definition, source, ...rest } = model;
+  const { kind, dimension, names, data, module, definition, source, ...rest } =
+    withoutQuantities(model);
   // The observable has a fingerprint of its own.
   const more = canonical({ ...rest, observable: undefined });
   const code = module ? moduleDigest(module.url) : String(definition?.gradLogDensity ?? "");

@@ -1,9 +1,10 @@
 // What every model has in common.
 
 import { integer, mustBe, withinLimit } from "../check.js";
-import type { Warning } from "../errors.js";
+import { LangevinError, type Warning } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { MODEL_KINDS, traitsOf } from "./kinds.js";
+import type { HeldQuantities } from "./quantities.js";
 
 export interface CustomObservable {
   names: string[];
@@ -39,6 +40,10 @@ export interface ProgramFacts {
   /** The variables that are too large to be reported unless they are asked for. */
   unlisted: string[];
   warnings: Warning[];
+  /** The places of the reported values that need an `_rng` function, if any does. */
+  random?: number[];
+  /** What `sample` gives. In a fresh model this is a getter, which compiles them on first use. */
+  readonly quantities?: HeldQuantities;
 }
 
 /** Digests of a Stan program's text and of its data, by which stored runs know it. */
@@ -80,4 +85,14 @@ export function checkModel(model: Model): Model {
     mustBe("model.definition.gradLogDensity", "a function (closures cannot be copied)", undefined);
   }
   return model;
+}
+
+/** A Stan program with no parameters has draws, but no density. */
+export function checkDensity(model: Model): Model {
+  if (checkModel(model).dimension !== 0) return model;
+  throw new LangevinError(
+    "invalid-argument",
+    "The program has no parameters, so there is no posterior. Use sample for its draws, or name " +
+      "in variables the _rng quantities whose means you want.",
+  );
 }

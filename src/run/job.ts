@@ -3,6 +3,7 @@
 import type { Model, Observable } from "../models/model.js";
 import { importModel } from "../models/custom.js";
 import { traitsOf } from "../models/kinds.js";
+import { withoutQuantities } from "../models/quantities.js";
 import { listObservables, namesOf, type ObservableKind } from "../observables.js";
 import { checkPlan } from "../plan-checks.js";
 import type { Plan } from "../plan.js";
@@ -37,7 +38,12 @@ export function toPortable({ model, observables, plan, seed }: Job): PortableJob
   const own = listObservables(model);
   const portable = observables.map((each) => (typeof each === "string" ? each : own.indexOf(each)));
   if (portable.includes(-1)) return null;
-  return { model: module ? { module } : model, observables: portable, plan, seed };
+  return {
+    model: module ? { module } : withoutQuantities(model),
+    observables: portable,
+    plan,
+    seed,
+  };
 }
 
 export async function fromPortable(job: PortableJob): Promise<Job> {

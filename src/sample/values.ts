@@ -5,10 +5,12 @@ import { placesOf, variablesOf } from "../diagnostics/names.js";
 import { LangevinError, type Warning } from "../errors.js";
 import type { Vector } from "../math/vector.js";
 import type { Model } from "../models/model.js";
+import { chooseQuantities, failureWarnings, type Quantities } from "../models/quantities.js";
 import { listObservables } from "../observables.js";
 import { paperPlan } from "../plan.js";
 import { observedNames } from "../run/job.js";
 import { Engine } from "../wasm/engine.js";
+import { Generator } from "../wasm/generator.js";
 import { compiledModule } from "../wasm/module.js";
 import type { Design } from "./options.js";
 
@@ -88,6 +90,30 @@ function observedValues(model: Model, variables?: string[]): Values {
   };
 }
 
+/** A Stan program's parameters, transformed parameters and generated quantities. */
+function generatedValues(quantities: Quantities): Values {
+  const { names, isInteger, dimension } = quantities;
+  let generator: Generator | undefined;
+  return {
+    names,
+    isInteger,
+    at(points, count, { seed, chain, first }) {
+      generator ??= new Generator(quantities);
+      const values = new Float64Array(count * names.length);
+      for (let n = 0; n < count; n++) {
+        const point = points.subarray(n * dimension, (n + 1) * dimension);
+        values.set(generator.draw(point, seed, chain, first + n), n * names.length);
+      }
+      return { values, failures: generator.takeFailures() };
+    },
+    warnings: (failures, draws) => [
+      ...quantities.warnings,
+      ...failureWarnings(quantities, failures, draws),
+    ],
+  };
+}
+
 export function valuesOf(model: Model, variables?: string[]): Values {
-  return observedValues(model, variables);
+  const quantities = chooseQuantities(model, variables);
+  return quantities ? generatedValues(quantities) : observedValues(model, variables);
 }

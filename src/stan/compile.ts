@@ -1,21 +1,24 @@
 // From a program and its data to a model: run once, simplify, differentiate, and write the tapes.
 
-import { withinLimit } from "../check.js";
-import { LangevinError, type Warning } from "../errors.js";
+import { invalid, withinLimit } from "../check.js";
+import { LangevinError } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import type { Model } from "../models/model.js";
+import type { HeldQuantities } from "../models/quantities.js";
 import { readVariable } from "./data.js";
 import { effects, Effects, recording, Rejection } from "./effects.js";
+import { deferQuantities } from "./generate/quantities.js";
 import { differentiate } from "./graph/differentiate.js";
 import { Graph, Op } from "./graph/graph.js";
-import { graph, isKnown, neg, sum, within, type Real } from "./graph/real.js";
+import { graph, input, isKnown, mul, neg, square, sum, within, type Real } from "./graph/real.js";
 import { rootNodes, simplify, tidy, type Expressions } from "./graph/rebuild.js";
 import { writeRescaling, type Rescaling } from "./hierarchy/rescaling.js";
 import { seedRandom } from "./library/distributions/random.js";
 import type { Program } from "./program.js";
-import { chooseReported, type Reported } from "./reported.js";
+import { chooseReported, withGenerator, type Reported } from "./reported.js";
 import { makeParameter } from "./run/constraints.js";
 import { Machine } from "./run/machine.js";
+import { printWarnings } from "./run/messages.js";
 import { countOf } from "./run/shapes.js";
 import { writeTape } from "./tape/index.js";
 import type { Value } from "./values.js";
@@ -36,6 +39,7 @@ interface Trace {
   walls: string[];
   reported: Reported;
   rescaling: Rescaling | null;
+  quantities: () => HeldQuantities;
 }
 
 function zeroEverywhere(reason: string): never {
@@ -75,16 +79,10 @@ function prepare(
   effects.target.length = 0;
 }
 
-function printWarnings(): Warning[] {
-  if (effects.printed.length === 0) return [];
-  const lines = effects.printed.map((line) => JSON.stringify(line)).join(", ");
-  const message = `The program runs only once, before any parameter is known, and printed ${lines}.`;
-  return [{ code: "left-out", message }];
-}
-
 function trace(program: Program, data: object, options: CompileOptions): Trace {
   const machine = new Machine(program);
   prepare(program, machine, data, options);
+  const quantities = deferQuantities(program, machine, options.variables);
   const coordinates: string[] = [];
   const run = () =>
     machine.run(program.density, (name, shapeOf, evaluate) => {
@@ -99,24 +97,26 @@ function trace(program: Program, data: object, options: CompileOptions): Trace {
       return makeParameter(name, shape, output.transform, evaluate, coordinates);
     });
   catchingRejection(run, zeroEverywhere);
-  if (coordinates.length === 0) {
-    throw new LangevinError(
-      "invalid-argument",
-      "The program has no parameters, so there is no posterior.",
-    );
-  }
-  const roots = [neg(sum(effects.target)), ...[...effects.walls.values()].map((hits) => sum(hits))];
+  if (coordinates.length === 0 && program.outputs.every(({ block }) => block === "parameter"))
+    invalid("The program has no parameters and no generated quantities, so it gives nothing.");
   const reported = catchingRejection(
-    () => chooseReported(program, machine, options.variables),
+    () =>
+      coordinates.length > 0 || options.variables
+        ? chooseReported(program, machine, quantities, options.variables)
+        : { names: [], values: [], unlisted: [], warnings: [] },
     (reason) => {
       throw new LangevinError("invalid-data", `A generated quantity fails: ${reason}.`);
     },
   );
-  reported.warnings.push(...printWarnings());
+  // To average random quantities with no parameters, the chains need a coordinate to run in.
+  if (coordinates.length === 0 && reported.drawn)
+    effects.target.push(mul(-0.5, square(input(coordinates.push("(none)") - 1))));
+  const roots = [neg(sum(effects.target)), ...[...effects.walls.values()].map((hits) => sum(hits))];
+  if (!reported.drawn) reported.warnings.push(...printWarnings(effects.printed));
   const hits = [...effects.walls.values()].flat();
   const rescaling = writeRescaling(coordinates.length, roots[0], effects.priors, hits);
   const walls = [...effects.walls.keys()];
-  return { coordinates, density: { graph, roots }, walls, reported, rescaling };
+  return { coordinates, density: { graph, roots }, walls, reported, rescaling, quantities };
 }
 
 function checkDensity([potential, ...hits]: Real[], walls: string[]): void {
@@ -154,23 +154,25 @@ export function compile(program: Program, data: object, options: CompileOptions 
     ...density,
     roots: [...gradient, ...hits.filter((count) => !isKnown(count)), potential],
   };
-  return {
+  const model: Model = {
     kind: "stan",
     dimension,
     names: reported.names,
     data: [
       ...writeTape(second?.(whole) ?? whole, dimension, [whole.roots.length - 1]),
-      ...writeTape(values, dimension),
-      ...(rescaling?.fields ?? []),
+      ...withGenerator(writeTape(values, dimension), rescaling?.fields ?? [], reported),
     ],
     program: {
       coordinates,
       walls: traced.walls.filter((_, i) => !isKnown(hits[i])),
       members: rescaling?.members ?? null,
       mayJump,
-      isSmooth: !uses(whole, JUMPS) && !uses(values, [...JUMPS, Op.abs]),
+      isSmooth: !reported.drawn && !uses(whole, JUMPS) && !uses(values, [...JUMPS, Op.abs]),
       unlisted: reported.unlisted,
       warnings: reported.warnings,
+      ...(reported.drawn && { random: reported.drawn.random }),
     },
   };
+  Object.defineProperty(model.program, "quantities", { enumerable: true, get: traced.quantities });
+  return model;
 }

@@ -2,8 +2,9 @@
 
 import { LangevinError } from "../errors.js";
 import { LIMITS } from "../limits.js";
+import { generation } from "./generate/context.js";
 import { and, not } from "./graph/logic.js";
-import { isKnown, type Real } from "./graph/real.js";
+import { isKnown, type Real, type Sym } from "./graph/real.js";
 
 /** The density is zero on the path that is being run, whatever the parameters are. */
 export class Rejection extends Error {}
@@ -94,11 +95,36 @@ export function unsupported(what: string): never {
   throw new LangevinError("unsupported", `${what} is not supported.`);
 }
 
-/** A value that must be known before any parameter is, such as a size. */
-export function known(x: Real, name: string): number {
+export function isRefusal(error: unknown): error is LangevinError {
+  return error instanceof LangevinError && error.code === "unsupported";
+}
+
+/** A refusal of a symbol. If that is an integer, generated quantities can go on by cases. */
+export class Unknown extends LangevinError {
+  constructor(
+    readonly what: string,
+    readonly integer?: Sym,
+    /** Of the container, if it is an end of a slice. */
+    readonly size?: number,
+  ) {
+    super("unsupported", `Letting ${what} depend on a parameter is not supported.`);
+  }
+}
+
+function owned(name: string): string {
+  return effects.subject ? `${name} of ${effects.subject}` : name;
+}
+
+/** An integer that must be known before any parameter is, such as a size. */
+export function known(x: Real, name: string, size?: number): number {
+  const value = generation?.resolve(x) ?? x;
+  if (isKnown(value)) return value;
+  throw new Unknown(owned(name), value, size);
+}
+
+export function knownReal(x: Real, name: string): number {
   if (isKnown(x)) return x;
-  const owner = effects.subject ? ` of ${effects.subject}` : "";
-  unsupported(`Letting ${name}${owner} depend on a parameter`);
+  throw new Unknown(owned(name));
 }
 
 /** Tells the pilot of a location-scale density, from which it finds hierarchies. */

@@ -1,14 +1,16 @@
 // Chooses the values that a result reports, and computes the generated quantities among them.
 
 import { describe, invalid, suggest, withinLimit } from "../check.js";
-import { LangevinError, type Warning } from "../errors.js";
+import { placesOf, variableOf } from "../diagnostics/names.js";
+import type { Warning } from "../errors.js";
 import { LIMITS } from "../limits.js";
-import { effects, Effects, recording, Rejection } from "./effects.js";
+import { narrowed, type HeldQuantities } from "../models/quantities.js";
+import { effects, Effects, isRefusal, recording, Rejection, unsupported } from "./effects.js";
 import { less, or, select } from "./graph/logic.js";
 import { isKnown, sum, type Real } from "./graph/real.js";
 import type { Output, Program, Statement } from "./program.js";
 import type { Machine } from "./run/machine.js";
-import { MOST_SHOWN } from "./run/messages.js";
+import { listed, MOST_SHOWN } from "./run/messages.js";
 import { countOf, namedValues, shapeOf, UNSET_INTEGER } from "./run/shapes.js";
 import { Slicer } from "./slice.js";
 
@@ -21,19 +23,11 @@ export interface Reported {
   /** The variables that are too large to report unasked. */
   unlisted: string[];
   warnings: Warning[];
+  /** If they are computed as a draw's are: the generator's record, and the places of the random ones. */
+  drawn?: { fields: number[][]; random: number[] };
 }
 
 type Named = [string, Real][];
-
-function listed(names: string[]): string {
-  return (
-    names.slice(0, 20).join(", ") + (names.length > 20 ? ` and ${names.length - 20} more` : "")
-  );
-}
-
-function isRefusal(error: unknown): error is LangevinError {
-  return error instanceof LangevinError && error.code === "unsupported";
-}
 
 class Chooser {
   readonly unlisted: string[] = [];
@@ -73,7 +67,7 @@ class Chooser {
     });
     this.leaveOut(
       random.map(({ name }) => name),
-      "a generated quantity that needs an _rng function has no estimate here.",
+      "a generated quantity that needs an _rng function is estimated only if variables names it.",
     );
     return pairs;
   }
@@ -83,14 +77,12 @@ class Chooser {
     const found = new Map<string, Map<string, Real>>();
     const pairs = asked.flatMap((given): Named => {
       const label = given.replaceAll(" ", "");
-      const name = /^\w*/.exec(label)![0];
+      const name = variableOf(label);
       if (!found.has(name)) found.set(name, new Map(this.valuesOf(this.outputOf(name, given))));
       const values = found.get(name)!;
       if (values.has(label)) return [[label, values.get(label)!]];
-      // The whole variable, a member of a tuple, or a tuple of an array.
-      const parts = [...values].filter(
-        ([each]) => each.startsWith(`${label}[`) || each.startsWith(`${label}.`),
-      );
+      const all = [...values];
+      const parts = placesOf([...values.keys()], label).map((place) => all[place]);
       if (parts.length > 0 || label === name) return parts;
       invalid(`variables names ${describe(given)}, but ${name} has no such value.`);
     });
@@ -104,9 +96,23 @@ class Chooser {
       invalid(
         `variables names ${describe(given)}, which the program does not report. ${suggest(name, names)}`,
       );
-    if (!this.isRandom(output)) return output;
-    const message = `The generated quantity ${name} needs an _rng function, so it has no estimate here.`;
-    throw new LangevinError("unsupported", message);
+    return this.isRandom(output) ? unsupported(`The random quantity ${name}`) : output;
+  }
+
+  /** The values as each draw has them. Their own tape gives NaN, which stops an older release. */
+  asDrawn(held: HeldQuantities): Reported {
+    const { names, fields, warnings } = narrowed(held);
+    withinLimit("The number of reported values", names.length, LIMITS.dimension);
+    const outputs = this.program.outputs.filter((output) => this.isRandom(output));
+    const drawn = new Set(outputs.map(({ name }) => name));
+    const random = names.flatMap((name, place) => (drawn.has(variableOf(name)) ? place : []));
+    return {
+      names,
+      values: names.map(() => NaN),
+      unlisted: [],
+      warnings,
+      drawn: { fields, random },
+    };
   }
 
   private isRandom({ name, block }: Output): boolean {
@@ -158,9 +164,21 @@ function isSet(value: Real): boolean {
   return !isKnown(value) || (Number.isFinite(value) && value !== UNSET_INTEGER);
 }
 
-export function chooseReported(program: Program, machine: Machine, asked?: string[]): Reported {
+/** `quantities` gives the variables that are asked for as a draw has them, which refuses less. */
+export function chooseReported(
+  program: Program,
+  machine: Machine,
+  quantities: () => HeldQuantities,
+  asked?: string[],
+): Reported {
   const chooser = new Chooser(program, machine);
-  const pairs = asked ? chooser.asAsked(asked) : chooser.byDefault();
+  let pairs: Named;
+  try {
+    pairs = asked ? chooser.asAsked(asked) : chooser.byDefault();
+  } catch (error) {
+    if (asked && isRefusal(error)) return chooser.asDrawn(quantities());
+    throw error;
+  }
   chooser.leaveOut(
     pairs.filter(([, value]) => !isSet(value)).map(([name]) => name),
     "the program never sets them to a finite number.",
@@ -174,4 +192,14 @@ export function chooseReported(program: Program, machine: Machine, asked?: strin
     unlisted: chooser.unlisted,
     warnings: chooser.warnings,
   };
+}
+
+/** The values' tape, the next one, and any generator, whose place a fifth size of the first gives. */
+export function withGenerator(
+  values: number[][],
+  next: number[][],
+  { drawn }: Reported,
+): number[][] {
+  if (!drawn) return [...values, ...next];
+  return [[...values[0], next.length], ...values.slice(1), ...next, ...drawn.fields];
 }

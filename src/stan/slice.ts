@@ -55,6 +55,26 @@ function childrenOf(statement: Statement): Statement[] {
   return "body" in statement ? [statement.body] : [];
 }
 
+function statementsIn(statement: Statement): Statement[] {
+  return [statement, ...childrenOf(statement).flatMap(statementsIn)];
+}
+
+/** The variables that a statement assigns to, but for those that it declares itself. */
+export function assignedIn(statement: Statement): string[] {
+  const all = statementsIn(statement);
+  const namesOf = (kind: "assign" | "declare") =>
+    all.flatMap((each) => (each.kind === kind ? each.name : []));
+  const declared = namesOf("declare");
+  return [...new Set(namesOf("assign"))].filter((name) => !declared.includes(name));
+}
+
+/** Every variable that some pieces of a program read, in their types and constraints too. */
+export function mentionedIn(piece: unknown): string[] {
+  if (typeof piece !== "object" || piece === null) return [];
+  const part = piece as Expression;
+  return part.kind === "variable" ? [part.name] : Object.values(piece).flatMap(mentionedIn);
+}
+
 export class Slicer {
   /** The statements that set no variable: print, reject and calls of void functions. */
   readonly actions: Statement[] = [];

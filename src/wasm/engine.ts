@@ -147,7 +147,7 @@ function checkFilled(name: string, out: Float64Array, returned: unknown): void {
 }
 
 /** The WASM traps when it cannot get the memory that it needs. */
-function allocating(action: () => void): void {
+export function allocating(action: () => void): void {
   try {
     action();
   } catch (cause) {

@@ -19,6 +19,9 @@ interface Kernels {
     inner: number,
   ): void;
   runBlock(kind: number, size: number, columns: number, out: number, operands: number): void;
+  restartSequence(): void;
+  loadGenerator(record: number): number;
+  generate(x: number, seed: number, chain: number, draw: number): number;
 }
 
 let shared: Kernels | undefined;

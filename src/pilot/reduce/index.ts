@@ -5,6 +5,7 @@ import { withinLimit } from "../../check.js";
 import { LIMITS } from "../../limits.js";
 import { stack } from "../../math/algebra.js";
 import { clamp, largest, type Vector } from "../../math/vector.js";
+import type { Model } from "../../models/model.js";
 import type { MarginalOptions } from "../../options.js";
 import { observedSize, type Plan } from "../../plan.js";
 import type { Settings } from "../../settings.js";
@@ -75,6 +76,16 @@ export function sized(
   };
 }
 
+/** Which observed values may rest on an `_rng` function, and so have no slope to build controls from. */
+function randomValues({ program }: Model, { observables, observableSizes }: Plan): boolean[] {
+  const places = new Set(program?.random);
+  return observables.flatMap((kind, i) =>
+    Array.from({ length: observableSizes[i] }, (_, j) =>
+      kind === "position" || kind === "square" ? places.has(j) : places.size > 0,
+    ),
+  );
+}
+
 export function* survey(
   probe: Probe,
   first: Plan,
@@ -123,7 +134,16 @@ export function* survey(
   if (marginals) plan.edges = edgesOfAll(values, marginals);
 
   const kept = drawsOf(chains, dimension);
-  const sample: Sample | undefined = kept && { ...kept, values, batch, scales, isHeeded };
+  const isRandom = randomValues(probe.model, first);
+  const isControlled = isHeeded.map((heeds, j) => heeds && !isRandom[j]);
+  const sample: Sample | undefined = kept && {
+    ...kept,
+    values,
+    batch,
+    scales,
+    isHeeded: isControlled,
+    isRandom,
+  };
   // Without the draws, a burn-in stands for the time that a chain takes to forget.
   let variances = keepsValues ? plainVariances(values, batch, scales) : sd.map(() => batch);
   let hasPlainBins = Boolean(marginals);

@@ -117,6 +117,7 @@ export function fitMarginals(
     const rho = plus(g, -1, y);
     const isFit =
       options !== null &&
+      !sample.isRandom?.[j] &&
       dot(rho, rho) < HIGHEST_REMAINDER * rho.length &&
       Array.from({ length: CHECKED_DRAWS }, (_, n) =>
         Math.floor((n * y.length) / CHECKED_DRAWS),

@@ -9,8 +9,9 @@ export interface Sample extends Draws {
   /** Draws in a batch. No batch spans two chains. */
   batch: number;
   scales: Vector;
-  /** False for a value that is constant or has no variance. */
+  /** False for a value that is constant, has no variance or is random. */
   isHeeded: boolean[];
+  isRandom?: boolean[];
 }
 
 /** Leaves a trace of real variance on a Gaussian, where rounding would otherwise be all of it. */

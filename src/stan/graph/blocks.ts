@@ -54,6 +54,11 @@ export const BLOCKS: Record<BlockName, Entry> = {
    * and its derivative by each. Only the sum may be differentiated.
    */
   hypergeometric: { resultCount: (size) => size + 2 },
+  /** From a key, the items taken, and the good and the bad ones, to the good ones among those taken. */
+  drawHypergeometric: { resultCount: () => 1 },
+  /** These two have no size, and assembly/tape/subroutines.ts describes their operands. */
+  table: { resultCount: () => 1 },
+  loop: { resultCount: (_, columns) => columns },
 };
 
 /** By number. */

@@ -237,6 +237,18 @@ export const SPECIALS: Record<SpecialName, Entry> = {
       (_, a, b): Real => sub(digamma(b), digamma(add(a, b))),
     ],
   },
+
+  /** Random draws: functions of a key, and of their parameters. */
+  drawUniform: { partials: [null], range: [2 ** -53, 1 - 2 ** -53] },
+  drawNormal: { partials: [null] },
+  drawLogGamma: { partials: [null, null] },
+  drawVonMises: { partials: [null, null], range: [-Math.PI, Math.PI] },
+  drawBinomial: { partials: [null, null, null], range: [0, Infinity] },
+  drawPoisson: { partials: [null, null], range: [0, Infinity] },
+  deriveKey: { partials: [null] },
+  /** Of a table and its size, and of a place or of a value. */
+  lookUp: { partials: [null, null, null] },
+  search: { partials: [null, null, null] },
 };
 
 /** By number. */

@@ -1,18 +1,24 @@
 // Demands on arguments. On data they fail at once; on parameters they fold away or become walls.
 
 import { demand } from "../effects.js";
+import { generation } from "../generate/context.js";
 import { abs } from "../graph/functions.js";
-import { and, atMost, less } from "../graph/logic.js";
+import { and, atMost, equal, less } from "../graph/logic.js";
 import { isKnown, sub, sum, type Real } from "../graph/real.js";
 import { CONSTRAINT_TOLERANCE } from "./linear-algebra.js";
 
 export type Check = (name: string, x: Real) => void;
 
-/** A symbol that is NaN or infinite shows in the gradient, so only data need these two. */
-export const notNaN: Check = (name, x) => demand(Number(!Number.isNaN(x)), name, "a number", x);
+/** In the density, a symbol that is NaN or infinite shows in the gradient, and needs no check. */
+function isChecked(x: Real): boolean {
+  return isKnown(x) || generation !== undefined;
+}
+
+export const notNaN: Check = (name, x) =>
+  demand(isChecked(x) ? equal(x, x) : 1, name, "a number", x);
 
 export const finite: Check = (name, x) =>
-  demand(Number(!isKnown(x) || Number.isFinite(x)), name, "finite", x);
+  demand(isChecked(x) ? less(abs(x), Infinity) : 1, name, "finite", x);
 
 export const positive: Check = (name, x) => demand(less(0, x), name, "above 0", x);
 

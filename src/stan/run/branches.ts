@@ -96,7 +96,7 @@ export class Branches {
   }
 
   /** Runs one side, and then puts everything back. */
-  private attempt(truth: Real, action: () => Value): Side | Rejection {
+  attempt(truth: Real, action: () => Value): Side | Rejection {
     const outer = { undo: this.undo, firstTerm: this.firstTerm };
     const { path, target } = effects;
     const writes: Writes = (this.undo = new Map());

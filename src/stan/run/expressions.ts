@@ -2,7 +2,7 @@
 
 import { LangevinError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
-import { demandSize, effects, known, spend, unsupported } from "../effects.js";
+import { demandSize, effects, spend, unsupported } from "../effects.js";
 import { truthOf } from "../graph/logic.js";
 import { isKnown, sum, type Real } from "../graph/real.js";
 import { LIBRARY } from "../library/index.js";
@@ -97,8 +97,7 @@ function rowsToMatrix(rows: Tensor[]): Tensor {
 export function compileIndex(scope: Scope, index: Index): Compiled<Subscript> {
   if (index.kind !== "range") return compileExpression(scope, index.at) as Compiled<Subscript>;
   const [from, to] = [index.from, index.to].map((end) => end && compileExpression(scope, end));
-  const endOf = (end: Value) => known(end as Real, "the end of a slice");
-  return (frame) => ({ from: from ? endOf(from(frame)) : 1, to: to && endOf(to(frame)) });
+  return (frame) => ({ from: from ? (from(frame) as Real) : 1, to: to?.(frame) as Real });
 }
 
 function nameOf(expression: Expression): string {

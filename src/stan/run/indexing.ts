@@ -1,9 +1,10 @@
 // Reads and assigns parts of containers, with every index checked.
 
 import { LangevinError } from "../../errors.js";
-import { demand, effects, spend } from "../effects.js";
-import { and, atMost, equal } from "../graph/logic.js";
-import { highest, isKnown, lowest, Sym, type Real } from "../graph/real.js";
+import { demand, effects, known, spend } from "../effects.js";
+import { lookUp, suitsTable } from "../generate/tables.js";
+import { and, atMost, equal, select } from "../graph/logic.js";
+import { add, highest, isKnown, lowest, mul, sub, Sym, type Real } from "../graph/real.js";
 import {
   dimensions,
   isReal,
@@ -18,7 +19,7 @@ import { selectValue, type Branches, type Cells } from "./branches.js";
 import { UNSET_INTEGER } from "./shapes.js";
 
 /** Counted from 1: one place, a list of places, or a range whose end may be the container's. */
-export type Subscript = Real | Real[] | { from: number; to?: number };
+export type Subscript = Real | Real[] | { from: Real; to?: Real };
 
 const EVERY: Subscript = { from: 1 };
 /** In steps: a read or a write, and the comparison that selects it. */
@@ -42,7 +43,8 @@ function placesOf(name: string, subscript: Subscript, size: number): number[] {
     spend(subscript.length);
     return subscript.map((index) => checked(name, index as number, size));
   }
-  const { from, to = size } = subscript;
+  const from = known(subscript.from, "the end of a slice", size);
+  const to = known(subscript.to ?? size, "the end of a slice", size);
   if (to < from) return [];
   const [first, last] = [checked(name, from, size), checked(name, to, size)];
   spend(last - first);
@@ -62,19 +64,26 @@ function picked(name: string, tensor: Tensor, [a, b = EVERY]: Subscript[]): Tens
   const places: number[] = [];
   for (const column of columns) for (const row of rows) places.push(column * tensor.rows + row);
   if (isReal(a) && isReal(b)) return places[0];
-  const kind = isReal(a) ? "row_vector" : isReal(b) ? "vector" : "matrix";
-  return new Tensor(kind, rows.length, columns.length, places);
+  return new Tensor(kindOfPart(a, b), rows.length, columns.length, places);
+}
+
+function kindOfPart(rows: Subscript, columns: Subscript): Tensor["kind"] {
+  return isReal(rows) ? "row_vector" : isReal(columns) ? "vector" : "matrix";
 }
 
 function isSymbolic(subscript: Subscript): boolean {
   return Array.isArray(subscript) ? !subscript.every(isKnown) : subscript instanceof Sym;
 }
 
+function demandWithin(name: string, index: Real, size: number): void {
+  effects.subject = name;
+  demand(size && and(atMost(1, index), atMost(index, size)), "an index", `from 1 to ${size}`);
+}
+
 /** The indices that a symbol could be. Any other value is a wall. */
 function candidatesOf(name: string, index: Real, size: number): number[] {
   const [first, last] = [Math.max(1, Math.ceil(lowest(index))), Math.min(size, highest(index))];
-  effects.subject = name;
-  demand(size && and(atMost(1, index), atMost(index, size)), "an index", `from 1 to ${size}`);
+  demandWithin(name, index, size);
   spend(COST_OF_CANDIDATE * Math.max(1, last - first));
   return times(Math.max(1, Math.floor(last - first) + 1), (i) => first + i);
 }
@@ -92,9 +101,41 @@ function gathered(name: string, value: Value, which: number, indices: Real[]): V
   return matrix(rows, indices.length, (i, j) => at(i + 1, indices[j]));
 }
 
+/** The scalars of a vector, a matrix, or an array that holds nothing else. */
+function ownScalars(value: Value): Real[] | undefined {
+  if (value instanceof Tensor) return value.entries;
+  return isReal((value as Value[])[0]) ? (value as Real[]) : undefined;
+}
+
+/** Part of a long container of scalars, in generated quantities. */
+function readByTable(name: string, value: Value, [a, b = EVERY]: Subscript[]): Value | undefined {
+  const entries = ownScalars(value);
+  if (!entries || !suitsTable(entries)) return undefined;
+  const placesIn = (subscript: Subscript, size: number): Real[] => {
+    if (!isSymbolic(subscript)) return placesOf(name, subscript, size).map((place) => place + 1);
+    const indices = isReal(subscript) ? [subscript] : (subscript as Real[]);
+    for (const index of indices) demandWithin(name, index, size);
+    return indices;
+  };
+  if (!(value instanceof Tensor) || value.kind !== "matrix") {
+    const found = lookUp(entries, placesIn(a, entries.length));
+    if (isReal(a)) return found[0];
+    return value instanceof Tensor ? (value.kind === "vector" ? vector : rowVector)(found) : found;
+  }
+  const [rows, columns] = [placesIn(a, value.rows), placesIn(b, value.columns)];
+  const places = columns.flatMap((j) => rows.map((i) => add(i, mul(value.rows, sub(j, 1)))));
+  const found = lookUp(entries, places);
+  if (isReal(a) && isReal(b)) return found[0];
+  return new Tensor(kindOfPart(a, b), rows.length, columns.length, found);
+}
+
 /** An index that depends on a parameter selects among all the places that it could be. */
 function readBySymbol(name: string, value: Value, subscripts: Subscript[], which: number): Value {
-  const index = subscripts[which] as Sym | Real[];
+  const [index, first] = [subscripts[which] as Sym | Real[], subscripts[0]];
+  if (Array.isArray(value) && isKnown(first))
+    return read(name, value[checked(name, first, value.length)], subscripts.slice(1));
+  const found = readByTable(name, value, subscripts);
+  if (found !== undefined) return found;
   if (Array.isArray(index))
     return read(name, gathered(name, value, which, index), subscripts.with(which, EVERY));
   let result: Value | undefined;
@@ -153,12 +194,17 @@ export function assign(
     );
     const size = dimensions(old)[which];
     if (!Array.isArray(index)) {
-      for (const place of candidatesOf(name, index, size))
-        branches.choose(
-          equal(index, place),
-          () => put(place, value),
-          () => 0,
-        );
+      const list = (old as Tensor).kind === "matrix" ? undefined : ownScalars(old);
+      for (const place of candidatesOf(name, index, size)) {
+        const isHere = equal(index, place);
+        if (list) branches.write(list, place - 1, select(isHere, value as Real, list[place - 1]));
+        else
+          branches.choose(
+            isHere,
+            () => put(place, value),
+            () => 0,
+          );
+      }
       return;
     }
     // A single index before this one leaves the value without that dimension.

@@ -2,13 +2,15 @@
 
 import { LangevinError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
-import { effects, spend, unsupported } from "../effects.js";
+import { effects, Rejection, spend, unsupported } from "../effects.js";
+import { generation } from "../generate/context.js";
 import type { Program, Statement, TypeName, UserFunction } from "../program.js";
 import type { Value } from "../values.js";
 import { Branches, type Cells } from "./branches.js";
 import type { Callable, Scope } from "./expressions.js";
+import { RESULT } from "./flow.js";
 import { shapeOf, type Evaluate, type Shape } from "./shapes.js";
-import { compileStatement, evaluator, RESULT } from "./statements.js";
+import { compileStatement, evaluator } from "./statements.js";
 
 const CALL_STEPS = 5;
 
@@ -23,7 +25,18 @@ export class Machine {
   private depth = 0;
   readonly evaluate: Evaluate = evaluator(this.scope)(this.frame);
 
-  constructor(private readonly program: Program) {}
+  constructor(
+    private readonly program: Program,
+    given = new Map<string, Value>(),
+  ) {
+    for (const [name, value] of given) this.frame[this.scope.slotOf(name)] = value;
+  }
+
+  /** Those of the variables that have a value. */
+  valuesOf(names: string[]): Map<string, Value> {
+    const pairs = names.map((name) => [name, this.valueOf(name)] as const);
+    return new Map(pairs.filter(([, value]) => value !== undefined));
+  }
 
   valueOf(name: string): Value {
     return this.frame[this.scope.slotOf(name)]!;
@@ -69,6 +82,9 @@ export class Machine {
     const run = compileStatement(scope, body);
     return (...frame: Cells) => {
       spend(CALL_STEPS);
+      // A recursion that a draw ends is unrolled so far, and only a draw that needs more fails.
+      if (generation && effects.path !== 1 && this.depth >= LIMITS.drawnDepth)
+        throw new Rejection(`calls of ${name} must not nest more than ${LIMITS.drawnDepth} deep`);
       if (this.depth >= LIMITS.callDepth) {
         throw new LangevinError(
           "too-large",

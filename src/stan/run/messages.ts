@@ -1,5 +1,6 @@
 // The text of print and reject.
 
+import type { Warning } from "../../errors.js";
 import { isKnown } from "../graph/real.js";
 import type { Expression } from "../program.js";
 import { isReal, Tensor, times, type Value } from "../values.js";
@@ -39,4 +40,20 @@ export function compileMessage(scope: Scope, operands: Expression[]): Compiled<(
         .map((x, i) => (typeof x === "string" ? x : show(x, operands[i].type.endsWith(")"))))
         .join("");
   };
+}
+
+export function listed(names: string[]): string {
+  return (
+    names.slice(0, 20).join(", ") + (names.length > 20 ? ` and ${names.length - 20} more` : "")
+  );
+}
+
+export function printWarnings(printed: string[]): Warning[] {
+  if (printed.length === 0) return [];
+  const lines = printed
+    .slice(0, MOST_SHOWN)
+    .map((line) => JSON.stringify(line))
+    .join(", ");
+  const message = `The program runs only once, before any parameter is known, and printed ${lines}.`;
+  return [{ code: "left-out", message }];
 }

@@ -1,25 +1,21 @@
 // Turns statements into closures, which return how control leaves them. After a branch on a
 // parameter that is itself a symbol, and what follows runs as a further branch.
 
-import { effects, known, mismatch, Rejection, spend, unsupported } from "../effects.js";
-import { equal, less, select, truthOf } from "../graph/logic.js";
-import { highest, isKnown, sum, type Real } from "../graph/real.js";
+import { effects, known, mismatch, Rejection, spend } from "../effects.js";
+import { byCases, once } from "../generate/cases.js";
+import { equal, truthOf } from "../graph/logic.js";
+import { isKnown, sum, type Real } from "../graph/real.js";
 import type { Expression, Statement } from "../program.js";
 import { isReal, scalars } from "../values.js";
 import type { Cells } from "./branches.js";
 import { checkConstraint } from "./constraints.js";
 import { clone, sizeOf } from "./costs.js";
 import { compileExpression, compileIndex, type Compiled, type Scope } from "./expressions.js";
+import { BREAK, CONTINUE, NEXT, RESULT, RETURN } from "./flow.js";
 import { assign } from "./indexing.js";
+import { compileFor, compileWhile } from "./loops.js";
 import { compileMessage, MOST_SHOWN } from "./messages.js";
 import { shapeOf, unset, type Evaluate } from "./shapes.js";
-
-const NEXT = 0;
-const CONTINUE = 1;
-const BREAK = 2;
-const RETURN = 3;
-/** The name under which a frame holds its function's result. No variable can have it. */
-export const RESULT = "return";
 
 type Of<Kind> = Extract<Statement, { kind: Kind }>;
 
@@ -32,8 +28,22 @@ export function evaluator(scope: Scope): (frame: Cells) => Evaluate {
   };
 }
 
+function givesSize(statement: Statement): boolean {
+  if (statement.kind !== "declare") return statement.kind === "size";
+  return !["int", "real", undefined].includes(statement.type?.kind);
+}
+
 function compileBlock(scope: Scope, statements: Statement[]): Compiled<Real> {
-  const steps = statements.map((statement) => compileStatement(scope, statement));
+  const sized = statements.findIndex(givesSize);
+  const steps = statements
+    .slice(0, sized < 0 ? undefined : sized)
+    .map((each) => compileStatement(scope, each));
+  if (sized >= 0) {
+    // A variable's size holds for the rest of the block, so that goes by the same cases.
+    const declare = compileSimple(scope, statements[sized]);
+    const rest = once(compileBlock(scope, statements.slice(sized + 1)));
+    steps.push(byCases(scope, (frame) => (declare(frame), rest(frame))));
+  }
   const runFrom = (first: number, frame: Cells): Real => {
     spend(steps.length - first);
     for (let i = first; i < steps.length; i++) {
@@ -49,53 +59,6 @@ function compileBlock(scope: Scope, statements: Statement[]): Compiled<Real> {
     return NEXT;
   };
   return (frame) => runFrom(0, frame);
-}
-
-function afterLoop(flow: Real): Real {
-  return select(equal(flow, RETURN), RETURN, NEXT);
-}
-
-function compileFor(scope: Scope, statement: Of<"for">): Compiled<Real> {
-  const slot = scope.slotOf(statement.name);
-  const ends = [statement.from, statement.to].map((end) => compileExpression(scope, end));
-  const body = compileStatement(scope, statement.body);
-  const endOf = (place: number, frame: Cells) => {
-    const end = ends[place](frame) as Real;
-    return isKnown(end) ? end : unsupported("A for loop whose length depends on a parameter");
-  };
-  return (frame) => {
-    let flow: Real = NEXT;
-    // As in Stan, the upper end is evaluated again before each turn.
-    for (let i = endOf(0, frame); i <= endOf(1, frame); i++) {
-      spend(1);
-      frame[slot] = i;
-      const earlier: Real = flow;
-      if (highest(earlier) < BREAK) flow = body(frame);
-      else
-        flow = scope.branches.choose(
-          less(earlier, BREAK),
-          () => body(frame),
-          () => earlier,
-        ) as Real;
-      if (flow === BREAK || flow === RETURN) break;
-    }
-    return afterLoop(flow);
-  };
-}
-
-function compileWhile(scope: Scope, statement: Of<"while">): Compiled<Real> {
-  const condition = compileExpression(scope, statement.condition);
-  const body = compileStatement(scope, statement.body);
-  const refuse = () => unsupported("A while loop whose length depends on a parameter");
-  return (frame) => {
-    for (;;) {
-      spend(2);
-      const goesOn = truthOf(condition(frame) as Real);
-      if (goesOn !== 1) return goesOn === 0 ? NEXT : refuse();
-      const flow = body(frame);
-      if (highest(flow) >= BREAK) return isKnown(flow) ? afterLoop(flow) : refuse();
-    }
-  };
 }
 
 function compileAssign(scope: Scope, { name, indices, value }: Of<"assign">): Compiled<unknown> {
@@ -183,11 +146,11 @@ function compileSimple(scope: Scope, statement: Statement): Compiled<unknown> {
 export function compileStatement(scope: Scope, statement: Statement): Compiled<Real> {
   switch (statement.kind) {
     case "block":
-      return compileBlock(scope, statement.statements);
+      return once(compileBlock(scope, statement.statements));
     case "for":
-      return compileFor(scope, statement);
+      return once(compileFor(scope, statement, compileStatement(scope, statement.body)));
     case "while":
-      return compileWhile(scope, statement);
+      return once(compileWhile(scope, statement, compileStatement(scope, statement.body)));
     case "break":
       return () => BREAK;
     case "continue":
@@ -195,18 +158,18 @@ export function compileStatement(scope: Scope, statement: Statement): Compiled<R
     case "return": {
       const slot = scope.slotOf(RESULT);
       const value = statement.value && compileExpression(scope, statement.value);
-      return (frame) => {
+      return byCases(scope, (frame) => {
         // A copy, since the variables of a branch are put back when it ends.
         if (value) scope.branches.write(frame, slot, clone(value(frame)));
         return RETURN;
-      };
+      });
     }
     case "if": {
       const condition = compileExpression(scope, statement.condition);
       const [yes, no = () => NEXT] = statement.branches.map((each) =>
         compileStatement(scope, each),
       );
-      return (frame) => {
+      return byCases(scope, (frame) => {
         const truth = truthOf(condition(frame) as Real);
         if (isKnown(truth)) return truth ? yes(frame) : no(frame);
         return scope.branches.choose(
@@ -214,11 +177,11 @@ export function compileStatement(scope: Scope, statement: Statement): Compiled<R
           () => yes(frame),
           () => no(frame),
         ) as Real;
-      };
+      });
     }
     default: {
       const action = compileSimple(scope, statement);
-      return (frame) => (action(frame), NEXT);
+      return byCases(scope, (frame) => (action(frame), NEXT));
     }
   }
 }

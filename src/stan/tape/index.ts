@@ -39,12 +39,20 @@ function writeNodes(layout: Layout, kinds: Int32Array, isPending: Uint8Array): v
   flush();
 }
 
-/** The fields of a tape whose results are the roots. It stops at each of these counts, and at the end. */
-export function writeTape(from: Expressions, inputs: number, stops: number[] = []): number[][] {
+/**
+ * The fields of a tape whose results are the roots. It stops at each of these counts, and at the end.
+ * If it `isPartial`, some results may be NaN or infinite while the others still count.
+ */
+export function writeTape(
+  from: Expressions,
+  inputs: number,
+  stops: number[] = [],
+  isPartial = false,
+): number[][] {
   const { graph, roots } = lower(from);
   graph.constant(0);
   const isLive = graph.live(roots);
-  const layout = new Layout(graph, roots, isLive);
+  const layout = new Layout(graph, roots, isLive, isPartial);
   const { code } = layout;
   const [given, results] = [code.allocate(inputs), code.allocate(roots.length + 1)];
   // The caller's array must never be handed out again.

@@ -24,6 +24,7 @@ export class Layout {
     readonly graph: Graph,
     roots: number[],
     isLive: Uint8Array,
+    isPartial: boolean,
   ) {
     const { size, first, operands } = graph;
     [this.places, this.slabIds, this.counts] = [0, 1, 2].map(() => new Int32Array(size));
@@ -33,7 +34,7 @@ export class Layout {
       if (!isLive[node]) continue;
       for (let at = first[node]; at < first[node + 1]; at++) this.uses[operands[at]]++;
     }
-    this.isTotal = !isLive.some((live, node) => live && graph.op[node] === Op.select);
+    this.isTotal = !isPartial && !isLive.some((live, node) => live && graph.op[node] === Op.select);
   }
 
   isConstant(node: number): boolean {

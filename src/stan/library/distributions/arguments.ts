@@ -1,6 +1,7 @@
 // The arguments of distributions: what they must satisfy, and how they are vectorised.
 
 import { demand, demandSize, mismatch, spend } from "../../effects.js";
+import { generation } from "../../generate/context.js";
 import { Op } from "../../graph/graph.js";
 import { and, atMost, equal, less } from "../../graph/logic.js";
 import { graph, isKnown, neg, sub, sum, Sym, type Real } from "../../graph/real.js";
@@ -25,10 +26,10 @@ export function upTo(a: Real, b: Real): Real {
 
 /**
  * a < b. Symbols may be equal, which has no probability and gives no finite density. That spares a
- * wall for such as 1 − inv_logit(u), whose range reaches 0 by rounding alone.
+ * wall for such as 1 − inv_logit(u), whose range reaches 0 by rounding alone. A draw has no such excuse.
  */
 export function below(a: Real, b: Real): Real {
-  return isKnown(a) && isKnown(b) ? less(a, b) : upTo(a, b);
+  return (isKnown(a) && isKnown(b)) || generation ? less(a, b) : upTo(a, b);
 }
 
 export const positiveFinite: Check = (name, x) => {

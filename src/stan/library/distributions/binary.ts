@@ -4,7 +4,6 @@ import { log } from "../../graph/functions.js";
 import { sub } from "../../graph/real.js";
 import type { Library, Tensor, Value } from "../../values.js";
 import { notNaN, probability } from "../checks.js";
-import { chanceOf, drawUniform, numbers } from "./random.js";
 import { predictor } from "./regression.js";
 import { chanceTerms, logComplement, logitTerms } from "./terms.js";
 import { density, integers, univariate, type Univariate } from "./univariate.js";
@@ -16,13 +15,11 @@ const TABLE = {
     terms: (n, theta) => chanceTerms(n, sub(1, n), theta),
     lcdf: (_, theta) => logComplement(theta),
     lccdf: (_, theta) => log(theta),
-    rng: (theta) => Number(drawUniform() < theta),
   },
   bernoulli_logit: {
     support: integers(0, 1),
     parameters: { alpha: notNaN },
     terms: (n, alpha) => logitTerms(n, 1, alpha),
-    rng: (alpha) => Number(drawUniform() < chanceOf(alpha)),
   },
 } satisfies Record<string, Univariate>;
 
@@ -30,6 +27,4 @@ export const BINARY: Library = {
   ...univariate(TABLE),
   bernoulli_logit_glm_lpmf: (y: Value, x: Tensor, alpha: Value, beta: Tensor) =>
     density(TABLE.bernoulli_logit)(y, predictor(x, alpha, beta, { y })),
-  bernoulli_logit_glm_rng: (x: Tensor, alpha: Tensor, beta: Tensor) =>
-    numbers(predictor(x, alpha, beta, {})).map(TABLE.bernoulli_logit.rng),
 };

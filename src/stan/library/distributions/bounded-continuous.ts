@@ -9,7 +9,6 @@ import type { Library } from "../../values.js";
 import { finite } from "../checks.js";
 import { below, between, nonNegativeFinite, openProbability } from "./arguments.js";
 import { positiveFinite, upTo } from "./arguments.js";
-import { drawBeta, drawUniform, portableLog } from "./random.js";
 import { chanceTerms, logIncompleteBeta, logit, logShare } from "./terms.js";
 import { interval, REAL_LINE, reparameterised, UNIT_INTERVAL, univariate } from "./univariate.js";
 import type { Univariate } from "./univariate.js";
@@ -20,18 +19,7 @@ const beta: Univariate = {
   terms: (y, a, b) => [...chanceTerms(sub(a, 1), sub(b, 1), y), neg(logBeta(a, b))],
   lcdf: (y, a, b) => logIncompleteBeta(a, b, logit(y)),
   lccdf: (y, a, b) => logIncompleteBeta(b, a, neg(logit(y))),
-  rng: drawBeta,
 };
-
-/** An angle within π of 0, by bisection of the distribution function. */
-function drawVonMises(kappa: number): number {
-  const logP = portableLog(drawUniform());
-  let angle = 0;
-  for (let step = Math.PI / 2; step > 1e-12; step /= 2) {
-    angle += (special("logVonMisesArc", -Math.PI, angle, kappa) as number) < logP ? step : -step;
-  }
-  return angle;
-}
 
 export const BOUNDED_CONTINUOUS: Library = univariate({
   beta,
@@ -47,7 +35,6 @@ export const BOUNDED_CONTINUOUS: Library = univariate({
     terms: (y, mu, kappa) => [logVonMisesDensity(sub(y, mu), kappa)],
     lcdf: (y, mu, kappa) => special("logVonMisesArc", sub(-Math.PI, mu), sub(y, mu), kappa),
     lccdf: (y, mu, kappa) => special("logVonMisesArc", sub(y, mu), sub(Math.PI, mu), kappa),
-    rng: (mu, kappa) => mu - 2 * Math.PI * Math.floor(mu / (2 * Math.PI)) + drawVonMises(kappa),
   },
   uniform: {
     support: REAL_LINE,
@@ -60,6 +47,5 @@ export const BOUNDED_CONTINUOUS: Library = univariate({
     terms: (_, alpha, beta) => [neg(log(sub(beta, alpha)))],
     lcdf: (y, alpha, beta) => logShare(sub(y, alpha), sub(beta, alpha)),
     lccdf: (y, alpha, beta) => logShare(sub(beta, y), sub(beta, alpha)),
-    rng: (alpha, beta) => alpha + (beta - alpha) * drawUniform(),
   },
 });

@@ -3,11 +3,10 @@
 import { demand, known, spend } from "../../effects.js";
 import { exp, log, logAddExp, logSumExp } from "../../graph/functions.js";
 import { atMost, min } from "../../graph/logic.js";
-import { add, neg, sub, sum, type Real } from "../../graph/real.js";
+import { add, neg, sub, type Real } from "../../graph/real.js";
 import { scalars, times, type Library, type Tensor, type Value } from "../../values.js";
 import { nonNegative, notNaN, probability } from "../checks.js";
 import { between, checkEach, positiveFinite, reals, sumRows } from "./arguments.js";
-import { drawBeta, drawBinomial, drawUniform, numbers } from "./random.js";
 import { predictor } from "./regression.js";
 import { chanceTerms, logChoose, logComplement, logIncompleteBeta, logit } from "./terms.js";
 import { logitTerms, logMassBetween, logRising, logShare } from "./terms.js";
@@ -46,7 +45,6 @@ const TABLE = {
       isAll(n, N) ? 0 : logIncompleteBeta(sub(N, n), add(n, 1), neg(logit(theta))),
     lccdf: (n, N, theta) =>
       isAll(n, N) ? -Infinity : logIncompleteBeta(add(n, 1), sub(N, n), logit(theta)),
-    rng: drawBinomial,
   },
   binomial_logit: {
     support: COUNTS,
@@ -61,7 +59,6 @@ const TABLE = {
       isAll(n, N) ? 0 : logMassBetween(0, n, (k) => betaBinomialTerms(k, N, alpha, beta)),
     lccdf: (n, N, alpha, beta) =>
       logMassBetween(add(n, 1), N, (k) => betaBinomialTerms(k, N, alpha, beta)),
-    rng: (N, alpha, beta) => drawBinomial(N, drawBeta(alpha, beta)),
   },
   hypergeometric: {
     support: COUNTS,
@@ -71,12 +68,6 @@ const TABLE = {
       demand(atMost(n, min(a, N)), "n", "at most a and N", n);
       demand(atMost(sub(N, b), n), "n", "at least N - b", n);
       return [logChoose(a, n), logChoose(b, sub(N, n)), neg(logChoose(add(a, b), N))];
-    },
-    rng(N, a, b) {
-      spend(N);
-      let n = 0;
-      for (let i = 0; i < N; i++) if (drawUniform() * (a + b - i) < a - n) n++;
-      return n;
     },
   },
   discrete_range: {
@@ -90,7 +81,6 @@ const TABLE = {
     terms: (_, l, u) => [logShare(1, span(l, u))],
     lcdf: (n, l, u) => logShare(span(l, n), span(l, u)),
     lccdf: (n, l, u) => logShare(sub(u, n), span(l, u)),
-    rng: (l, u) => l + Math.floor(drawUniform() * (u - l + 1)),
   },
 } satisfies Record<string, Univariate>;
 
@@ -130,8 +120,4 @@ export const BOUNDED_DISCRETE: Library = {
   poisson_binomial_lcdf: poissonBinomialLcdf,
   poisson_binomial_lccdf: poissonBinomial((masses, n) => masses.slice(n + 1)),
   poisson_binomial_cdf: (n: Value, theta: Value) => exp(poissonBinomialLcdf(n, theta)),
-  poisson_binomial_rng(theta: Value) {
-    checkEach("theta", theta, probability);
-    return sum(numbers(theta).map((p) => Number(drawUniform() < p)));
-  },
 };

@@ -8,14 +8,14 @@ import { times, type Library, type Tensor, type Value } from "../../values.js";
 import { finite, notNaN, simplex } from "../checks.js";
 import { below, between, checkEach, gap, logWeights } from "./arguments.js";
 import { reals, sumRows, vectors, type Column } from "./arguments.js";
-import { chancesOf, drawCategory, drawLogistic, drawNormal, numbers } from "./random.js";
 import { design, predictor } from "./regression.js";
 import { logOneMinusExp, logPhi } from "./terms.js";
 
 /** The place of category y among `count`, from 0. */
 function placeOf(y: Real, count: number): number {
-  between(1, count)("y", known(y, "the variate"));
-  return (y as number) - 1;
+  const category = known(y, "the variate");
+  between(1, count)("y", category);
+  return category - 1;
 }
 
 function categoricalLogit(y: Value, logits: Column<Real[]>): Real {
@@ -26,7 +26,7 @@ function categoricalLogit(y: Value, logits: Column<Real[]>): Real {
   );
 }
 
-function cutPoints(name: string, cuts: Real[]): void {
+export function cutPoints(name: string, cuts: Real[]): void {
   checkEach(name, cuts, finite);
   for (let i = 1; i < cuts.length; i++) {
     demand(below(cuts[i - 1], cuts[i]), name, "in increasing order");
@@ -68,15 +68,6 @@ function ordinal(link: Link) {
     );
 }
 
-function ordinalSampler(drawNoise: () => number) {
-  return (eta: Real, c: Tensor): number => {
-    finite("eta", eta);
-    cutPoints("c", c.entries);
-    const latent = numbers(eta)[0] + drawNoise();
-    return 1 + numbers(c).filter((cut) => cut < latent).length;
-  };
-}
-
 export const CATEGORICAL: Library = {
   categorical_lpmf(y: Value, { entries }: Tensor) {
     simplex("theta", entries);
@@ -84,16 +75,8 @@ export const CATEGORICAL: Library = {
       log(entries[placeOf(k, entries.length)]),
     ]);
   },
-  categorical_rng(theta: Tensor) {
-    simplex("theta", theta.entries);
-    return drawCategory(numbers(theta));
-  },
   categorical_logit_lpmf: (y: Value, beta: Tensor) =>
     categoricalLogit(y, vectors("beta", beta, logWeights)),
-  categorical_logit_rng(beta: Tensor) {
-    logWeights("beta", beta.entries);
-    return drawCategory(chancesOf(numbers(beta)));
-  },
   categorical_logit_glm_lpmf(y: Value, x: Tensor, alpha: Tensor, beta: Tensor) {
     demandSize("the size of alpha", alpha.rows, "the columns of beta", beta.columns);
     checkEach("alpha", alpha, finite);
@@ -102,9 +85,7 @@ export const CATEGORICAL: Library = {
     return categoricalLogit(y, { name: "x", items, isSingle: x.kind === "row_vector" });
   },
   ordered_logistic_lpmf: ordinal(LOGISTIC),
-  ordered_logistic_rng: ordinalSampler(drawLogistic),
   ordered_logistic_glm_lpmf: (y: Value, x: Tensor, beta: Tensor, c: Tensor) =>
     ordinal(LOGISTIC)(y, predictor(x, 0, beta, { y }), c),
   ordered_probit_lpmf: ordinal(PROBIT),
-  ordered_probit_rng: ordinalSampler(drawNormal),
 };

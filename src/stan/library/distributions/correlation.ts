@@ -1,13 +1,11 @@
 // The chapter "Correlation Matrix Distributions".
 
-import { demandSize, spend } from "../../effects.js";
+import { demandSize } from "../../effects.js";
 import { log, sqrt } from "../../graph/functions.js";
 import { add, mul, sub, sum, type Real } from "../../graph/real.js";
-import { matrix, times, type Library, type Tensor } from "../../values.js";
-import { demandNear, finite, nonNegative } from "../checks.js";
-import { product, transpose } from "../linear-algebra.js";
+import { times, type Library, type Tensor } from "../../values.js";
+import { demandNear, finite } from "../checks.js";
 import { asFactor, asMatrix, checkEach, positiveFinite } from "./arguments.js";
-import { drawBeta, numbers } from "./random.js";
 import { logDiagonal, logRising, normalTerms } from "./terms.js";
 
 /** The log density of a correlation matrix, from the logarithms of its factor's diagonal. */
@@ -21,32 +19,11 @@ function lkj(logs: Real[], eta: Real): Real {
   return add(sum(constants), mul(mul(2, sub(eta, 1)), sum(logs)));
 }
 
-/** From the partial correlations, which are independent beta variables. */
-function drawFactor(K: Real, shape: Real): Tensor {
-  const [size, eta] = numbers([K, shape]);
-  nonNegative("K", size);
-  positiveFinite("eta", eta);
-  spend(10 * size * size);
-  const rests = new Array<number>(size).fill(1);
-  return matrix(size, size, (i, j) => {
-    if (i <= j) return i < j ? 0 : Math.sqrt(rests[i]);
-    const alpha = eta + (size - 2 - j) / 2;
-    const partial = 2 * drawBeta(alpha, alpha) - 1;
-    const entry = partial * Math.sqrt(rests[i]);
-    rests[i] *= 1 - partial * partial;
-    return entry;
-  });
-}
-
 export const CORRELATION: Library = {
   lkj_corr_lpdf(y: Tensor, eta: Real) {
     const logs = logDiagonal(asMatrix("y", y));
     logs.forEach((_, i) => demandNear("y", y.at(i, i), 1, "a correlation matrix"));
     return lkj(logs, eta);
-  },
-  lkj_corr_rng(K: Real, eta: Real) {
-    const factor = drawFactor(K, eta);
-    return product(factor, transpose(factor));
   },
   // As in Stan, the first entry is taken to be 1, and the rows to be of unit length.
   lkj_corr_cholesky_lpdf(L: Tensor, eta: Real) {
@@ -57,7 +34,6 @@ export const CORRELATION: Library = {
     );
     return add(lkj(logs, eta), jacobian);
   },
-  lkj_corr_cholesky_rng: drawFactor,
   // Lognormal standard deviations and LKJ correlations. As in Stan, there is no Jacobian.
   lkj_cov_lpdf(y: Tensor, mu: Tensor, sigma: Tensor, eta: Real) {
     demandSize("the size of mu", mu.rows, "the size of y", y.rows);

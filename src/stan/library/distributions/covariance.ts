@@ -3,17 +3,16 @@
 import { demand, demandSize } from "../../effects.js";
 import { logGamma } from "../../graph/functions.js";
 import { add, mul, sub, sum, type Real } from "../../graph/real.js";
-import { matrix, times, type Library, type Tensor } from "../../values.js";
+import { times, type Library, type Tensor } from "../../values.js";
 import { finite } from "../checks.js";
-import { cholesky, product, solveLower, transpose } from "../linear-algebra.js";
+import { solveLower } from "../linear-algebra.js";
 import { asFactor, asMatrix, below } from "./arguments.js";
-import { drawGamma, drawNormal, numbers } from "./random.js";
 import { logDiagonal, sumOfSquares } from "./terms.js";
 
 /** A log density, from the Cholesky factors of the variate and of the scale. */
 type Density = (variate: Tensor, nu: Real, scale: Tensor) => Real;
 
-function demandFreedom(nu: Real, size: number): void {
+export function demandFreedom(nu: Real, size: number): void {
   finite("nu", nu);
   demand(below(size - 1, nu), "nu", `above ${size - 1}`, nu);
 }
@@ -51,35 +50,9 @@ function ofFactors(density: Density): Density {
   };
 }
 
-/** Bartlett's factor of a Wishart matrix whose scale is the identity. */
-function drawBartlett(freedom: Real, size: number): Tensor {
-  demandFreedom(freedom, size);
-  const [nu] = numbers(freedom);
-  return matrix(size, size, (i, j) =>
-    i < j ? 0 : i > j ? drawNormal() : Math.sqrt(2 * drawGamma((nu - i) / 2)),
-  );
-}
-
-function drawWishartFactor(nu: Real, scale: Tensor): Tensor {
-  return product(scale, drawBartlett(nu, scale.rows));
-}
-
-function drawInverseWishart(nu: Real, scale: Tensor): Tensor {
-  const root = solveLower(drawBartlett(nu, scale.rows), transpose(scale));
-  return product(transpose(root), root);
-}
-
 export const COVARIANCE: Library = {
   wishart_lpdf: ofMatrices(wishartFamily(false)),
-  wishart_rng(nu: Real, S: Tensor) {
-    const factor = drawWishartFactor(nu, asMatrix("Sigma", S));
-    return product(factor, transpose(factor));
-  },
   wishart_cholesky_lpdf: ofFactors(wishartFamily(false)),
-  wishart_cholesky_rng: (nu: Real, L: Tensor) => drawWishartFactor(nu, asFactor("L_S", L)),
   inv_wishart_lpdf: ofMatrices(wishartFamily(true)),
-  inv_wishart_rng: (nu: Real, S: Tensor) => drawInverseWishart(nu, asMatrix("Sigma", S)),
   inv_wishart_cholesky_lpdf: ofFactors(wishartFamily(true)),
-  inv_wishart_cholesky_rng: (nu: Real, L: Tensor) =>
-    cholesky("the draw", drawInverseWishart(nu, asFactor("L_S", L))),
 };

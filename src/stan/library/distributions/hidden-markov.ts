@@ -7,7 +7,6 @@ import { matrix, times, type Library, type Tensor } from "../../values.js";
 import { simplex } from "../checks.js";
 import { demandSquare } from "../linear-algebra.js";
 import { checkEach, logOfFinite } from "./arguments.js";
-import { drawCategory, numbers } from "./random.js";
 
 interface Forward {
   /** For each time, the outputs' densities over the largest of them. */
@@ -27,7 +26,7 @@ function normalised(weights: Real[]): Real[] {
 }
 
 /** The exponentials and logarithms lie outside the recursion, so that they run as arrays. */
-function forward(logOmega: Tensor, Gamma: Tensor, rho: Tensor): Forward {
+export function forward(logOmega: Tensor, Gamma: Tensor, rho: Tensor): Forward {
   demandSquare("Gamma", Gamma);
   demandSize("the size of Gamma", Gamma.rows, "the rows of log_omega", logOmega.rows);
   demandSize("the size of rho", rho.rows, "the rows of log_omega", logOmega.rows);
@@ -61,15 +60,5 @@ export const HIDDEN_MARKOV: Library = {
       smoothed[n] = normalised(entrywise(filtered[n], future));
     }
     return matrix(logOmega.rows, logOmega.columns, (k, n) => smoothed[n][k]);
-  },
-  hmm_latent_rng(logOmega: Tensor, Gamma: Tensor, rho: Tensor) {
-    let state = 0;
-    const backwards = forward(logOmega, Gamma, rho)
-      .filtered.reverse()
-      .map((chances) => {
-        const weights = state ? entrywise(chances, Gamma.column(state - 1)) : chances;
-        return (state = drawCategory(numbers(weights)));
-      });
-    return backwards.reverse();
   },
 };

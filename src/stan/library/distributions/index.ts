@@ -17,6 +17,7 @@ import { SIMPLEX } from "./simplex.js";
 import { UNBOUNDED_CONTINUOUS } from "./unbounded-continuous.js";
 import { UNBOUNDED_DISCRETE } from "./unbounded-discrete.js";
 import { UNBOUNDED_VECTORS } from "./unbounded-vectors.js";
+import { VECTOR_DRAWS } from "./vector-draws.js";
 
 export const DISTRIBUTIONS: Library = {
   ...BINARY,
@@ -34,6 +35,7 @@ export const DISTRIBUTIONS: Library = {
   ...CORRELATION,
   ...COVARIANCE,
   ...HIDDEN_MARKOV,
+  ...VECTOR_DRAWS,
 };
 
 // The tables give these too, but Stan has no such functions.

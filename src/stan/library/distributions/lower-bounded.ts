@@ -8,7 +8,6 @@ import { special } from "../../graph/special.js";
 import type { Library, Value } from "../../values.js";
 import { finite } from "../checks.js";
 import { below, nonNegativeFinite, openProbability, positiveFinite, upTo } from "./arguments.js";
-import { drawExponential, portableExp } from "./random.js";
 import { standardised } from "./terms.js";
 import { density, POSITIVE, REAL_LINE, univariate } from "./univariate.js";
 
@@ -57,7 +56,6 @@ export const LOWER_BOUNDED: Library = {
         neg(mul(add(alpha, 1), log(y))),
       ],
       lccdf: (y, least, alpha) => neg(mul(alpha, max(sub(log(y), log(least)), 0))),
-      rng: (least, alpha) => least * portableExp(drawExponential() / alpha),
     },
     pareto_type_2: {
       support: REAL_LINE,
@@ -68,7 +66,6 @@ export const LOWER_BOUNDED: Library = {
         neg(mul(add(alpha, 1), logExcess(y, mu, lambda))),
       ],
       lccdf: (y, mu, lambda, alpha) => neg(mul(alpha, logExcess(y, mu, lambda))),
-      rng: (mu, lambda, alpha) => mu + lambda * (portableExp(drawExponential() / alpha) - 1),
     },
   }),
   /** A last argument after var_delta or var_tau is a precision, and ours is always full. */

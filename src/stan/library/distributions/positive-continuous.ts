@@ -6,8 +6,6 @@ import { add, div, inv, isKnown, mul, neg, square, sub, type Real } from "../../
 import type { Library } from "../../values.js";
 import { finite, nonNegative } from "../checks.js";
 import { below, positiveFinite } from "./arguments.js";
-import { drawExponential, drawGamma, drawLogistic, drawNormal } from "./random.js";
-import { portableExp, portableLog } from "./random.js";
 import { logGammaP, logGammaQ, logPhi, normalTerms, standardised, weighted } from "./terms.js";
 import { NON_NEGATIVE, POSITIVE, reparameterised, univariate } from "./univariate.js";
 import type { Univariate } from "./univariate.js";
@@ -23,7 +21,6 @@ const gamma: Univariate = {
   ],
   lcdf: (y, alpha, beta) => logGammaP(alpha, mul(beta, y)),
   lccdf: (y, alpha, beta) => logGammaQ(alpha, mul(beta, y)),
-  rng: (alpha, beta) => drawGamma(alpha) / beta,
 };
 
 const inverseGamma: Univariate = {
@@ -38,7 +35,6 @@ const inverseGamma: Univariate = {
   ],
   lcdf: (y, alpha, beta) => logGammaQ(alpha, div(beta, y)),
   lccdf: (y, alpha, beta) => logGammaP(alpha, div(beta, y)),
-  rng: (alpha, beta) => beta / drawGamma(alpha),
 };
 
 /** log((y / scale)^power) */
@@ -66,7 +62,6 @@ export const POSITIVE_CONTINUOUS: Library = univariate({
     },
     lcdf: (y, mu, sigma) => logPhi(standardised(log(y), mu, sigma)),
     lccdf: (y, mu, sigma) => logPhi(standardised(mu, log(y), sigma)),
-    rng: (mu, sigma) => portableExp(mu + sigma * drawNormal()),
   },
   chi_square: reparameterised(gamma, { nu: positiveFinite }, (nu) => [mul(0.5, nu), 0.5]),
   inv_chi_square: reparameterised(inverseGamma, { nu: positiveFinite }, (nu) => [
@@ -83,7 +78,6 @@ export const POSITIVE_CONTINUOUS: Library = univariate({
     parameters: { beta: positiveFinite },
     terms: (y, beta) => [log(beta), neg(mul(beta, y))],
     lccdf: (y, beta) => neg(mul(beta, y)),
-    rng: (beta) => drawExponential() / beta,
   },
   gamma,
   inv_gamma: inverseGamma,
@@ -95,7 +89,6 @@ export const POSITIVE_CONTINUOUS: Library = univariate({
       y === 0 ? 0 : neg(exp(logPower(y, sigma, alpha))),
     ],
     lccdf: (y, alpha, sigma) => neg(exp(logPower(y, sigma, alpha))),
-    rng: (alpha, sigma) => sigma * portableExp(portableLog(drawExponential()) / alpha),
   },
   frechet: {
     support: POSITIVE,
@@ -105,7 +98,6 @@ export const POSITIVE_CONTINUOUS: Library = univariate({
       return [log(alpha), neg(log(y)), u, neg(exp(u))];
     },
     lcdf: (y, alpha, sigma) => neg(exp(logPower(sigma, y, alpha))),
-    rng: (alpha, sigma) => sigma * portableExp(-portableLog(drawExponential()) / alpha),
   },
   rayleigh: {
     support: POSITIVE,
@@ -116,7 +108,6 @@ export const POSITIVE_CONTINUOUS: Library = univariate({
       mul(-0.5, mul(square(y), square(inv(sigma)))),
     ],
     lccdf: (y, sigma) => mul(-0.5, mul(square(y), square(inv(sigma)))),
-    rng: (sigma) => sigma * Math.sqrt(2 * drawExponential()),
   },
   loglogistic: {
     support: POSITIVE,
@@ -126,6 +117,5 @@ export const POSITIVE_CONTINUOUS: Library = univariate({
       mul(-2, softplus(logPower(y, alpha, beta))),
     ],
     lcdf: (y, alpha, beta) => neg(softplus(neg(logPower(y, alpha, beta)))),
-    rng: (alpha, beta) => alpha * portableExp(drawLogistic() / beta),
   },
 });

@@ -1,117 +1,105 @@
-// The generator of the `_rng` functions, and the draws from which the others are made. Only exact
-// arithmetic and WebAssembly go into a draw, so it is the same on every host.
+// The draws from which the `_rng` functions are made. The samplers are in assembly/random.
+//
+// In generated quantities a draw is a symbol, with a key of its own. In transformed data it is the
+// next of a fixed sequence, and stored runs depend on its bits: so the formulas that use these must
+// keep their arithmetic and their order on numbers. They are the same on every host.
 
-import { known, spend } from "../../effects.js";
+import { kernels } from "../../../wasm/kernels.js";
+import { spend } from "../../effects.js";
+import { generation } from "../../generate/context.js";
+import { countUpTo } from "../../generate/tables.js";
+import { block } from "../../graph/blocks.js";
+import { exp, log, shift } from "../../graph/functions.js";
+import { add, assume, div, highest, isKnown, mul, neg, sub, sum } from "../../graph/real.js";
+import type { Real } from "../../graph/real.js";
 import { special } from "../../graph/special.js";
-import { scalars, type Value } from "../../values.js";
 
-/** Transformed data are drawn from this seed, whatever the sampler's is. */
-export const RANDOM_SEED = 1;
+/** The key that stands for the sequence. */
+const SEQUENCE = -1;
 
-/** The state of Doty-Humphrey's small fast counting generator, sfc32. */
-let [a, b, c, counter] = [0, 0, 0, 0];
-
-function nextWord(): number {
-  const word = (a + b + counter) | 0;
-  counter = (counter + 1) | 0;
-  a = b ^ (b >>> 9);
-  b = (c + (c << 3)) | 0;
-  c = (((c << 21) | (c >>> 11)) + word) | 0;
-  return word >>> 0;
-}
-
+/** Goes back to the start of the sequence. */
 export function seedRandom(): void {
-  [a, b, c, counter] = [0, RANDOM_SEED, 0, 1];
-  for (let i = 0; i < 20; i++) nextWord();
+  kernels().restartSequence();
 }
 
-seedRandom();
+function nextKey(): Real {
+  return generation?.nextKey() ?? SEQUENCE;
+}
 
-export const portableExp = (x: number): number => special("portableExp", x) as number;
-export const portableLog = (x: number): number => special("portableLog", x) as number;
+export function portableExp(x: Real): Real {
+  return isKnown(x) ? special("portableExp", x) : exp(x);
+}
 
-export function chanceOf(logit: number): number {
-  return 1 / (1 + portableExp(-logit));
+export function portableLog(x: Real): Real {
+  return isKnown(x) ? special("portableLog", x) : log(x);
+}
+
+export function chanceOf(logit: Real): Real {
+  return div(1, add(1, portableExp(neg(logit))));
 }
 
 /** Never 0 or 1. */
-export function drawUniform(): number {
-  return ((nextWord() >>> 6) * 2 ** 26 + (nextWord() >>> 6) + 0.5) / 2 ** 52;
+export function drawUniform(): Real {
+  return special("drawUniform", nextKey());
 }
 
-export function drawNormal(): number {
-  return special("inversePhi", drawUniform()) as number;
+export function drawNormal(): Real {
+  return special("drawNormal", nextKey());
 }
 
-export function drawExponential(): number {
-  return -portableLog(drawUniform());
+export function drawExponential(): Real {
+  return neg(portableLog(drawUniform()));
 }
 
-export function drawLogistic(): number {
-  return portableLog(drawExponential() / drawExponential());
+export function drawLogistic(): Real {
+  return portableLog(div(drawExponential(), drawExponential()));
 }
 
-/** The log of a gamma variable, which for a small shape would underflow. By Marsaglia and Tsang. */
-export function drawLogGamma(shape: number): number {
-  if (shape < 1) return drawLogGamma(shape + 1) - drawExponential() / shape;
-  const centre = shape - 1 / 3;
-  for (;;) {
-    const z = drawNormal();
-    const root = 1 + z / Math.sqrt(9 * centre);
-    const logCube = 3 * portableLog(root);
-    const logChance = 0.5 * z * z + centre * (1 - root * root * root + logCube);
-    if (-drawExponential() < logChance) return portableLog(centre) + logCube;
-    spend(1);
-  }
+/** The log of a gamma variable, which for a small shape would underflow. */
+export function drawLogGamma(shape: Real): Real {
+  return special("drawLogGamma", nextKey(), shape);
 }
 
-export function drawGamma(shape: number): number {
+export function drawGamma(shape: Real): Real {
   return portableExp(drawLogGamma(shape));
 }
 
-export function drawBeta(alpha: number, beta: number): number {
-  return chanceOf(drawLogGamma(alpha) - drawLogGamma(beta));
+export function drawBeta(alpha: Real, beta: Real): Real {
+  return chanceOf(sub(drawLogGamma(alpha), drawLogGamma(beta)));
 }
 
-/** Splits the trials' uniform variables at their median, which is a beta variable. */
-export function drawBinomial(trials: number, chance: number): number {
-  if (trials === 0 || chance <= 0) return 0;
-  if (chance >= 1) return trials;
-  const rank = Math.ceil(trials / 2);
-  const median = drawBeta(rank, trials + 1 - rank);
-  if (chance <= median) return drawBinomial(rank - 1, chance / median);
-  return rank + drawBinomial(trials - rank, (chance - median) / (1 - median));
+/** An angle within π of 0. */
+export function drawVonMises(kappa: Real): Real {
+  return special("drawVonMises", nextKey(), kappa);
 }
 
-/** Leaps over most of the arrivals at once: their total time is a gamma variable. */
-export function drawPoisson(rate: number): number {
-  if (!(rate < 2 ** 52)) return rate;
-  const leap = Math.max(1, Math.floor(0.875 * rate));
-  const time = drawGamma(leap);
-  return time < rate ? leap + drawPoisson(rate - time) : drawBinomial(leap - 1, rate / time);
+export function drawBinomial(trials: Real, chance: Real): Real {
+  const count = special("drawBinomial", nextKey(), trials, chance);
+  return assume(count, 0, Math.max(0, highest(trials)));
+}
+
+export function drawPoisson(rate: Real): Real {
+  return special("drawPoisson", nextKey(), rate);
+}
+
+export function drawHypergeometric(taken: Real, good: Real, bad: Real): Real {
+  if (!generation) spend(taken as number);
+  const [count] = block("drawHypergeometric", 0, 0, [nextKey(), taken, good, bad]);
+  return assume(count, 0, Math.max(0, Math.min(highest(taken), highest(good))));
 }
 
 /** A place counted from 1, with a chance in proportion to its weight. */
-export function drawCategory(weights: number[]): number {
-  spend(weights.length);
-  let rest = drawUniform() * weights.reduce((total, weight) => total + weight, 0);
-  const place = weights.findIndex((weight) => (rest -= weight) < 0);
-  return 1 + (place < 0 ? weights.findLastIndex((weight) => weight > 0) : place);
+export function drawCategory(weights: Real[]): Real {
+  spend(weights.length / 4);
+  let total: Real = 0;
+  const ends = weights.map((weight) => (total = add(total, weight)));
+  return add(1, countUpTo(ends.slice(0, -1), mul(drawUniform(), total)));
 }
 
 /** Chances in proportion to the exponentials. */
-export function chancesOf(logs: number[]): number[] {
-  const top = logs.reduce((most, x) => Math.max(most, x), -Infinity);
-  const weights = logs.map((x) => portableExp(x - top));
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
-  return weights.map((weight) => weight / total);
-}
-
-export function drawDirichlet(alpha: number[]): number[] {
-  return chancesOf(alpha.map(drawLogGamma));
-}
-
-/** The arguments of an `_rng` function, as plain numbers. */
-export function numbers(value: Value): number[] {
-  return scalars(value).map((x) => known(x, "an argument"));
+export function chancesOf(logs: Real[]): Real[] {
+  const top = logs.reduce((most, x) => shift(most, x));
+  const weights = logs.map((x) => portableExp(sub(x, top)));
+  const total = sum(weights);
+  return weights.map((weight) => div(weight, total));
 }

@@ -3,10 +3,9 @@
 import { demandSize } from "../../effects.js";
 import { log, logGamma } from "../../graph/functions.js";
 import { neg, sub, sum, type Real } from "../../graph/real.js";
-import { vector, type Library, type Tensor, type Value } from "../../values.js";
+import { type Library, type Value } from "../../values.js";
 import { simplex } from "../checks.js";
 import { concentrations, sumRows, vectors } from "./arguments.js";
-import { drawDirichlet, numbers } from "./random.js";
 import { weighted } from "./terms.js";
 
 function dirichletTerms(theta: Real[], alpha: Real[]): Real[] {
@@ -23,8 +22,4 @@ export const SIMPLEX: Library = {
       [vectors("theta", theta, simplex), vectors("alpha", alpha, concentrations)],
       dirichletTerms,
     ),
-  dirichlet_rng(alpha: Tensor) {
-    concentrations("alpha", alpha.entries);
-    return vector(drawDirichlet(numbers(alpha)));
-  },
 };

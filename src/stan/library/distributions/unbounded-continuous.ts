@@ -8,7 +8,6 @@ import { logStudentPeak, special } from "../../graph/special.js";
 import type { Library, Tensor, Value } from "../../values.js";
 import { finite } from "../checks.js";
 import { openProbability, positiveFinite } from "./arguments.js";
-import { drawExponential, drawGamma, drawLogistic, drawNormal, portableLog } from "./random.js";
 import { predictor } from "./regression.js";
 import { logOneMinusExp, logPhi, normalTerms, standardised } from "./terms.js";
 import { density, REAL_LINE, univariate, type Univariate } from "./univariate.js";
@@ -54,7 +53,6 @@ const TABLE = {
     parameters: LOCATION_SCALE,
     terms: (y, mu, sigma) => noted(y, mu, sigma, normalTerms(y, mu, sigma)),
     ...symmetric(logPhi),
-    rng: (mu, sigma) => mu + sigma * drawNormal(),
   },
   std_normal: {
     support: REAL_LINE,
@@ -62,7 +60,6 @@ const TABLE = {
     terms: (y) => noted(y, 0, 1, normalTerms(y, 0, 1)),
     lcdf: logPhi,
     lccdf: (y) => logPhi(neg(y)),
-    rng: drawNormal,
   },
   exp_mod_normal: {
     support: REAL_LINE,
@@ -74,7 +71,6 @@ const TABLE = {
     },
     lccdf: (y, mu, sigma, lambda) =>
       logAddExp(logPhi(standardised(mu, y, sigma)), logDelayed(y, mu, sigma, lambda)),
-    rng: (mu, sigma, lambda) => mu + sigma * drawNormal() + drawExponential() / lambda,
   },
   skew_normal: {
     support: REAL_LINE,
@@ -87,10 +83,6 @@ const TABLE = {
     lcdf: (y, xi, omega, alpha) => special("logSkewNormalCdf", standardised(y, xi, omega), alpha),
     lccdf: (y, xi, omega, alpha) =>
       special("logSkewNormalCdf", standardised(xi, y, omega), neg(alpha)),
-    rng(xi, omega, alpha) {
-      const z = drawNormal();
-      return xi + omega * (drawNormal() < alpha * z ? z : -z);
-    },
   },
   student_t: {
     support: REAL_LINE,
@@ -102,35 +94,30 @@ const TABLE = {
     },
     lcdf: (y, nu, mu, sigma) => special("logStudentCdf", nu, standardised(y, mu, sigma)),
     lccdf: (y, nu, mu, sigma) => special("logStudentCdf", nu, standardised(mu, y, sigma)),
-    rng: (nu, mu, sigma) => mu + sigma * drawNormal() * Math.sqrt(nu / 2 / drawGamma(nu / 2)),
   },
   cauchy: {
     support: REAL_LINE,
     parameters: LOCATION_SCALE,
     terms: shifted((z) => [neg(log1p(square(z))), -Math.log(Math.PI)]),
     ...symmetric((z) => log(mul(1 / Math.PI, assume(special("atan2", 1, neg(z)), 0, Math.PI)))),
-    rng: (mu, sigma) => mu + (sigma * drawNormal()) / drawNormal(),
   },
   double_exponential: {
     support: REAL_LINE,
     parameters: LOCATION_SCALE,
     terms: shifted((z) => [neg(abs(z)), -Math.LN2]),
     ...symmetric((z) => skewLaplaceLcdf(z, 0.5)),
-    rng: (mu, sigma) => mu + sigma * (drawExponential() - drawExponential()),
   },
   logistic: {
     support: REAL_LINE,
     parameters: LOCATION_SCALE,
     terms: shifted((z) => [z, mul(-2, softplus(z))]),
     ...symmetric((z) => neg(softplus(neg(z)))),
-    rng: (mu, sigma) => mu + sigma * drawLogistic(),
   },
   gumbel: {
     support: REAL_LINE,
     parameters: { mu: finite, beta: positiveFinite },
     terms: shifted((z) => [neg(z), neg(exp(neg(z)))]),
     lcdf: (y, mu, beta) => neg(exp(standardised(mu, y, beta))),
-    rng: (mu, beta) => mu - beta * portableLog(drawExponential()),
   },
   skew_double_exponential: {
     support: REAL_LINE,
@@ -141,8 +128,6 @@ const TABLE = {
     },
     lcdf: (y, mu, sigma, tau) => skewLaplaceLcdf(standardised(y, mu, sigma), tau),
     lccdf: (y, mu, sigma, tau) => skewLaplaceLcdf(standardised(mu, y, sigma), sub(1, tau)),
-    rng: (mu, sigma, tau) =>
-      mu + 0.5 * sigma * (drawExponential() / tau - drawExponential() / (1 - tau)),
   },
 } satisfies Record<string, Univariate>;
 

@@ -5,7 +5,6 @@ import { add, div, mul, neg, sub, type Real } from "../../graph/real.js";
 import type { Library, Tensor, Value } from "../../values.js";
 import { finite } from "../checks.js";
 import { logOfFinite, nonNegativeFinite, positiveFinite } from "./arguments.js";
-import { drawGamma, drawLogGamma, drawPoisson, portableExp } from "./random.js";
 import { predictor } from "./regression.js";
 import { logFactorial, logGammaP, logGammaQ, logIncompleteBeta, logitTerms } from "./terms.js";
 import { logMassBetween, logRising, weighted } from "./terms.js";
@@ -16,11 +15,6 @@ function ways(n: Real, shape: Real): Real {
   return sub(logRising(shape, n), logFactorial(n));
 }
 
-/** A Poisson count, whose rate is a gamma variable of this shape and scale. */
-function drawNegativeBinomial(shape: number, scale: number): number {
-  return drawPoisson(drawGamma(shape) * scale);
-}
-
 function betaNegativeBinomialTerms(n: Real, r: Real, alpha: Real, beta: Real): Real[] {
   return [
     ways(n, r),
@@ -28,10 +22,6 @@ function betaNegativeBinomialTerms(n: Real, r: Real, alpha: Real, beta: Real): R
     logRising(alpha, r),
     neg(logRising(add(alpha, beta), add(n, r))),
   ];
-}
-
-function drawBetaNegativeBinomial(r: number, alpha: number, beta: number): number {
-  return drawNegativeBinomial(r, portableExp(drawLogGamma(beta) - drawLogGamma(alpha)));
 }
 
 const TABLE = {
@@ -45,7 +35,6 @@ const TABLE = {
     ],
     lcdf: (n, alpha, beta) => logIncompleteBeta(alpha, add(n, 1), log(beta)),
     lccdf: (n, alpha, beta) => logIncompleteBeta(add(n, 1), alpha, neg(log(beta))),
-    rng: (alpha, beta) => drawNegativeBinomial(alpha, 1 / beta),
   },
   neg_binomial_2: {
     support: COUNTS,
@@ -58,13 +47,11 @@ const TABLE = {
     ],
     lcdf: (n, mu, phi) => logIncompleteBeta(phi, add(n, 1), sub(log(phi), log(mu))),
     lccdf: (n, mu, phi) => logIncompleteBeta(add(n, 1), phi, sub(log(mu), log(phi))),
-    rng: (mu, phi) => drawNegativeBinomial(phi, mu / phi),
   },
   neg_binomial_2_log: {
     support: COUNTS,
     parameters: { eta: finite, phi: positiveFinite },
     terms: (n, eta, phi) => [ways(n, phi), ...logitTerms(n, add(n, phi), sub(eta, log(phi)))],
-    rng: (eta, phi) => drawNegativeBinomial(phi, portableExp(eta) / phi),
   },
   poisson: {
     support: COUNTS,
@@ -72,13 +59,11 @@ const TABLE = {
     terms: (n, lambda) => [weighted(n, log(lambda)), neg(lambda), neg(logFactorial(n))],
     lcdf: (n, lambda) => logGammaQ(add(n, 1), lambda),
     lccdf: (n, lambda) => logGammaP(add(n, 1), lambda),
-    rng: drawPoisson,
   },
   poisson_log: {
     support: COUNTS,
     parameters: { alpha: logOfFinite },
     terms: (n, alpha) => [weighted(n, alpha), neg(exp(alpha)), neg(logFactorial(n))],
-    rng: (alpha) => drawPoisson(portableExp(alpha)),
   },
   beta_neg_binomial: {
     support: COUNTS,
@@ -86,14 +71,12 @@ const TABLE = {
     terms: betaNegativeBinomialTerms,
     lcdf: (n, r, alpha, beta) =>
       logMassBetween(0, n, (k) => betaNegativeBinomialTerms(k, r, alpha, beta)),
-    rng: drawBetaNegativeBinomial,
   },
   yule_simon: {
     support: integers(1),
     parameters: { alpha: positiveFinite },
     terms: (n, alpha) => [log(alpha), logFactorial(sub(n, 1)), neg(logRising(add(alpha, 1), n))],
     lccdf: (n, alpha) => sub(logFactorial(n), logRising(add(alpha, 1), n)),
-    rng: (alpha) => 1 + drawBetaNegativeBinomial(1, alpha, 1),
   },
 } satisfies Record<string, Univariate>;
 

@@ -4,12 +4,11 @@ import { demandSize, notePrior, spend } from "../../effects.js";
 import { log, log1p } from "../../graph/functions.js";
 import { add, div, dot, isKnown, mul, neg, sub, sum, type Real } from "../../graph/real.js";
 import { LOG_ROOT_TWO_PI, logStudentPeak } from "../../graph/special.js";
-import { matrix, times, vector, type Library, type Tensor, type Value } from "../../values.js";
+import { matrix, times, type Library, type Tensor, type Value } from "../../values.js";
 import { finite } from "../checks.js";
 import { product, solveLower, transpose } from "../linear-algebra.js";
-import { asFactor, asMatrix, checkEach, eachRow, mapRows, positiveFinite } from "./arguments.js";
+import { asFactor, asMatrix, checkEach, eachRow, positiveFinite } from "./arguments.js";
 import { vectors, type Column, type Factoring } from "./arguments.js";
-import { drawGamma, drawNormal, numbers } from "./random.js";
 import { logDiagonal, sumOfSquares } from "./terms.js";
 
 /** The pilot is told of the coordinates of a variate up to this size. */
@@ -18,7 +17,7 @@ const LARGEST_NOTED = 6;
 type Vectors = Column<Real[]>;
 
 /** Vectors that go with a matrix of this size. */
-function sized(name: string, value: Value, size: number): Vectors {
+export function sized(name: string, value: Value, size: number): Vectors {
   return vectors(name, value, (_, entries) => {
     demandSize(`the size of ${name}`, entries.length, "the size of the matrix", size);
     checkEach(name, entries, finite);
@@ -139,37 +138,12 @@ function multiStudent(name: string, factoring: Factoring) {
   };
 }
 
-/** mu + scale L z, for each mu. */
-function draw(mu: Value, factor: Tensor, drawScale: () => number): Value {
-  return mapRows<[Real[]]>([sized("mu", mu, factor.rows)], (mean) => {
-    const scale = drawScale();
-    const noise = numbers(product(factor, vector(times(factor.rows, drawNormal))));
-    return vector(numbers(mean).map((x, i) => x + scale * noise[i]));
-  });
-}
-
-function normalSampler(name: string, factoring: Factoring) {
-  return (mu: Value, spread: Tensor) => draw(mu, factoring(name, spread), () => 1);
-}
-
-function studentSampler(name: string, factoring: Factoring) {
-  return (nu: Real, mu: Value, spread: Tensor) => {
-    positiveFinite("nu", nu);
-    const half = numbers(nu)[0] / 2;
-    return draw(mu, factoring(name, spread), () => Math.sqrt(half / drawGamma(half)));
-  };
-}
-
 export const UNBOUNDED_VECTORS: Library = {
   multi_normal_lpdf: multiNormal("Sigma", asMatrix),
-  multi_normal_rng: normalSampler("Sigma", asMatrix),
   multi_normal_prec_lpdf: multiNormalPrecision,
   multi_normal_cholesky_lpdf: multiNormal("L", asFactor),
-  multi_normal_cholesky_rng: normalSampler("L", asFactor),
   multi_gp_lpdf: multiGaussianProcess("Sigma", asMatrix),
   multi_gp_cholesky_lpdf: multiGaussianProcess("L", asFactor),
   multi_student_t_lpdf: multiStudent("Sigma", asMatrix),
-  multi_student_t_rng: studentSampler("Sigma", asMatrix),
   multi_student_t_cholesky_lpdf: multiStudent("L", asFactor),
-  multi_student_t_cholesky_rng: studentSampler("L", asFactor),
 };

@@ -1,12 +1,14 @@
 // Turns one entry of a table into Stan's vectorised functions of a distribution of scalars.
 
 import { demand, effects, known } from "../../effects.js";
+import { generation } from "../../generate/context.js";
 import { exp } from "../../graph/functions.js";
-import { and, select } from "../../graph/logic.js";
+import { and, less, select } from "../../graph/logic.js";
 import { isKnown, sum, type Real } from "../../graph/real.js";
 import type { Library, Value } from "../../values.js";
 import { nonNegative, notNaN, probability, type Check } from "../checks.js";
 import { between, mapRows, positiveFinite, reals, sumRows } from "./arguments.js";
+import { SCALAR_DRAWS, type Draw } from "./scalar-draws.js";
 import { logOneMinusExp } from "./terms.js";
 
 export interface Support {
@@ -52,7 +54,6 @@ export interface Univariate {
   /** Either tail is enough, where the other is accurate as its complement. */
   lcdf?: Formula<Real>;
   lccdf?: Formula<Real>;
-  rng?: (...parameters: number[]) => number;
 }
 
 function parameterColumns({ parameters }: Univariate, values: Value[]) {
@@ -90,18 +91,21 @@ function tail(entry: Univariate, isUpper: boolean) {
   const { isDiscrete, least, most, checkTail } = entry.support;
   const [own, other] = isUpper ? [entry.lccdf, entry.lcdf] : [entry.lcdf, entry.lccdf];
   return vectorised(entry, checkTail, (y, ...parameters) => {
-    if (isDiscrete) known(y, "the variate");
-    if (isKnown(y) && (isDiscrete ? y < least : y <= least)) return [isUpper ? 0 : -Infinity];
-    if (isKnown(y) && y >= most) return [isUpper ? -Infinity : 0];
-    return [own ? own(y, ...parameters) : logOneMinusExp(other!(y, ...parameters))];
+    if (isDiscrete && !generation) known(y, "the variate");
+    const [below, above] = isUpper ? [0, -Infinity] : [-Infinity, 0];
+    if (isKnown(y) && (isDiscrete ? y < least : y <= least)) return [below];
+    if (isKnown(y) && y >= most) return [above];
+    const within = own ? own(y, ...parameters) : logOneMinusExp(other!(y, ...parameters));
+    if (isKnown(y) || !isDiscrete) return [within];
+    return [select(less(y, least), below, select(less(y, most), within, above))];
   });
 }
 
-function sampler(entry: Univariate) {
+function sampler(entry: Univariate, drawOne: Draw) {
   return (...values: Value[]): Value =>
     mapRows<Real[]>(parameterColumns(entry, values), (...parameters) => {
       entry.demands?.(...parameters);
-      const draw = entry.rng!(...parameters.map((x) => known(x, "an argument")));
+      const draw = drawOne(...parameters);
       if (entry.support.isDiscrete) anInteger("the draw", draw);
       return draw;
     });
@@ -113,7 +117,8 @@ export function univariate(table: Record<string, Univariate>): Library {
   const library: Library = {};
   for (const [name, entry] of Object.entries(table)) {
     library[`${name}_${entry.support.isDiscrete ? "lpmf" : "lpdf"}`] = density(entry);
-    if (entry.rng) library[`${name}_rng`] = sampler(entry);
+    const drawOne = SCALAR_DRAWS[name];
+    if (drawOne) library[`${name}_rng`] = sampler(entry, drawOne);
     if (!entry.lcdf && !entry.lccdf) continue;
     const lcdf = tail(entry, false);
     library[`${name}_lcdf`] = lcdf;
@@ -140,6 +145,5 @@ export function reparameterised(
     terms: through(base.terms),
     lcdf: base.lcdf && through(base.lcdf),
     lccdf: base.lccdf && through(base.lccdf),
-    rng: base.rng && ((...own) => base.rng!(...(convert(...own) as number[]))),
   };
 }

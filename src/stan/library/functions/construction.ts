@@ -1,6 +1,6 @@
 // The sizes of containers, and containers made by repeating, spacing or placing values.
 
-import { demand, demandSize, known, mismatch } from "../../effects.js";
+import { demand, demandSize, knownReal, mismatch } from "../../effects.js";
 import { add, type Real } from "../../graph/real.js";
 import { isReal, matrix, rowVector, Tensor, times, vector } from "../../values.js";
 import { dimensions, type Library, type Value } from "../../values.js";
@@ -36,7 +36,7 @@ function repeatMatrix(x: Real | Tensor, first: Real, second: Real): Tensor {
 }
 
 function orderedEnds(lower: Real, upper: Real): [number, number] {
-  const [low, high] = [known(lower, "the lower end"), known(upper, "the upper end")];
+  const [low, high] = [knownReal(lower, "the lower end"), knownReal(upper, "the upper end")];
   finite("the lower end", low);
   finite("the upper end", high);
   demand(Number(low <= high), "the upper end", `${low} or more`, high);

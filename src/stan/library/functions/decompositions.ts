@@ -1,6 +1,6 @@
 // Factorisations of a matrix, and the generalised inverse that comes from them.
 
-import { demand, known } from "../../effects.js";
+import { demand, knownReal } from "../../effects.js";
 import { block, packTriangle } from "../../graph/blocks.js";
 import { abs } from "../../graph/functions.js";
 import { less } from "../../graph/logic.js";
@@ -51,7 +51,7 @@ function qr(name: string, innerSize: (a: Tensor) => number): Library {
 }
 
 function singularOfData(a: Tensor): Singular {
-  for (const x of a.entries) finite("an entry", known(x, "the matrix"));
+  for (const x of a.entries) finite("an entry", knownReal(x, "the matrix"));
   return singular(a);
 }
 

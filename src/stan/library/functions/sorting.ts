@@ -1,6 +1,6 @@
 // Sorting, ranks and quantiles.
 
-import { known, mismatch, spend } from "../../effects.js";
+import { knownReal, mismatch, spend } from "../../effects.js";
 import { equal, less, max, min, not } from "../../graph/logic.js";
 import { isKnown, neg, sum, type Real } from "../../graph/real.js";
 import { isReal, type Library, type Value } from "../../values.js";
@@ -72,7 +72,7 @@ function quantile(x: Sequence, shares: Real | Real[]): Value {
   if (sorted.length === 0) mismatch("the size of the argument is 0, but must be 1 or more");
   const at = (share: Real): Real => {
     probability("p", share);
-    const place = known(share, "the probability") * (sorted.length - 1);
+    const place = knownReal(share, "the probability") * (sorted.length - 1);
     const [below, part] = [Math.floor(place), place % 1];
     return part === 0 ? sorted[below] : sum(sorted.slice(below, below + 2), [1 - part, part]);
   };

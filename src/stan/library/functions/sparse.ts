@@ -1,6 +1,6 @@
 // Sparse matrices in compressed rows: values w, their columns v, and where each row starts, u.
 
-import { demandSize, known, mismatch } from "../../effects.js";
+import { demandSize, known, knownReal, mismatch } from "../../effects.js";
 import { dot, type Real } from "../../graph/real.js";
 import { matrix, times, vector, type Library, type Tensor } from "../../values.js";
 import { placeOf, reserve, sizeOf } from "./containers.js";
@@ -20,7 +20,7 @@ function extract(a: Tensor): [values: Tensor, columns: number[], starts: number[
   for (let i = 0; i < a.rows; i++) {
     a.row(i).forEach((x, j) => {
       if (x === 0) return;
-      if (mayBeZero(x)) known(x, "the pattern of zeros");
+      if (mayBeZero(x)) knownReal(x, "the pattern of zeros");
       values.push(x);
       columns.push(j + 1);
     });
