@@ -5,7 +5,8 @@ import { LangevinError, messageOf, type Warning } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import { readMir } from "./mir.js";
 import { rewriteOldSyntax, withOwnNames, type Rewritten } from "./old-syntax/index.js";
-import { chooseError, oldSyntaxWarning } from "./old-syntax/messages.js";
+import { chooseError } from "./old-syntax/messages.js";
+import { oldSyntaxWarning } from "./old-syntax/warning.js";
 import type { Program } from "./program.js";
 
 type Stanc = typeof import("stanc3").stanc;
@@ -100,7 +101,7 @@ function checkAsOld(stanc: Stanc, source: Required<Source>, asWritten: string): 
     // An #include that is left is missing or circular, so the compiler is to fail at it.
     const outcome = run(stanc, { code, fileName: name, includes: {} });
     if (outcome.error === undefined) {
-      const warnings = [oldSyntaxWarning(asWritten)];
+      const warnings = [oldSyntaxWarning(asWritten, rewritten.division)];
       return { code, renamed, mir: withOwnNames(outcome.mir, renamed), warnings };
     }
     failures.push({ rewritten, error: outcome.error });

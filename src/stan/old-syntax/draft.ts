@@ -63,6 +63,13 @@ export class Draft {
     return this.tokens[i]?.kind === "name";
   }
 
+  /** Whether a sign after this token is a binary operator. */
+  endsOperand(i: number): boolean {
+    return (
+      this.isName(i) || this.tokens[i]?.kind === "number" || [")", "]", "'"].includes(this.text(i))
+    );
+  }
+
   /** The other bracket of a pair. Any other token is its own partner. */
   partner(i: number): number {
     return this.partners.get(i) ?? i;

@@ -7,7 +7,8 @@ import { Draft, type Piece } from "./draft.js";
 import { rewriteNames, type Accepts } from "./names.js";
 import { outlineOf } from "./outline.js";
 import { rewriteStatements } from "./statements.js";
-import { tokenise, type File } from "./tokens.js";
+import { tokenise, type File, type Token } from "./tokens.js";
+import { doubtfulDivision } from "./warning.js";
 
 export interface Rewritten {
   /** The whole program, with its included files written in. */
@@ -16,6 +17,8 @@ export interface Rewritten {
   renamed: Map<string, string>;
   /** Where each part of the code came from. */
   pieces: Piece[];
+  /** A left division that old versions of Stan read differently from each other. */
+  division?: Token;
 }
 
 export function rewriteOldSyntax(
@@ -30,7 +33,7 @@ export function rewriteOldSyntax(
   const renamed = rewriteNames(draft, outline, accepts);
   rewriteCalls(draft, outline, options);
   rewriteConditions(draft, outline);
-  return { ...draft.write(), renamed };
+  return { ...draft.write(), renamed, division: doubtfulDivision(draft) };
 }
 
 /** Puts the user's names back in what the compiler says of the rewritten program. */

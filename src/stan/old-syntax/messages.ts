@@ -1,11 +1,9 @@
 // Turns what stanc3 says of a rewritten program into a message about the user's own text.
 
-import type { Warning } from "../../errors.js";
 import type { Piece } from "./draft.js";
 import { withOwnNames, type Rewritten } from "./index.js";
-import { includedName, type File, type Token } from "./tokens.js";
+import { includedName, LINE_BREAK, positionOf, type Token } from "./tokens.js";
 
-const LINE_BREAK = /\r\n?|\n/;
 const RULE = `   ${"-".repeat(49)}`;
 /** The lines that an excerpt shows on either side. */
 const CONTEXT = 2;
@@ -19,11 +17,6 @@ function offsetOf(code: string, line: number, column: number): number {
   const bytes = new TextEncoder().encode(lines.pop()).subarray(0, column);
   const start = lines.reduce((sum, { length }) => sum + length + 1, 0);
   return start + new TextDecoder().decode(bytes).length;
-}
-
-function positionOf(file: File, offset: number): { line: number; column: number } {
-  const lines = file.text.slice(0, offset).split(LINE_BREAK);
-  return { line: lines.length, column: lines.at(-1)!.length };
 }
 
 function startOf({ file, offset }: Token): string {
@@ -94,16 +87,4 @@ export function chooseError(
   if (isSame && !first.isReplaced) return asWritten;
   const own = withOwnNames(inOwnWords(words, first, code.slice(from, to), includes), renamed);
   return `${kind} in ${placeOf(first.token, last.token)}${phase}:\n${excerpt(first.token)}\n\n${own}`;
-}
-
-/** `asWritten` is the error for the user's text, which shows one place where the syntax is old. */
-export function oldSyntaxWarning(asWritten: string): Warning {
-  const match = /^\w+ error in '(.*?)', line (\d+), column \d+(, included from)?/.exec(asWritten);
-  const place = match ? `, as on line ${match[2]}${match[3] ? ` of ${match[1]}` : ""}` : "";
-  return {
-    code: "old-syntax",
-    message:
-      `The program is in Stan's old syntax${place}. It was read with its old meaning; ` +
-      "today's Stan would refuse it.",
-  };
 }

@@ -68,11 +68,13 @@ class Namer {
     const definitions = this.avoidBuiltIns([...own, ...this.aliases(own)], accepts);
     this.avoidSuffixes(own);
     this.renameTokens();
+    this.renameArguments();
     for (const definition of definitions) if (definition.isAlias) this.writeAlias(definition);
   }
 
-  private fresh(stem: string, suffix = ""): string {
-    const name = stem + this.mark + suffix;
+  /** `tag` tells apart two things that had one name. */
+  private fresh(stem: string, suffix = "", tag = ""): string {
+    const name = stem.replaceAll(".", `${this.mark}_`) + this.mark + tag + suffix;
     this.renamed.set(name, stem + suffix);
     return name;
   }
@@ -156,16 +158,37 @@ class Namer {
   private renameTokens(): void {
     const { draft, outline } = this;
     const variables = new Set(outline.variables.map(({ name }) => draft.text(name)));
+    // The word was free until `target +=` came.
+    const isTargetFree = !draft.tokens.some(
+      ({ text }, i) => text === "target" && draft.text(i + 1) === "+=",
+    );
+    const isTaken = (text: string) =>
+      RESERVED.has(text) || /_lup[dm]f$/.test(text) || (text === "target" && isTargetFree);
     const newName = (text: string, i: number): string | undefined => {
       if (draft.text(i - 1) === "~") return this.distributions.get(text);
       if (draft.text(i + 1) === "(" || !variables.has(text)) return this.functions.get(text);
-      return RESERVED.has(text) || /_lup[dm]f$/.test(text) ? this.fresh(text) : undefined;
+      return isTaken(text) ? this.fresh(text) : undefined;
     };
     draft.tokens.forEach(({ kind, text }, i) => {
       if (kind !== "name" || outline.keywords.has(i) || this.adjustments.has(i)) return;
       const name = newName(text, i);
       if (name) draft.replace(i, name);
     });
+  }
+
+  /** An argument could have dots, or a function's name, which it now would hide. */
+  private renameArguments(): void {
+    const { draft, outline } = this;
+    const functions = new Set(outline.functions.map(({ name }) => draft.text(name)));
+    for (const { name, parameters, body } of outline.functions) {
+      const names = parameters.map((each) => draft.text(each.name));
+      const taken = new Set(names.filter((text) => functions.has(text) || text.includes(".")));
+      const end = body?.[1] ?? draft.next(name + 1);
+      for (let i = name + 1; taken.size > 0 && i < end; i++) {
+        if (taken.has(draft.text(i)) && draft.text(i + 1) !== "(" && !outline.keywords.has(i))
+          draft.replace(i, this.fresh(draft.text(i), "", "_argument"));
+      }
+    }
   }
 
   private writeAlias({ name, source }: Definition): void {

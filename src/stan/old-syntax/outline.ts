@@ -33,6 +33,8 @@ export interface Outline {
   conditions: Span[];
   /** All that may hold expressions. */
   expressions: Span[];
+  /** The bodies, of functions or of the model, that have no braces. */
+  bareBodies: Span[];
   /** The words that are used as keywords, though they might be names. */
   keywords: Set<number>;
   /** The functions that return nothing. */
@@ -58,6 +60,7 @@ class Outliner {
     statements: [],
     conditions: [],
     expressions: [],
+    bareBodies: [],
     keywords: new Set(),
     procedures: new Set(["print", "reject"]),
   };
@@ -73,13 +76,15 @@ class Outliner {
   private step(i: number): number {
     const { draft, scopes, outline } = this;
     const text = draft.text(i);
+    const isOutside = scopes.length === 0 && i >= (outline.bareBodies.at(-1)?.[1] ?? 0);
     if (text === "{") {
-      const block = scopes.length === 0 ? draft.text(i - 1) : undefined;
+      const block = isOutside ? draft.text(i - 1) : undefined;
       if (block !== undefined) this.isInFunctions = block === "functions";
       scopes.push(block === undefined || block === "model" ? draft.partner(i) : draft.end);
     } else if (text === "}") scopes.pop();
-    if (scopes.length === 0) outline.keywords.add(i);
-    if (scopes.length === 0 || ["{", "}", ";", "else"].includes(text)) return i + 1;
+    if (isOutside) outline.keywords.add(i);
+    if (isOutside && text === "model") this.body(i + 1);
+    if (isOutside || ["{", "}", ";", "else"].includes(text)) return i + 1;
     const isAmongFunctions = this.isInFunctions && scopes.length === 1;
     return (
       (isAmongFunctions ? this.header(i) : undefined) ??
@@ -133,8 +138,7 @@ class Outliner {
     const result = this.declared(start, false);
     if (!result || !draft.opens(result.name + 1, "(")) return undefined;
     const from = draft.next(result.name + 1);
-    const body: Span | undefined =
-      draft.text(from) === ";" ? undefined : [from, this.bodyEnd(from)];
+    const body = this.body(from);
     const parameters = draft
       .items(result.name + 1)
       .flatMap(([i]) => this.declared(draft.text(i) === "data" ? i + 1 : i, false) ?? []);
@@ -144,19 +148,21 @@ class Outliner {
     return from;
   }
 
-  /** A body was once any statement, with or without braces. */
-  private bodyEnd(from: number): number {
-    const { draft } = this;
-    if (draft.text(from) === "{" || !draft.isBalanced) return draft.next(from);
-    if (!["return", "if", "for", "while"].includes(draft.text(from)) && this.type(from, false, []))
-      return from;
+  /** A body was once any one statement. In a damaged file, a missing brace is the likelier cause. */
+  private body(from: number): Span | undefined {
+    const { draft, outline } = this;
+    if (draft.text(from) === "{") return [from, draft.next(from)];
+    const isNone = !draft.isName(from) || this.type(from, false, []) !== undefined;
+    if (isNone || !draft.isBalanced || from < (outline.bareBodies.at(-1)?.[1] ?? 0))
+      return undefined;
     let i = from;
     for (let isOver = false; !isOver && i < draft.end && draft.text(i) !== "}";) {
       const isBlock = draft.text(i) === "{" && [")", "else"].includes(draft.text(i - 1));
       isOver = (isBlock || draft.text(i) === ";") && draft.text(draft.next(i)) !== "else";
       i = draft.next(i);
     }
-    return i;
+    outline.bareBodies.push([from, i]);
+    return [from, i];
   }
 
   private control(i: number): number | undefined {
@@ -183,7 +189,7 @@ class Outliner {
     const { draft, outline } = this;
     const first = this.declared(start, true);
     if (!first) return undefined;
-    const [end, until] = [this.semicolon(first.name), this.scopes.at(-1)!];
+    const [end, until] = [this.semicolon(first.name), this.scopes.at(-1) ?? start];
     const commas = draft.outermost([first.name, end]).filter((i) => draft.text(i) === ",");
     // Sizes were never allowed in a list of names, where moving them would make every one an array.
     const isList = commas.some((i) => ["=", ",", ";", "["].includes(draft.text(i + 2)));

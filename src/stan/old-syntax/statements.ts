@@ -10,12 +10,10 @@ const BELOW_SUMS = new Set(["<", "<=", ">", ">=", "==", "!=", "&&", "||", "?"]);
 /** `lp__ = e` becomes an increment: of the other terms, if e is a sum that has lp__ among them. */
 function assignTarget(draft: Draft, [start, end]: Span, value: number): void {
   const places = draft.outermost([value, end]);
-  const endsOperand = (i: number) =>
-    ["name", "number"].includes(draft.tokens[i].kind) || [")", "]", "'"].includes(draft.text(i));
   const term = places.find(
     (i) =>
       draft.text(i) === "lp__" &&
-      (i === value || (draft.text(i - 1) === "+" && endsOperand(i - 2))) &&
+      (i === value || (draft.text(i - 1) === "+" && draft.endsOperand(i - 2))) &&
       (i + 1 === end || ["+", "-"].includes(draft.text(i + 1))),
   );
   draft.replace(start, "target");
@@ -54,8 +52,7 @@ export function rewriteStatements(draft: Draft, outline: Outline): void {
   const { functions, variables, statements, procedures } = outline;
   for (const { start, sizes } of [...functions, ...variables])
     if (sizes !== undefined) draft.moveSizes(sizes, start);
-  for (const { body } of functions)
-    if (body && draft.text(body[0]) !== "{" && draft.isBalanced) draft.wrap(body, "{ ", " }");
+  for (const body of outline.bareBodies) draft.wrap(body, "{ ", " }");
   for (const [start, end] of statements) {
     if (!draft.isName(start)) continue;
     const name = draft.text(start);

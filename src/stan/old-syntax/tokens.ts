@@ -19,14 +19,15 @@ export interface Token {
   offset: number;
 }
 
-const LINE_BREAK = /\r\n?/g;
+export const LINE_BREAK = /\r\n?|\n/g;
 /** What is never closed runs to the end of its line or file, so that no text is read twice. */
 const LEXEME = new RegExp(
   [
     /(?<include>#include\s+(?:"[^"\r\n]*"?|<[^>\r\n]*>?|\S+))/,
     // An #include that lacks its space is an error, since as a comment it would drop a file.
     /(?<space>[ \t\r\n\f]+|(?:\/\/|#(?!include["<]))[^\r\n]*|\/\*[^]*?(?:\*\/|$))/,
-    /(?<name>[A-Za-z]\w*)/,
+    // A function or an argument could have dots in its name.
+    /(?<name>[A-Za-z]\w*(?:\.[A-Za-z]\w*)*)/,
     /(?<number>(?:\d[\d_]*\.?|\.\d)[\d_]*(?:[eE][+-]?\d[\d_]*)?i?)/,
     /(?<string>"[^"\r\n]*"?)/,
     /(?<symbol>&&|\|\||\.[*/]=?|[-+*/<>=!]=|[^])/,
@@ -50,6 +51,11 @@ function* scan(file: File): Generator<Token> {
     else space += `${file.text[offset - 1] === "/" ? " " : ""}//${text.slice(1)}`;
   }
   yield { kind: "end", text: "", space, file, offset: file.text.length };
+}
+
+export function positionOf(file: File, offset: number): { line: number; column: number } {
+  const lines = file.text.slice(0, offset).split(LINE_BREAK);
+  return { line: lines.length, column: lines.at(-1)!.length };
 }
 
 export function includedName({ text }: Token): string {
