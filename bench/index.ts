@@ -3,6 +3,7 @@
 import { cpus } from "node:os";
 import { bound } from "./suites/bound.js";
 import { calibration } from "./suites/calibration.js";
+import { agreement } from "./suites/agreement.js";
 import { coverage } from "./suites/coverage.js";
 import { draws } from "./suites/draws.js";
 import { efficiency } from "./suites/efficiency.js";
@@ -31,6 +32,7 @@ const SUITES: Record<string, () => void | Promise<void>> = {
   scaling,
   repeats,
   queue,
+  agreement,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES);

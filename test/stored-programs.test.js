@@ -113,6 +113,8 @@ describe("files that know a program by its tapes", () => {
     expectSampleResult(second);
     expect(first.warnings.at(-1).message).toMatch(/^32 replicates.*128 fresh.*than 0\.0\d+ sd/);
     expect(second.warnings).toEqual(first.warnings);
+    expect(second.plan).toEqual(plan);
+    expect(read(resuming.checkpoint).run.plan.warnings).toEqual(first.warnings);
     expect(notices.filter((notice) => /fresh/.test(notice))).toHaveLength(1);
     await expectFailure(() => estimate(other, resuming), "file", /another data set/);
   });
@@ -161,6 +163,11 @@ describe("files that know a program by its tapes", () => {
     expect(codes(merged)).toEqual(["recompiled"]);
     const wrong = await secondShard(other, again);
     await expectFailure(() => mergeShards([sample("shard-1.json"), wrong]), "file", BOTH_CAUSES);
+  });
+
+  test("do not merge with a shard that was tuned anew, and say how to run it", async () => {
+    const retuned = await secondShard(model, { plan: { ...plan, lag: plan.lag + 1 } });
+    await expectFailure(() => mergeShards([old("shard-1"), retuned]), "file", /plan.*--plan/);
   });
 
   test("must still match each other exactly, beside a newer shard", async () => {
@@ -212,6 +219,16 @@ describe("files that know a program by its source", () => {
     expect(resumed.warnings.at(-1).message).toMatch(/program and the data are the same, but/);
   });
 
+  test("keep opening, as the first of them were written", async () => {
+    const path = (name) => `test/fixtures/format-2-source/${name}.json`;
+    expect(model.source).toEqual(read(path("checkpoint")).run.source);
+    const resumed = await estimate(model, { ...options, checkpoint: copy(path("checkpoint")) });
+    for (const each of [resumed, mergeShards([sample("shard-1.json"), path("shard-2")])]) {
+      expectSampleResult(each);
+      expect(codes(each)).toContain("recompiled");
+    }
+  });
+
   test("are refused if a result has been corrected", () =>
     expectFailure(
       () => resume({ ...other, source: model.source }),
@@ -252,6 +269,11 @@ describe("the test of agreement", () => {
     expect(conflict(held, moved(1, 5.02))).toMatch(/mean of tau differs by 5 /);
     expect(conflict(held, moved(size, -6))).toMatch(/spread of mu differs by 6 /);
   });
+
+  test("draws no conclusion from one replicate", () =>
+    expect(compare(held, moved(1, 50).with(0, 1), plan, result.names)).toEqual({
+      resolution: Infinity,
+    }));
 
   test("allows for rounding in a value that does not vary", () => {
     const exact = held.with(squares, 0);

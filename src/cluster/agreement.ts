@@ -7,6 +7,8 @@ import { mergeInto, tallyLayout, type Tally } from "../wasm/tally.js";
 
 /** The chance that sets of one density are found to differ, shared among all the comparisons. */
 const FALSE_ALARMS = 1e-4;
+/** One replicate cannot show whether it is a rare large one. If it is far off, it widens the error bar. */
+export const FEWEST_COMPARED = 2;
 /** What rounding may move a mean by, as shares of its size and of its sd. */
 const ROUNDING = { size: 1e-12, spread: 1e-8 };
 
@@ -32,13 +34,13 @@ export function compare(one: Tally, other: Tally, plan: Plan, names: string[]): 
   const layout = tallyLayout(plan);
   const { size, mean, squares } = layout;
   const freedom = one[0] + other[0] - 2;
-  if (freedom < 1) return { resolution: Infinity };
+  if (Math.min(one[0], other[0]) < FEWEST_COMPARED) return { resolution: Infinity };
   const critical = criticalValue(FALSE_ALARMS / (2 * size), freedom);
   const { sd, mean: centre } = assess(mergeInto(one.slice(), other, layout), plan);
   const errorOf = (output: number): number => {
     const at = squares + output;
     const pooled = (one[at] + other[at]) / freedom;
-    const part = (set: Tally) => Math.max(pooled, set[at] / Math.max(1, set[0] - 1)) / set[0];
+    const part = (set: Tally) => Math.max(pooled, set[at] / (set[0] - 1)) / set[0];
     return Math.sqrt(part(one) + part(other));
   };
   const found: Agreement = { resolution: 0 };

@@ -14,7 +14,7 @@ import { Ledger } from "../run/ledger.js";
 import { Schedule } from "../run/schedule.js";
 import { tallyLayout } from "../wasm/tally.js";
 import { abortError } from "../work.js";
-import { compare, roughly, type Agreement } from "./agreement.js";
+import { compare, FEWEST_COMPARED, roughly, type Agreement } from "./agreement.js";
 import { isChainFailure } from "./proof.js";
 import type { Checkpoint } from "./resume.js";
 import { restore } from "./stored.js";
@@ -95,9 +95,9 @@ export async function tryCheckpoint(checkpoint: Checkpoint, trial: Trial): Promi
   const { job, signal } = trial;
   const held = restore(run);
   const isSameSource = run.source !== undefined;
-  if (held.replicates === 0) {
+  if (held.replicates < FEWEST_COMPARED) {
     const finding = `The plan is from the checkpoint ${path}, whose model was compiled otherwise.`;
-    return { code: "recompiled", message: `${finding} It held no replicates.` };
+    return { code: "recompiled", message: `${finding} It held too few replicates to check.` };
   }
   const replicates = Math.max(FEWEST_FRESH, held.replicates);
   trial.notify(

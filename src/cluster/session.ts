@@ -115,7 +115,7 @@ function snapshots(
     cost: { seconds: earlier + secondsSince(started), ...pilot },
     first: ledger.first,
     tallies: ledger.subtrees.map(({ tally }) => encodeTally(tally)),
-    warnings: warnings.length > 0 ? warnings : undefined,
+    warnings,
   });
 }
 

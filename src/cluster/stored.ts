@@ -59,7 +59,20 @@ export function restore(
   return ledger;
 }
 
-export function writeStored(path: string, run: StoredRun): void {
+/** A file keeps its `warnings` among its plan's, where every release finds and repeats them. */
+function joinWarnings({ warnings = [], ...run }: StoredRun): StoredRun {
+  return { ...run, plan: { ...run.plan, warnings: [...run.plan.warnings, ...warnings] } };
+}
+
+function partWarnings(run: StoredRun): StoredRun {
+  const [warnings, pilots] = [true, false].map((isOwn) =>
+    run.plan.warnings.filter(({ code }) => (code === "recompiled") === isOwn),
+  );
+  return { ...run, plan: { ...run.plan, warnings: pilots }, warnings };
+}
+
+export function writeStored(path: string, stored: StoredRun): void {
+  const run = joinWarnings(stored);
   const file = {
     format: FORMAT,
     formatVersion: FORMAT_VERSION,
@@ -97,7 +110,7 @@ export function readStored(path: string, kind: StoredRun["kind"]): StoredRun {
     if (checksum !== digest(canonical(run))) throw new Error("its checksum does not match");
     if (run.kind !== kind) throw new Error(`it is a ${run.kind}`);
     restore(run);
-    return run;
+    return partWarnings(run);
   } catch (cause) {
     if (cause instanceof LangevinError) throw cause;
     const reason =

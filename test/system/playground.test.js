@@ -112,6 +112,21 @@ describe("a Stan program", () => {
     expect(seen.errors).toEqual([]);
   });
 
+  test("is dropped with a dump, whose faults are named", async () => {
+    const { page, seen } = await openPage(browser, server.resolvedUrls.local[0]);
+    const drop = (name, text) =>
+      page.setInputFiles("#file", { name, mimeType: "text/plain", buffer: Buffer.from(text) });
+    await drop("calls.stan", CALLS.code);
+    await drop("calls.data.R", "N <- 5\ncalls <- c(3, 1, NA, 1, 5)\n");
+    await expect.poll(() => page.inputValue("#json"), { timeout: 10_000 }).toMatch(/^N <- 5/);
+    await page.click("#run");
+    await page.locator("#error", { hasText: "calls.data.R: Line 2, variable calls" }).waitFor();
+    await page.fill("#json", "N <- 5\ncalls <- c(3, 1, 4, 1, 5)");
+    await runAndStop(page);
+    await expectEstimate(page, "rate", CALLS.means[0], 0.01);
+    expect(seen.errors).toEqual([]);
+  });
+
   test("is typed, and its errors are shown as text", async () => {
     const { page, seen } = await openEditor();
     await page.fill("#code", "parameters {\n  real x // <b>bold</b>\n}");
