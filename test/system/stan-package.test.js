@@ -58,6 +58,33 @@ describe("the command", () => {
     expect(readFileSync(file("report.html"), "utf8")).toContain("<figcaption>grams_per_mm<");
   });
 
+  test("fits the penguins from a program in the removed syntax and a dump", async () => {
+    const rows = readFileSync("examples/gentoo.csv", "utf8").trim().split("\n").slice(1);
+    const columns = [0, 1].map((j) => rows.map((row) => row.split(",")[j]).join(", "));
+    writeFileSync(
+      file("old-model.data.R"),
+      `N <- ${rows.length}\nbirds <-\nstructure(c(${columns.join(",\n")}),\n.Dim = c(${rows.length}, 2))\n`,
+    );
+    writeFileSync(
+      file("old-model.stan"),
+      `# Each bird's flipper length and mass
+      data { int N; real birds[N, 2]; }
+      transformed data { real usual; usual <- mean(birds[, 1]); }
+      parameters { real b[2]; real<lower=0> sigma; }
+      model {
+        b[1] ~ normal(5000, 1000);
+        b[2] ~ normal(0, 100);
+        sigma ~ normal(0, 1000);
+        for (n in 1:N)
+          increment_log_prob(normal_log(birds[n, 2], b[1] + b[2] * (birds[n, 1] - usual), sigma));
+      }`,
+    );
+    const args = "unbiased-langevin stan old-model.stan --data old-model.data.R --seed 1 --json";
+    const result = JSON.parse(await shell("npx", "--no", "--", ...args.split(" ")));
+    expect(result.names).toEqual(["b[1]", "b[2]", "sigma"]);
+    expectAgreement(result, gentooMeans().slice(0, 3), [1, 0.2, 1]);
+  });
+
   test("fits the eight schools from JSON", async () => {
     const variables = ["--variables", "mu,tau,school[1]"];
     const result = await run("eight-schools.stan", "eight-schools.data.json", ...variables);
