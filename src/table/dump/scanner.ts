@@ -5,7 +5,9 @@ import { LangevinError, type ErrorCode } from "../../errors.js";
 import { countBreaks } from "../decode.js";
 
 export const NAME = /[\p{L}.][\p{L}\p{N}_.]*/uy;
-export const QUOTED = /"[^"\\]*(?:\\.[^"\\]*)*"|'[^'\\]*(?:\\.[^'\\]*)*'|`[^`\n]*`/y;
+/** Each escape takes a place on the matcher's stack, and so their count is bounded. */
+export const QUOTED =
+  /"[^"\\]*(?:\\.[^"\\]*){0,99999}"|'[^'\\]*(?:\\.[^'\\]*){0,99999}'|`[^`\n]*`/y;
 const DECIMAL = /(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?L?(?![\w.])/y;
 /** R writes these under `control = "exact"`. */
 const HEXADECIMAL = /0x[\da-f]+(?:\.[\da-f]*)?(?:p[+-]?\d+)?(?![\w.])/iy;
