@@ -8,6 +8,7 @@ import { Walk } from "./probes/walk";
 import { copy } from "./vector";
 
 export * from "./index";
+export * from "./csv/index";
 export * from "./diagnostics/index";
 export { digamma as digammaOf, logGamma as logGammaOf } from "./math/gamma";
 export { special } from "./math/special";

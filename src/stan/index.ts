@@ -3,6 +3,7 @@
 import type { Model } from "../models/model.js";
 import { modelOf, type StanOptions } from "./model.js";
 
+export { stanCsv, type CsvOptions } from "../csv/stan-csv.js";
 export { createDensity, type Density } from "../density.js";
 export { loo, type Loo } from "../diagnostics/loo.js";
 export type { StanOptions };
