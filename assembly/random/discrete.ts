@@ -26,8 +26,9 @@ function invert(source: Source, first: f64, a: f64, b: f64): f64 {
 
 /** Splits the trials' uniform variables at one of their order statistics, which is a beta variable. */
 export function drawBinomial(source: Source, trials: f64, chance: f64): f64 {
-  if (!(trials >= 0 && trials < LARGEST && trials == floor(trials)) || isNaN(chance)) return NaN;
+  if (!(trials >= 0 && trials < LARGEST && trials == floor(trials))) return NaN;
   if (trials == 0 || chance <= 0) return 0;
+  if (isNaN(chance)) return NaN;
   if (chance >= 1) return trials;
   const rarer = min(chance, 1 - chance);
   if (!source.isSequence && trials * rarer <= SMALL_MEAN) {
