@@ -11,6 +11,7 @@ export * from "./index";
 export * from "./csv/index";
 export * from "./diagnostics/index";
 export { digamma as digammaOf, logGamma as logGammaOf } from "./math/gamma";
+export { elementary } from "./math/elementary";
 export { special } from "./math/special";
 export { multiplyTransposed, runBlock } from "./probes/algebra";
 export * from "./sampler";

@@ -3,6 +3,7 @@
 
 import { describe, expect, test } from "vitest";
 import { compile } from "../src/stan/compile.ts";
+import { PASSES, without } from "../src/stan/graph/passes.ts";
 import { readProgram } from "../src/stan/stanc.ts";
 import { random } from "./support/random.js";
 import { compiled, differences, expectClose, probeModel } from "./support/stan.js";
@@ -219,7 +220,7 @@ function nearestDifferences(program, x, gradient) {
 
 async function bothWays(code, data) {
   const program = await readProgram({ code });
-  return [false, true].map((isPlain) => probeModel(compile(program, data, { isPlain })));
+  return [[], PASSES].map((passes) => probeModel(without(passes, () => compile(program, data))));
 }
 
 test.each(Array.from({ length: PROGRAMS }, (_, n) => n + 1))("random program %i", async (seed) => {

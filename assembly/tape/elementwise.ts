@@ -1,12 +1,13 @@
 // Instructions that apply one function to every entry. Each kernel returns the next instruction.
 
 import { Constant, constant } from "../math/constants";
+import { elementary, Quick } from "../math/elementary";
 import { Exponential } from "../math/exponential";
 import { digammaLanes, logGammaLanes } from "../math/gamma";
 import { Logarithm } from "../math/logarithm";
 import { special } from "../math/special";
 import { after, countOf, word } from "./instructions";
-import { Op } from "./operations";
+import { Elementary, Op } from "./operations";
 
 const TILE_BYTES = 1024;
 const TILE = memory.data(TILE_BYTES, 16);
@@ -34,6 +35,10 @@ class Lanes {
     if (op == Op.logGamma) return logGammaLanes(a);
     if (op == Op.digamma) return digammaLanes(a);
     if (op == Op.maskedMultiply) return v128.and(f64x2.mul(a, b), f64x2.ne(a, zero));
+    if (op == Op.absorbingMultiply) {
+      return v128.and(f64x2.mul(a, b), v128.and(f64x2.ne(a, zero), f64x2.ne(b, zero)));
+    }
+    if (op == Op.divide) return f64x2.div(a, b);
     if (op == Op.less) return Lanes.truth(f64x2.lt(a, b));
     if (op == Op.atMost) return Lanes.truth(f64x2.le(a, b));
     if (op == Op.equal) return Lanes.truth(f64x2.eq(a, b));
@@ -55,6 +60,18 @@ class Lanes {
       at += 16;
     } while (at < end);
     return after(code, 1 + arity);
+  }
+
+  /** Words: out, two operands, and the function's number. */
+  @inline static quick(index: Elementary, code: usize): usize {
+    const out = word(code, 0);
+    const a = word(code, 1);
+    const b = word(code, 2);
+    const end = countOf(code) << 3;
+    for (let at: usize = 0; at < end; at += 16) {
+      v128.store(out + at, Quick.of(index, v128.load(a + at), v128.load(b + at)));
+    }
+    return after(code, 4);
   }
 
   /**
@@ -91,6 +108,30 @@ function mapSpecial(code: usize): usize {
     store<f64>(word(code, 0) + at, special(<i32>word(code, 4), a, b, c));
   }
   return after(code, 5);
+}
+
+/** Words: out, two operands, and the function's number. */
+function mapElementary(code: usize): usize {
+  for (let at: usize = 0; at < countOf(code) << 3; at += 8) {
+    const a = load<f64>(word(code, 1) + at);
+    const b = load<f64>(word(code, 2) + at);
+    store<f64>(word(code, 0) + at, elementary(<i32>word(code, 3), a, b));
+  }
+  return after(code, 4);
+}
+
+function mapQuick(code: usize): usize {
+  switch (<i32>word(code, 3)) {
+    case Elementary.exp:
+      return Lanes.quick(Elementary.exp, code);
+    case Elementary.sigmoid:
+      return Lanes.quick(Elementary.sigmoid, code);
+    case Elementary.pow:
+      return Lanes.quick(Elementary.pow, code);
+    case Elementary.tanh:
+      return Lanes.quick(Elementary.tanh, code);
+  }
+  return mapElementary(code);
 }
 
 export function mapEntries(op: Op, code: usize): usize {
@@ -135,6 +176,14 @@ export function mapEntries(op: Op, code: usize): usize {
       return Lanes.addExp(2, code);
     case Op.select:
       return Lanes.map(Op.select, 3, code);
+    case Op.divide:
+      return Lanes.map(Op.divide, 2, code);
+    case Op.absorbingMultiply:
+      return Lanes.map(Op.absorbingMultiply, 2, code);
+    case Op.elementary:
+      return mapElementary(code);
+    case Op.quick:
+      return mapQuick(code);
   }
   return mapSpecial(code);
 }

@@ -48,6 +48,15 @@ export enum Op {
   block,
   stop,
 
+  // Entry by entry, like the first.
+  divide,
+  /** a b, or 0 where either is 0 whatever the other is. */
+  absorbingMultiply,
+  /** Function number `value` of `Elementary`, as the C library gives it. */
+  elementary,
+  /** The same, two lanes at a time, and good to a few units in the last place. */
+  quick,
+
   // Only in a graph, so these numbers are not stored.
   constant = 128,
   /** Input number `value`. */
@@ -59,6 +68,36 @@ export enum Op {
   element,
   /** Only in a lowered graph: a₁b₁ + a₂b₂ + …, with the operands in pairs. */
   dot,
+  /** Arithmetic as a program wrote it, rounded once. A total adds its operands in their order. */
+  plus,
+  minus,
+  times,
+  total,
+}
+
+/** src/stan/graph/elementary.ts describes them. */
+export enum Elementary {
+  exp,
+  expm1,
+  log,
+  log1p,
+  log2,
+  log10,
+  pow,
+  cbrt,
+  hypot,
+  fmod,
+  sigmoid,
+  tan,
+  asin,
+  acos,
+  atan,
+  sinh,
+  cosh,
+  tanh,
+  asinh,
+  acosh,
+  atanh,
 }
 
 /** src/stan/graph/special.ts describes them. */

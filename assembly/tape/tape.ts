@@ -30,9 +30,10 @@ export class Tape {
     const values = allocateVector(workLength + constants.length + 8);
     const fixed = address(values, workLength);
     copy(fixed, constants.values, constants.length);
-    // JSON has no such numbers, so they come as a place and a sign, with 0 for NaN.
+    // JSON has no such numbers, so they come as a place and a sign, with 0 for NaN and 2 for −0.
     for (let i = 0; i < notFinite.length; i += 2) {
-      setEntry(fixed, <i32>notFinite.at(i), notFinite.at(i + 1) * Infinity);
+      const sign = notFinite.at(i + 1);
+      setEntry(fixed, <i32>notFinite.at(i), sign == 2 ? -0.0 : sign * Infinity);
     }
     this.inputs = values;
     this.results = address(values, <i32>sizes.at(1));

@@ -9,7 +9,7 @@ import { readVariable } from "./data.js";
 import { effects, Effects, recording, Rejection } from "./effects.js";
 import { deferQuantities } from "./generate/quantities.js";
 import { differentiate } from "./graph/differentiate.js";
-import { Graph, Op } from "./graph/graph.js";
+import { Graph, jumps, Op } from "./graph/graph.js";
 import { graph, input, isKnown, mul, neg, square, sum, within, type Real } from "./graph/real.js";
 import { rootNodes, simplify, tidy, type Expressions } from "./graph/rebuild.js";
 import { writeRescaling, type Rescaling } from "./hierarchy/rescaling.js";
@@ -27,8 +27,8 @@ export interface CompileOptions {
   variables?: string[];
   /** Sees each variable of the data block, as it is read. */
   onData?(value: Value): void;
-  /** Leaves the graph as the program built it, for tests of the passes. */
-  isPlain?: boolean;
+  /** Sees the density's graph as the program left it, once simplified, and with its gradient. */
+  onGraph?(stage: "traced" | "simplified" | "differentiated", expressions: Expressions): void;
 }
 
 /** What one run of the program leaves. */
@@ -56,7 +56,8 @@ function catchingRejection<T>(action: () => T, refuse: (reason: string) => never
   }
 }
 
-function prepare(
+/** Reads the data, and runs the transformed data. */
+export function prepare(
   program: Program,
   machine: Machine,
   data: object,
@@ -94,7 +95,8 @@ function trace(program: Program, data: object, options: CompileOptions): Trace {
         coordinates.length + countOf(shape),
         LIMITS.dimension,
       );
-      return makeParameter(name, shape, output.transform, evaluate, coordinates);
+      const next = (label: string) => input(coordinates.push(label) - 1);
+      return makeParameter(name, shape, output.transform, evaluate, next);
     });
   catchingRejection(run, zeroEverywhere);
   if (coordinates.length === 0 && program.outputs.every(({ block }) => block === "parameter"))
@@ -128,38 +130,42 @@ function checkDensity([potential, ...hits]: Real[], walls: string[]): void {
   zeroEverywhere(`its logarithm is ${-potential}${cause}`);
 }
 
-function uses(expressions: Expressions, ops: Op[]): boolean {
+function uses(expressions: Expressions, test: (op: Op, value: number) => boolean): boolean {
   const roots = rootNodes(expressions);
   const { graph: source } = expressions;
-  return source.live(roots).some((isLive, node) => isLive && ops.includes(source.op[node]));
+  return source
+    .live(roots)
+    .some((isLive, node) => isLive && test(source.op[node], source.value[node]));
 }
 
-const JUMPS = [Op.floor, Op.less, Op.atMost, Op.equal];
+const isRough = (op: Op, value: number): boolean => op === Op.abs || jumps(op, value);
 
 export function compile(program: Program, data: object, options: CompileOptions = {}): Model {
-  const [first, second] = options.isPlain ? [] : [simplify, tidy];
   const traced = within(new Graph(), () =>
     recording(new Effects(), () => trace(program, data, options)),
   );
   const { coordinates, reported, rescaling } = traced;
   const dimension = coordinates.length;
-  const plainValues = { graph: traced.density.graph, roots: reported.values };
-  const values = second?.(plainValues) ?? plainValues;
-  const density = first?.(traced.density) ?? traced.density;
+  options.onGraph?.("traced", traced.density);
+  const values = simplify({ graph: traced.density.graph, roots: reported.values });
+  const density = simplify(traced.density);
+  options.onGraph?.("simplified", density);
   checkDensity(density.roots, traced.walls);
   const [potential, ...hits] = density.roots;
-  const mayJump = uses({ ...density, roots: [potential] }, JUMPS);
+  const mayJump = uses({ ...density, roots: [potential] }, jumps);
   const gradient = within(density.graph, () => differentiate(potential, dimension));
   const whole = {
     ...density,
     roots: [...gradient, ...hits.filter((count) => !isKnown(count)), potential],
   };
+  const tidied = tidy(whole);
+  options.onGraph?.("differentiated", tidied);
   const model: Model = {
     kind: "stan",
     dimension,
     names: reported.names,
     data: [
-      ...writeTape(second?.(whole) ?? whole, dimension, [whole.roots.length - 1]),
+      ...writeTape(tidied, dimension, [whole.roots.length - 1], dimension),
       ...withGenerator(writeTape(values, dimension), rescaling?.fields ?? [], reported),
     ],
     program: {
@@ -167,7 +173,7 @@ export function compile(program: Program, data: object, options: CompileOptions 
       walls: traced.walls.filter((_, i) => !isKnown(hits[i])),
       members: rescaling?.members ?? null,
       mayJump,
-      isSmooth: !reported.drawn && !uses(whole, JUMPS) && !uses(values, [...JUMPS, Op.abs]),
+      isSmooth: !reported.drawn && !uses(whole, jumps) && !uses(values, isRough),
       unlisted: reported.unlisted,
       warnings: reported.warnings,
       ...(reported.drawn && { random: reported.drawn.random }),

@@ -9,6 +9,7 @@ interface Kernels {
   allocate(count: number): number;
   logGammaOf(x: number): number;
   digammaOf(x: number): number;
+  elementary(index: number, a: number, b: number): number;
   special(index: number, a: number, b: number, c: number): number;
   multiplyTransposed(
     out: number,

@@ -1,36 +1,10 @@
 // Compiles small Stan programs, and evaluates them at chosen points.
 
 import { expect } from "vitest";
-import { createDensity } from "../../src/index.ts";
-import { paperPlan } from "../../src/plan.ts";
 import { stanModel } from "../../src/stan/index.ts";
-import { Engine } from "../../src/wasm/engine.ts";
-import { compiledModule } from "../../src/wasm/module.ts";
+import { probeModel } from "./probe.js";
 
-/**
- * At an unconstrained point x, `at(x)` gives the log density, with all its constants and the
- * Jacobian, and its gradient; `valuesAt(x)` gives the reported values by name.
- */
-export function probeModel(model) {
-  const density = createDensity(model);
-  let engine;
-  return {
-    model,
-    at(x) {
-      const gradient = new Array(model.dimension).fill(0);
-      return { logDensity: density.evaluate(x, gradient), gradient };
-    },
-    valuesAt(x) {
-      engine ??= new Engine(compiledModule(), model, ["position"]).load(
-        paperPlan(model, ["position"]),
-      );
-      const pointer = engine.exports.allocate(model.dimension);
-      engine.view(pointer, model.dimension).set(x);
-      const values = engine.view(engine.exports.userPointAt(pointer), model.names.length);
-      return Object.fromEntries(model.names.map((name, i) => [name, values[i]]));
-    },
-  };
-}
+export { probeModel };
 
 export async function compiled(code, data, options) {
   return probeModel(await stanModel(code, data, options));

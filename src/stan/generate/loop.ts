@@ -5,7 +5,7 @@ import { LIMITS } from "../../limits.js";
 import { addWall, effects, Effects, recording, Rejection, spend } from "../effects.js";
 import { block } from "../graph/blocks.js";
 import { and, less } from "../graph/logic.js";
-import { assume, highest, input, sum, type Real, type Sym } from "../graph/real.js";
+import { arbitraryInput, assume, highest, sum, type Real, type Sym } from "../graph/real.js";
 import { tidy } from "../graph/rebuild.js";
 import { special } from "../graph/special.js";
 import type { Cells } from "../run/branches.js";
@@ -65,7 +65,7 @@ function traceTurn(scope: Scope, frame: Cells, loop: Loop, places: Places): Turn
   const { branches } = scope;
   const context = generation!;
   const list = listed(places);
-  const [key, ...before] = [0, ...list].map(() => input(context.inputs++));
+  const [key, ...before] = [0, ...list].map(() => arbitraryInput(context.inputs++));
   const own = new Effects(effects.budget);
   const outer = { key: context.key, draws: context.draws };
   const run = (): Value => {
@@ -124,7 +124,7 @@ function numberOf(turn: Subgraph, inputs: number): number {
     const work = TURN_WORK + turn.graph.size + turn.graph.first[turn.graph.size];
     tapeNumbers.set(
       turn.signature,
-      tapes.push({ fields: writeTape(tidy(turn), inputs, [], true), work }) - 1,
+      tapes.push({ fields: writeTape(tidy(turn), inputs), work }) - 1,
     );
   }
   return tapeNumbers.get(turn.signature)!;
@@ -146,7 +146,7 @@ export function traceLoop(scope: Scope, frame: Cells, loop: Loop): Real {
   // The state is the truth that it goes on, the key, the places, and then what only a last turn gives.
   const list = listed(places);
   const lasts = [turn.flow, ...turn.failures.values(), ...scalars(turn.returned ?? [])];
-  const unread = [0, ...lasts].map(() => input(context.inputs++));
+  const unread = [0, ...lasts].map(() => arbitraryInput(context.inputs++));
   const next = [turn.goesOn, special("deriveKey", turn.key), ...turn.after, ...lasts];
   const body = cutOut([unread[0], turn.key, ...turn.before, ...unread.slice(1)], next);
   const inputs = [

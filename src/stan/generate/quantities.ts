@@ -8,7 +8,7 @@ import { LIMITS } from "../../limits.js";
 import { narrowed, type HeldQuantities, type Quantities } from "../../models/quantities.js";
 import { addWall, effects, Effects, isRefusal, recording, Rejection } from "../effects.js";
 import { Graph } from "../graph/graph.js";
-import { graph, sum, within, type Real } from "../graph/real.js";
+import { graph, input, sum, within, type Real } from "../graph/real.js";
 import { tidy } from "../graph/rebuild.js";
 import type { Output, Program, SizedType, Statement } from "../program.js";
 import { makeParameter } from "../run/constraints.js";
@@ -118,7 +118,7 @@ class Compiler {
   private trace<T>(parts: Part[], finish: (machine: Machine) => T): T {
     const { program, slicer } = this;
     const machine = new Machine(program, this.data);
-    const coordinates: string[] = [];
+    let dimension = 0;
     const roots = parts.flatMap((part) =>
       !isOutput(part) ? part : part.block === "generated" ? slicer.declarationOf(part.name) : [],
     );
@@ -148,10 +148,10 @@ class Compiler {
       machine.run(this.transform, (name, shape, evaluate) => {
         const output = program.outputs.find((each) => each.name === name);
         if (output?.block !== "parameter") return undefined;
-        return makeParameter(name, shape(), output.transform, evaluate, coordinates);
+        return makeParameter(name, shape(), output.transform, evaluate, () => input(dimension++));
       });
       // What these demand is the density's affair.
-      const context = new Generation(coordinates.length, describe);
+      const context = new Generation(dimension, describe);
       return recording(new Effects(effects.budget), () => generating(context, generate));
     };
     return within(new Graph(), () => recording(new Effects(), () => generating(undefined, run)));
@@ -204,7 +204,7 @@ class Compiler {
         [tableLength, LIMITS.loopWork],
         tapes.map(({ work }) => work),
         ...tapes.flatMap(({ fields }) => fields),
-        ...writeTape(tidy({ graph, roots }), dimension + 1, [], true),
+        ...writeTape(tidy({ graph, roots }), dimension + 1),
       ],
     };
   }

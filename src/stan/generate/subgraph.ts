@@ -1,6 +1,6 @@
 // Cuts a function out of the open graph, to be a tape of its own.
 
-import { Graph, Op } from "../graph/graph.js";
+import { Graph, Op, Trait } from "../graph/graph.js";
 import { graph, nodeOf, Sym, valueOf, type Real } from "../graph/real.js";
 import type { Expressions } from "../graph/rebuild.js";
 
@@ -57,6 +57,9 @@ export function cutOut(parameters: Sym[], results: Real[]): Subgraph {
       words.push(operand, source.weights[source.first[node] + i]);
     });
     make(op, source.value[node], node);
+  }
+  for (let node = 0; node < own.size; node++) {
+    if (own.op[node] === Op.input) own.traits[node] = Trait.arbitrary | Trait.stepwise;
   }
   const ends = roots.map(copyOf);
   return {

@@ -6,18 +6,33 @@
 import { LangevinError } from "../../errors.js";
 import { ADJOINTS } from "./block-adjoints.js";
 import { BLOCK_NAMES, BLOCKS } from "./blocks.js";
+import { quick } from "./elementary.js";
 import { digamma, logSlope, maskedMultiply, sigmoid } from "./functions.js";
 import { Op } from "./graph.js";
-import { select, sign, truthOf } from "./logic.js";
-import { add, dot, graph, inv, isKnown, mul, neg, nodeOf, square, sub, sum } from "./real.js";
+import { equal, select, sign, truthOf } from "./logic.js";
+import {
+  add,
+  dot,
+  graph,
+  isFinite,
+  isKnown,
+  isStepwise,
+  mul,
+  neg,
+  nodeOf,
+  square,
+  sub,
+  sum,
+} from "./real.js";
 import { Sym, valueOf, type Real } from "./real.js";
+import { isWritten } from "./relax.js";
+import { inverseOrZero, shareOf } from "./written-slopes.js";
 import { special, SPECIAL_NAMES, SPECIALS } from "./special.js";
 
 /** The slope of a function of one operand, from its value and that operand. */
 const SLOPES: Partial<Record<Op, (value: Real, x: Real) => Real>> = {
   [Op.inverse]: (value) => neg(square(value)),
-  // As in Stan it is 0 at 0, so that a root of something that has underflowed does no harm.
-  [Op.sqrt]: (value) => mul(0.5, maskedMultiply(value, square(inv(value)))),
+  [Op.sqrt]: (value) => mul(0.5, inverseOrZero(value)),
   [Op.abs]: (_, x) => sign(x),
   [Op.exp]: (value) => value,
   [Op.expm1]: (value) => add(value, 1),
@@ -105,12 +120,22 @@ function throughScalar(node: number, amount: Real, adjoints: Adjoints): void {
   }
   const operands = Array.from(graph.operandsOf(node), valueOf);
   const [a, b, c] = operands;
-  if (op === Op.multiply || op === Op.maskedMultiply) {
+  if (isWritten(graph, node)) {
+    operands.forEach((x, i) => {
+      if (!isKnown(x)) give(i, shareOf(node, i, amount, a, b), isMasked || !isFinite(x));
+    });
+  } else if (op === Op.multiply || op === Op.maskedMultiply || op === Op.absorbingMultiply) {
     give(0, times(amount, b));
     give(1, times(amount, a));
   } else if (op === Op.select) {
     give(1, select(a, amount, 0), true);
     give(2, select(a, 0, amount), true);
+  } else if (op === Op.logAddExp && operands.some((x) => isStepwise(x) && !isFinite(x))) {
+    // An operand that rests at −∞ gets exactly nothing, and where both do the gap is NaN.
+    const part = (own: Real, other: Real) =>
+      select(equal(own, -Infinity), 0, times(amount, quick("sigmoid", sub(own, other))));
+    give(0, part(a, b), true);
+    give(1, part(b, a), true);
   } else if (op === Op.logAddExp) {
     const share = times(amount, sigmoid(sub(a, b)));
     give(0, share);

@@ -3,13 +3,21 @@
 import { Op } from "./graph.js";
 import { simplerProduct } from "./identities.js";
 import { shortenSquares } from "./least-squares.js";
-import { graph, isKnown, mul, sum, valueOf, type Real, type Sym } from "./real.js";
+import { isModerate } from "./magnitudes.js";
+import { isOn } from "./passes.js";
+import { graph, isFinite, isKnown, isStepwise, mul, sum, valueOf } from "./real.js";
+import type { Real, Sym } from "./real.js";
 
 /** Fewer squares than this are not worth a QR. */
 const FEWEST_SQUARES = 8;
 
+/**
+ * c a b + d a e = a (c b + d e) needs moderate weights, and factors that cannot rest at 0 or ∞. The
+ * same goes for a sum of squares, whose forms are mixed with each other.
+ */
 function isProduct(x: Real): x is Sym {
-  return !isKnown(x) && x.offset === 0 && graph.op[x.node] === Op.multiply;
+  if (isKnown(x) || x.offset !== 0 || graph.op[x.node] !== Op.multiply) return false;
+  return isModerate(x.scale) && (!isStepwise(x) || isFinite(x));
 }
 
 function isSquare(x: Real): boolean {
@@ -17,7 +25,7 @@ function isSquare(x: Real): boolean {
 }
 
 function sumWithSquares(terms: Real[]): Real {
-  for (const sign of [-1, 1]) {
+  for (const sign of isOn("least-squares") ? [-1, 1] : []) {
     const isChosen = (x: Real): x is Sym => isProduct(x) && isSquare(x) && sign * x.scale > 0;
     const squares = terms.filter(isChosen);
     if (squares.length < FEWEST_SQUARES) continue;
@@ -32,6 +40,7 @@ function sumWithSquares(terms: Real[]): Real {
 
 /** The sum of terms that nothing else uses, so that rearranging them loses no shared work. */
 export function factoredSum(terms: Real[]): Real {
+  if (!isOn("factor")) return sumWithSquares(terms);
   const counts = new Map<number, number>();
   for (const term of terms) {
     if (!isProduct(term) || isSquare(term)) continue;

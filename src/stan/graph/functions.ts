@@ -1,19 +1,33 @@
 // The functions that the tape computes two lanes at a time, and some that are built on them.
 
+import { elementary, isAboveAll } from "./elementary.js";
 import { Op } from "./graph.js";
 import { kernels } from "../../wasm/kernels.js";
 import { equal, less, select } from "./logic.js";
-import { add, apply, highest, inv, isKnown, lowest, mul, square, sub, sum } from "./real.js";
+import {
+  add,
+  apply,
+  highest,
+  inv,
+  isKnown,
+  isStepwise,
+  lowest,
+  mul,
+  square,
+  sub,
+  sum,
+} from "./real.js";
 import type { Real } from "./real.js";
 
 type Unary = (x: Real) => Real;
 
-/** A function that rises from `start` on. One that `isPositive` never reaches 0 but by underflow. */
+/** A function that rises from `start` on. One that `isPositive` is 0 only at −∞, or by underflow. */
 function rising(op: Op, f: (x: number) => number, start = -Infinity, isPositive = false): Unary {
   return (x) => {
     if (isKnown(x)) return f(x);
     const least = f(Math.max(start, lowest(x)));
-    return apply(op, [x], isPositive ? Math.max(least, Number.MIN_VALUE) : least, f(highest(x)));
+    const floor = isPositive && isAboveAll(x) ? Number.MIN_VALUE : -Infinity;
+    return apply(op, [x], Math.max(least, floor), f(highest(x)));
   };
 }
 
@@ -42,7 +56,7 @@ export const softplus = rising(
 
 export function abs(x: Real): Real {
   if (isKnown(x)) return Math.abs(x);
-  return lowest(x) >= 0 ? x : apply(Op.abs, [x], 0, Math.max(-lowest(x), highest(x)));
+  return lowest(x) > 0 ? x : apply(Op.abs, [x], 0, Math.max(-lowest(x), highest(x)));
 }
 
 /** log |Γ(x)| */
@@ -67,8 +81,16 @@ export function maskedMultiply(a: Real, b: Real): Real {
   return apply(Op.maskedMultiply, [a, b], -Infinity, Infinity);
 }
 
+/** a b, or 0 where either is 0. */
+export function absorbingMultiply(a: Real, b: Real): Real {
+  if (a === 0 || b === 0) return 0;
+  if (isKnown(a) && Number.isFinite(a)) return mul(a, b);
+  if (isKnown(b) && (isKnown(a) || Number.isFinite(b))) return mul(a, b);
+  return apply(Op.absorbingMultiply, [a, b], -Infinity, Infinity);
+}
+
 /** Whole powers up to this are products, which are faster and take a negative base. */
-const LARGEST_PRODUCT = 1024;
+export const LARGEST_PRODUCT = 1024;
 
 export function pow(base: Real, exponent: Real): Real {
   if (isKnown(exponent)) {
@@ -81,13 +103,15 @@ export function pow(base: Real, exponent: Real): Real {
     }
   }
   if (base === 0) return select(less(0, exponent), 0, select(equal(exponent, 0), 1, Infinity));
-  return exp(mul(exponent, log(base)));
+  // The logarithm of 0 has no slope, so a base that may rest there needs the function itself.
+  const mayRest = !isKnown(base) && isStepwise(base) && lowest(base) <= 0;
+  return mayRest ? elementary("pow", base, exponent) : exp(mul(exponent, log(base)));
 }
 
 /** log(e^a + e^b) */
 export function logAddExp(a: Real, b: Real): Real {
-  if (a === -Infinity || b === Infinity) return b;
-  if (b === -Infinity || a === Infinity) return a;
+  if (a === -Infinity || b === -Infinity) return a === -Infinity ? b : a;
+  if (a === Infinity && b === Infinity) return a;
   if (isKnown(a) && isKnown(b)) return add(Math.max(a, b), softplus(-Math.abs(a - b)));
   const most = Math.max(highest(a), highest(b)) + Math.LN2;
   return apply(Op.logAddExp, [a, b], Math.max(lowest(a), lowest(b)), most);

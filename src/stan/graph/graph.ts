@@ -1,15 +1,44 @@
 // A graph of scalar operations in typed arrays. A node is an index, its operands come before it,
 // and equal subexpressions are one node.
 
-import { Op } from "../../../assembly/tape/operations.js";
+import { Elementary, Op } from "../../../assembly/tape/operations.js";
 import { LangevinError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
 
 export { Op };
 
-type Store = Uint8Array | Int32Array | Float64Array;
+/** Bits of a node's `traits`. */
+export enum Trait {
+  /**
+   * It may hold one value over a whole region of the parameters, so that meeting 0, a whole number
+   * or a threshold exactly has a probability. That takes a comparison, a rounding or a constant that
+   * can absorb other values, and passes on to all that uses the node.
+   */
+  stepwise = 1,
+  /** It is a parameter or a part of one, and is taken to be of moderate size. */
+  parameter = 2,
+  /** It is an input that may be any double, such as the state of a loop. */
+  arbitrary = 4,
+}
 
-function grown<T extends Store>(store: T, length: number): T {
+const STEPS = new Set([Op.floor, Op.less, Op.atMost, Op.equal, Op.select]);
+/** A constant beyond this, or its inverse, leaves few digits of what it is added to. */
+const LARGEST_ORDINARY = 2 ** 32;
+
+/** Whether an operation's value can jump as its operands move. */
+export function jumps(op: Op, value: number): boolean {
+  return STEPS.has(op) || (op === Op.elementary && value === Elementary.fmod);
+}
+
+function isStep(op: Op, value: number): boolean {
+  if (op !== Op.constant) return jumps(op, value);
+  const size = Math.abs(value) || 1;
+  return value !== value || size > LARGEST_ORDINARY || size < 1 / LARGEST_ORDINARY;
+}
+
+export type Store = Uint8Array | Int32Array | Float64Array;
+
+export function grown<T extends Store>(store: T, length: number): T {
   const larger = new (store.constructor as new (length: number) => T)(length);
   larger.set(store);
   return larger;
@@ -40,7 +69,11 @@ export class Graph {
   size = 0;
   op = new Uint8Array(256);
   value = new Float64Array(256);
-  /** Bounds on a node's value, wherever it is not NaN. */
+  traits = new Uint8Array(256);
+  /**
+   * Bounds on a node's value, wherever it is not NaN. Number.MIN_VALUE stands for "above 0, but for
+   * underflow".
+   */
   lowest = new Float64Array(256);
   highest = new Float64Array(256);
   /** Node i's operands and weights lie from `first[i]` to `first[i + 1]`. */
@@ -81,19 +114,26 @@ export class Graph {
   close(op: Op, value = 0, lowest = -Infinity, highest = Infinity): number {
     const { table, operands, weights, end, size } = this;
     const start = this.first[size];
-    let hash = mixNumber(op, value + 0);
-    for (let at = start; at < end; at++) hash = mix(hash, operands[at]);
+    // Only a constant's zero has a sign that matters.
+    if (op !== Op.constant) value += 0;
+    let hash = mixNumber(op, value);
+    let inherited = 0;
+    for (let at = start; at < end; at++) {
+      hash = mix(hash, operands[at]);
+      inherited |= this.traits[operands[at]];
+    }
     if (op === Op.sum) for (let at = start; at < end; at++) hash = mixNumber(hash, weights[at]);
     let place = hash & (table.length - 1);
     for (; table[place] !== 0; place = (place + 1) & (table.length - 1)) {
       const node = table[place] - 1;
-      if (this.hashes[node] !== hash || !this.matches(node, op, value + 0)) continue;
+      if (this.hashes[node] !== hash || !this.matches(node, op, value)) continue;
       this.end = start;
       return node;
     }
     table[place] = size + 1;
     this.op[size] = op;
-    this.value[size] = value + 0;
+    this.value[size] = value;
+    this.traits[size] = isStep(op, value) ? Trait.stepwise : inherited & Trait.stepwise;
     this.lowest[size] = lowest === lowest ? lowest : -Infinity;
     this.highest[size] = highest === highest ? highest : Infinity;
     this.hashes[size] = hash;
@@ -135,6 +175,7 @@ export class Graph {
     const length = Math.min(2 * this.size, LIMITS.nodes);
     this.op = grown(this.op, length);
     this.value = grown(this.value, length);
+    this.traits = grown(this.traits, length);
     this.lowest = grown(this.lowest, length);
     this.highest = grown(this.highest, length);
     this.hashes = grown(this.hashes, length);

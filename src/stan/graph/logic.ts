@@ -1,4 +1,8 @@
-// Comparisons and choices. A truth is 1 or 0, and every comparison with NaN is false.
+// The library's comparisons, and choices. A truth is 1 or 0.
+//
+// Where the ranges decide one of these comparisons it folds, although an operand may be NaN or have
+// underflowed: the library compares only what goes on into its result, where either will show. A
+// program's own comparisons are those of written.ts.
 
 import { Op } from "./graph.js";
 import { apply, graph, highest, isKnown, lowest, mul, same, sub, Sym, valueOf } from "./real.js";
@@ -53,7 +57,7 @@ export function select(truth: Real, whenTrue: Real, whenFalse: Real): Real {
   if (isKnown(truth)) return truth !== 0 ? whenTrue : whenFalse;
   if (truth.scale === -1 && truth.offset === 1) return select(not(truth), whenFalse, whenTrue);
   const [a, b] = [given(truth, 1, whenTrue), given(truth, 2, whenFalse)];
-  if (same(a, b)) return a;
+  if (isKnown(a) ? Object.is(a, b) : same(a, b)) return a;
   const [least, most] = [Math.min(lowest(a), lowest(b)), Math.max(highest(a), highest(b))];
   return apply(Op.select, [truth, a, b], least, most);
 }

@@ -1,6 +1,9 @@
-// Arithmetic on numbers and symbols alike. Numbers fold, and symbols add nodes to the open graph.
+// The library's arithmetic, on numbers and symbols alike. Numbers fold, and symbols add nodes to the
+// open graph. It rearranges sums and constant factors, so its rounding is its own: a program's
+// operators are those of written.ts. Each shortcut here says when it is taken.
 
-import { Graph, Op } from "./graph.js";
+import { Graph, Op, Trait } from "./graph.js";
+import { isModerate, magnitudesOf } from "./magnitudes.js";
 
 /** offset + scale × a node. Scaling and shifting make no node until something else needs one. */
 export class Sym {
@@ -40,13 +43,24 @@ export function input(index: number): Sym {
   return new Sym(graph.close(Op.input, index));
 }
 
+/** An input that is no parameter: it may be infinite, NaN or stepwise. */
+export function arbitraryInput(index: number): Sym {
+  const x = input(index);
+  graph.traits[x.node] |= Trait.arbitrary | Trait.stepwise;
+  return x;
+}
+
+export function isInput(x: Real): boolean {
+  return !isKnown(x) && graph.op[x.node] === Op.input && x.scale === 1 && x.offset === 0;
+}
+
 /** A node of the open graph, as a value. */
 export function valueOf(node: number): Real {
   return graph.op[node] === Op.constant ? graph.value[node] : new Sym(node);
 }
 
 /** A product of bounds that neither underflows to 0 nor makes NaN of 0 × ∞. */
-function boundProduct(a: number, b: number): number {
+export function boundProduct(a: number, b: number): number {
   if (a === 0 || b === 0) return 0;
   return a * b || Math.sign(a) * Math.sign(b) * Number.MIN_VALUE;
 }
@@ -59,6 +73,32 @@ export function lowest(x: Real): number {
 export function highest(x: Real): number {
   if (isKnown(x)) return x;
   return x.offset + boundProduct(x.scale, (x.scale > 0 ? graph.highest : graph.lowest)[x.node]);
+}
+
+/** Whether x is neither infinite nor NaN, under the assumption of magnitudes.ts. */
+export function isFinite(x: Real): boolean {
+  return isKnown(x) ? Number.isFinite(x) : magnitudesOf(graph).isFinite(x.node);
+}
+
+/** Whether x is finite, and cannot underflow. */
+export function isTame(x: Real): boolean {
+  return isKnown(x) ? Number.isFinite(x) : magnitudesOf(graph).isTame(x.node);
+}
+
+/** Whether x may be NaN for another reason than an overflow. */
+export function mayBeUndefined(x: Real): boolean {
+  return isKnown(x) ? Number.isNaN(x) : magnitudesOf(graph).mayBeUndefined(x.node);
+}
+
+/** Whether x may hold one value over a whole region of the parameters. */
+export function isStepwise(x: Real): boolean {
+  return isKnown(x) || (graph.traits[x.node] & Trait.stepwise) !== 0;
+}
+
+/** Records that x is a parameter, or what a constraint makes of free ones alone. */
+export function asParameter<T extends Real>(x: T): T {
+  if (!isStepwise(x)) graph.traits[(x as Sym).node] |= Trait.parameter;
+  return x;
 }
 
 export function nodeOf(x: Real): number {
@@ -86,19 +126,34 @@ export function apply(op: Op, operands: Real[], least: number, most: number, val
   return new Sym(graph.close(op, value, least, most));
 }
 
+/** The library adds an infinite constant only to a term that is a number, and not its opposite. */
 function affine(node: number, scale: number, offset: number): Real {
   return scale === 0 || !Number.isFinite(offset) ? offset : new Sym(node, scale, offset);
+}
+
+/** What a program's own expressions end in. The library checks the arguments of the rest. */
+const WRITTEN = new Set([
+  ...[Op.plus, Op.minus, Op.times, Op.divide, Op.total, Op.elementary, Op.quick],
+  ...[Op.sqrt, Op.abs, Op.floor, Op.select],
+]);
+
+/** x − x, or 0 x: which is 0 only if x is finite, and otherwise must stay to be NaN. */
+export function vanished(x: Real): Real {
+  if (isKnown(x)) return x - x;
+  const mayRemain = WRITTEN.has(graph.op[x.node]) && !isFinite(x);
+  return mayRemain ? apply(Op.times, [0, new Sym(x.node)], 0, 0) : 0;
 }
 
 /** Scratch for `sum`: each node's weight so far, which is 0 between calls. */
 let totals = new Float64Array(1024);
 
-/** Σ weights[i] terms[i]. The weights must be finite. */
+/** Σ weights[i] terms[i]. The weights must be finite, and one of 0 leaves its symbol out. */
 export function sum(terms: ArrayLike<Real>, weights?: ArrayLike<number>): Real {
   if (totals.length < graph.size) totals = new Float64Array(2 * graph.size);
   let offset = 0;
   let isSorted = true;
   let nodes: number[] | Int32Array = [];
+  let cancelled: Real[] | undefined;
   for (let i = 0; i < terms.length; i++) {
     const term = terms[i];
     const weight = weights ? weights[i] : 1;
@@ -108,7 +163,7 @@ export function sum(terms: ArrayLike<Real>, weights?: ArrayLike<number>): Real {
       isSorted &&= nodes.length === 0 || nodes[nodes.length - 1] <= term.node;
       nodes.push(term.node);
     }
-    totals[term.node] += weight * term.scale;
+    if ((totals[term.node] += weight * term.scale) === 0) (cancelled ??= []).push(term);
   }
   if (!isSorted) nodes = nodes.length > 16 ? Int32Array.from(nodes).sort() : sortFew(nodes);
   const kept: number[] = [];
@@ -119,6 +174,13 @@ export function sum(terms: ArrayLike<Real>, weights?: ArrayLike<number>): Real {
     keptWeights.push(totals[node]);
     totals[node] = 0;
   }
+  const total = combination(kept, keptWeights, offset);
+  const remains = cancelled?.map(vanished).filter((x) => x !== 0);
+  return remains?.length ? sum([total, ...remains]) : total;
+}
+
+/** The nodes are distinct, and in order. */
+function combination(kept: number[], keptWeights: number[], offset: number): Real {
   if (kept.length < 2) return affine(kept[0], keptWeights[0] ?? 0, offset);
   let [least, most] = [0, 0];
   for (let i = 0; i < kept.length; i++) {
@@ -153,35 +215,55 @@ export function sub(a: Real, b: Real): Real {
   return add(a, neg(b));
 }
 
+/** Constants up to this, and down to its inverse, can still be multiplied by two moderate ones. */
+export const WIDEST = 2 ** 800;
+
+/** c (s x + o) = (c s) x + c o, unless those constants would near the ends of the range. */
 function scaleBy(factor: number, x: Sym): Real {
   const [scale, offset] = [factor * x.scale, factor * x.offset];
-  if (Number.isFinite(scale) && Number.isFinite(offset)) return affine(x.node, scale, offset);
-  return Number.isNaN(factor) ? NaN : apply(Op.multiply, [factor, x], -Infinity, Infinity);
+  const size = Math.abs(scale);
+  if (factor === 0 || (size <= WIDEST && size >= 1 / WIDEST && Math.abs(offset) <= WIDEST))
+    return affine(x.node, scale, offset);
+  if (Number.isNaN(factor)) return NaN;
+  const ends = [boundProduct(factor, lowest(x)), boundProduct(factor, highest(x))];
+  return apply(Op.times, [factor, x], Math.min(...ends), Math.max(...ends));
 }
 
-/** x as a factor times a node. */
+/**
+ * x as a factor times a node. The factor is moderate, so that taking it out of a product, or of many
+ * in turn, cannot move the rest far towards an overflow.
+ */
 export function split(x: Sym): Sym {
-  return x.offset === 0 ? x : new Sym(nodeOf(x));
+  return x.offset === 0 && isModerate(x.scale) ? x : new Sym(nodeOf(x));
 }
 
-/** A symbol times the number 0 is 0. */
+/** Bounds on a product of two nodes. */
+export function productRange(p: number, q: number): [least: number, most: number] {
+  const { lowest: low, highest: high } = graph;
+  const [a, b] = [boundProduct(low[p], low[q]), boundProduct(high[p], high[q])];
+  const [c, d] = [boundProduct(low[p], high[q]), boundProduct(high[p], low[q])];
+  const least = Math.min(a, b, c, d);
+  return [p === q ? Math.max(0, least) : least, Math.max(a, b, c, d)];
+}
+
+/** Bounds on the inverse of a node. A stepwise one may be −0. */
+export function inverseRange(node: number): [least: number, most: number] {
+  const [low, high] = [graph.lowest[node], graph.highest[node]];
+  const isAbove = low > 0 || (low === 0 && high > 0 && !isStepwise(new Sym(node)));
+  const least = isAbove ? 1 / high || Number.MIN_VALUE : -Infinity;
+  return [least, low > 0 ? 1 / low : high < 0 ? -Number.MIN_VALUE : Infinity];
+}
+
+/** A symbol times the number 0 is 0: a term of a density that has no weight is left out. */
 export function mul(a: Real, b: Real): Real {
   if (isKnown(a)) return isKnown(b) ? a * b : scaleBy(a, b);
   if (isKnown(b)) return scaleBy(b, a);
   const [left, right] = [split(a), split(b)];
   const [p, q] = [Math.min(left.node, right.node), Math.max(left.node, right.node)];
-  const { lowest: low, highest: high } = graph;
-  const corners = [
-    boundProduct(low[p], low[q]),
-    boundProduct(high[p], high[q]),
-    boundProduct(low[p], high[q]),
-    boundProduct(high[p], low[q]),
-  ];
-  const least = Math.min(corners[0], corners[1], corners[2], corners[3]);
-  const most = Math.max(corners[0], corners[1], corners[2], corners[3]);
+  const [least, most] = productRange(p, q);
   graph.push(p);
   graph.push(q);
-  const product = graph.close(Op.multiply, 0, p === q ? Math.max(0, least) : least, most);
+  const product = graph.close(Op.multiply, 0, least, most);
   return scaleBy(left.scale * right.scale, new Sym(product));
 }
 
@@ -192,10 +274,7 @@ export function square(x: Real): Real {
 export function inv(x: Real): Real {
   if (isKnown(x)) return 1 / x;
   const { node, scale } = split(x);
-  const [low, high] = [graph.lowest[node], graph.highest[node]];
-  const least = low >= 0 ? 1 / high || Number.MIN_VALUE : -Infinity;
-  const most = low > 0 ? 1 / low : high < 0 ? -Number.MIN_VALUE : Infinity;
-  return scaleBy(1 / scale, apply(Op.inverse, [new Sym(node)], least, most));
+  return scaleBy(1 / scale, apply(Op.inverse, [new Sym(node)], ...inverseRange(node)));
 }
 
 export function div(a: Real, b: Real): Real {
@@ -206,7 +285,7 @@ export function dot(a: ArrayLike<Real>, b: ArrayLike<Real>): Real {
   let known = 0;
   const terms: Real[] = [];
   for (let i = 0; i < a.length; i++) {
-    const term = mul(a[i], b[i]);
+    const term = a[i] === 0 ? vanished(b[i]) : b[i] === 0 ? vanished(a[i]) : mul(a[i], b[i]);
     if (isKnown(term)) known += term;
     else terms.push(term);
   }

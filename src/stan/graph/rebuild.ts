@@ -4,11 +4,24 @@ import { block, BLOCK_NAMES } from "./blocks.js";
 import { factoredSum } from "./factor.js";
 import { Flattened } from "./flatten.js";
 import * as f from "./functions.js";
-import { Graph, Op } from "./graph.js";
-import * as identity from "./identities.js";
+import { Graph, Op, Trait } from "./graph.js";
+import { SIMPLER } from "./identities.js";
 import { atMost, equal, less, select } from "./logic.js";
-import { add, assume, graph, input, isKnown, mul, nodeOf, sum, Sym, within } from "./real.js";
-import type { Real } from "./real.js";
+import { isOn } from "./passes.js";
+import {
+  add,
+  arbitraryInput,
+  asParameter,
+  assume,
+  graph,
+  input,
+  inv,
+  isKnown,
+  mul,
+  nodeOf,
+} from "./real.js";
+import { sum, Sym, vanished, within, type Real } from "./real.js";
+import { copyWritten, idealised, isWritten, Relaxation } from "./relax.js";
 import { special, SPECIAL_NAMES } from "./special.js";
 
 /** Values of one graph. */
@@ -18,31 +31,41 @@ export interface Expressions {
 }
 
 const MAKERS: Partial<Record<Op, (a: Real, b: Real, c: Real) => Real>> = {
-  [Op.inverse]: identity.simplerInverse,
+  [Op.inverse]: inv,
   [Op.logSlope]: f.logSlope,
   [Op.sqrt]: f.sqrt,
   [Op.abs]: f.abs,
   [Op.floor]: f.floor,
-  [Op.exp]: identity.simplerExp,
+  [Op.exp]: f.exp,
   [Op.expm1]: f.expm1,
-  [Op.log]: (x) => identity.simplerLog(x),
-  [Op.log1p]: identity.simplerLog1p,
+  [Op.log]: f.log,
+  [Op.log1p]: f.log1p,
   [Op.sigmoid]: f.sigmoid,
   [Op.softplus]: f.softplus,
   [Op.logGamma]: f.logGamma,
   [Op.digamma]: f.digamma,
   [Op.maskedMultiply]: f.maskedMultiply,
+  [Op.absorbingMultiply]: f.absorbingMultiply,
   [Op.less]: less,
   [Op.atMost]: atMost,
   [Op.equal]: equal,
   [Op.shift]: f.shift,
   [Op.logAddExp]: f.logAddExp,
   [Op.select]: select,
-  [Op.multiply]: identity.simplerProduct,
+  [Op.multiply]: mul,
 };
 
 export function rootNodes({ graph: source, roots }: Expressions): number[] {
   return within(source, () => roots.map(nodeOf));
+}
+
+/** What a copy does beside copying. */
+export interface Steps {
+  /** What becomes of a program's own arithmetic, which otherwise stays as it is. */
+  written?: "relaxed" | "idealised";
+  identities?: boolean;
+  flatten?: boolean;
+  factor?: boolean;
 }
 
 /** Copies into the open graph, with `inputOf(i)` for input i. */
@@ -50,6 +73,7 @@ export class Copier {
   private readonly source: Graph;
   private readonly roots: number[];
   private readonly flat: Flattened;
+  private readonly relaxation?: Relaxation;
   // Arrays hold the copies, since millions of live objects would slow every collection.
   private readonly nodes: Int32Array;
   private readonly scales: Float64Array;
@@ -60,11 +84,13 @@ export class Copier {
   constructor(
     from: Expressions,
     private readonly inputOf: (index: number) => Real,
-    private readonly factors: boolean,
+    private readonly steps: Steps,
   ) {
     this.roots = rootNodes(from);
     const { size } = (this.source = from.graph);
-    this.flat = new Flattened(from.graph, this.roots);
+    this.flat = new Flattened(from.graph, this.roots, steps.flatten ?? false);
+    if (steps.written === "relaxed" && isOn("relax"))
+      this.relaxation = new Relaxation(from.graph, (node) => this.flat.isKept(node));
     this.nodes = new Int32Array(size);
     [this.scales, this.offsets] = [new Float64Array(size), new Float64Array(size)];
     this.isReached = new Uint8Array(size);
@@ -101,8 +127,9 @@ export class Copier {
     if (isKnown(made)) return;
     this.nodes[node] = made.node;
     this.scales[node] = made.scale;
-    const isWhole = made.scale === 1 && made.offset === 0;
-    if (isWhole) assume(made, this.source.lowest[node], this.source.highest[node]);
+    if (made.scale !== 1 || made.offset !== 0) return;
+    assume(made, this.source.lowest[node], this.source.highest[node]);
+    if (this.source.traits[node] & Trait.parameter) asParameter(made);
   }
 
   private make(node: number): Real {
@@ -110,13 +137,19 @@ export class Copier {
     const [op, value] = [source.op[node] as Op, source.value[node]];
     if (op === Op.sum) return this.makeSum(node);
     if (op === Op.constant) return value;
+    if (source.traits[node] & Trait.arbitrary) return arbitraryInput(value);
     if (op === Op.input) return this.inputOf(value);
     if (op === Op.element) return this.blocks.get(source.operand(node, 0))![value];
     const operands: Real[] = [];
     for (let i = 0; i < source.arity(node); i++)
       operands.push(this.copyOf(source.operand(node, i)));
     if (op === Op.special) return special(SPECIAL_NAMES[value], ...operands);
-    if (op !== Op.block) return MAKERS[op]!(operands[0], operands[1], operands[2]);
+    if (isWritten(source, node)) {
+      if (this.steps.written === "idealised") return idealised(source, node, operands);
+      return this.relaxation?.copy(node, operands) ?? copyWritten(source, node, operands);
+    }
+    const simpler = this.steps.identities && isOn("identities") ? SIMPLER[op] : undefined;
+    if (op !== Op.block) return (simpler ?? MAKERS[op]!)(operands[0], operands[1], operands[2]);
     const [size, columns] = operands.splice(0, 2) as number[];
     this.blocks.set(node, block(BLOCK_NAMES[value], size, columns, operands));
     return 0;
@@ -127,7 +160,10 @@ export class Copier {
     const { nodes: terms, weights, offset } = flat.termsOf(node);
     const isFree = (term: number) => source.op[term] === Op.multiply && flat.isPrivateTerm(term);
     const copies = terms.map((term) => this.copyOf(term));
-    if (this.factors && terms.reduce((count, term) => count + Number(isFree(term)), 0) > 1) {
+    weights.forEach((weight, i) => {
+      if (weight === 0) [copies[i], weights[i]] = [vanished(copies[i]), 1];
+    });
+    if (this.steps.factor && terms.reduce((count, term) => count + Number(isFree(term)), 0) > 1) {
       const free: Real[] = [];
       terms.forEach((term, i) => {
         if (!isFree(term)) return;
@@ -141,16 +177,21 @@ export class Copier {
   }
 }
 
-function pass(from: Expressions, factors: boolean): Expressions {
-  return within(new Graph(), () => ({ graph, roots: new Copier(from, input, factors).all() }));
+function pass(from: Expressions, steps: Steps): Expressions {
+  return within(new Graph(), () => ({ graph, roots: new Copier(from, input, steps).all() }));
 }
 
-/** The identities make new sums, which only a second pass can see whole and factor. */
+/** For what a program's run has left. The first pass makes new sums, which only a second can see whole. */
 export function simplify(from: Expressions): Expressions {
-  return pass(pass(from, false), true);
+  return tidy(pass(from, { written: "relaxed", identities: true }));
 }
 
 /** One pass, for expressions that were built from simplified ones. */
 export function tidy(from: Expressions): Expressions {
-  return pass(from, true);
+  return pass(from, { identities: true, flatten: true, factor: true });
+}
+
+/** The same expressions in real arithmetic, to be searched for structure and never for a value. */
+export function idealise(from: Expressions): Expressions {
+  return pass(from, { written: "idealised" });
 }

@@ -2,7 +2,7 @@
 // x. Such a wall can be mapped away like a declared bound.
 
 import { Op } from "../graph/graph.js";
-import { graph, isKnown, nodeOf, type Real } from "../graph/real.js";
+import { graph, isKnown, mayBeUndefined, nodeOf, valueOf, type Real } from "../graph/real.js";
 
 /** The lower and the upper limit of each input that has one. */
 export type Limits = Map<number, [number, number]>;
@@ -57,6 +57,8 @@ export function findLimits(hits: Real[]): Limits {
       if (truth || isTrue(a)) settle(b, truth);
       if (truth || isTrue(b)) settle(a, truth);
     } else if (op === Op.less || op === Op.atMost) {
+      // A comparison is also false where an operand is NaN, which may be on either side.
+      if (!truth && [a, b].some((operand) => mayBeUndefined(valueOf(operand)))) return;
       if (graph.op[a] === Op.constant) bound(limits, b, graph.value[a], truth);
       if (graph.op[b] === Op.constant) bound(limits, a, graph.value[b], !truth);
     }

@@ -16,6 +16,7 @@ import {
   graph,
   input,
   inv,
+  isKnown,
   mul,
   square,
   sub,
@@ -23,7 +24,7 @@ import {
   within,
   type Real,
 } from "../graph/real.js";
-import { Copier, tidy, type Expressions } from "../graph/rebuild.js";
+import { Copier, idealise, tidy, type Expressions } from "../graph/rebuild.js";
 import { constrainBetween } from "../library/transforms.js";
 import { roundUp } from "../tape/code.js";
 import { writeTape } from "../tape/index.js";
@@ -43,7 +44,7 @@ function build(dimension: number, members: Member[], parts: Expressions, limits:
   const x: Real[] = times(dimension, input);
   const jacobian: Real[] = [];
   for (const [i, [lower, upper]] of limits) x[i] = constrainBetween(x[i], lower, upper, jacobian);
-  const copier = new Copier(parts, (i) => x[i], false);
+  const copier = new Copier(parts, (i) => x[i], { identities: true, flatten: true });
   const effects = members.map((member, place) => {
     const [centre, spread, m, s] = times(4, (part) => copier.root(4 * place + part));
     const precision = assume(input(2 * padded + place), 0, Infinity);
@@ -72,6 +73,24 @@ export function writeRescaling(
   priors: Prior[],
   hits: Real[],
 ): Rescaling | null {
+  if (priors.length + hits.length === 0) return null;
+  const laws = priors.flatMap(({ x, centre, spread }) => [x, centre, spread]);
+  const ideal = idealise({ graph, roots: [potential, ...hits, ...laws] });
+  const rest = ideal.roots.slice(1 + hits.length);
+  const ownPriors = priors
+    .map((_, i) => ({ x: rest[3 * i], centre: rest[3 * i + 1], spread: rest[3 * i + 2] }))
+    .filter(({ x }) => !isKnown(x));
+  const ownHits = ideal.roots.slice(1, 1 + hits.length);
+  return within(ideal.graph, () => fromIdeal(dimension, ideal.roots[0], ownPriors, ownHits));
+}
+
+/** Any such map leaves the answer right, so its rounding need not be the program's. */
+function fromIdeal(
+  dimension: number,
+  potential: Real,
+  priors: Prior[],
+  hits: Real[],
+): Rescaling | null {
   const limits = findLimits(hits);
   const members = findMembers(priors, potential, (i) => !limits.has(i));
   if (members.length + limits.size === 0) return null;
@@ -92,6 +111,6 @@ export function writeRescaling(
   const stops = [dimension, 2 * dimension, 2 * dimension + 1];
   return {
     members: members.map((member) => member.input),
-    fields: writeTape(tidy({ graph: map.graph, roots: results }), inputs, stops),
+    fields: writeTape(tidy({ graph: map.graph, roots: results }), inputs, stops, 2 * dimension),
   };
 }

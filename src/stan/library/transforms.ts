@@ -3,8 +3,9 @@
 import { demand, notePrior } from "../effects.js";
 import { triangleLength } from "../graph/blocks.js";
 import { exp, log, sigmoid, softmax, softplus, sqrt } from "../graph/functions.js";
-import { atMost, equal, less } from "../graph/logic.js";
-import { add, assume, div, dot, mul, sub, sum, type Real } from "../graph/real.js";
+import { atMost, equal, less, select } from "../graph/logic.js";
+import { add, asParameter, assume, div, dot, isFinite, isInput, isKnown } from "../graph/real.js";
+import { isStepwise, mul, sub, sum, type Real } from "../graph/real.js";
 import { matrix, times, type Tensor } from "../values.js";
 import { demandNear, finite, ordered, positive, simplex } from "./checks.js";
 import { cholesky, demandSquare } from "./linear-algebra.js";
@@ -12,16 +13,51 @@ import { cholesky, demandSquare } from "./linear-algebra.js";
 /** The terms of a log Jacobian, which a map adds to. */
 export type Jacobian = Real[];
 
+/** The truth that a bound is this infinity. Only a stepwise symbol can stay there. */
+function isAt(bound: Real, infinity: number): Real {
+  return isStepwise(bound) && !isFinite(bound) ? equal(bound, infinity) : 0;
+}
+
+/** A bound that is infinite is no bound, even if that depends on other parameters. */
 export function constrainBetween(free: Real, lower: Real, upper: Real, jacobian: Jacobian): Real {
-  if (lower === -Infinity && upper === Infinity) return free;
-  if (lower === -Infinity || upper === Infinity) {
-    jacobian.push(free);
-    return upper === Infinity ? add(lower, exp(free)) : sub(upper, exp(free));
+  const [noLower, noUpper] = [isAt(lower, -Infinity), isAt(upper, Infinity)];
+  if (noLower !== 1 && noUpper !== 1)
+    demand(less(0, sub(upper, lower)), "the lower bound", "below the upper", lower);
+  const either = (isAbsent: Real, side: (isAbsent: boolean) => Mapped): Mapped => {
+    if (isKnown(isAbsent)) return side(isAbsent === 1);
+    const [a, b] = [side(true), side(false)];
+    return { x: select(isAbsent, a.x, b.x), terms: [select(isAbsent, sum(a.terms), sum(b.terms))] };
+  };
+  const { x, terms } = either(noLower, (isOpenBelow) =>
+    either(noUpper, (isOpenAbove) =>
+      mapBetween(free, isOpenBelow ? undefined : lower, isOpenAbove ? undefined : upper),
+    ),
+  );
+  jacobian.push(...terms);
+  return x;
+}
+
+/** A distance or a share. That of a declared parameter is taken to be moderate. */
+function partOf(map: (free: Real) => Real, free: Real): Real {
+  return isInput(free) ? asParameter(map(free)) : map(free);
+}
+
+interface Mapped {
+  x: Real;
+  /** Of the log Jacobian. */
+  terms: Real[];
+}
+
+function mapBetween(free: Real, lower?: Real, upper?: Real): Mapped {
+  if (lower === undefined) {
+    return upper === undefined
+      ? { x: free, terms: [] }
+      : { x: sub(upper, partOf(exp, free)), terms: [free] };
   }
+  if (upper === undefined) return { x: add(lower, partOf(exp, free)), terms: [free] };
   const width = sub(upper, lower);
-  demand(less(0, width), "the lower bound", "below the upper", lower);
-  jacobian.push(log(width), free, mul(-2, softplus(free)));
-  return add(lower, mul(width, sigmoid(free)));
+  const terms = [log(width), free, mul(-2, softplus(free))];
+  return { x: add(lower, mul(width, partOf(sigmoid, free))), terms };
 }
 
 export function constrainAffine(free: Real, offset: Real, factor: Real, jacobian: Jacobian): Real {
@@ -46,7 +82,7 @@ function increasing(first: Real, steps: Real[], jacobian: Jacobian): Real[] {
   const values = [first];
   for (const step of steps) {
     jacobian.push(step);
-    values.push(add(values.at(-1)!, exp(step)));
+    values.push(add(values.at(-1)!, partOf(exp, step)));
   }
   return values;
 }

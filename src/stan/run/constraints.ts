@@ -2,8 +2,8 @@
 // as a check.
 
 import { demand, demandSize, effects, mismatch } from "../effects.js";
-import { atMost } from "../graph/logic.js";
-import { input, isKnown, type Real } from "../graph/real.js";
+import { and, atMost, equal } from "../graph/logic.js";
+import { asParameter, isKnown, mayBeUndefined, type Real } from "../graph/real.js";
 import { constrainAffine, constrainBetween, CONSTRAINTS } from "../library/transforms.js";
 import type { Constraint, ConstraintName } from "../library/transforms.js";
 import type { Transform } from "../program.js";
@@ -78,6 +78,13 @@ function mapParts(
   return visit(whole, outerLimits, []);
 }
 
+/** A variable that is checked need not go on into the density, so a NaN must fail here. */
+function inOrder(a: Real, b: Real): Real {
+  const isNumber = (x: Real) => (mayBeUndefined(x) ? equal(x, x) : 1);
+  const truth = atMost(a, b);
+  return mayBeUndefined(a) || mayBeUndefined(b) ? and(truth, and(isNumber(a), isNumber(b))) : truth;
+}
+
 export function checkConstraint(
   name: string,
   value: Value,
@@ -92,7 +99,7 @@ export function checkConstraint(
         { limit: upper, none: Infinity, words: "at most", side: "upper" },
       ];
       for (const { limit, none, words, side } of sides) {
-        const holds = limit === none ? 1 : none < 0 ? atMost(limit, x) : atMost(x, limit);
+        const holds = limit === none ? 1 : none < 0 ? inOrder(limit, x) : inOrder(x, limit);
         if (holds === 1) continue;
         // All of a variable's values share one wall.
         if (isKnown(holds) && isKnown(limit)) demand(holds, label(), `${words} ${limit}`, x);
@@ -107,24 +114,23 @@ export function checkConstraint(
   });
 }
 
-/** A parameter's value. It takes the next inputs of the graph, and adds their names to `coordinates`. */
+/** A parameter's value. `next` gives each of its free parameters, and is told that one's name. */
 export function makeParameter(
   name: string,
   shape: Shape,
   transform: Transform,
   evaluate: Evaluate,
-  coordinates: string[],
+  next: (label: string) => Real,
 ): Value {
   if (transform.kind === "tuple") {
     const make = (label: string, inner: Shape, own: Transform) =>
-      makeParameter(label, inner, own, evaluate, coordinates);
+      makeParameter(label, inner, own, evaluate, next);
     if (shape.kind === "array") {
       return times(shape.size, (i) => make(`${name}[${i + 1}]`, shape.element, transform));
     }
     const { members } = shape as { members: Shape[] };
     return members.map((member, i) => make(`${name}.${i + 1}`, member, transform.members[i]));
   }
-  const next = (label: string) => input(coordinates.push(label) - 1);
   return mapParts(name, unset(shape), transform, evaluate, {
     scalar(_, kind, [a, b], label) {
       effects.subject = name;
@@ -135,7 +141,7 @@ export function makeParameter(
       const count = constraint.freeCount(rows, columns);
       if (count < 0) mismatch(`${name} is too small for its constraint`);
       const free = times(count, (i) => next(`${label} (free parameter ${i + 1})`));
-      return constraint.constrain(free, rows, columns, effects.target);
+      return constraint.constrain(free, rows, columns, effects.target).map(asParameter);
     },
   });
 }

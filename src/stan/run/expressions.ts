@@ -5,6 +5,7 @@ import { LIMITS } from "../../limits.js";
 import { demandSize, effects, spend, unsupported } from "../effects.js";
 import { truthOf } from "../graph/logic.js";
 import { isKnown, sum, type Real } from "../graph/real.js";
+import { plus } from "../graph/written.js";
 import { LIBRARY } from "../library/index.js";
 import type { Expression, Index, TypeName } from "../program.js";
 import { isReal, matrix, rowVector, type Tensor, type Value } from "../values.js";
@@ -49,7 +50,8 @@ function subjectOf(name: string): string {
 
 function checkInteger(value: Value): Value {
   if (Array.isArray(value)) return value.map(checkInteger);
-  if (!isKnown(value)) return value;
+  // An integer has no −0.
+  if (!isKnown(value)) return plus(value as Real, 0);
   if (!Number.isInteger(value) || value === (value | 0)) return value + 0;
   const message = `The integer ${value} overflows Stan's 32 bits. Make one operand real, as in 1.0 * n.`;
   throw new LangevinError("invalid-data", message);

@@ -4,6 +4,7 @@ import { BLOCK_NAMES, BLOCKS } from "../graph/blocks.js";
 import { Op } from "../graph/graph.js";
 import { roundUp, type Slab } from "./code.js";
 import { SHORTEST_ARRAY, type Layout } from "./layout.js";
+import { NUMBERED } from "./schedule.js";
 
 /** An operand of an array instruction: nodes, known numbers, or the address of an array. */
 export type Operand = { nodes: number[] } | { values: number[] } | { address: number };
@@ -25,7 +26,7 @@ export class Operands {
   single(operand: Operand): number | undefined {
     if ("address" in operand) return undefined;
     const list = "nodes" in operand ? operand.nodes : operand.values;
-    if (!list.every((each) => each === list[0])) return undefined;
+    if (!list.every((each) => Object.is(each, list[0]))) return undefined;
     return "nodes" in operand ? this.layout.address(list[0]) : this.layout.code.constant(list[0]);
   }
 
@@ -106,10 +107,10 @@ export function writeArray(layout: Layout, batch: number[]): void {
   };
   if (op === Op.multiplyAdd) return writeMultiplyAdd(layout, nodes.length, columns, place);
   const addresses = columns.map((column) => operands.array(column));
-  while (op === Op.special && addresses.length < 3) addresses.push(addresses[0]);
+  while (addresses.length < (NUMBERED[op] ?? 0)) addresses.push(addresses[0]);
   operands.release();
   code.begin(op, nodes.length, place(true), ...addresses);
-  if (op === Op.special) code.number(graph.value[nodes[0]]);
+  if (op in NUMBERED) code.number(graph.value[nodes[0]]);
 }
 
 /** Returns the array of the block's results, which has one use for each element to take. */

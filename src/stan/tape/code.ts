@@ -12,10 +12,15 @@ export interface Slab {
   uses: number;
   /** Whether it is written a value at a time, so that reading a pair at once would stall. */
   isScalar: boolean;
+  /** Whether every value in it may be given a weight of 0. */
+  isHarmless: boolean;
 }
 
 /** The addresses of constants start here until the working memory's length is known. */
 const CONSTANTS = 2 ** 29;
+
+/** JSON has no −0, so it goes among the constants that are not finite, with this for a sign. */
+export const NEGATIVE_ZERO = 2;
 
 export function roundUp(count: number, multiple: number): number {
   return Math.ceil(count / multiple) * multiple;
@@ -24,7 +29,7 @@ export function roundUp(count: number, multiple: number): number {
 export class Code {
   private readonly words: number[] = [];
   private readonly values: number[] = [];
-  private readonly singles = new Map<number, number>();
+  private readonly singles = new Map<number | string, number>();
   private readonly free = new Map<number, number[]>();
   private workLength = 0;
   private slabCount = 0;
@@ -34,7 +39,15 @@ export class Code {
   allocate(length: number): Slab {
     const capacity = roundUp(Math.max(1, length), 2 ** Math.max(3, 29 - Math.clz32(length)));
     const start = this.free.get(capacity)?.pop() ?? (this.workLength += capacity) - capacity;
-    return { id: ++this.slabCount, start, length, capacity, uses: 0, isScalar: false };
+    return {
+      id: ++this.slabCount,
+      start,
+      length,
+      capacity,
+      uses: 0,
+      isScalar: false,
+      isHarmless: true,
+    };
   }
 
   release({ start, capacity }: Slab): void {
@@ -42,9 +55,11 @@ export class Code {
   }
 
   constant(value: number): number {
-    let address = this.singles.get(value);
+    // A map takes the two zeros for one.
+    const key = Object.is(value, -0) ? "-0" : value;
+    let address = this.singles.get(key);
     if (address === undefined) {
-      this.singles.set(value, (address = CONSTANTS + this.values.push(value) - 1));
+      this.singles.set(key, (address = CONSTANTS + this.values.push(value) - 1));
     }
     return address;
   }
@@ -89,6 +104,7 @@ export class Code {
     const notFinite: number[] = [];
     values.forEach((value, place) => {
       if (!Number.isFinite(value)) notFinite.push(place, Math.sign(value) || 0);
+      else if (Object.is(value, -0)) notFinite.push(place, NEGATIVE_ZERO);
     });
     return [
       [workLength, results, resultCount, largestBlock],

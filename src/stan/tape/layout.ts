@@ -12,8 +12,6 @@ export const SHORTEST_ARRAY = 6;
 
 export class Layout {
   readonly code = new Code();
-  /** Whether no value is NaN while the results are finite, so that 0 times any of them is 0. */
-  readonly isTotal: boolean;
   private readonly places: Int32Array;
   private readonly slabIds: Int32Array;
   private readonly slabs: Slab[] = [];
@@ -24,7 +22,8 @@ export class Layout {
     readonly graph: Graph,
     roots: number[],
     isLive: Uint8Array,
-    isPartial: boolean,
+    /** 1 for each node that may be given a weight of 0, to fill a row: 0 times it does no harm. */
+    readonly isHarmless: Uint8Array,
   ) {
     const { size, first, operands } = graph;
     [this.places, this.slabIds, this.counts] = [0, 1, 2].map(() => new Int32Array(size));
@@ -34,7 +33,6 @@ export class Layout {
       if (!isLive[node]) continue;
       for (let at = first[node]; at < first[node + 1]; at++) this.uses[operands[at]]++;
     }
-    this.isTotal = !isPartial && !isLive.some((live, node) => live && graph.op[node] === Op.select);
   }
 
   isConstant(node: number): boolean {
@@ -55,6 +53,7 @@ export class Layout {
     this.slabIds[node] = slab.id;
     this.places[node] = slab.start + index;
     slab.uses += this.uses[node];
+    slab.isHarmless &&= this.isHarmless[node] === 1;
   }
 
   /** A new array that holds the nodes in this order. */

@@ -2,6 +2,7 @@
 
 import { Flattened, type Terms } from "../graph/flatten.js";
 import { Graph, Op } from "../graph/graph.js";
+import { isModerate, magnitudesOf, meaningOf } from "../graph/magnitudes.js";
 import { rootNodes, type Expressions } from "../graph/rebuild.js";
 
 /** A sum of up to so many terms is a chain of a b + c; with products in it, up to the second. */
@@ -22,7 +23,12 @@ interface Term {
 export interface Lowered {
   graph: Graph;
   roots: number[];
+  /** 1 for each node that is known to be finite. */
+  isFinite: Uint8Array;
 }
+
+/** The library's kernels for these are good over the whole range. */
+const WHOLE_RANGE = [Op.log, Op.log1p, Op.expm1];
 
 class Lowering {
   readonly graph = new Graph();
@@ -116,7 +122,22 @@ export function lower(from: Expressions): Lowered {
   const flat = new Flattened(source, roots);
   const out = new Lowering();
   const lowered = new Int32Array(source.size);
-  const isFused = (node: number) => source.op[node] === Op.multiply && flat.isPrivateTerm(node);
+  const isSum = (node: number) => source.op[node] === Op.plus || source.op[node] === Op.minus;
+  // c (a b) becomes (c a) b, which needs a moderate c. A written product takes only a sign.
+  const isFused = (node: number): boolean => {
+    const op: Op = source.op[node];
+    if (op !== Op.multiply && op !== Op.times) return false;
+    if (flat.isPrivateTerm(node)) {
+      const weight = flat.weightOf(node);
+      return op === Op.multiply ? isModerate(weight) : Math.abs(weight) === 1;
+    }
+    const user = flat.userOf(node);
+    if (op !== Op.times || user < 0 || !isSum(user)) return false;
+    const [a, b] = source.operandsOf(user);
+    return node === b
+      ? a !== b && source.op[user] === Op.plus
+      : source.op[user] === Op.plus && !isFused(b);
+  };
   const productOf = (node: number, weight: number) =>
     out.product(weight, lowered[source.operand(node, 0)], lowered[source.operand(node, 1)]);
   const lowerSum = ({ nodes, weights, offset }: Terms) => {
@@ -127,15 +148,41 @@ export function lower(from: Expressions): Lowered {
     );
     return out.sum(terms, offset);
   };
+  const withWeight = (weight: number, term: number, addend: number) =>
+    out.step({ weight, node: term, factor: -1 }, addend);
+  const lowerWritten = (node: number): number => {
+    const [a, b] = source.operandsOf(node);
+    if (source.op[node] === Op.minus) return withWeight(-1, lowered[b], lowered[a]);
+    if (source.op[node] === Op.total) {
+      const terms = Array.from(source.operandsOf(node));
+      return terms.reduce((sum, term) => withWeight(1, lowered[term], sum), out.constant(0));
+    }
+    // Adding −0 changes nothing, not even the sign of a zero.
+    if (source.op[node] === Op.times) return out.step(productOf(node, 1), out.constant(-0));
+    if (isFused(b)) return out.step(productOf(b, 1), lowered[a]);
+    if (isFused(a)) return out.step(productOf(a, 1), lowered[b]);
+    const { node: later, factor: earlier } = out.product(1, lowered[a], lowered[b]);
+    return withWeight(1, later, earlier);
+  };
   for (let node = 0; node < source.size; node++) {
     if (!flat.isKept(node) || isFused(node)) continue;
     const op = source.op[node] as Op;
     if (op === Op.sum) lowered[node] = lowerSum(flat.termsOf(node));
     else if (op === Op.multiply) lowered[node] = out.step(productOf(node, 1), out.constant(0));
+    else if (isSum(node) || op === Op.times || op === Op.total) lowered[node] = lowerWritten(node);
     else {
       const operands = source.operandsOf(node).map((operand) => lowered[operand]);
-      lowered[node] = out.make(op, operands, source.value[node]);
+      const twin = meaningOf(source, node);
+      const hasKernel = op === Op.quick && WHOLE_RANGE.includes(twin);
+      lowered[node] = hasKernel
+        ? out.make(twin, operands)
+        : out.make(op, operands, source.value[node]);
     }
   }
-  return { graph: out.graph, roots: roots.map((root) => lowered[root]) };
+  const sizes = magnitudesOf(source);
+  const isFinite = new Uint8Array(out.graph.size + 1);
+  for (let node = 0; node < source.size; node++) {
+    if (flat.isKept(node) && !isFused(node) && sizes.isFinite(node)) isFinite[lowered[node]] = 1;
+  }
+  return { graph: out.graph, roots: roots.map((root) => lowered[root]), isFinite };
 }

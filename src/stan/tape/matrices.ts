@@ -43,6 +43,7 @@ function columnsOf(layout: Layout, rows: number[]): number[] {
   if (rows.length < PANEL) return [];
   const columns = [...countOperands(layout, rows)]
     .filter(([, count]) => count >= Math.max(PANEL / 2, THINNEST_COLUMN * rows.length))
+    .filter(([node, count]) => count === rows.length || layout.isHarmless[node])
     .map(([node]) => node)
     .sort((a, b) => layout.address(a) - layout.address(b));
   return columns.length < 2 || columns.length > 2 * rows.length ? [] : columns;

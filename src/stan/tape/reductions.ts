@@ -100,7 +100,7 @@ function runOf(layout: Layout, nodes: number[]): { start: number; length: number
   }
   const length = end - start;
   if (length === nodes.length) return { start, length };
-  if (!layout.isTotal || nodes.length < THINNEST_RUN * length) return null;
+  if (!slab.isHarmless || nodes.length < THINNEST_RUN * length) return null;
   // Rows over the whole array can share its loads.
   return length > 0.8 * slab.length ? slab : { start, length };
 }

@@ -14,9 +14,16 @@ function isLong(op: Op): boolean {
   return op === Op.sum || op === Op.dot || op === Op.block;
 }
 
+/** These instructions end with a function's number, and always name so many operands. */
+export const NUMBERED: Partial<Record<Op, number>> = {
+  [Op.special]: 3,
+  [Op.elementary]: 2,
+  [Op.quick]: 2,
+};
+
 /** Nodes with one instruction number can share an instruction. */
 function instructionOf(graph: Graph, node: number): number {
-  return graph.op[node] + (graph.op[node] === Op.special ? 256 * graph.value[node] : 0);
+  return graph.op[node] + (NUMBERED[graph.op[node] as Op] ? 256 * graph.value[node] : 0);
 }
 
 export function kindsOf(graph: Graph): Int32Array {

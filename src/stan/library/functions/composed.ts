@@ -1,23 +1,25 @@
 // Link functions, and the compositions of exp and log that need care to stay accurate.
 
 import { demand, demandSize } from "../../effects.js";
+import { elementary } from "../../graph/elementary.js";
 import { exp, expm1, log, log1p, logAddExp, logSumExp } from "../../graph/functions.js";
 import { maskedMultiply, pow, sigmoid, softplus } from "../../graph/functions.js";
 import { less, not, select, truthOf } from "../../graph/logic.js";
 import { add, assume, isKnown, mul, neg, sub, sum, type Real } from "../../graph/real.js";
+import { negate, plus, power, times } from "../../graph/written.js";
 import { isReal, scalars, type Library, type Value } from "../../values.js";
 import { finite, notNaN, probability } from "../checks.js";
 import { itemsOf, type Sequence } from "./containers.js";
-import { binary, unary } from "./vectorise.js";
+import { binary, unary, unaryNamed } from "./vectorise.js";
 
 function logOnePlus(x: Real): Real {
   demand(not(less(x, -1)), "the argument", "−1 or more", x);
-  return log1p(x);
+  return elementary("log1p", x);
 }
 
 function logOneMinus(x: Real): Real {
   demand(not(less(1, x)), "the argument", "1 or less", x);
-  return log1p(neg(x));
+  return elementary("log1p", negate(x));
 }
 
 /** log(1 − e^x), to full relative accuracy at both ends, and NaN above 0. */
@@ -72,18 +74,18 @@ function mixMany(shares: Real[], densities: Sequence<Value>): Real {
   );
 }
 
-const [multiplyEach, addEach, logAddExpEach] = [mul, add, logAddExp].map(binary);
+const [multiplyEach, addEach, logAddExpEach] = [times, plus, logAddExp].map(binary);
 
 export const COMPOSED: Library = {
   logit: unary(logit),
-  inv_logit: unary(sigmoid),
+  inv_logit: unaryNamed("sigmoid"),
   inv_cloglog: unary((x) => assume(neg(expm1(neg(exp(x)))), Number.MIN_VALUE, 1)),
   Phi_approx: unary((x) => sigmoid(sum([pow(x, 3), x], [0.07056, 1.5976]))),
   binary_log_loss: binary((y, chance) => neg(select(truthOf(y), log(chance), log1p(neg(chance))))),
 
-  expm1: unary(expm1),
+  expm1: unaryNamed("expm1"),
   fma: (a: Value, b: Value, c: Value) => addEach(multiplyEach(a, b), c),
-  ldexp: binary((x, exponent) => mul(x, pow(2, exponent))),
+  ldexp: binary((x, exponent) => times(x, power(2, exponent))),
   lmultiply: binary(multiplyLog),
   log1p: unary(logOnePlus),
   log1m: unary(logOneMinus),

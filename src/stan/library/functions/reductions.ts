@@ -2,8 +2,9 @@
 
 import { mismatch } from "../../effects.js";
 import { abs, logSumExp, softmax, sqrt } from "../../graph/functions.js";
-import { max, min } from "../../graph/logic.js";
-import { add, assume, div, dot, isKnown, mul, sub, sum, type Real } from "../../graph/real.js";
+import { select } from "../../graph/logic.js";
+import { assume, div, dot, isKnown, sub, sum, type Real } from "../../graph/real.js";
+import * as written from "../../graph/written.js";
 import { scalars, Tensor, times, type Library, type Value } from "../../values.js";
 import { itemsOf, like, type Sequence } from "./containers.js";
 import { demandSameLength } from "./vectorise.js";
@@ -23,13 +24,18 @@ export function combineAll(values: Real[], combine: Combine, empty: number): Rea
   return level[0] ?? empty;
 }
 
+/** As a scan from the first value would give it: that one stays if it is NaN, and later ones are passed over. */
 function extreme(pick: Combine, empty: number): (a: Value, b?: Real) => Real {
-  return (a, b) => (b === undefined ? combineAll(scalars(a), pick, empty) : pick(a as Real, b));
+  return (a, b) => {
+    const values = b === undefined ? scalars(a) : [a as Real, b];
+    const [first = 0, picked] = [values[0], combineAll(values, pick, empty)];
+    return select(written.isNaNValue(first, written.Comparison.picking), first, picked);
+  };
 }
 
 function mean(values: Real[]): Real {
   if (values.length === 0) mismatch("the size of the argument is 0, but must be 1 or more");
-  return div(sum(values), values.length);
+  return written.divide(written.total(values), values.length);
 }
 
 function variance(values: Real[]): Real {
@@ -52,8 +58,8 @@ function squaredDistance(a: Value, b: Value): Real {
 }
 
 export function runningSums(values: Real[]): Real[] {
-  let total: Real = 0;
-  return values.map((x) => (total = add(total, x)));
+  let total: Real;
+  return values.map((x, i) => (total = i === 0 ? x : written.plus(total, x)));
 }
 
 /** For a function of a vector that also takes an array of them. */
@@ -68,10 +74,10 @@ function logSoftmax(values: Real[]): Real[] {
 }
 
 export const REDUCTIONS: Library = {
-  min: extreme(min, Infinity),
-  max: extreme(max, -Infinity),
-  sum: (x: Value) => sum(scalars(x)),
-  prod: (x: Value) => combineAll(scalars(x), mul, 1),
+  min: extreme(written.smaller, Infinity),
+  max: extreme(written.larger, -Infinity),
+  sum: (x: Value) => written.total(scalars(x)),
+  prod: (x: Value) => scalars(x).reduce((product, factor) => written.times(product, factor), 1),
   mean: (x: Value) => mean(scalars(x)),
   variance: (x: Value) => variance(scalars(x)),
   sd: (x: Value) => sqrt(variance(scalars(x))),

@@ -1,8 +1,9 @@
 // Sorting, ranks and quantiles.
 
 import { knownReal, mismatch, spend } from "../../effects.js";
-import { equal, less, max, min, not } from "../../graph/logic.js";
+import { equal, max, min, not } from "../../graph/logic.js";
 import { isKnown, neg, sum, type Real } from "../../graph/real.js";
+import { isLess } from "../../graph/written.js";
 import { isReal, type Library, type Value } from "../../values.js";
 import { notNaN, probability } from "../checks.js";
 import { itemsOf, like, placeOf, type Sequence } from "./containers.js";
@@ -56,13 +57,13 @@ function ascendingIndices(values: Real[]): Real[] {
 
 function precedes(a: Real, placeOfA: number, b: Real, placeOfB: number): Real {
   if (placeOfA === placeOfB) return 0;
-  return placeOfA < placeOfB ? not(less(b, a)) : less(a, b);
+  return placeOfA < placeOfB ? not(isLess(b, a)) : isLess(a, b);
 }
 
 function rank(x: Sequence, index: Real): Real {
   const values = itemsOf(x);
   const place = placeOf(index, values.length);
-  return sum(values.map((value, i) => (i === place ? 0 : less(value, values[place]))));
+  return sum(values.map((value, i) => (i === place ? 0 : isLess(value, values[place]))));
 }
 
 /** Linear between the order statistics, as R's default is. */

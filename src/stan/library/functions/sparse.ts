@@ -1,10 +1,9 @@
 // Sparse matrices in compressed rows: values w, their columns v, and where each row starts, u.
 
 import { demandSize, known, knownReal, mismatch } from "../../effects.js";
-import { dot, type Real } from "../../graph/real.js";
+import { dot, highest, isStepwise, lowest, type Real } from "../../graph/real.js";
 import { matrix, times, vector, type Library, type Tensor } from "../../values.js";
 import { placeOf, reserve, sizeOf } from "./containers.js";
-import { mayBeZero } from "./stepwise.js";
 
 interface SparseRow {
   values: Real[];
@@ -19,8 +18,8 @@ function extract(a: Tensor): [values: Tensor, columns: number[], starts: number[
   const starts = [1];
   for (let i = 0; i < a.rows; i++) {
     a.row(i).forEach((x, j) => {
-      if (x === 0) return;
-      if (mayBeZero(x)) knownReal(x, "the pattern of zeros");
+      if (lowest(x) === 0 && highest(x) === 0) return;
+      if (lowest(x) <= 0 && highest(x) >= 0 && isStepwise(x)) knownReal(x, "the pattern of zeros");
       values.push(x);
       columns.push(j + 1);
     });

@@ -1,11 +1,17 @@
 // Stan's vectorisation: a function of scalars applies to each entry of its containers.
 
 import { demandSize } from "../../effects.js";
+import { elementary, type ElementaryName } from "../../graph/elementary.js";
 import type { Real } from "../../graph/real.js";
 import { isReal, mapScalars, Tensor, type Value } from "../../values.js";
 
 export function unary(f: (x: Real) => Real): (x: Value) => Value {
   return (x) => mapScalars(x, f);
+}
+
+/** A function of C's library. */
+export function unaryNamed(name: ElementaryName): (x: Value) => Value {
+  return unary((x) => elementary(name, x));
 }
 
 export function demandSameShape(a: Tensor, b: Tensor): void {

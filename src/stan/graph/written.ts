@@ -1,0 +1,158 @@
+// A program's own arithmetic and comparisons, which mean what IEEE 754 says. Each is one node, and
+// relax.ts decides later which may be rearranged. A shortcut here gives the same bits for every operand.
+
+import { elementary } from "./elementary.js";
+import { floor } from "./functions.js";
+import { Op, Trait } from "./graph.js";
+import { not, or, select } from "./logic.js";
+import { isOn } from "./passes.js";
+import { apply, assume, boundProduct, graph, highest, inverseRange, isFinite } from "./real.js";
+import { isKnown, isTame, lowest, nodeOf, productRange, Sym, type Real } from "./real.js";
+
+export function plus(a: Real, b: Real): Real {
+  if (isKnown(a) && isKnown(b)) return a + b;
+  if (Number.isNaN(a) || Number.isNaN(b)) return NaN;
+  return apply(Op.plus, [a, b], lowest(a) + lowest(b), highest(a) + highest(b));
+}
+
+export function minus(a: Real, b: Real): Real {
+  if (isKnown(a) && isKnown(b)) return a - b;
+  if (Number.isNaN(a) || Number.isNaN(b)) return NaN;
+  return apply(Op.minus, [a, b], lowest(a) - highest(b), highest(a) - lowest(b));
+}
+
+export function times(a: Real, b: Real): Real {
+  if (isKnown(b)) {
+    if (isKnown(a)) return a * b;
+    [a, b] = [b, a];
+  }
+  if (a === 1) return b;
+  if (Number.isNaN(a)) return NaN;
+  if (a === 0 && lowest(b) > 0 && isFinite(b)) return a;
+  const [p, q] = [nodeOf(a), nodeOf(b)];
+  const [least, most] = productRange(p, q);
+  graph.push(p);
+  graph.push(q);
+  return new Sym(graph.close(Op.times, 0, least, most));
+}
+
+export function divide(a: Real, b: Real): Real {
+  if (isKnown(a) && isKnown(b)) return a / b;
+  if (b === 1) return a;
+  if (Number.isNaN(a) || Number.isNaN(b)) return NaN;
+  const [low, high] = isKnown(b) ? [b, b] : [lowest(b), highest(b)];
+  // A quotient rounds as its bounds do, which a product with an inverse would not.
+  const over = (top: number, bottom: number) => top / bottom || boundProduct(top, 1 / bottom);
+  const ends = [lowest(a), highest(a)].flatMap((top) => [over(top, low), over(top, high)]);
+  if (low > 0 || high < 0) {
+    const tiny = lowest(a) > 0 && low > 0 ? Number.MIN_VALUE : -Infinity;
+    return apply(Op.divide, [a, b], Math.max(tiny, Math.min(...ends)), Math.max(...ends));
+  }
+  const isAbove = lowest(a) >= 0 && inverseRange(nodeOf(b))[0] >= 0;
+  return apply(Op.divide, [a, b], isAbove ? 0 : -Infinity, Infinity);
+}
+
+export function negate(x: Real): Real {
+  return times(-1, x);
+}
+
+/** The terms, added from the first to the last. */
+export function total(terms: Real[]): Real {
+  let [least, most] = [0, 0];
+  for (const term of terms) {
+    least += lowest(term);
+    most += highest(term);
+  }
+  if (terms.every(isKnown)) return least;
+  return terms.length === 1 ? plus(0, terms[0]) : apply(Op.total, terms, least, most);
+}
+
+/** C's function is correctly rounded at these exponents, as the operators are. */
+export function power(base: Real, exponent: Real): Real {
+  if (exponent === 0 || base === 1) return 1;
+  if (exponent === 1) return base;
+  if (exponent === 2) return times(base, base);
+  return exponent === -1 ? divide(1, base) : elementary("pow", base, exponent);
+}
+
+/** The `value` of a comparison's node. The library's have 0. */
+export enum Comparison {
+  /** Its result is used, so its operands must have their exact bits. */
+  deciding = 1,
+  /** It only picks between its operands, which are then nearly equal if rounding can sway it. */
+  picking,
+}
+
+/** Bounds that hold in floating point, where a positive value may underflow to 0. */
+function firmRange(x: Real): [least: number, most: number] {
+  const isFirm = isKnown(x) || (x.offset === 0 && graph.traits[x.node] & Trait.parameter);
+  const firm = (end: number) => (isFirm || Math.abs(end) > 2 ** -1000 ? end : 0);
+  if (!isKnown(x) && !isTame(x)) return [-Infinity, Infinity];
+  return [firm(lowest(x)), firm(highest(x))];
+}
+
+/** It folds only if neither operand can be NaN, and no rounding could give another answer. */
+export function compare(op: Op, a: Real, b: Real, kind = Comparison.deciding): Real {
+  if (Number.isNaN(a) || Number.isNaN(b)) return 0;
+  const areKnown = isKnown(a) && isKnown(b);
+  if (areKnown) return Number(op === Op.less ? a < b : op === Op.atMost ? a <= b : a === b);
+  if (isOn("ranges") && [a, b].every((x) => isKnown(x) || isFinite(x))) {
+    const [[lowA, highA], [lowB, highB]] = [firmRange(a), firmRange(b)];
+    if (op === Op.equal && a === b) return 1;
+    if (highA < lowB) return Number(op !== Op.equal);
+    if (highB < lowA || (op === Op.less && highB === lowA)) return 0;
+    if (op === Op.atMost && highA === lowB) return 1;
+  }
+  return apply(op, [a, b], 0, 1, kind);
+}
+
+/** For a copy of such a node, whose operands' ranges may since have been narrowed by less strict rules. */
+export function compareAgain(op: Op, a: Real, b: Real, kind: Comparison): Real {
+  return isKnown(a) && isKnown(b) ? compare(op, a, b) : apply(op, [a, b], 0, 1, kind);
+}
+
+export const isLess = (a: Real, b: Real): Real => compare(Op.less, a, b);
+export const isAtMost = (a: Real, b: Real): Real => compare(Op.atMost, a, b);
+export const isEqual = (a: Real, b: Real): Real => compare(Op.equal, a, b);
+
+export function isNaNValue(x: Real, kind = Comparison.deciding): Real {
+  return not(compare(Op.equal, x, x, kind));
+}
+
+/** The larger or the smaller of two. A NaN gives way to the other. */
+function extreme(pick: (a: number, b: number) => number, isLarger: boolean) {
+  return (a: Real, b: Real): Real => {
+    if (Number.isNaN(a) || Number.isNaN(b)) return Number.isNaN(a) ? b : a;
+    // The second may be NaN at no cost, since a comparison with it is false.
+    if (isKnown(b) && !isKnown(a)) [a, b] = [b, a];
+    const beats = compare(Op.less, isLarger ? a : b, isLarger ? b : a, Comparison.picking);
+    const picked = select(or(beats, isNaNValue(a, Comparison.picking)), b, a);
+    if (![a, b].every((x) => isKnown(x) || isFinite(x))) return keptBeside(picked, a, isLarger);
+    return assume(picked, pick(lowest(a), lowest(b)), pick(highest(a), highest(b)));
+  };
+}
+
+/** An extreme is never on the wrong side of a constant among its operands. */
+function keptBeside(picked: Real, first: Real, isLarger: boolean): Real {
+  if (!isKnown(first)) return picked;
+  return isLarger ? assume(picked, first, Infinity) : assume(picked, -Infinity, first);
+}
+
+export const larger = extreme(Math.max, true);
+export const smaller = extreme(Math.min, false);
+
+export function ceiling(x: Real): Real {
+  return negate(floor(negate(x)));
+}
+
+export function truncate(x: Real): Real {
+  return isKnown(x) ? Math.trunc(x) : select(isLess(x, 0), ceiling(x), floor(x));
+}
+
+/** Halves go away from 0. Adding a half first would round the double just below it upwards. */
+export function round(x: Real): Real {
+  const whole = truncate(x);
+  const part = minus(x, whole);
+  const down = select(isAtMost(part, -0.5), minus(whole, 1), whole);
+  return select(isAtMost(0.5, part), plus(whole, 1), down);
+}
