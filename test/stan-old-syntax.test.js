@@ -1,10 +1,12 @@
 // Programs in the syntax that Stan 2.33 removed: each means what it meant, and errors show its own text.
 
+import { writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { readStanSource } from "../src/cli/stan-source.ts";
 import { stanModel } from "../src/stan/index.ts";
-import { includedNames } from "../src/stan/old-syntax/tokens.ts";
 import { checkProgram } from "../src/stan/stanc.ts";
+import { scratch } from "./support/command.js";
 import { expectFailure } from "./support/expect.js";
 import { programPairs, PAIR_DATA } from "./support/old-programs.js";
 import { compiled, expectClose, usualPoint } from "./support/stan.js";
@@ -99,7 +101,7 @@ describe("the log density at x = 0.75", () => {
       "reals as conditions",
       `real left = 1; real z = 0; while (left) left -= 0.5;
        if (not_a_number()) target += 1;
-       if (1 ? z : x) target += 64;
+       if (1 ? z : x) target += 64; else if ((0 ? x : !x) && x) target += 128;
        target += 2 * (x && 0.5 || z) + 4 * !z ^ 2 + 8 * !-x + 16 * (!x - 1 && !!x) + 32 * logical_or(z, x) + left;`,
       55,
     ],
@@ -171,6 +173,7 @@ test("the note gives a line, and a left division whose meaning is in doubt", asy
 });
 
 describe("includes", () => {
+  const file = scratch();
   const CODE = "parameters { real x; }\nmodel {\n#include a\n#include <b>\n#include b\n}";
 
   test("may be old, and the note names the file", async () => {
@@ -205,10 +208,16 @@ describe("includes", () => {
     );
   });
 
-  test("are not looked for in comments or strings", () =>
-    expect(
-      includedNames('# see #include a\n"#include b" # "\n#include c # /*\n#include "d"'),
-    ).toEqual(["c", "d"]));
+  test("the command finds them past old comments, and under a name that opens with a slash", async () => {
+    writeFileSync(
+      file("main.stan"),
+      '# see #include a\n"#include b" # " /*\n#include /own-part.stan',
+    );
+    writeFileSync(file("own-part.stan"), "# */");
+    expect((await readStanSource(file("main.stan"))).includes).toEqual({
+      "/own-part.stan": "# */",
+    });
+  });
 });
 
 describe("a file in neither syntax", () => {
@@ -227,6 +236,13 @@ describe("a file in neither syntax", () => {
     [old("/* never closed"), /^Syntax error.*line 5/],
     [modelling("vector[2] v; if (v) ;"), /Condition in conditional must be of type int/],
     [modelling("vector[2] v; v[1:2][1] = 1;"), /nested multi-indexing/],
+    [
+      modelling(
+        "x ~ von_mises(0, 1) T[, 1];",
+        "real von_mises_lcdf(real y, real m, real k) { return 0; }",
+      ),
+      /"von_mises_lcdf" is already declared/,
+    ],
     ['#include"a"\nmodel { }', /^Syntax error.*line 1/],
   ])("case %#", (code, words) => expectFailure(() => stanModel(code), "invalid-argument", words));
 });

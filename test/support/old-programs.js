@@ -45,6 +45,8 @@ const { statement } = fc.letrec((tie) => {
         same("$0 < - sin($1)", real, real),
         forms("$0 != 0", "$0", real),
         forms("!(sin($0) != 0)", "!sin($0)", real),
+        forms("(n[2] ? $0 : !(a != 0)) != 0", "(n[2] ? $0 : !a)", real),
+        forms("!(($0) != 0)", "!($0)", truth),
         same("$0 && $1", truth, truth),
         same("($0 || $1)", truth, truth),
       ],

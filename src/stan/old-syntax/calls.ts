@@ -64,8 +64,9 @@ export function rewriteCalls(draft: Draft, outline: Outline, options: CallOption
   let declared = 0;
   for (const [from, to] of expressions) {
     for (; variables[declared]?.name < from; declared++) {
-      const { name, element } = variables[declared];
-      rowVectors.set(draft.text(name), element === "row_vector");
+      const { start, name, element, sizes } = variables[declared];
+      const isArray = sizes !== undefined || draft.text(start) === "array";
+      rowVectors.set(draft.text(name), isArray && element === "row_vector");
     }
     for (let i = from; i < to; i++) {
       if (draft.written(i) === "lp__") draft.replace(i, "target()");

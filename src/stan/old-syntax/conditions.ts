@@ -15,7 +15,10 @@ export function asCondition(draft: Draft, span: Span): void {
   let [from, to] = span;
   while (draft.opens(from, "(") && draft.next(from) === to) [from, to] = [from + 1, to - 1];
   const texts = draft.outermost([from, to]).map((i) => draft.text(i));
-  if (texts.includes("?")) return draft.wrap([from, to], "((", ") != 0)");
+  if (texts.includes("?")) {
+    // Its own brackets are used where it has them, since its last operand may be wrapped already.
+    return from > span[0] ? draft.wrap(span, "(", " != 0)") : draft.wrap(span, "((", ") != 0)");
+  }
   if (texts.some((text) => LOGICAL.has(text) || COMPARISONS.has(text))) return;
   const isNegation = texts[0] === "!" && texts.slice(1).every((text) => /^[\w([!]/.test(text));
   if (!isNegation) draft.wrap([from, to], "(", " != 0)");
@@ -46,19 +49,22 @@ function rewriteOperands(draft: Draft, [from, to]: Span): void {
     BOUNDARIES.has(draft.text(i)) ||
     (draft.text(i) === "-" && draft.written(i) === "") ||
     ("()[]{}".includes(draft.text(i)) && draft.partner(i) === i);
-  const operands: Span[] = [];
   for (let i = from; i < to; i++) {
-    if (draft.text(i) === "!") operands.push([i + 1, ends.get(i)!]);
+    if (draft.text(i) === "!" && draft.text(i + 1) !== "!") {
+      // Such operands can lie one within the other with no brackets, so they are not searched.
+      const operand: Span = [i + 1, ends.get(i)!];
+      if (draft.next(i + 1) === operand[1]) asCondition(draft, operand);
+      else draft.wrap(operand, "(", " != 0)");
+    }
     if (!LOGICAL.has(draft.text(i))) continue;
     let [left, right] = [i, i + 1];
     while (left > from && !isBoundary(left - 1) && draft.partner(left - 1) < left)
       left = draft.partner(left - 1);
     while (right < to && !isBoundary(right) && draft.partner(right) >= right)
       right = draft.next(right);
-    operands.push([left, i]);
-    if (!LOGICAL.has(draft.text(right))) operands.push([i + 1, right]);
+    asCondition(draft, [left, i]);
+    if (!LOGICAL.has(draft.text(right))) asCondition(draft, [i + 1, right]);
   }
-  for (const operand of operands) asCondition(draft, operand);
 }
 
 export function rewriteConditions(draft: Draft, { conditions, expressions }: Outline): void {

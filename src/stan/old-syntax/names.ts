@@ -79,6 +79,11 @@ class Namer {
     return name;
   }
 
+  /** The place of each distribution's name after a ~. */
+  private sampled(): number[] {
+    return this.draft.tokens.flatMap(({ text }, i) => (text === "~" ? i + 1 : []));
+  }
+
   /** Where a variable of that name is in scope, the statement adds to the variable. */
   private findAdjustments(): void {
     const { draft, outline } = this;
@@ -97,9 +102,7 @@ class Namer {
    */
   private aliases(own: Definition[]): Definition[] {
     const { draft } = this;
-    const sampled = new Set(
-      draft.tokens.filter((_, i) => draft.text(i - 1) === "~").map(({ text }) => text),
-    );
+    const sampled = new Set(this.sampled().map((i) => draft.text(i)));
     const key = (name: string, { parameters }: UserFunction) =>
       `${name.replace(DENSITY, "_lpdf")}/${parameters.length}`;
     const defined = new Set(own.map(({ name, source }) => key(name, source)));
@@ -114,8 +117,9 @@ class Namer {
 
   /** Renames each function that Stan now has too, with the rest of its distribution. */
   private avoidBuiltIns(all: Definition[], accepts: Accepts): Definition[] {
+    const { draft } = this;
     const declare = ({ name, source }: Definition) =>
-      `real ${name}(${source.parameters.map((each, i) => `${typeOf(this.draft, each)} x_${i}`)});`;
+      `real ${name}(${source.parameters.map((each, i) => `${typeOf(draft, each)} x_${i}`)});`;
     const taken = new Set(refused([...new Set(all.map(declare))], accepts));
     const stemOf = ({ name }: Definition) => name.replace(SUFFIX, "");
     // No old program could define normal_log for ~ normal, so there it is a plain function of today.
@@ -125,6 +129,13 @@ class Namer {
     });
     const clashing = definitions.filter((each) => taken.has(declare(each)));
     const stems = new Set(clashing.map(stemOf));
+    // A truncation of Stan's density would pass over the user's cdf, so that clash stays an error.
+    const densities = new Set(definitions.filter(({ name }) => DENSITY.test(name)).map(stemOf));
+    const cdfs = new Set(definitions.filter(({ name }) => /_lc?cdf$/.test(name)).map(stemOf));
+    for (const i of this.sampled()) {
+      const [stem, isTruncated] = [draft.text(i), draft.text(draft.next(i + 1)) === "T"];
+      if (isTruncated && cdfs.has(stem) && !densities.has(stem)) stems.delete(stem);
+    }
     for (const definition of definitions) {
       const [{ name }, stem] = [definition, stemOf(definition)];
       if (!stems.has(stem)) continue;

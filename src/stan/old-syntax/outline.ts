@@ -110,7 +110,7 @@ class Outliner {
     }
     if (!SCALARS.has(text) && !CONTAINERS.has(text)) return undefined;
     if (draft.text(i) === "<" && CONSTRAINTS.has(draft.text(i + 1))) {
-      for (; !["", ">", ";"].includes(draft.text(i)); i = draft.next(i))
+      for (; !["", ">", ";", "}"].includes(draft.text(i)); i = draft.next(i))
         if (draft.text(i + 1) === "=") words.push(i);
       if (draft.text(i++) !== ">") return undefined;
     }
