@@ -11,13 +11,17 @@ import { statisticOf, type Chains } from "./chains.js";
 /** The transitions of each window that fits the scales, and of the last, which tunes only the step. */
 const SCALE_WINDOWS = [20, 20, 30, 50, 100, 180];
 const STEP_WINDOW = 100;
-/** The draws of each chain in a trial: a quarter of the run's, within these. */
-const TRIAL_DRAWS = [100, 250];
-/** The effective samples that a draw should give. The aim is a quarter, and a trial is noisy. */
-const WANTED_SHARE = 0.35;
-/** A trial is believed if its draws were worth this much each. Otherwise a longer one follows. */
-const TRUSTED_SHARE = 0.12;
+/** The draws of a trial: a quarter of the run's, within these; and the fewest for each chain. */
+const TRIAL_DRAWS = [500, 1000];
+const FEWEST_EACH = 100;
+/** The effective samples that a draw should give. */
+const WANTED_SHARE = 0.25;
+/** A trial's n effective samples are taken for n − MARGIN √n, since a short one misses slow spells. */
+const MARGIN = 6;
+/** With fewer than this, a longer trial follows. */
+const TRUSTED_SAMPLES = 150;
 const MOST_THINNING = 32;
+const USUAL_DRAWS = 4000;
 /** With more coordinates than this, a trial watches an even spread of them. */
 const MOST_WATCHED = 5000;
 
@@ -39,11 +43,10 @@ export function poolSteps(chains: Chains): void {
   chains.states = chains.states.map((state) => ({ ...state, stepSize }));
 }
 
-/** The effective samples of a draw, for the worst coordinate or the log density, in bulk or tail. */
-function* trial(chains: Chains, thinning: number): Work<number> {
+/** The effective samples of some draws, for the worst coordinate or the log density, in bulk or tail. */
+function* trial(chains: Chains, draws: number, thinning: number): Work<number> {
   const { dimension } = chains.probe;
   const count = chains.states.length;
-  const draws = clamp(Math.ceil(chains.design.draws / 4), TRIAL_DRAWS[0], TRIAL_DRAWS[1]);
   const stride = Math.ceil(dimension / MOST_WATCHED);
   const make = () => new Float64Array(count * draws);
   const watched: Vector[] = Array.from({ length: Math.ceil(dimension / stride) }, make);
@@ -62,19 +65,23 @@ function* trial(chains: Chains, thinning: number): Work<number> {
     done += length;
   });
   const { bulkEss, tailEss } = yield* summarizeDraws([...watched, logDensity], count, []);
-  const least = [...bulkEss, ...tailEss].reduce((a, b) => (b < a ? b : a), Infinity);
-  return least / (count * draws);
+  return [...bulkEss, ...tailEss].reduce((a, b) => (b < a ? b : a), Infinity);
 }
 
 /** As many transitions as make a draw worth enough, while a usual run costs no more than a pilot may. */
 export function* chooseThinning(chains: Chains): Work<number> {
   const { traits, dimension } = chains.probe;
-  for (let thinning = 1; ;) {
-    const share = yield* trial(chains, thinning);
-    const affordable = Math.floor(usualBudget(traits.work, dimension) / (4000 * chains.price));
-    const most = clamp(affordable, 1, MOST_THINNING);
-    const needed = Math.max(1, Math.ceil((thinning * WANTED_SHARE) / share));
-    if (share >= TRUSTED_SHARE || 2 * thinning >= most) return Math.min(needed, most);
-    thinning = Math.ceil(Math.min(needed, most) / 2);
+  const affordable = usualBudget(traits.work, dimension) / (USUAL_DRAWS * chains.price);
+  const most = clamp(Math.floor(affordable), 1, MOST_THINNING);
+  const count = chains.states.length;
+  const total = clamp((count * chains.design.draws) / 4, TRIAL_DRAWS[0], TRIAL_DRAWS[1]);
+  const draws = Math.max(FEWEST_EACH, Math.ceil(total / count));
+  for (let thinning = 1; most > 1;) {
+    const samples = yield* trial(chains, draws, thinning);
+    const share = Math.max(0, samples - MARGIN * Math.sqrt(samples)) / (draws * count);
+    if (samples >= TRUSTED_SAMPLES || 3 * thinning > most)
+      return clamp(Math.ceil((thinning * WANTED_SHARE) / share) || 1, 1, most);
+    thinning = Math.ceil(Math.min((1.5 * thinning * TRUSTED_SAMPLES) / samples, most / 2));
   }
+  return 1;
 }
