@@ -167,15 +167,18 @@ describe("the bound", () => {
     expect(messageOf(fit, "high-rhat")).toMatch(/x1 \(\d\.\d+\)/);
   });
 
-  test.each([5, 2000])(
+  test.each([
+    [5, /budget ended/],
+    [2000, /did not meet in the time/],
+  ])(
     "is absent, but draws come, when the budget of %i gradients ends",
-    async (pilotBudget) => {
+    async (pilotBudget, cause) => {
       const model = gaussian({ mean: [300, 0], sd: [100, 0.01] });
       const fit = await controlled(model, {}, { settings: { pilotBudget } });
       expectAgreement(fit, [300, 0], [3, 3e-4]);
       expect(fit.totalVariation).toBeNull();
       expect(warningCodes(fit)).toEqual(["no-bound"]);
-      expect(messageOf(fit, "no-bound")).toMatch(/budget ended/);
+      expect(messageOf(fit, "no-bound")).toMatch(cause);
     },
   );
 

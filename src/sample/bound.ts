@@ -3,10 +3,10 @@
 // After k blocks a chain is at most E max(0, ⌈(τ − k)/L⌉) from the density (Biswas, Jacob and Vanetti
 // 2019). Some pairs choose k and L, and others then estimate that mean.
 
-import { largest, mean } from "../math/vector.js";
+import { clamp, largest, mean } from "../math/vector.js";
 import { isPilotFailure } from "../pilot/findings.js";
-import { timeTrajectories } from "../pilot/pace/hamiltonian.js";
-import { meetingTimes, type Timed } from "../pilot/pace/meetings.js";
+import { trajectoryPlans } from "../pilot/pace/hamiltonian.js";
+import { meetingTimes, raceTrajectories, type Timed } from "../pilot/pace/meetings.js";
 import { timeProposals } from "../pilot/pace/metropolis.js";
 import { narrowestWidth } from "../pilot/pace/splitting.js";
 import { LEAPFROG_STEP } from "../pilot/pace/ubu.js";
@@ -25,6 +25,8 @@ export interface Bound {
   late: number;
 }
 
+const USUAL_PAIRS = 64;
+const MOST_LAG = 100_000;
 const RISK = 0.05;
 /** Every pair pays for the lag and only the chains pay for the burn-in, so that is long: in lags. */
 const BURN_IN = 6;
@@ -63,15 +65,37 @@ export function boundFrom(times: number[], burnIn: number, lag: number): Omit<Bo
   return { totalVariation: Math.min(1, Math.ceil(bound * 1e6) / 1e6), late: lags.length };
 }
 
-/** A trajectory cannot be tuned across a wall or a jump, where MALA alone does better. */
-function* tunePairs(probe: Probe, geometry: Geometry, { settings }: Design): Work<Timed> {
-  const { start, startSpread } = settings;
-  if (geometry.break) return yield* timeProposals(probe, geometry, { start, startSpread });
-  const width = yield* narrowestWidth(probe, probe.planFor(geometry.chart), geometry);
-  return yield* timeTrajectories(probe, geometry, { start, startSpread }, LEAPFROG_STEP * width);
+/** The longest lag that the rest of the budget can pay for. The meetings cost about as much again. */
+function longestLag(probe: Probe, pairs: number, { leapfrog }: Partial<Plan> = {}): number {
+  const left = probe.budget.gradients - probe.gradients;
+  const cost = 2 * Math.max(pairs, USUAL_PAIRS) * (1 + (leapfrog?.[0] ?? 0));
+  return clamp(Math.floor(left / cost), 1, MOST_LAG);
 }
 
-/** The bound, or else why there is none. The pairs may spend `gradients`. */
+/** A trajectory cannot be tuned across a wall or a jump, where MALA alone does better. */
+function* tunePairs(probe: Probe, geometry: Geometry, { settings, pairs }: Design): Work<Timed> {
+  const { start, startSpread } = settings;
+  if (geometry.break)
+    return yield* timeProposals(probe, geometry, {
+      start,
+      startSpread,
+      maxBlocks: longestLag(probe, pairs),
+    });
+  const width = yield* narrowestWidth(probe, probe.planFor(geometry.chart), geometry);
+  const { plans } = yield* trajectoryPlans(
+    probe,
+    geometry,
+    { start, startSpread },
+    LEAPFROG_STEP * width,
+  );
+  const limited = (plan: Plan) => ({
+    ...plan,
+    maxBlocks: Math.min(plan.maxBlocks, longestLag(probe, pairs, plan)),
+  });
+  return yield* raceTrajectories(probe, plans.map(limited));
+}
+
+/** The bound, or else why there is none. `gradients` is the pilot's budget, which more pairs raise. */
 export function* measureBound(
   probe: Probe,
   geometry: Geometry,
@@ -81,7 +105,7 @@ export function* measureBound(
   const { pairs, settings } = design;
   let bound: Bound | undefined;
   probe.budget.stage = "pace";
-  probe.budget.gradients = gradients;
+  probe.budget.gradients = gradients * Math.max(1, pairs / USUAL_PAIRS);
   try {
     const trial = yield* tunePairs(probe, geometry, design);
     let longest = largest(trial.times);
@@ -94,6 +118,7 @@ export function* measureBound(
       else if (probe.failure.code !== "no-meeting") break;
       if (times && (bound!.late <= MOST_LATE * pairs || settings.burnIn !== undefined)) break;
       longest = Math.ceil((times ? largest(times) : maxBlocks) / 2);
+      if (longest > longestLag(probe, pairs, plan)) break;
     }
     return bound ?? probe.failure;
   } catch (error) {

@@ -29,7 +29,7 @@ function whyNoBound({ code }: LangevinError, geometry?: Geometry): string {
     return `The pilot's budget ended before ${geometry ? "the coupled chains had met" : "it had found good variables"}`;
   if (!geometry) return "The pilot found no variables in which its chains settled";
   return code === "no-meeting"
-    ? "Coupled chains did not meet"
+    ? "Coupled chains did not meet in the time that the pilot could give them"
     : "Coupled chains reached a point where the model gives no finite gradient";
 }
 
@@ -38,13 +38,17 @@ function noBoundWarnings(failure: LangevinError, geometry?: Geometry): Warning[]
     `${whyNoBound(failure, geometry)}, so there is no bound on the draws' distance from the posterior. ` +
     "The chains adapted from scattered starts instead: judge them by R-hat, the effective sample " +
     "sizes and the divergences, and compare seeds.";
-  const warnings: Warning[] = [{ code: "no-bound", message }];
-  if (!geometry?.split || geometry.modes) return warnings;
-  const apart =
-    `The pilot found separate modes, near ${geometry.split}, that its chains seldom or never crossed ` +
+  return [{ code: "no-bound", message }];
+}
+
+/** Pairs that met from every mode have shown that the chains do cross. */
+function modeWarnings({ split, modes }: Geometry, haveMet: boolean): Warning[] {
+  if (modes) return splitWarnings(split, modes.length);
+  const message =
+    `The pilot found separate modes, near ${split}, that its chains seldom or never crossed ` +
     "between. A mode's share of the draws may then only be its share of the starts. Keep to one mode " +
     "with bounds or an ordered vector, or reparametrise so that the modes are joined.";
-  return [{ code: "multiple-modes", message: apart }, ...warnings];
+  return split && !haveMet ? [{ code: "multiple-modes", message }] : [];
 }
 
 function lateWarnings({ late, totalVariation }: Bound, pairs: number): Warning[] {
@@ -63,9 +67,13 @@ export function pilotWarnings(
   outcome: Bound | LangevinError | undefined,
   pairs: number,
 ): Warning[] {
-  const warnings = geometry?.warnings.filter(({ code }) => KEPT.includes(code)) ?? [];
-  if (geometry) warnings.push(...momentWarnings(probe, geometry));
-  if (geometry?.modes) warnings.push(...splitWarnings(geometry.split, geometry.modes.length));
-  if (outcome instanceof LangevinError) return [...warnings, ...noBoundWarnings(outcome, geometry)];
-  return outcome ? [...warnings, ...lateWarnings(outcome, pairs)] : warnings;
+  const hasFailed = outcome instanceof LangevinError;
+  const bound = hasFailed ? undefined : outcome;
+  return [
+    ...(geometry?.warnings.filter(({ code }) => KEPT.includes(code)) ?? []),
+    ...(geometry ? momentWarnings(probe, geometry) : []),
+    ...(geometry ? modeWarnings(geometry, bound !== undefined && bound.late === 0) : []),
+    ...(hasFailed ? noBoundWarnings(outcome, geometry) : []),
+    ...(bound ? lateWarnings(bound, pairs) : []),
+  ];
 }

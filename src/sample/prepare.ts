@@ -23,7 +23,6 @@ export interface Prepared {
 
 /** How often a step may be halved. At a wall or a jump no step would be short enough. */
 const REFINEMENTS = 6;
-const USUAL_PAIRS = 64;
 
 function startChains(probe: Probe, design: Design, { starts, geometry }: Variables): Chains {
   const { dimension } = probe;
@@ -55,19 +54,15 @@ export function* prepareChains(probe: Probe, design: Design): Work<Prepared> {
   const budget = probe.budget.gradients;
   const variables = yield* chooseVariables(probe, design.settings, design.chains);
   const { geometry, failure } = variables;
-  // Whoever asks for more pairs means the pilot to wait for them too.
-  const allowance = budget * Math.max(1, design.pairs / USUAL_PAIRS);
   const outcome =
-    geometry && design.pairs > 0
-      ? yield* measureBound(probe, geometry, design, allowance)
-      : failure;
+    geometry && design.pairs > 0 ? yield* measureBound(probe, geometry, design, budget) : failure;
   const bound: Bound | undefined = outcome instanceof LangevinError ? undefined : outcome;
 
   probe.budget.stage = "pace";
   probe.load(bound?.plan ?? variables.plan);
   const chains = startChains(probe, design, variables);
   if (failure) yield* checkProper(chains, variables);
-  if (!bound) yield* tuneScales(chains);
+  if (!bound) yield* tuneScales(chains, Boolean(geometry));
   if (failure) yield* checkProper(chains, variables);
   yield* tuneSteps(chains);
   if (bound) poolSteps(chains);

@@ -10,6 +10,7 @@ import { statisticOf, type Chains } from "./chains.js";
 
 /** The transitions of each window that fits the scales, and of the last, which tunes only the step. */
 const SCALE_WINDOWS = [20, 20, 30, 50, 100, 180];
+const SHAPED_SCALE_WINDOWS = [20, 30, 100];
 const STEP_WINDOW = 100;
 /** The draws of a trial: a quarter of the run's, within these; and the fewest for each chain. */
 const TRIAL_DRAWS = [500, 1000];
@@ -25,9 +26,10 @@ const USUAL_DRAWS = 4000;
 /** With more coordinates than this, a trial watches an even spread of them. */
 const MOST_WATCHED = 5000;
 
-export function* tuneScales(chains: Chains): Work<void> {
+/** Less is left to do in variables that the pilot has shaped. */
+export function* tuneScales(chains: Chains, isShaped: boolean): Work<void> {
   const { acceptance } = chains.design;
-  for (const draws of SCALE_WINDOWS)
+  for (const draws of isShaped ? SHAPED_SCALE_WINDOWS : SCALE_WINDOWS)
     yield* chains.advance(draws, 1, { acceptance, fitsScales: true });
 }
 

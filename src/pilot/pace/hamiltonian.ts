@@ -12,7 +12,7 @@ import { sized, survey } from "../reduce/index.js";
 import type { Request } from "../request.js";
 import type { Geometry } from "../shape/index.js";
 import { clipFor, driftClip } from "../shape/walker.js";
-import { chooseWindow, raceTrajectories, type Timed } from "./meetings.js";
+import { chooseWindow, raceTrajectories } from "./meetings.js";
 import { placement } from "./placement.js";
 
 /** Of trajectories that need no finer steps. High, since a pair parts when only one chain accepts. */
@@ -45,13 +45,13 @@ function withTrajectory(plan: Plan, stepSize: number, time: number, gradientNorm
   return { ...plan, leapfrog, proposalScale, clip: driftClip(plan.dimension, proposalScale) };
 }
 
-/** The step and the length, with some meeting times. The geometry's points have moved on. */
-export function* timeTrajectories(
+/** Plans with a tuned step, one for each length to try. The geometry's points have moved on. */
+export function* trajectoryPlans(
   probe: Probe,
   given: Geometry,
   settings: Settings,
   firstStep: number,
-): Work<Timed & { geometry: Geometry }> {
+): Work<{ plans: Plan[]; geometry: Geometry }> {
   probe.budget.stage = "pace";
   const { slowest, gradientNorm } = given;
   const fixed = {
@@ -81,7 +81,7 @@ export function* timeTrajectories(
     const factor = clamp(Math.sqrt((1 - TARGET_ACCEPTANCE) / (1.01 - acceptance)), 0.4, 2);
     stepSize = Math.min(1, stepSize * factor ** (COOLING ** round));
   }
-  return { ...(yield* raceTrajectories(probe, TIME_FACTORS.map(planFor))), geometry };
+  return { plans: TIME_FACTORS.map(planFor), geometry };
 }
 
 export function* tuneHamiltonian(
@@ -90,7 +90,8 @@ export function* tuneHamiltonian(
   { settings, marginals }: Request,
   firstStep: number,
 ): Work<Plan> {
-  const { geometry, ...timed } = yield* timeTrajectories(probe, given, settings, firstStep);
+  const { geometry, plans } = yield* trajectoryPlans(probe, given, settings, firstStep);
+  const timed = yield* raceTrajectories(probe, plans);
   const plan = yield* chooseWindow(probe, timed, PAIRS, settings);
   const controlThreshold = Number(settings.controlVariates ?? true);
   return sized(yield* survey(probe, plan, geometry, { marginals, controlThreshold }), settings);
