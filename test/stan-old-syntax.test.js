@@ -243,6 +243,7 @@ describe("a file in neither syntax", () => {
       ),
       /"von_mises_lcdf" is already declared/,
     ],
+    [modelling("real lp__;"), /^Semantic error[^]*lp__" /],
     ['#include"a"\nmodel { }', /^Syntax error.*line 1/],
   ])("case %#", (code, words) => expectFailure(() => stanModel(code), "invalid-argument", words));
 });

@@ -66,7 +66,7 @@ function inOwnWords(words: string, { token }: Piece, text: string, includes: obj
 /**
  * The more helpful of two errors: `asWritten` is for the user's text, and `asRewritten` for the new
  * one. The first mostly points at old syntax, which is no fault, so it wins only where the second
- * adds nothing.
+ * adds nothing, or where only the user's text can be parsed.
  */
 export function chooseError(
   asWritten: string,
@@ -84,7 +84,8 @@ export function chooseError(
   );
   const start = `${kind} in ${startOf(first.token)}`;
   const isSame = asWritten.startsWith(start) && !/\d/.test(asWritten[start.length]);
-  if (isSame && !first.isReplaced) return asWritten;
+  const isBroken = kind.startsWith("Syntax") && asWritten.startsWith("Semantic");
+  if (isBroken || (isSame && !first.isReplaced)) return asWritten;
   const own = withOwnNames(inOwnWords(words, first, code.slice(from, to), includes), renamed);
   return `${kind} in ${placeOf(first.token, last.token)}${phase}:\n${excerpt(first.token)}\n\n${own}`;
 }
