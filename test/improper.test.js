@@ -68,6 +68,14 @@ test.each(["s ~ gamma(0.01, 1);", "s ~ inv_gamma(0.1, 1);", "s ~ student_t(0.2, 
   },
 );
 
+test("a density with a wall, whose mode is the origin, is proper", async () => {
+  const model = await program(
+    "vector[2] a;",
+    'if (dot_self(a) > 1) reject("out"); a ~ std_normal();',
+  );
+  expect(tuneSync(model, { seed: 1 }).method).toBe("mala");
+});
+
 test.each([
   ["a flat", () => 0, true],
   ["a plateau one nat down", (x) => Math.tanh(x), true],

@@ -3,7 +3,7 @@
 // On a flat, chains spread so slowly that they can seem to settle. Or they run into an overflow,
 // which would be blamed on the step.
 
-import { largest, plus, type Vector } from "../../math/vector.js";
+import { largest, norm, plus, type Vector } from "../../math/vector.js";
 import type { Work } from "../../work.js";
 import { EndlessDensity, improperError } from "../locate/modes.js";
 import { potentialRise } from "../locate/potential.js";
@@ -23,12 +23,16 @@ const REACH = 4;
 const FARTHEST = 1e12;
 const LARGEST = 1e60;
 
-/** Follows a ray, on steps that double, up to any wall. Parameter i is the one that moves most. */
+/**
+ * Follows a ray, on steps that double, up to any wall. Parameter i is the one that moves most. A
+ * direction shorter than a width has that share of one as its `length`.
+ */
 export function* isEndless(
   probe: Probe,
   from: Vector,
   direction: Vector,
   i: number,
+  length = 1,
 ): Work<boolean> {
   const at = (r: number) => plus(from, r, direction);
   let [r, step, rise] = [0, 1, 0];
@@ -39,7 +43,7 @@ export function* isEndless(
     else if ((rise += more) > FALL) return false;
     else [r, step] = [r + step, 2 * step];
   }
-  return r > FARTHEST || Math.abs(probe.userPoint(at(r))[placeOf(probe, i)]) > LARGEST;
+  return r * length > FARTHEST || Math.abs(probe.userPoint(at(r))[placeOf(probe, i)]) > LARGEST;
 }
 
 /** Throws if it does so from two chains: along an axis, or away from the origin as separated data do. */
@@ -47,16 +51,19 @@ export function* checkEnds(probe: Probe, { frame, warps, rescaling, points }: St
   if (!probe.traits.isUsers || probe.dimension > LARGE_DIMENSION) return;
   probe.loadChart({ rescaling });
   const [first, second] = warpPoints(warps, points);
+  const widths = spreads(frame);
   function* check(i: number, directionAt: (point: Vector) => Vector): Work<void> {
-    for (const from of [first, second])
-      if (!(yield* isEndless(probe, from, directionAt(from), i))) return;
+    for (const from of [first, second]) {
+      const direction = directionAt(from);
+      const length = Math.min(1, norm(direction.map((x, k) => x / widths[k])));
+      if (!(yield* isEndless(probe, from, direction, i, length))) return;
+    }
     throw improperError(
       probe,
       `The density has no end in coordinate ${nameCoordinate(probe, i)}.`,
       EndlessDensity,
     );
   }
-  const widths = spreads(frame);
   for (const i of widths.keys()) {
     for (const side of [REACH, -REACH])
       yield* check(i, () => widths.map((width, k) => (k === i ? side * width : 0)));
