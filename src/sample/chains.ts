@@ -23,6 +23,7 @@ export function statisticOf(statistics: Vector, name: Statistic): Vector {
 
 /** They run under the plan that the probe has loaded. */
 export class Chains {
+  states: ChainState[] = [];
   /** The transitions that each has made. */
   transitions = 0;
   /** The gradients of a recent transition, on average. */
@@ -32,9 +33,19 @@ export class Chains {
   constructor(
     readonly probe: Probe,
     readonly design: Design,
-    public states: ChainState[],
     private readonly refinements: number,
   ) {}
+
+  /** Puts them, untuned, at some of these points in z. */
+  place(starts: Vector[]): void {
+    const { dimension } = this.probe;
+    const { chains, firstChain } = this.design;
+    this.states = Array.from({ length: chains }, (_, n) => ({
+      position: starts[(firstChain + n + starts.length - 1) % starts.length],
+      stepSize: dimension ** -0.25,
+      scales: new Float64Array(dimension).fill(1),
+    }));
+  }
 
   /** One stretch of each. */
   *advance(draws: number, thinning: number, adaptation?: ChainTask["adaptation"]): Work<Drawn[]> {

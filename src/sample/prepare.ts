@@ -8,6 +8,7 @@ import type { Work } from "../work.js";
 import { measureBound, type Bound } from "./bound.js";
 import { Chains } from "./chains.js";
 import type { Design } from "./options.js";
+import { moveToOwnVariables, tuneInOwnVariables } from "./own-variables.js";
 import { pilotWarnings } from "./pilot-warnings.js";
 import { chooseVariables, type Variables } from "./variables.js";
 import { chooseThinning, poolSteps, tuneScales, tuneSteps } from "./warm-up.js";
@@ -23,16 +24,6 @@ export interface Prepared {
 
 /** How often a step may be halved. At a wall or a jump no step would be short enough. */
 const REFINEMENTS = 6;
-
-function startChains(probe: Probe, design: Design, { starts, geometry }: Variables): Chains {
-  const { dimension } = probe;
-  const states = Array.from({ length: design.chains }, (_, n) => ({
-    position: starts[(design.firstChain + n + starts.length - 1) % starts.length],
-    stepSize: dimension ** -0.25,
-    scales: new Float64Array(dimension).fill(1),
-  }));
-  return new Chains(probe, design, states, geometry?.break ? 0 : REFINEMENTS);
-}
 
 /** Throws if the density is shown to be improper, by rays from where the chains are. */
 function* checkProper(chains: Chains, { plan, chart }: Variables): Work<void> {
@@ -60,17 +51,24 @@ export function* prepareChains(probe: Probe, design: Design): Work<Prepared> {
 
   probe.budget.stage = "pace";
   probe.load(bound?.plan ?? variables.plan);
-  const chains = startChains(probe, design, variables);
+  const chains = new Chains(probe, design, geometry?.break ? 0 : REFINEMENTS);
+  chains.place(variables.starts);
   if (failure) yield* checkProper(chains, variables);
   if (!bound) yield* tuneScales(chains, Boolean(geometry));
   if (failure) yield* checkProper(chains, variables);
   yield* tuneSteps(chains);
   if (bound) poolSteps(chains);
-  const thinning = design.thinning ?? (yield* chooseThinning(chains));
+  const pace = yield* chooseThinning(chains);
+  // Fresh starts could lose a mode, and jumps between modes are made in the pilot's variables.
+  const keepsModes = variables.isSplit && (!bound || geometry?.modes);
+  const own = variables.chart.frame && !keepsModes ? yield* tuneInOwnVariables(chains, pace) : null;
+
+  probe.load(bound?.plan ?? variables.plan);
   // The bound is that of a chain which starts as the pairs did, and whose kernel is fixed beforehand.
   if (bound) chains.states = chains.states.map((state) => ({ ...state, position: undefined }));
+  if (own) yield* moveToOwnVariables(chains, own);
   return {
-    ...{ chains, thinning, warmUp: chains.transitions },
+    ...{ chains, thinning: (own ?? pace).thinning, warmUp: chains.transitions },
     totalVariation: bound?.totalVariation ?? null,
     warnings: pilotWarnings(probe, geometry, outcome, design.pairs),
   };

@@ -19,6 +19,8 @@ export interface Variables {
   plan: Plan;
   /** Points of finite density, in z. */
   starts: Vector[];
+  /** Whether those lie in separate modes. */
+  isSplit: boolean;
   /** What the pilot found, or else why it stopped. */
   geometry?: Geometry;
   failure?: LangevinError;
@@ -40,7 +42,7 @@ function* scatteredPoint(probe: Probe, centre: Vector): Work<Vector | null> {
 }
 
 /** Around the modes in their own widths, or if there are none around the model's first point. */
-function* scattered(
+export function* scattered(
   probe: Probe,
   located: Located | undefined,
   count: number,
@@ -57,7 +59,7 @@ function* scattered(
     if (!start) return null;
     starts.push(start);
   }
-  return { chart, plan: probe.planFor(chart), starts };
+  return { chart, plan: probe.planFor(chart), starts, isSplit: centres.length > 1 };
 }
 
 /** Where chains did not pass between modes, each mode gets a start, so that none goes unweighed. */
@@ -70,6 +72,7 @@ function fromGeometry(probe: Probe, geometry: Geometry): Variables | null {
     chart,
     plan: { ...probe.planFor(chart), modes },
     starts,
+    isSplit: split !== undefined,
     geometry: { ...geometry, points: starts },
   };
 }

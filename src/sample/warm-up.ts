@@ -19,10 +19,11 @@ const FEWEST_EACH = 100;
 const WANTED_SHARE = 0.25;
 /** A trial's n effective samples are taken for n − MARGIN √n, since a short one misses slow spells. */
 const MARGIN = 6;
-/** With fewer than this, a longer trial follows. */
+/** With fewer than this, a trial follows that is at most so many times as long. */
 const TRUSTED_SAMPLES = 150;
+const MOST_GROWTH = 4;
 const MOST_THINNING = 32;
-const USUAL_DRAWS = 4000;
+export const USUAL_DRAWS = 4000;
 /** With more coordinates than this, a trial watches an even spread of them. */
 const MOST_WATCHED = 5000;
 
@@ -70,20 +71,36 @@ function* trial(chains: Chains, draws: number, thinning: number): Work<number> {
   return [...bulkEss, ...tailEss].reduce((a, b) => (b < a ? b : a), Infinity);
 }
 
+export interface Pace {
+  thinning: number;
+  /** The gradients of an effective sample, if a trial measured them. */
+  cost?: number;
+}
+
 /** As many transitions as make a draw worth enough, while a usual run costs no more than a pilot may. */
-export function* chooseThinning(chains: Chains): Work<number> {
-  const { traits, dimension } = chains.probe;
-  const affordable = usualBudget(traits.work, dimension) / (USUAL_DRAWS * chains.price);
-  const most = clamp(Math.floor(affordable), 1, MOST_THINNING);
-  const count = chains.states.length;
-  const total = clamp((count * chains.design.draws) / 4, TRIAL_DRAWS[0], TRIAL_DRAWS[1]);
-  const draws = Math.max(FEWEST_EACH, Math.ceil(total / count));
-  for (let thinning = 1; most > 1;) {
-    const samples = yield* trial(chains, draws, thinning);
-    const share = Math.max(0, samples - MARGIN * Math.sqrt(samples)) / (draws * count);
-    if (samples >= TRUSTED_SAMPLES || 3 * thinning > most)
-      return clamp(Math.ceil((thinning * WANTED_SHARE) / share) || 1, 1, most);
-    thinning = Math.ceil(Math.min((1.5 * thinning * TRUSTED_SAMPLES) / samples, most / 2));
+export function* chooseThinning(chains: Chains): Work<Pace> {
+  const { probe, design } = chains;
+  if (design.thinning) return { thinning: design.thinning };
+  const budget = usualBudget(probe.traits.work, probe.dimension);
+  const mostAt = (price: number) =>
+    clamp(Math.floor(budget / (USUAL_DRAWS * price)), 1, MOST_THINNING);
+  if (mostAt(chains.price) === 1) return { thinning: 1 };
+  const total = clamp((design.chains * design.draws) / 4, TRIAL_DRAWS[0], TRIAL_DRAWS[1]);
+  const each = Math.max(FEWEST_EACH, Math.ceil(total / design.chains));
+  const draws = each * design.chains;
+  for (let thinning = 1; ;) {
+    const before = probe.gradients;
+    const samples = yield* trial(chains, each, thinning);
+    const spent = probe.gradients - before;
+    const most = mostAt(spent / (draws * thinning));
+    if (samples >= TRUSTED_SAMPLES || 3 * thinning > most) {
+      const share = Math.max(0, samples - MARGIN * Math.sqrt(samples)) / draws;
+      return {
+        thinning: clamp(Math.ceil((thinning * WANTED_SHARE) / share) || 1, 1, most),
+        cost: spent / samples,
+      };
+    }
+    const factor = Math.min((1.5 * TRUSTED_SAMPLES) / samples, MOST_GROWTH);
+    thinning = Math.ceil(Math.min(factor * thinning, most / 2));
   }
-  return 1;
 }
