@@ -50,6 +50,7 @@ async function measure(path: string): Promise<Row> {
     return {
       "CPU (s)": cpuSeconds() - started,
       Gradients: fit.cost.pilotGradients + fit.cost.gradients,
+      Draws: String(fit.draws),
       Thinning: String(fit.thinning),
       "Bulk ESS": least(fit.bulkEss),
       "Tail ESS": least(fit.tailEss),
