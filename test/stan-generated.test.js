@@ -231,6 +231,19 @@ describe("what depends on a draw", () => {
   });
 });
 
+test("a size may be drawn by a loop, and an end that is out of range stands for no other", async () => {
+  const before = `functions { int some_rng() { int n = 0; while (n == 0) n = binomial_rng(2, 0.5); return n; } }
+    transformed data { vector[2] short = [1, 2]'; vector[300] long = ones_vector(300); }`;
+  const draws = await generate(
+    `real a = sum(short[1:some_rng()]);
+     int n = discrete_range_rng(1, 20); real b = sum(short[n:2]) + sum(long[1:n]);
+     int start = poisson_rng(100) + 1; real c = sum(long[start:(start + 2)]);`,
+    { before, count: 1000 },
+  );
+  expectMeans(draws, { a: 5 / 3 });
+  expectEach(draws, { b: (get) => get("n") + ([3, 2][get("n") - 1] ?? 0), c: () => 3 });
+});
+
 describe("failures", () => {
   test("make all of a draw's generated quantities NaN, and are counted by their first cause", async () => {
     const { of, failed, warnings } = await generate(
@@ -330,6 +343,17 @@ describe("estimates of random quantities", async () => {
       expect(marginalControls.filter(([place]) => place > 0)).toEqual([]);
     },
   );
+
+  test("one that fails is an error that gives the cause", async () => {
+    const failing = await stanModel(
+      `${ONE} generated quantities { real y = normal_rng(0, mu); }`,
+      {},
+      { variables: ["y"] },
+    );
+    expect(() => estimateSync(failing, { seed: 1 })).toThrow(
+      /fail .* normal_rng: sigma must be above 0/,
+    );
+  });
 
   test("chains that are compared share their draws", async () => {
     // Pure noise then cancels between levels, so they add nothing to its variance.

@@ -136,7 +136,9 @@ export class Observer {
   private checkFinite(out: usize, size: i32, x: usize): void {
     const bad = firstNonFinite(out, size);
     if (bad < 0) return;
-    this.fault.raiseAt(Status.BadObservable, <i32>((out - this.values) >> 3) + bad, x);
+    const cause = this.random ? this.random!.cause : -1;
+    const place = <i32>((out - this.values) >> 3) + bad;
+    this.fault.raiseAt(Status.BadObservable, cause < 0 ? place : -1 - cause, x);
   }
 
   clear(sums: Sums): void {

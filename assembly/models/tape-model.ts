@@ -11,6 +11,9 @@ import { Tape } from "../tape/tape";
 import { allocateVector, entry, firstNonFinite, scale, squaredNorm } from "../vector";
 import { Model } from "./model";
 
+/** A probe may lie far outside the mass, where a loop that waits for a rare draw would not end. */
+const PROBE_SHARE = 1e-3;
+
 export class TapeModel extends Model {
   private density: Tape;
   private values: Tape;
@@ -18,8 +21,9 @@ export class TapeModel extends Model {
   private mapRecord: usize;
   private map: Tape | null = null;
   private generator: Generator | null = null;
-  /** The key of the values' random draws. */
+  /** The key of the values' random draws, which is 0 for a probe, and why the latest values failed, or −1. */
   key: f64 = 0;
+  cause: i32 = -1;
 
   constructor(
     dimension: i32,
@@ -47,7 +51,7 @@ export class TapeModel extends Model {
   constrain(x: usize): usize {
     const generator = this.generator;
     if (generator) {
-      generator.run(x, this.key);
+      this.cause = generator.run(x, this.key, this.key == 0 ? PROBE_SHARE : 1);
       return generator.values;
     }
     scale(this.values.inputs, 1, x, this.dimension);
@@ -81,6 +85,7 @@ export class TapeModel extends Model {
     const wall = this.wallHit();
     if ((wall < 0 && isFinite(squaredNorm(out, dimension))) || this.fault.raised) return;
     const index = firstNonFinite(out, dimension);
+    this.key = 0;
     if (!isFinite(squaredNorm(x, dimension))) this.fault.raise(Status.Diverged);
     else if (wall >= 0) this.fault.raiseAt(Status.Wall, wall, this.constrain(x));
     else if (index >= 0) this.fault.raiseAt(Status.BadGradient, index, this.constrain(x));

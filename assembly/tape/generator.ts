@@ -33,11 +33,11 @@ export class Generator {
   }
 
   /** Returns the first cause of failure, or −1. As in Stan, one makes every generated quantity NaN. */
-  run(x: usize, key: f64): i32 {
+  run(x: usize, key: f64, shareOfWork: f64 = 1): i32 {
     const tape = this.tape;
     copy(tape.inputs, x, this.dimension);
     setEntry(tape.inputs, this.dimension, key);
-    this.subroutines.begin();
+    this.subroutines.begin(shareOfWork);
     tape.start();
     let cause = this.firstCause;
     while (cause < tape.resultCount && entry(tape.results, cause) == 0) cause++;

@@ -25,9 +25,9 @@ export class Subroutines {
       store<Tape>(address(this.tapes, i), new Tape(record, this));
   }
 
-  /** Gives the loops their whole allowance again. */
-  begin(): void {
-    this.workLeft = this.mostWork;
+  /** Gives the loops this share of their allowance. */
+  begin(share: f64): void {
+    this.workLeft = share * this.mostWork;
   }
 
   /** The operands are the table's place, a value that is not read, and the `count` entries. */

@@ -40,8 +40,8 @@ export interface ProgramFacts {
   /** The variables that are too large to be reported unless they are asked for. */
   unlisted: string[];
   warnings: Warning[];
-  /** The places of the reported values that need an `_rng` function, if any does. */
-  random?: number[];
+  /** If the values are computed as a draw's are: the places of the random ones, and why they may fail. */
+  drawn?: { random: number[]; causes: string[] };
   /** What `sample` gives. In a fresh model this is a getter, which compiles them on first use. */
   readonly quantities?: HeldQuantities;
 }

@@ -176,7 +176,7 @@ export function compile(program: Program, data: object, options: CompileOptions 
       isSmooth: !reported.drawn && !uses(whole, jumps) && !uses(values, isRough),
       unlisted: reported.unlisted,
       warnings: reported.warnings,
-      ...(reported.drawn && { random: reported.drawn.random }),
+      ...(reported.drawn && { drawn: reported.drawn.facts }),
     },
   };
   Object.defineProperty(model.program, "quantities", { enumerable: true, get: traced.quantities });

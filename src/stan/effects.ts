@@ -117,7 +117,7 @@ function owned(name: string): string {
 
 /** An integer that must be known before any parameter is, such as a size. */
 export function known(x: Real, name: string, size?: number): number {
-  const value = generation?.resolve(x) ?? x;
+  const value = generation?.resolve(x, size) ?? x;
   if (isKnown(value)) return value;
   throw new Unknown(owned(name), value, size);
 }

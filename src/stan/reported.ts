@@ -4,6 +4,7 @@ import { describe, invalid, suggest, withinLimit } from "../check.js";
 import { placesOf, variableOf } from "../diagnostics/names.js";
 import type { Warning } from "../errors.js";
 import { LIMITS } from "../limits.js";
+import type { ProgramFacts } from "../models/model.js";
 import { narrowed, type HeldQuantities } from "../models/quantities.js";
 import { effects, Effects, isRefusal, recording, Rejection, unsupported } from "./effects.js";
 import { less, or, select } from "./graph/logic.js";
@@ -23,8 +24,8 @@ export interface Reported {
   /** The variables that are too large to report unasked. */
   unlisted: string[];
   warnings: Warning[];
-  /** If they are computed as a draw's are: the generator's record, and the places of the random ones. */
-  drawn?: { fields: number[][]; random: number[] };
+  /** If they are computed as a draw's are: the generator's record, and what the model says of it. */
+  drawn?: { fields: number[][]; facts: ProgramFacts["drawn"] };
 }
 
 type Named = [string, Real][];
@@ -101,7 +102,7 @@ class Chooser {
 
   /** The values as each draw has them. Their own tape gives NaN, which stops an older release. */
   asDrawn(held: HeldQuantities): Reported {
-    const { names, fields, warnings } = narrowed(held);
+    const { names, fields, causes, warnings } = narrowed(held);
     withinLimit("The number of reported values", names.length, LIMITS.dimension);
     const outputs = this.program.outputs.filter((output) => this.isRandom(output));
     const drawn = new Set(outputs.map(({ name }) => name));
@@ -111,7 +112,7 @@ class Chooser {
       values: names.map(() => NaN),
       unlisted: [],
       warnings,
-      drawn: { fields, random },
+      drawn: { fields, facts: { random, causes } },
     };
   }
 

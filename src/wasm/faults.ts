@@ -70,6 +70,15 @@ export function faultError(
         `logDensity returned NaN or +Infinity ${point}, ${place}. ${support}`,
       );
     case Status.badObservable:
+      if (index < 0) {
+        const cause = model.program!.drawn!.causes[-1 - index].replace(/\.?$/, ".");
+        const advice =
+          "They have a mean only if they never fail; sample counts the draws where they do.";
+        return new LangevinError(
+          "non-finite",
+          `The generated quantities fail ${point}, ${place}: ${cause} ${advice}`,
+        );
+      }
       return new LangevinError(
         "non-finite",
         `The observable ${observables.flatMap((each) => namesOf(each, model))[index]} is NaN or ` +

@@ -78,7 +78,7 @@ export function sized(
 
 /** Which observed values may rest on an `_rng` function, and so have no slope to build controls from. */
 function randomValues({ program }: Model, { observables, observableSizes }: Plan): boolean[] {
-  const places = new Set(program?.random);
+  const places = new Set(program?.drawn?.random);
   return observables.flatMap((kind, i) =>
     Array.from({ length: observableSizes[i] }, (_, j) =>
       kind === "position" || kind === "square" ? places.has(j) : places.size > 0,

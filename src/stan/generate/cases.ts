@@ -3,13 +3,13 @@
 
 import { LangevinError } from "../../errors.js";
 import { LIMITS } from "../../limits.js";
+import { clamp } from "../../math/vector.js";
 import { effects, Rejection, spend, Unknown } from "../effects.js";
 import { and, atMost, not } from "../graph/logic.js";
 import { highest, lowest, type Real } from "../graph/real.js";
 import type { Cells } from "../run/branches.js";
 import type { Compiled, Scope } from "../run/expressions.js";
-import { NEXT } from "../run/flow.js";
-import { generation } from "./context.js";
+import { endName, generation, peeled } from "./context.js";
 import { addFatal } from "./failures.js";
 
 /** For an error that a statement could not mend, the frame in which that may have left a trace. */
@@ -19,10 +19,10 @@ function runCases({ branches }: Scope, { integer, what, size }: Unknown, run: ()
   const context = generation!;
   const x = integer!;
   const [low, high] = [Math.ceil(lowest(x)), Math.floor(highest(x))];
-  // Every end of a slice that is out of range on one side has the same outcome, but for empty ones.
   const isBounded = size === undefined && high - low <= LIMITS.drawnSize;
-  const least = isBounded ? low : Math.max(low, -1);
-  const most = isBounded ? high : Math.min(high, size === undefined ? LIMITS.drawnSize : size + 1);
+  const top = size === undefined ? LIMITS.drawnSize : size + 1;
+  const [least, most] = [low, high].map((end) => (isBounded ? end : clamp(end, -1, top)));
+  const { node, scale, offset } = peeled(x);
   const isListed = and(atMost(least, x), atMost(x, most));
   if (size === undefined && isListed !== 1) {
     const message =
@@ -35,11 +35,18 @@ function runCases({ branches }: Scope, { integer, what, size }: Unknown, run: ()
   let last = first;
   const runCase = (value: number): Real => {
     context.draws = first;
-    context.cases.set(x.node, (value - x.offset) / x.scale);
+    const loops = context.loops.size;
+    const isBeyond = (value === least && low < least) || (value === most && high > most);
+    if (isBeyond && size !== undefined) context.ends.set(endName(x, size), value);
+    else context.cases.set(node, (value - offset) / scale);
     try {
       return run();
     } finally {
-      context.cases.delete(x.node);
+      context.ends.delete(endName(x, size));
+      context.cases.delete(node);
+      // A loop of this case runs only in it.
+      if (context.loops.size > loops)
+        for (const key of [...context.loops.keys()].slice(loops)) context.loops.delete(key);
       context.draws = last = Math.max(last, context.draws);
     }
   };
@@ -50,7 +57,7 @@ function runCases({ branches }: Scope, { integer, what, size }: Unknown, run: ()
     const [below, above] = [() => between(from, middle), () => between(middle + 1, to)];
     return branches.choose(atMost(x, middle), below, above) as Real;
   };
-  return least <= most ? between(least, most) : NEXT;
+  return between(least, most);
 }
 
 /**
@@ -84,11 +91,12 @@ export function byCases(scope: Scope, statement: Compiled<Real>): Compiled<Real>
       }
     }
   };
-  return run;
+  return scope.isForDraws ? run : statement;
 }
 
 /** A statement with others inside it, which cannot be run again once some of those have run. */
-export function once(statement: Compiled<Real>): Compiled<Real> {
+export function once(scope: Scope, statement: Compiled<Real>): Compiled<Real> {
+  if (!scope.isForDraws) return statement;
   return (frame) => {
     try {
       return statement(frame);

@@ -1,6 +1,7 @@
 // What is known while a program's generated quantities are traced for its draws.
 
-import { add, input, isKnown, type Real, type Sym } from "../graph/real.js";
+import { Op } from "../graph/graph.js";
+import { add, graph, input, isKnown, mul, sub, Sym, valueOf, type Real } from "../graph/real.js";
 
 /** A list that the tape can read at any place, and bounds on its entries. */
 export interface Table {
@@ -8,6 +9,32 @@ export interface Table {
   address: Real;
   least: number;
   most: number;
+}
+
+const ARITHMETIC: Partial<Record<Op, typeof add>> = {
+  [Op.plus]: add,
+  [Op.minus]: sub,
+  [Op.times]: mul,
+};
+
+/** An integer as a multiple of the innermost node that it rests on alone, plus a constant. */
+export function peeled(x: Sym): Sym {
+  for (;;) {
+    const { node, scale, offset } = x;
+    const [a, b] = Array.from(graph.operandsOf(node).subarray(0, 2), valueOf);
+    const combine = ARITHMETIC[graph.op[node] as Op];
+    let inner: Real = 0;
+    if (graph.op[node] === Op.sum && graph.arity(node) === 1)
+      inner = add(mul(graph.weights[graph.first[node]], a), graph.value[node]);
+    else if (combine && isKnown(a) !== isKnown(b)) inner = combine(a, b);
+    if (isKnown(inner)) return x;
+    x = new Sym(inner.node, scale * inner.scale, offset + scale * inner.offset);
+  }
+}
+
+/** Names an end of a slice, in a container of this size. */
+export function endName({ node, scale, offset }: Sym, size?: number): string {
+  return [node, scale, offset, size].join();
 }
 
 export class Generation {
@@ -28,6 +55,10 @@ export class Generation {
   readonly fatal = new Set<string>();
   /** The values that nodes have in the case which is being traced. */
   readonly cases = new Map<number, number>();
+  /** One value that stands for all which are out of range on its side, for one end of a slice alone. */
+  readonly ends = new Map<string, number>();
+  /** Each loop's inputs and results, by the node of its key. A statement that is run again reuses them. */
+  readonly loops = new Map<number, { inputs: Real[]; results: Real[] }>();
 
   constructor(
     readonly dimension: number,
@@ -43,10 +74,12 @@ export class Generation {
     return add(this.key, ++this.draws);
   }
 
-  /** An integer's value in the case in hand, or else the integer itself. */
-  resolve(x: Real): Real {
-    if (isKnown(x) || !this.cases.has(x.node)) return x;
-    return Math.round(x.offset + x.scale * this.cases.get(x.node)!);
+  /** An integer's value in the case in hand, or else the integer itself. An end of a slice has a `size`. */
+  resolve(x: Real, size?: number): Real {
+    if (isKnown(x) || this.cases.size + this.ends.size === 0) return x;
+    const { node, scale, offset } = peeled(x);
+    if (!this.cases.has(node)) return this.ends.get(endName(x, size)) ?? x;
+    return Math.round(offset + scale * this.cases.get(node)!);
   }
 }
 

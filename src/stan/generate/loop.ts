@@ -5,7 +5,16 @@ import { LIMITS } from "../../limits.js";
 import { addWall, effects, Effects, recording, Rejection, spend } from "../effects.js";
 import { block } from "../graph/blocks.js";
 import { and, less } from "../graph/logic.js";
-import { arbitraryInput, assume, highest, sum, type Real, type Sym } from "../graph/real.js";
+import {
+  arbitraryInput,
+  assume,
+  highest,
+  nodeOf,
+  same,
+  sum,
+  type Real,
+  type Sym,
+} from "../graph/real.js";
 import { tidy } from "../graph/rebuild.js";
 import { special } from "../graph/special.js";
 import type { Cells } from "../run/branches.js";
@@ -130,6 +139,17 @@ function numberOf(turn: Subgraph, inputs: number): number {
   return tapeNumbers.get(turn.signature)!;
 }
 
+/** The last state. If the loop has been traced before, it was on a path that holds the present one. */
+function runTape(tape: number, starts: Real, rest: Real[], count: number): Real[] {
+  const { loops } = generation!;
+  const [inputs, key] = [[tape, ...rest], nodeOf(rest[0])];
+  const earlier = loops.get(key);
+  if (earlier?.inputs.every((x, i) => same(x, inputs[i]))) return earlier.results;
+  const results = block("loop", 0, count, [tape, 1 + rest.length, starts, ...rest]);
+  if (!earlier) loops.set(key, { inputs, results });
+  return results;
+}
+
 /** Runs the loop on the tape, and returns how control leaves its last turn. */
 export function traceLoop(scope: Scope, frame: Cells, loop: Loop): Real {
   const context = generation!;
@@ -149,15 +169,19 @@ export function traceLoop(scope: Scope, frame: Cells, loop: Loop): Real {
   const unread = [0, ...lasts].map(() => arbitraryInput(context.inputs++));
   const next = [turn.goesOn, special("deriveKey", turn.key), ...turn.after, ...lasts];
   const body = cutOut([unread[0], turn.key, ...turn.before, ...unread.slice(1)], next);
+  const key = special("deriveKey", context.nextKey());
   const inputs = [
-    starts,
-    special("deriveKey", context.nextKey()),
+    key,
     ...list.map(([cells, index]) => cells[index] as Real),
     ...lasts.map(() => 0),
     ...body.captured,
   ];
-  const operands = [numberOf(body, inputs.length), inputs.length, ...inputs];
-  const state = block("loop", 0, next.length, operands).reverse();
+  const state = runTape(
+    numberOf(body, 1 + inputs.length),
+    starts,
+    inputs,
+    next.length,
+  ).toReversed();
   const take = () => state.pop()!;
 
   const [isCut] = [take(), take()];

@@ -197,7 +197,7 @@ class Compiler {
       isInteger: outputs.flatMap(({ type }, i) => integersOf(type, shapes[i])),
       causes,
       fatal: Object.fromEntries(errors),
-      warnings: printWarnings([...this.printed, ...effects.printed]),
+      warnings: printWarnings([...this.printed, ...new Set(effects.printed)]),
       fields: [
         [dimension, firstGenerated, pairs.length],
         pairs.map((_, place) => place),

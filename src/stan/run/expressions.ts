@@ -18,6 +18,8 @@ export type Callable = (...operands: Value[]) => Value;
 
 export interface Scope {
   branches: Branches;
+  /** Whether a size may depend on a draw. Statements that need not allow for that nest less deeply. */
+  isForDraws: boolean;
   /** A variable's place in the frame. Stan has no shadowing, so its name is enough. */
   slotOf(name: string): number;
   userFunction(name: string, types: TypeName[]): Callable;

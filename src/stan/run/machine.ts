@@ -19,17 +19,20 @@ export type Supplier = (name: string, shape: () => Shape, evaluate: Evaluate) =>
 
 export class Machine {
   private readonly branches = new Branches();
-  private readonly scope = this.newScope();
+  private readonly scope: Scope;
   private readonly frame: Cells = [];
   private readonly callables = new Map<UserFunction, Callable>();
   private depth = 0;
-  readonly evaluate: Evaluate = evaluator(this.scope)(this.frame);
+  readonly evaluate: Evaluate;
 
+  /** A machine for the draws is given the data that another has prepared. */
   constructor(
     private readonly program: Program,
-    given = new Map<string, Value>(),
+    private readonly given?: Map<string, Value>,
   ) {
-    for (const [name, value] of given) this.frame[this.scope.slotOf(name)] = value;
+    this.scope = this.newScope();
+    this.evaluate = evaluator(this.scope)(this.frame);
+    for (const [name, value] of given ?? []) this.frame[this.scope.slotOf(name)] = value;
   }
 
   /** Those of the variables that have a value. */
@@ -59,6 +62,7 @@ export class Machine {
     const slots = new Map<string, number>();
     return {
       branches: this.branches,
+      isForDraws: this.given !== undefined,
       slotOf: (name) => slots.get(name) ?? slots.set(name, slots.size).size - 1,
       userFunction: (name, types) => this.find(name, types),
     };

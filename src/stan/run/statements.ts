@@ -34,14 +34,14 @@ function givesSize(statement: Statement): boolean {
 }
 
 function compileBlock(scope: Scope, statements: Statement[]): Compiled<Real> {
-  const sized = statements.findIndex(givesSize);
+  const sized = scope.isForDraws ? statements.findIndex(givesSize) : -1;
   const steps = statements
     .slice(0, sized < 0 ? undefined : sized)
     .map((each) => compileStatement(scope, each));
   if (sized >= 0) {
     // A variable's size holds for the rest of the block, so that goes by the same cases.
     const declare = compileSimple(scope, statements[sized]);
-    const rest = once(compileBlock(scope, statements.slice(sized + 1)));
+    const rest = once(scope, compileBlock(scope, statements.slice(sized + 1)));
     steps.push(byCases(scope, (frame) => (declare(frame), rest(frame))));
   }
   const runFrom = (first: number, frame: Cells): Real => {
@@ -146,11 +146,11 @@ function compileSimple(scope: Scope, statement: Statement): Compiled<unknown> {
 export function compileStatement(scope: Scope, statement: Statement): Compiled<Real> {
   switch (statement.kind) {
     case "block":
-      return once(compileBlock(scope, statement.statements));
+      return once(scope, compileBlock(scope, statement.statements));
     case "for":
-      return once(compileFor(scope, statement, compileStatement(scope, statement.body)));
+      return once(scope, compileFor(scope, statement, compileStatement(scope, statement.body)));
     case "while":
-      return once(compileWhile(scope, statement, compileStatement(scope, statement.body)));
+      return once(scope, compileWhile(scope, statement, compileStatement(scope, statement.body)));
     case "break":
       return () => BREAK;
     case "continue":
