@@ -272,6 +272,7 @@ describe("failures", () => {
     const { of, failed } = await generate(
       `real u = std_normal_rng(); real a = u > 0 ? gamma_rng(u, 1) : 0; real b = 0;
        if (u > 50) { b = normal_rng(0, -1) + {1, 2}[3]; }
+       while (u > 50) b = {1, 2}[3];
        if (u > 0) while (b < 1) b += u + binomial_rng(3, u / (1 + u));
        real root = sqrt(u);`,
     );

@@ -72,7 +72,8 @@ export function byCases(scope: Scope, statement: Compiled<Real>): Compiled<Real>
       return statement(frame);
     } catch (error) {
       const isMisfit = error instanceof LangevinError && error.code === "invalid-data";
-      if (isMisfit && effects.path !== 1)
+      const isInTurn = generation.key !== generation.drawKey;
+      if (isMisfit && (effects.path !== 1 || isInTurn))
         throw new Rejection(
           error.message.replace(/^(The|An?) /, (word) => word.toLowerCase()).replace(/\.$/, ""),
         );
