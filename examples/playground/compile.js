@@ -4,7 +4,7 @@
  * @param {{ code: string, files: { name: string, text: string }[], variables?: string[] }} request
  * @param {string[]} notes Gains what the reading of the data decided.
  * @param {AbortSignal} signal
- * @returns {Promise<import("unbiased-langevin").Model>}
+ * @returns {Promise<{ model: import("unbiased-langevin").Model, data: object }>}
  */
 export function compile(request, notes, signal) {
   const worker = new Worker(new URL("stan-worker.js", import.meta.url), { type: "module" });
@@ -14,7 +14,7 @@ export function compile(request, notes, signal) {
       reject(new Error(`The compiler failed: ${message}.`));
     worker.onmessage = ({ data }) => {
       notes.push(...data.notes);
-      if (data.model) resolve(data.model);
+      if (data.model) resolve(data);
       else reject(new Error(data.failure));
     };
     worker.postMessage(request);

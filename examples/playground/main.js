@@ -7,6 +7,7 @@ import { formatMean } from "../../src/report/rows.ts";
 import { resultView, STYLE } from "../../src/report/view.ts";
 import { checkSize } from "../../src/table/decode.ts";
 import { showChoices } from "./choices.js";
+import { showDraws } from "./draws.js";
 import { sources, tableSource } from "./sources.js";
 import { openInEditor, stanSource, startEditor } from "./stan-editor.js";
 
@@ -17,6 +18,7 @@ const element = (id) => document.getElementById(id);
 const fill = (id, labels) =>
   element(id).replaceChildren(...labels.map((label) => new Option(label)));
 const chosenSource = () => sources[element("model").selectedIndex];
+const wantsDraws = () => element("output").value === "draws";
 let controller;
 let trace = [];
 let readChoices;
@@ -36,6 +38,13 @@ const guarded = (action) => async (event) => {
 function showSource() {
   readChoices = showChoices(element("choices"), chosenSource().columns);
   element("editor").hidden = chosenSource() !== stanSource;
+}
+
+function showOutput() {
+  for (const id of ["draws", "chains"]) {
+    element(id).parentNode.hidden = element(id).disabled = !wantsDraws();
+  }
+  element("variables").placeholder = wantsDraws() ? "All" : "The parameters, and small ones";
 }
 
 /** A table is a Stan program's data while the editor shows, and otherwise a regression. */
@@ -83,10 +92,10 @@ function onProgress(progress) {
 }
 
 /** Shows what the reading decided, even if the table then proves unusable. */
-async function buildModel(signal) {
+async function buildModel(isForDraws, signal) {
   const notes = [];
   try {
-    return await chosenSource().build(readChoices(), notes, signal);
+    return await chosenSource().build(readChoices(), notes, { signal, isForDraws });
   } finally {
     const isWarning = (note) => note.startsWith("Warning:");
     const doubts = notes.filter(isWarning).join(" ");
@@ -95,9 +104,7 @@ async function buildModel(signal) {
   }
 }
 
-async function sample({ model, observable }, signal) {
-  element("status").textContent = "Tuning…";
-  element("run").disabled = true;
+async function showEstimate({ model, observable }, signal) {
   const marginals = observable !== undefined || model.names.length <= LIMITS.marginals;
   const stops = { timeLimit: MOST_SECONDS, signal };
   const watch = { onProgress, onPilotProgress };
@@ -114,12 +121,17 @@ async function run() {
   controller?.abort();
   const own = (controller = new AbortController());
   trace = [];
-  for (const id of ["estimate", "live", "result"]) element(id).replaceChildren();
+  for (const id of ["estimate", "live", "save", "result"]) element(id).replaceChildren();
   element("watch-field").hidden = true;
   element("status").textContent = chosenSource() === stanSource ? "Compiling…" : "";
   element("stop").disabled = false;
   try {
-    await sample(await buildModel(own.signal), own.signal);
+    const [{ signal }, isForDraws] = [own, wantsDraws()];
+    const built = await buildModel(isForDraws, signal);
+    element("status").textContent = "Tuning…";
+    element("run").disabled = true;
+    if (isForDraws) await showDraws(built, { workers, signal, onPilotProgress }, guarded);
+    else await showEstimate(built, signal);
   } catch (error) {
     if (error !== own.signal.reason) throw error;
     if (controller === own) element("status").textContent = "Stopped.";
@@ -135,7 +147,9 @@ fill(
 );
 startEditor();
 showSource();
+showOutput();
 element("model").onchange = showSource;
+element("output").onchange = showOutput;
 element("watch").onchange = drawLive;
 element("stop").onclick = () => controller.abort();
 element("file").onchange = guarded(({ target }) =>

@@ -6,8 +6,10 @@ import { readStanData } from "../../src/table/stan-data.ts";
 onmessage = async ({ data: { code, files, variables } }) => {
   const notes = [];
   try {
-    const dataFor = ({ data }) => readStanData(files, data, undefined, notes);
-    postMessage({ model: await modelOf({ code }, dataFor, { variables }), notes });
+    let data;
+    const dataFor = (program) => (data = readStanData(files, program.data, undefined, notes));
+    const model = await modelOf({ code }, dataFor, { variables });
+    postMessage({ model, data, notes });
   } catch (error) {
     postMessage({ failure: error.message, notes });
   }

@@ -1,6 +1,7 @@
 // The flags that every model's command shares, and parsers for their values.
 
 import { InvalidArgumentError, Option, type Command } from "commander";
+import { DEFAULT_DIGITS } from "../csv/stan-csv.js";
 import { METHODS, type Method } from "../plan.js";
 import { DEFAULT_REPLICATES } from "../run/length.js";
 import { splitNames } from "../table/names.js";
@@ -15,7 +16,20 @@ export interface OutputFlags {
   report?: string;
 }
 
-export interface RunFlags extends OutputFlags {
+export interface DrawFlags {
+  draws?: number;
+  chains?: number;
+  pairs?: number;
+  csv?: string;
+  digits?: number;
+  /** These are for a Stan program. */
+  variables?: string[];
+  loo?: boolean;
+  logLik?: string;
+  predictions?: string[];
+}
+
+export interface RunFlags extends OutputFlags, DrawFlags {
   observable?: string[];
   method?: Method;
   replicates?: number;
@@ -73,6 +87,28 @@ export function addOutputFlags(command: Command): Command {
     .option("--report <file.html>", "also write a report with plots");
 }
 
+function addDrawFlags(command: Command): Command {
+  return command
+    .optionsGroup("Draws:")
+    .option("--draws <n>", "give this many draws in each chain, in place of an estimate", toNumber)
+    .option("--chains <n>", "the number of chains (default: 4)", toNumber)
+    .option("--pairs <n>", "coupled pairs, which can show a bound of 3/n (default: 64)", toNumber)
+    .option("--csv <folder>", "write chain-1.csv and so on, in Stan's format")
+    .option("--digits <n>", `significant digits in them (default: ${DEFAULT_DIGITS})`, toNumber);
+}
+
+export function addCheckFlags(command: Command): Command {
+  return command
+    .optionsGroup("Checks of the model, with --draws:")
+    .option("--loo", "leave-one-out cross-validation")
+    .option("--log-lik <variable>", "each observation's log likelihood (default: log_lik)")
+    .option(
+      "--predictions <variable=data>",
+      "what the report draws over which data (default: y_rep=y, and the like); repeat it for more",
+      (pair: string, earlier: string[] = []) => [...earlier, pair],
+    );
+}
+
 export function addRunFlags(command: Command): Command {
   command
     .optionsGroup("The estimate:")
@@ -106,7 +142,7 @@ export function addRunFlags(command: Command): Command {
       "overrides of the tuned plan, which warnings may suggest",
       toSettings,
     );
-  return addOutputFlags(command)
+  return addOutputFlags(addDrawFlags(command))
     .optionsGroup("Long and large runs:")
     .option("--checkpoint <file>", "save every second, and resume from this file if it exists")
     .option("--shard <i/n>", "run part i of n, for merge; needs --seed and --out", toShard)

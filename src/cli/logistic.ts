@@ -18,7 +18,7 @@ import {
   type TableFlags,
 } from "./flags.js";
 import { decimalMark, readBytes, withNotes } from "./input.js";
-import { checkOutputs, run } from "./run.js";
+import { checkFiles, run } from "./run.js";
 
 interface LogisticFlags extends RunFlags, TableFlags, Omit<RegressionRequest, "decimal"> {
   prior?: "scaled" | "paper";
@@ -57,8 +57,8 @@ function checkpointModel(bytes: Uint8Array, flags: LogisticFlags, notes: string[
 }
 
 async function runLogistic(file: string, flags: LogisticFlags): Promise<void> {
-  const { report, checkpoint, out, response } = flags;
-  checkOutputs([file], [report, checkpoint, out]);
+  const { checkpoint, response } = flags;
+  checkFiles(flags, file);
   const bytes = await readBytes(file);
   const build = checkpoint !== undefined && existsSync(checkpoint) ? checkpointModel : buildModel;
   const model = withNotes((notes) => build(bytes, flags, notes));

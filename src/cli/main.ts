@@ -4,9 +4,9 @@
 import { readFileSync } from "node:fs";
 import { CommanderError } from "commander";
 import { LangevinError, type ErrorCode } from "../errors.js";
+import { EXIT } from "./interruption.js";
 import { say } from "./output.js";
 import { createProgram } from "./program.js";
-import { EXIT } from "./run.js";
 
 const BAD_INPUT: ErrorCode[] = [
   "invalid-argument",

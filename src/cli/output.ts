@@ -1,11 +1,13 @@
 // What the command prints: results on standard output, and everything else on standard error.
 
 import { SingleBar } from "cli-progress";
+import type { Warning } from "../errors.js";
 import type { PilotProgress, Progress } from "../options.js";
 import { legend, pilotStatus, resultRows, runSummary } from "../report/rows.js";
 import type { Result } from "../result/result.js";
+import type { SampleProgress } from "../sample/options.js";
 
-const MOST_ROWS = 200;
+export const MOST_ROWS = 200;
 
 /** A name from a file must not be able to steer the terminal. */
 function printable(text: string): string {
@@ -17,12 +19,17 @@ export function say(message: string): void {
   process.stderr.write(`${clearLine}${message.split("\n").map(printable).join("\n")}\n`);
 }
 
-function table(result: Result): string {
-  const rows = resultRows(result, MOST_ROWS).map((row) => row.map(printable));
+/** The first column goes to the left, and the others to the right. */
+export function aligned(cells: string[][]): string[] {
+  const rows = cells.map((row) => row.map(printable));
   const widths = rows[0].map((_, j) => Math.max(...rows.map((row) => row[j].length)));
-  const lines = rows.map((row) =>
+  return rows.map((row) =>
     row.map((cell, j) => (j === 0 ? cell.padEnd(widths[j]) : cell.padStart(widths[j]))).join("  "),
   );
+}
+
+function table(result: Result): string {
+  const lines = aligned(resultRows(result, MOST_ROWS));
   const hidden = result.names.length - MOST_ROWS;
   if (hidden > 0) lines.push(`… and ${hidden} more, which --json prints.`);
   return [...lines, "", legend(result), runSummary(result)].join("\n");
@@ -30,12 +37,17 @@ function table(result: Result): string {
 
 export function printResult(result: Result, asJson: boolean): void {
   process.stdout.write(`${asJson ? JSON.stringify(result) : table(result)}\n`);
-  for (const { code, message } of result.warnings) say(`Warning (${code}): ${message}`);
+  printWarnings(result.warnings);
+}
+
+export function printWarnings(warnings: Warning[]): void {
+  for (const { code, message } of warnings) say(`Warning (${code}): ${message}`);
 }
 
 export interface ProgressBar {
   tuning(progress: PilotProgress): void;
-  update(progress: Progress): void;
+  update(progress: Progress | SampleProgress): void;
+  show(fraction: number, status: string): void;
   stop(): void;
 }
 
@@ -48,17 +60,24 @@ export function progressBar(): ProgressBar | null {
     barsize: 30,
   });
   bar.start(1000, 0, { status: "tuning…" });
-  let first: Progress | undefined;
+  const show = (fraction: number, status: string) =>
+    bar.update(Math.floor(1000 * fraction), { status });
+  let first: Progress | SampleProgress | undefined;
   return {
-    tuning: (progress) => bar.update(0, { status: pilotStatus(progress) }),
+    tuning: (progress) => show(0, pilotStatus(progress)),
     update(progress) {
-      const { fraction, seconds, replicates } = progress;
+      const { fraction, seconds } = progress;
       first ??= progress;
       const left = ((seconds - first.seconds) * (1 - fraction)) / (fraction - first.fraction);
       const time = left < 120 ? `${Math.ceil(left)} s` : `${Math.round(left / 60)} min`;
       const estimate = left >= 0 && left < Infinity ? `, about ${time} left` : "";
-      bar.update(Math.floor(1000 * fraction), { status: `${replicates} replicates${estimate}` });
+      const done =
+        "draws" in progress
+          ? `${progress.draws} draws a chain`
+          : `${progress.replicates} replicates`;
+      show(fraction, done + estimate);
     },
+    show,
     stop: () => bar.stop(),
   };
 }

@@ -3,6 +3,7 @@
 import { once } from "node:events";
 import { basename } from "node:path";
 import { Command } from "commander";
+import { checkOutputs } from "../cluster/files.js";
 import { mergeShards, startWorker } from "../cluster/index.js";
 import { doubleWell, ginzburgLandau } from "../models/fields.js";
 import { loadModel } from "../models/load.js";
@@ -15,21 +16,15 @@ import {
   type RunFlags,
 } from "./flags.js";
 import { readJson } from "./input.js";
+import { interruption } from "./interruption.js";
 import { addLogistic } from "./logistic.js";
 import { say } from "./output.js";
-import { checkOutputs, deliver, interruption, run } from "./run.js";
+import { checkFiles, deliver, run } from "./run.js";
 import { addStan } from "./stan.js";
 
 interface ModuleFlags extends RunFlags {
   data?: string;
   encoding?: string;
-}
-
-function checkFiles(
-  { report, checkpoint, out }: RunFlags,
-  ...inputs: (string | undefined)[]
-): void {
-  checkOutputs(inputs, [report, checkpoint, out]);
 }
 
 function addFields(program: Command): void {
@@ -92,7 +87,9 @@ function addCluster(program: Command): void {
 
 export function createProgram(version: string): Command {
   const program = new Command("unbiased-langevin")
-    .description("Unbiased expectations, with error bars, under a density known up to a constant.")
+    .description(
+      "Unbiased expectations with error bars, and draws, under a density known up to a constant.",
+    )
     .version(version)
     .exitOverride()
     // A mistyped flag is echoed with its value, which may be a URL with a password.
@@ -103,6 +100,7 @@ export function createProgram(version: string): Command {
       `
 Examples:
   unbiased-langevin stan model.stan --data data.json
+  unbiased-langevin stan model.stan --data data.json --draws 1000 --csv out --loo --report report.html
   unbiased-langevin logistic penguins.csv --response sex --report report.html
   unbiased-langevin double-well --dimension 100 --observable squaredNorm --tolerance 0.001
 

@@ -1,7 +1,7 @@
 // Runs a model as the flags ask, and delivers the result.
 
 import { invalid } from "../check.js";
-import { writeAtomically } from "../cluster/files.js";
+import { checkOutputs, writeAtomically } from "../cluster/files.js";
 import { estimate, runShard, type ClusterOptions, type ShardOptions } from "../cluster/index.js";
 import { readPlan } from "../cluster/stored.js";
 import { LIMITS } from "../limits.js";
@@ -12,26 +12,21 @@ import type { Progress } from "../options.js";
 import type { TracePoint } from "../report/figures.js";
 import type { Result } from "../result/result.js";
 import { observedNames } from "../run/job.js";
+import { countsOf } from "../sample/options.js";
+import { prepareFolder } from "./draws/chain-files.js";
+import { checkDrawFlags } from "./draws/flags.js";
+import { runDraws } from "./draws/run.js";
 import type { OutputFlags, RunFlags } from "./flags.js";
+import { EXIT, interruption } from "./interruption.js";
 import { printResult, progressBar, say } from "./output.js";
 
-export { checkOutputs } from "../cluster/files.js";
-
-export const EXIT = { failed: 1, badInput: 2, interrupted: 130 } as const;
-
-/** Aborts on the first Ctrl-C or SIGTERM. A second one ends the process as usual. */
-export function interruption(): AbortSignal {
-  const controller = new AbortController();
-  let firstAt = 0;
-  const onSignal = () => {
-    // npm passes a terminal's Ctrl-C on, so one key press can arrive twice.
-    if (controller.signal.aborted && performance.now() - firstAt > 500)
-      process.exit(EXIT.interrupted);
-    firstAt ||= performance.now();
-    controller.abort();
-  };
-  process.on("SIGINT", onSignal).on("SIGTERM", onSignal);
-  return controller.signal;
+/** Refuses, before any work, flags that do not go together and files that cannot be written. */
+export function checkFiles(flags: RunFlags, ...inputs: (string | undefined)[]): void {
+  const { report, checkpoint, out, csv, draws, chains, pairs } = flags;
+  checkDrawFlags(flags);
+  const counts = countsOf({ draws, chains, pairs });
+  const chainFiles = csv === undefined ? [] : prepareFolder(csv, counts.chains);
+  checkOutputs(inputs, [report, checkpoint, out, ...chainFiles]);
 }
 
 export async function deliver(
@@ -59,6 +54,7 @@ function wantsMarginals(
 }
 
 export async function run(title: string, model: Model, flags: RunFlags): Promise<void> {
+  if (flags.draws !== undefined) return runDraws(title, model, flags);
   const { method, seed, workers, settings } = flags;
   const { replicates, tolerance, effectiveSamples, timeLimit } = flags;
   const { checkpoint, queue, shard, out, report } = flags;

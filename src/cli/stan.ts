@@ -3,18 +3,29 @@
 import { basename } from "node:path";
 import type { Command } from "commander";
 import { invalid } from "../check.js";
+import { LangevinError } from "../errors.js";
+import type { Model } from "../models/model.js";
+import { chooseQuantities } from "../models/quantities.js";
 import type { Program } from "../stan/program.js";
 import { decode } from "../table/decode.js";
 import { naming, readStanData, type DataFile } from "../table/stan-data.js";
-import { addRunFlags, addTableFlags, toList, type RunFlags, type TableFlags } from "./flags.js";
+import { logLikelihoodOf } from "./draws/flags.js";
+import { runDraws } from "./draws/run.js";
+import {
+  addCheckFlags,
+  addRunFlags,
+  addTableFlags,
+  toList,
+  type RunFlags,
+  type TableFlags,
+} from "./flags.js";
 import { decimalMark, readBytes, withNotes } from "./input.js";
 import { say } from "./output.js";
-import { checkOutputs, run } from "./run.js";
+import { checkFiles, run } from "./run.js";
 import { nameOfInput, readStanSource } from "./stan-source.js";
 
 interface StanFlags extends RunFlags, TableFlags {
   data?: string[];
-  variables?: string[];
 }
 
 async function readDataFile(path: string, { encoding }: TableFlags): Promise<DataFile> {
@@ -23,16 +34,32 @@ async function readDataFile(path: string, { encoding }: TableFlags): Promise<Dat
   return { name, text };
 }
 
+/** Named variables must suit an estimate too, so the compiler hears of them only to save room. */
+async function compileForDraws(
+  compile: (variables?: string[]) => Promise<Model>,
+  variables?: string[],
+): Promise<Model> {
+  if (!variables) return compile();
+  try {
+    const model = await compile();
+    chooseQuantities(model, variables);
+    return model;
+  } catch (error) {
+    if (error instanceof LangevinError && error.code === "too-large") return compile(variables);
+    throw error;
+  }
+}
+
 async function runStan(path: string, flags: StanFlags): Promise<void> {
-  const { data = [], variables, report, checkpoint, out } = flags;
+  const { data = [], variables } = flags;
   if ([path, ...data].filter((each) => each === "-").length > 1) {
     invalid("Only one file can be -, which is standard input.");
   }
   const { code, includes, paths } = await readStanSource(path);
-  checkOutputs([...paths, ...data], [report, checkpoint, out]);
+  checkFiles(flags, ...paths, ...data);
   const files: DataFile[] = [];
   for (const each of data) files.push(await readDataFile(each, flags));
-  const dataFor = ({ data: declared }: Program) => {
+  const readData = ({ data: declared }: Program) => {
     if (files.length === 0 && declared.length > 0) {
       say("The program declares data, and there is no --data.");
     }
@@ -41,18 +68,28 @@ async function runStan(path: string, flags: StanFlags): Promise<void> {
   // No other command pays for loading this.
   const { modelOf } = await import("../stan/model.js");
   const source = { code, fileName: nameOfInput(path) };
-  const model = await modelOf(source, dataFor, { variables, includes });
+  let given: object | undefined;
+  const dataFor = (program: Program) => (given ??= readData(program));
+  const compile = (variables?: string[]) => modelOf(source, dataFor, { variables, includes });
+  const title = path === "-" ? "Stan program" : basename(path);
+  if (flags.draws !== undefined) {
+    const logLikelihood = logLikelihoodOf(flags);
+    const kept = variables && logLikelihood ? [...variables, logLikelihood] : variables;
+    const model = await compileForDraws(compile, kept);
+    return runDraws(title, model, { ...flags, variables: kept }, { code, data: given! });
+  }
+  const model = await compile(variables);
   const { unlisted } = model.program!;
   if (unlisted.length > 0) {
     say(`Too large to report unless --variables names them: ${unlisted.join(", ")}.`);
   }
-  await run(path === "-" ? "Stan program" : basename(path), model, flags);
+  await run(title, model, flags);
 }
 
 export function addStan(program: Command): void {
   const command = program
     .command("stan")
-    .description("posterior means of a Stan program")
+    .description("posterior means or draws of a Stan program")
     .argument("<program.stan>", "the program, or - for standard input")
     .optionsGroup("The model:")
     .option(
@@ -62,8 +99,8 @@ export function addStan(program: Command): void {
     )
     .option(
       "--variables <a,b>",
-      "the variables or single values to report (default: parameters, and other small variables)",
+      "the variables or single values to report (default: parameters, and other small variables; with --draws, all)",
       toList,
     );
-  addRunFlags(addTableFlags(command)).action(runStan);
+  addCheckFlags(addRunFlags(addTableFlags(command))).action(runStan);
 }

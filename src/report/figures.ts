@@ -45,11 +45,15 @@ export function tracePoint({
   };
 }
 
+export function draw(document: Document, options: Plot.PlotOptions): Element {
+  return Plot.plot({ document, style: { fontSize: "11px" }, ...options });
+}
+
 export class Figures {
   constructor(private readonly document: Document) {}
 
   private draw(options: Plot.PlotOptions): Element {
-    return Plot.plot({ document: this.document, style: { fontSize: "11px" }, ...options });
+    return draw(this.document, options);
   }
 
   /** Each row is in units of its own sd, since coefficients may differ by orders of magnitude. */

@@ -2,10 +2,11 @@
 
 import { parseHTML } from "linkedom";
 import type { Result } from "../result/result.js";
+import { drawsView, type Analysis } from "./draws/view.js";
 import type { TracePoint } from "./figures.js";
 import { resultView, STYLE } from "./view.js";
 
-export function reportPage(title: string, result: Result, trace: TracePoint[]): string {
+function page(title: string, view: (document: Document) => Element): string {
   const { document } = parseHTML("<html><body></body></html>");
   const heading = document.createElement("h1");
   heading.textContent = title;
@@ -20,8 +21,16 @@ export function reportPage(title: string, result: Result, trace: TracePoint[]): 
 </head>
 <body>
 ${heading.outerHTML}
-${resultView(document, result, trace).outerHTML}
+${view(document).outerHTML}
 </body>
 </html>
 `;
+}
+
+export function reportPage(title: string, result: Result, trace: TracePoint[]): string {
+  return page(title, (document) => resultView(document, result, trace));
+}
+
+export function drawsPage(title: string, analysis: Analysis): string {
+  return page(title, (document) => drawsView(document, analysis));
 }

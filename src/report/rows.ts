@@ -5,7 +5,7 @@ import type { Result } from "../result/result.js";
 import { hasMean, isConstant, spreadOf } from "./values.js";
 
 /** Stands for a mean or a variance that does not exist. */
-const ABSENT = "–";
+export const ABSENT = "–";
 
 /** Rounds to the place of the error's second digit. */
 export function formatWithError(value: number, error: number): string {

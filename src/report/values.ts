@@ -4,7 +4,7 @@
 import type { Result } from "../result/result.js";
 
 /** The noise in a value such as the diagonal of a correlation matrix, relative to the value. */
-const ROUNDING = 16 * Number.EPSILON;
+export const ROUNDING = 16 * Number.EPSILON;
 /** The distance between a normal distribution's quartiles, in sds. */
 const QUARTILE_SPAN = 1.349;
 

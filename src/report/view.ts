@@ -1,6 +1,7 @@
-// A result as a part of a page. All text goes in as text nodes, so that names cannot become markup.
+// A result as a part of a page.
 
 import type { Result } from "../result/result.js";
+import { elementsOf } from "./elements.js";
 import { Figures, MOST_PLOTTED, type TracePoint } from "./figures.js";
 import { legend, resultRows, runSummary } from "./rows.js";
 import { hasMean, isConstant } from "./values.js";
@@ -22,24 +23,25 @@ export const STYLE = `
   figure { margin: 0; }
   figcaption { font-weight: 600; font-size: 0.9rem; overflow-wrap: anywhere; }
   .warning { color: #6b3a00; background: #fff4e0; border-left: 4px solid #e09a2b; padding: 0.5rem 0.8rem; }
+  .tiles { display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 0.8rem; margin: 1rem 0; }
+  .tiles div { padding: 0.6rem 0.9rem; border-radius: 6px; background: #f3f6f9; color: #566273; font-size: 0.85rem; }
+  .tiles strong { display: block; font-size: 1.5rem; line-height: 1.3; color: #1c2430; }
+  .tiles .doubt { background: #fff4e0; color: #6b3a00; }
+  .scroll { max-height: 32rem; overflow: auto; border: 1px solid #dde2e8; border-radius: 6px; }
+  .scroll th { position: sticky; top: 0; background: #fff; white-space: nowrap; }
+  .scroll td:first-child { min-width: 7rem; }
+  .row { display: flex; align-items: start; }
+  .row svg { min-width: 0; overflow: visible; }
+  .pairs { overflow-x: auto; padding-right: 1rem; }
+  .pairs svg { flex: none; }
+  .halves { display: grid; grid-template-columns: repeat(auto-fit, minmax(300px, 1fr)); gap: 1rem; }
+  .key { margin-right: 1rem; padding-left: 0.4rem; border-left: 1rem solid; font-size: 0.85rem; }
 `;
-
-type Child = Element | string;
 
 export function resultView(document: Document, result: Result, trace: TracePoint[]): Element {
   const { names, marginals, meetingTimes, levels, warnings, plan } = result;
   const figures = new Figures(document);
-  const make = (selector: string, ...children: Child[]) => {
-    const [tag, className] = selector.split(".");
-    const element = document.createElement(tag);
-    if (className) element.className = className;
-    element.append(...children);
-    return element;
-  };
-  const figure = (caption: string, plot: Element) =>
-    make("figure", make("figcaption", caption), plot);
-  const section = (title: string, text: string, ...children: Child[]) =>
-    make("section", make("h2", title), make("p", text), ...children);
+  const { make, figure, section, table, warningList } = elementsOf(document);
   const shown = (count: number, total: number) =>
     total > count ? ` The first ${count} of ${total} are shown.` : "";
   const varying = [...names.keys()].filter((j) => !isConstant(result, j));
@@ -47,15 +49,12 @@ export function resultView(document: Document, result: Result, trace: TracePoint
   const constants = varying.length < names.length ? " Constants are left out." : "";
   const whichPlotted = constants + shown(MOST_PLOTTED, varying.length);
 
-  const rows = resultRows(result, MOST_ROWS).map((row, i) =>
-    make("tr", ...row.map((cell) => make(i === 0 ? "th" : "td", cell))),
-  );
+  const rows = resultRows(result, MOST_ROWS);
   const view = make(
     "div",
     make("p", runSummary(result)),
-    ...warnings.map(({ code, message }) => make("p.warning", make("strong", `${code}: `), message)),
-    ...(warnings.length === 0 ? [make("p", "No warnings.")] : []),
-    section("Estimates", legend(result) + shown(MOST_ROWS, names.length), make("table", ...rows)),
+    ...warningList(warnings),
+    section("Estimates", legend(result) + shown(MOST_ROWS, names.length), table(rows)),
   );
   if (plotted.length > 0) {
     const text =

@@ -1,5 +1,6 @@
 // The playground, by clicking through it.
 
+import { readFileSync } from "node:fs";
 import { createServer } from "vite";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { launchBrowser, openPage } from "../support/browser.js";
@@ -86,6 +87,62 @@ test("a table of counts takes weights, failures and a reference", async () => {
   await page.getByLabel("Reference for arm").selectOption("b");
   expect(await effect()).toEqual(["arm=a", expect.closeTo(-logOdds, 1)]);
   expect(seen.errors).toEqual([]);
+});
+
+describe("draws", () => {
+  const openForDraws = async (model) => {
+    const opened = await openPage(browser, server.resolvedUrls.local[0]);
+    await opened.page.selectOption("#model", model);
+    await opened.page.selectOption("#output", "draws");
+    return opened;
+  };
+  const saved = async (page, name) => {
+    const [download] = await Promise.all([
+      page.waitForEvent("download"),
+      page.getByText(name).click(),
+    ]);
+    expect(download.suggestedFilename()).toBe(name);
+    const lines = readFileSync(await download.path(), "utf8")
+      .trimEnd()
+      .split("\n");
+    return lines.filter((line) => !line.startsWith("#")).map((line) => line.split(","));
+  };
+
+  test("of a Stan program are plotted, checked and saved", async () => {
+    const { page, seen } = await openForDraws("Stan program");
+    await page.selectOption("#example", "Penguins' bills");
+    await page.fill("#chains", "2");
+    await page.click("#run");
+    await page.locator("#result table").waitFor({ timeout: 100_000 });
+    expect(await page.locator("#result h2").allTextContents()).toEqual([
+      ...["Summary", "Traces and ranks", "Pairs"],
+      ...["Predictions: depth_mm_rep over depth_mm", "Leave-one-out"],
+    ]);
+    const files = [await saved(page, "chain-1.csv"), await saved(page, "chain-2.csv")];
+    expect(files.map((rows) => rows.length)).toEqual([1001, 1001]);
+    const column = files[0][0].indexOf("slope");
+    const slopes = files.flatMap((rows) => rows.slice(1).map((row) => Number(row[column])));
+    const shown = await page.locator("tr", { hasText: "slope" }).locator("td").nth(1).textContent();
+    expect(slopes.reduce((a, b) => a + b) / 2000).toBeCloseTo(Number(shown), 3);
+    expect(seen.workers).toBeGreaterThan(1);
+    expect(seen.errors).toEqual([]);
+  });
+
+  test("that are stopped are kept, until the next run", async () => {
+    const { page, seen } = await openForDraws("Palmer penguins");
+    await page.fill("#chains", "1");
+    await page.fill("#draws", "1000000");
+    await page.click("#run");
+    await page.locator("#status", { hasText: "draws a chain" }).waitFor({ timeout: 100_000 });
+    await page.click("#stop");
+    await page.locator("#result .warning", { hasText: "stopped-early" }).waitFor();
+    const [, count] = /^Stopped, with (\S+)/.exec(await page.textContent("#status"));
+    expect(await saved(page, "chain-1.csv")).toHaveLength(Number(count.replace(",", "")) + 1);
+    await page.selectOption("#output", "estimate");
+    await runAndStop(page);
+    expect(await page.locator("#save button").count()).toBe(0);
+    expect(seen.errors).toEqual([]);
+  });
 });
 
 describe("a Stan program", () => {
