@@ -4,6 +4,7 @@ import { cpus } from "node:os";
 import { bound } from "./suites/bound.js";
 import { calibration } from "./suites/calibration.js";
 import { agreement } from "./suites/agreement.js";
+import { compiler } from "./suites/compiler.js";
 import { coverage } from "./suites/coverage.js";
 import { draws } from "./suites/draws.js";
 import { efficiency } from "./suites/efficiency.js";
@@ -27,6 +28,7 @@ const SUITES: Record<string, () => void | Promise<void>> = {
   calibration,
   stan,
   "stan-gradients": stanGradients,
+  compiler,
   pilot,
   workers,
   scaling,

@@ -73,6 +73,8 @@ export enum Op {
   minus,
   times,
   total,
+  /** b, or 0 where a is 0. */
+  gate,
 }
 
 /** src/stan/graph/elementary.ts describes them. */

@@ -7,7 +7,14 @@ import { LangevinError } from "../../errors.js";
 import { ADJOINTS } from "./block-adjoints.js";
 import { BLOCK_NAMES, BLOCKS } from "./blocks.js";
 import { quick } from "./elementary.js";
-import { digamma, logSlope, maskedMultiply, sigmoid } from "./functions.js";
+import {
+  absorbingMultiply,
+  digamma,
+  logSlope,
+  maskedMultiply,
+  mayRestAtInfinity,
+  sigmoid,
+} from "./functions.js";
 import { Op } from "./graph.js";
 import { equal, select, sign, truthOf } from "./logic.js";
 import {
@@ -25,8 +32,9 @@ import {
   sum,
 } from "./real.js";
 import { Sym, valueOf, type Real } from "./real.js";
+import { spreadingTo } from "./spreading.js";
 import { isWritten } from "./relax.js";
-import { inverseOrZero, shareOf } from "./written-slopes.js";
+import { inverseOrZero, shareOf, type Chain } from "./written-slopes.js";
 import { special, SPECIAL_NAMES, SPECIALS } from "./special.js";
 
 /** The slope of a function of one operand, from its value and that operand. */
@@ -107,7 +115,7 @@ function throughBlock(node: number, adjoints: Adjoints): void {
   });
 }
 
-function throughScalar(node: number, amount: Real, adjoints: Adjoints): void {
+function throughScalar(node: number, amount: Real, adjoints: Adjoints, spreads: Uint8Array): void {
   const op = graph.op[node] as Op;
   const isMasked = adjoints.isMasked(node);
   const times = isMasked ? maskedMultiply : mul;
@@ -121,8 +129,14 @@ function throughScalar(node: number, amount: Real, adjoints: Adjoints): void {
   const operands = Array.from(graph.operandsOf(node), valueOf);
   const [a, b, c] = operands;
   if (isWritten(graph, node)) {
+    // Where a node that spreads is finite, so is all that it was made of.
+    const isSafe = (x: Real) => isFinite(x) || (!isKnown(x) && spreads[x.node] === 1);
+    const chain: Chain = (left, factor) =>
+      !isStepwise(factor) && (spreads[node] || isSafe(factor))
+        ? mul(left, factor)
+        : absorbingMultiply(left, factor);
     operands.forEach((x, i) => {
-      if (!isKnown(x)) give(i, shareOf(node, i, amount, a, b), isMasked || !isFinite(x));
+      if (!isKnown(x)) give(i, shareOf(node, i, chain, amount, operands), isMasked || !isSafe(x));
     });
   } else if (op === Op.multiply || op === Op.maskedMultiply || op === Op.absorbingMultiply) {
     give(0, times(amount, b));
@@ -130,7 +144,7 @@ function throughScalar(node: number, amount: Real, adjoints: Adjoints): void {
   } else if (op === Op.select) {
     give(1, select(a, amount, 0), true);
     give(2, select(a, 0, amount), true);
-  } else if (op === Op.logAddExp && operands.some((x) => isStepwise(x) && !isFinite(x))) {
+  } else if (op === Op.logAddExp && operands.some(mayRestAtInfinity)) {
     // An operand that rests at −∞ gets exactly nothing, and where both do the gap is NaN.
     const part = (own: Real, other: Real) =>
       select(equal(own, -Infinity), 0, times(amount, quick("sigmoid", sub(own, other))));
@@ -156,6 +170,7 @@ function throughScalar(node: number, amount: Real, adjoints: Adjoints): void {
 export function differentiate(root: Real, count: number): Real[] {
   const top = nodeOf(root);
   const adjoints = new Adjoints(graph.size);
+  const spreads = spreadingTo(graph, [top]);
   const gradient = new Array<Real>(count).fill(0);
   adjoints.give(top, 1, false);
   for (let node = top; node >= 0; node--) {
@@ -164,7 +179,7 @@ export function differentiate(root: Real, count: number): Real[] {
     if (op === Op.block || op === Op.element || FLAT.has(op)) continue;
     const amount = adjoints.total(node);
     if (amount === 0) continue;
-    if (op !== Op.input) throughScalar(node, amount, adjoints);
+    if (op !== Op.input) throughScalar(node, amount, adjoints, spreads);
     else if (graph.value[node] < count) gradient[graph.value[node]] = amount;
   }
   return gradient;

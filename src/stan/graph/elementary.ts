@@ -3,7 +3,16 @@
 import { Elementary } from "../../../assembly/tape/operations.js";
 import { kernels } from "../../wasm/kernels.js";
 import { Op } from "./graph.js";
-import { apply, highest, isKnown, isStepwise, lowest, type Real } from "./real.js";
+import {
+  apply,
+  atLowerBound,
+  atUpperBound,
+  highest,
+  isKnown,
+  isStepwise,
+  lowest,
+  type Real,
+} from "./real.js";
 
 export type ElementaryName = keyof typeof Elementary;
 type Range = [least: number, most: number];
@@ -22,7 +31,10 @@ export function isAboveAll(x: Real): boolean {
 
 /** For a function that rises over its domain, which is from `start` to `end`. */
 function rising(start = -Infinity, end = Infinity): Ranging {
-  return (at, x) => [at(Math.max(start, lowest(x))), at(Math.min(end, highest(x)))];
+  return (at, x) => [
+    atLowerBound(at, Math.max(start, lowest(x))),
+    atUpperBound(at, Math.min(end, highest(x))),
+  ];
 }
 
 /** Likewise, for one that is 0 only at −∞, or by underflow. */

@@ -1,11 +1,12 @@
 // Takes common factors out of a sum of products, and shortens its sums of squares.
 
+import { mayRestAtInfinity } from "./functions.js";
 import { Op } from "./graph.js";
 import { simplerProduct } from "./identities.js";
 import { shortenSquares } from "./least-squares.js";
 import { isModerate } from "./magnitudes.js";
 import { isOn } from "./passes.js";
-import { graph, isFinite, isKnown, isStepwise, mul, sum, valueOf } from "./real.js";
+import { graph, isKnown, mul, sum, valueOf } from "./real.js";
 import type { Real, Sym } from "./real.js";
 
 /** Fewer squares than this are not worth a QR. */
@@ -17,7 +18,7 @@ const FEWEST_SQUARES = 8;
  */
 function isProduct(x: Real): x is Sym {
   if (isKnown(x) || x.offset !== 0 || graph.op[x.node] !== Op.multiply) return false;
-  return isModerate(x.scale) && (!isStepwise(x) || isFinite(x));
+  return isModerate(x.scale) && !mayRestAtInfinity(x);
 }
 
 function isSquare(x: Real): boolean {

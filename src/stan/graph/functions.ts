@@ -7,8 +7,12 @@ import { equal, less, select } from "./logic.js";
 import {
   add,
   apply,
+  assume,
+  atLowerBound,
+  atUpperBound,
   highest,
   inv,
+  isFinite,
   isKnown,
   isStepwise,
   lowest,
@@ -25,9 +29,9 @@ type Unary = (x: Real) => Real;
 function rising(op: Op, f: (x: number) => number, start = -Infinity, isPositive = false): Unary {
   return (x) => {
     if (isKnown(x)) return f(x);
-    const least = f(Math.max(start, lowest(x)));
+    const least = atLowerBound(f, Math.max(start, lowest(x)));
     const floor = isPositive && isAboveAll(x) ? Number.MIN_VALUE : -Infinity;
-    return apply(op, [x], Math.max(least, floor), f(highest(x)));
+    return apply(op, [x], Math.max(least, floor), atUpperBound(f, highest(x)));
   };
 }
 
@@ -89,6 +93,12 @@ export function absorbingMultiply(a: Real, b: Real): Real {
   return apply(Op.absorbingMultiply, [a, b], -Infinity, Infinity);
 }
 
+/** x, or 0 where `control` is 0. */
+export function gate(control: Real, x: Real): Real {
+  if (isKnown(control)) return control === 0 ? 0 : x;
+  return apply(Op.gate, [control, x], Math.min(0, lowest(x)), Math.max(0, highest(x)));
+}
+
 /** Whole powers up to this are products, which are faster and take a negative base. */
 export const LARGEST_PRODUCT = 1024;
 
@@ -106,6 +116,11 @@ export function pow(base: Real, exponent: Real): Real {
   // The logarithm of 0 has no slope, so a base that may rest there needs the function itself.
   const mayRest = !isKnown(base) && isStepwise(base) && lowest(base) <= 0;
   return mayRest ? elementary("pow", base, exponent) : exp(mul(exponent, log(base)));
+}
+
+/** Whether x may be infinite, or NaN, over a whole region. */
+export function mayRestAtInfinity(x: Real): boolean {
+  return isStepwise(x) && !isFinite(x);
 }
 
 /** log(e^a + e^b) */
@@ -130,19 +145,25 @@ function largest(values: Real[], from: number, to: number): Real {
   return shift(largest(values, from, middle), largest(values, middle, to));
 }
 
+/** The exponentials of the values less their largest, which is what keeps them and their sum in range. */
+function shifted(values: Real[]): { top: Real; weights: Real[]; total: Real } {
+  const top = largest(values, 0, values.length);
+  const weights = values.map((value) => exp(assume(sub(value, top), -Infinity, 0)));
+  return { top, weights, total: assume(sum(weights), 1, values.length) };
+}
+
 export function logSumExp(values: Real[]): Real {
   const terms = values.filter((value) => value !== -Infinity);
-  if (terms.length <= 2) return terms.reduce(logAddExp, -Infinity);
-  if (terms.includes(Infinity)) return Infinity;
-  const top = largest(terms, 0, terms.length);
-  return add(top, log(sum(terms.map((term) => exp(sub(term, top))))));
+  // An infinite largest term cannot be taken out.
+  if (terms.length <= 2 || terms.some(mayRestAtInfinity)) return terms.reduce(logAddExp, -Infinity);
+  const { top, total } = shifted(terms);
+  return add(top, log(total));
 }
 
 /** e^x over the sum of them all. */
 export function softmax(values: Real[]): Real[] {
   if (values.length === 0) return [];
-  const top = largest(values, 0, values.length);
-  const weights = values.map((value) => exp(sub(value, top)));
-  const share = inv(sum(weights));
+  const { weights, total } = shifted(values);
+  const share = inv(total);
   return weights.map((weight) => mul(weight, share));
 }

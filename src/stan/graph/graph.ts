@@ -21,7 +21,7 @@ export enum Trait {
   arbitrary = 4,
 }
 
-const STEPS = new Set([Op.floor, Op.less, Op.atMost, Op.equal, Op.select]);
+const STEPS = new Set([Op.floor, Op.less, Op.atMost, Op.equal]);
 /** A constant beyond this, or its inverse, leaves few digits of what it is added to. */
 const LARGEST_ORDINARY = 2 ** 32;
 
@@ -34,6 +34,19 @@ function isStep(op: Op, value: number): boolean {
   if (op !== Op.constant) return jumps(op, value);
   const size = Math.abs(value) || 1;
   return value !== value || size > LARGEST_ORDINARY || size < 1 / LARGEST_ORDINARY;
+}
+
+/** Bounds nearer to 0 than this keep only their sign. */
+const TINY = 2 ** -1000;
+
+function lowerBound(x: number): number {
+  if (x !== x) return -Infinity;
+  return x === 0 || Math.abs(x) >= TINY ? x : x > 0 ? Number.MIN_VALUE : -TINY;
+}
+
+/** A bound as a number. One that stands for "beside 0" is 0, since an underflow reaches that. */
+export function firm(bound: number): number {
+  return Math.abs(bound) < TINY ? 0 : bound;
 }
 
 export type Store = Uint8Array | Int32Array | Float64Array;
@@ -71,8 +84,8 @@ export class Graph {
   value = new Float64Array(256);
   traits = new Uint8Array(256);
   /**
-   * Bounds on a node's value, wherever it is not NaN. Number.MIN_VALUE stands for "above 0, but for
-   * underflow".
+   * Bounds on a node's value, wherever it is not NaN. ±Number.MIN_VALUE is no number here: it stands
+   * for "beside 0, but for underflow", and stays so whatever finite number multiplies it.
    */
   lowest = new Float64Array(256);
   highest = new Float64Array(256);
@@ -134,8 +147,8 @@ export class Graph {
     this.op[size] = op;
     this.value[size] = value;
     this.traits[size] = isStep(op, value) ? Trait.stepwise : inherited & Trait.stepwise;
-    this.lowest[size] = lowest === lowest ? lowest : -Infinity;
-    this.highest[size] = highest === highest ? highest : Infinity;
+    this.lowest[size] = lowerBound(lowest);
+    this.highest[size] = -lowerBound(-highest);
     this.hashes[size] = hash;
     this.first[size + 1] = end;
     if (++this.size === this.op.length) this.grow();

@@ -124,13 +124,17 @@ const OF_INVERSE: Table = [
     apply: (s) => (s.op === Op.inverse && s.offset === 0 ? div(s.a, s.scale) : undefined) },
 ];
 
+function isWholeRoot(node: number): boolean {
+  return graph.op[node] === Op.sqrt && graph.lowest[graph.operand(node, 0)] >= 0;
+}
+
 /** The site is a node alone. */
 // prettier-ignore
 const OF_SQUARE: Table = [
   { pattern: "(√a)²", result: "a", when: "a ≥ 0",
-    apply: (s) => (s.op === Op.sqrt && lowest(s.a) >= 0 ? s.a : undefined) },
-  { pattern: "(1/√a)²", result: "1/(√a)²", when: "always",
-    apply: (s) => (s.op === Op.inverse && graph.op[(s.a as Sym).node] === Op.sqrt ? inv(simplerProduct(s.a, s.a)) : undefined) },
+    apply: (s) => (isWholeRoot(s.node) ? s.a : undefined) },
+  { pattern: "(1/√a)²", result: "1/a", when: "a ≥ 0",
+    apply: (s) => (s.op === Op.inverse && isWholeRoot((s.a as Sym).node) ? inv(simplerProduct(s.a, s.a)) : undefined) },
   { pattern: "|a|²", result: "a²", when: "always",
     apply: (s) => (s.op === Op.abs ? mul(s.a, s.a) : undefined) },
 ];

@@ -2,7 +2,7 @@
 // open graph. It rearranges sums and constant factors, so its rounding is its own: a program's
 // operators are those of written.ts. Each shortcut here says when it is taken.
 
-import { Graph, Op, Trait } from "./graph.js";
+import { firm, Graph, Op, Trait } from "./graph.js";
 import { isModerate, magnitudesOf } from "./magnitudes.js";
 
 /** offset + scale × a node. Scaling and shifting make no node until something else needs one. */
@@ -50,6 +50,17 @@ export function arbitraryInput(index: number): Sym {
   return x;
 }
 
+/** A rising function's bound at a lower bound, where "beside 0" may give "beside 0" again. */
+export function atLowerBound(f: (x: number) => number, bound: number): number {
+  const least = f(bound > 0 ? firm(bound) : bound);
+  return least === 0 && bound > 0 && f(1) > 0 ? Number.MIN_VALUE : least;
+}
+
+/** Likewise at an upper bound. */
+export function atUpperBound(f: (x: number) => number, bound: number): number {
+  return f(bound < 0 ? firm(bound) : bound);
+}
+
 export function isInput(x: Real): boolean {
   return !isKnown(x) && graph.op[x.node] === Op.input && x.scale === 1 && x.offset === 0;
 }
@@ -62,7 +73,9 @@ export function valueOf(node: number): Real {
 /** A product of bounds that neither underflows to 0 nor makes NaN of 0 × ∞. */
 export function boundProduct(a: number, b: number): number {
   if (a === 0 || b === 0) return 0;
-  return a * b || Math.sign(a) * Math.sign(b) * Number.MIN_VALUE;
+  const isBeside =
+    Math.min(Math.abs(a), Math.abs(b)) === Number.MIN_VALUE && Math.abs(a * b) < Infinity;
+  return (!isBeside && a * b) || Math.sign(a) * Math.sign(b) * Number.MIN_VALUE;
 }
 
 export function lowest(x: Real): number {
@@ -93,6 +106,11 @@ export function mayBeUndefined(x: Real): boolean {
 /** Whether x may hold one value over a whole region of the parameters. */
 export function isStepwise(x: Real): boolean {
   return isKnown(x) || (graph.traits[x.node] & Trait.stepwise) !== 0;
+}
+
+export function asStepwise(x: Real): Real {
+  if (!isKnown(x)) graph.traits[x.node] |= Trait.stepwise;
+  return x;
 }
 
 /** Records that x is a parameter, or what a constraint makes of free ones alone. */
@@ -225,8 +243,7 @@ function scaleBy(factor: number, x: Sym): Real {
   if (factor === 0 || (size <= WIDEST && size >= 1 / WIDEST && Math.abs(offset) <= WIDEST))
     return affine(x.node, scale, offset);
   if (Number.isNaN(factor)) return NaN;
-  const ends = [boundProduct(factor, lowest(x)), boundProduct(factor, highest(x))];
-  return apply(Op.times, [factor, x], Math.min(...ends), Math.max(...ends));
+  return apply(Op.times, [factor, x], ...productRange(nodeOf(factor), nodeOf(x)));
 }
 
 /**

@@ -46,6 +46,7 @@ const MAKERS: Partial<Record<Op, (a: Real, b: Real, c: Real) => Real>> = {
   [Op.digamma]: f.digamma,
   [Op.maskedMultiply]: f.maskedMultiply,
   [Op.absorbingMultiply]: f.absorbingMultiply,
+  [Op.gate]: f.gate,
   [Op.less]: less,
   [Op.atMost]: atMost,
   [Op.equal]: equal,

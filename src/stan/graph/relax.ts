@@ -6,8 +6,8 @@ import { elementary, ELEMENTARY_NAMES, quick, type ElementaryName } from "./elem
 import * as f from "./functions.js";
 import { Op, Trait, type Graph } from "./graph.js";
 import { atMost, equal, less } from "./logic.js";
-import { isComplement, magnitudesOf, meaningOf, TWINS, type Magnitudes } from "./magnitudes.js";
-import { add, div, isKnown, lowest, mul, neg, sub, sum, type Real } from "./real.js";
+import { magnitudesOf, meaningOf, TWINS, type Magnitudes } from "./magnitudes.js";
+import { add, asStepwise, div, isKnown, lowest, mul, neg, sub, sum, type Real } from "./real.js";
 import { rewritten, type Rewrite } from "./rewrite.js";
 import * as written from "./written.js";
 
@@ -27,9 +27,8 @@ interface Site {
   operands: Real[];
   /** Whether it and its operands are finite. */
   isFinite: boolean;
-  isSecondFinite: boolean;
-  /** Whether its first operand is finite, cannot underflow, and is not below 0. */
-  isInside: boolean;
+  /** Whether its first operand is tame and above 0, and any other is finite. */
+  isOfPositive: boolean;
   /** Whether it and its operands are finite, and cannot underflow. */
   isTame: boolean;
 }
@@ -75,7 +74,7 @@ const FUNCTIONS: Partial<Record<ElementaryName, Table>> = {
   expm1: [{ pattern: "expm1 a", result: "the library's", when: TAME, apply: (s) => (s.isTame ? f.expm1(s.a) : undefined) }],
   sigmoid: [{ pattern: "sigmoid a", result: "the library's", when: TAME, apply: (s) => (s.isTame ? f.sigmoid(s.a) : undefined) }],
   log: [
-    { pattern: "log a", result: "the library's", when: "a is tame, and not below 0", apply: (s) => (s.isInside ? f.log(s.a) : undefined) },
+    { pattern: "log a", result: "the library's", when: TAME, apply: (s) => (s.isTame ? f.log(s.a) : undefined) },
   ],
   log1p: [{ pattern: "log1p a", result: "the library's", when: TAME, apply: (s) => (s.isTame ? f.log1p(s.a) : undefined) }],
   pow: [
@@ -84,7 +83,7 @@ const FUNCTIONS: Partial<Record<ElementaryName, Table>> = {
     { pattern: "aⁿ", result: "a a … a", when: "always: each part lies between 1 and the whole",
       apply: (s) => (isWhole(s.b) && s.b !== 0 ? wholePower(s.a, s.b) : undefined) },
     { pattern: "aᵇ", result: "exp(b log a)", when: "a is tame and above 0, and b is finite",
-      apply: (s) => (s.isInside && lowest(s.a) > 0 && s.isSecondFinite ? quick("exp", mul(s.b, f.log(s.a))) : undefined) },
+      apply: (s) => (s.isOfPositive ? quick("exp", mul(s.b, f.log(s.a))) : undefined) },
   ],
 };
 
@@ -94,7 +93,9 @@ const QUICK = new Set([...TWINS.keys(), Elementary.pow, Elementary.tanh]);
 const AS_WRITTEN: Partial<Record<Op, (operands: Real[]) => Real>> = {
   [Op.plus]: ([a, b]) => written.plus(a, b),
   [Op.minus]: ([a, b]) => written.minus(a, b),
-  [Op.times]: ([a, b]) => written.times(a, b),
+  // A product with 0 that has not been relaxed away rests at 0.
+  [Op.times]: ([a, b]) =>
+    a === 0 || b === 0 ? asStepwise(written.times(a, b)) : written.times(a, b),
   [Op.divide]: ([a, b]) => written.divide(a, b),
   [Op.total]: written.total,
 };
@@ -145,8 +146,28 @@ export class Relaxation {
     // The sign of a difference is a comparison.
     const mayCancel = SUMS.includes(op) && source.lowest[node] < 0 && source.highest[node] > 0;
     if (mayCancel && this.seen[node] === Seen.sign) return Seen.exactly;
+    if (this.seen[node] === Seen.sign && this.isShareLeft(node)) return Seen.roughly;
     const keepsSign = op in AS_WRITTEN || op === Op.abs || op === Op.select || op === Op.sqrt;
     return keepsSign ? this.seen[node] : Seen.roughly;
+  }
+
+  /** Whether it is 1 − p, for a p from 0 to 1 that cannot saturate. */
+  private isShareLeft(node: number): boolean {
+    const { source } = this;
+    if (source.op[node] !== Op.minus) return false;
+    const [one, p] = source.operandsOf(node);
+    const isOne = source.op[one] === Op.constant && source.value[one] === 1;
+    return isOne && source.lowest[p] >= 0 && source.highest[p] <= 1 && this.sizes.isTame(p);
+  }
+
+  /** Whether a node's rounding is seen. Nothing can change the sign of what has no negative part. */
+  private isSeen(node: number): boolean {
+    const { source } = this;
+    const op: Op = source.op[node];
+    if (this.seen[node] !== Seen.sign) return this.seen[node] === Seen.exactly;
+    if (op === Op.elementary || this.isShareLeft(node)) return false;
+    const isNegative = (x: number) => source.lowest[x] < 0 || Object.is(source.value[x], -0);
+    return op === Op.minus || source.operandsOf(node).some(isNegative);
   }
 
   /** An operand that can reach the edge of a domain must not be rounded across it. */
@@ -158,7 +179,7 @@ export class Relaxation {
     if (op !== Op.divide && (!hasEdge || (isElementary && value === Elementary.tanh))) return;
     const x = source.operand(node, op === Op.divide ? 1 : 0);
     const isClear = source.lowest[x] > 0 && this.sizes.isTame(x);
-    if (!isClear && !isComplement(source, x)) this.seen[x] ||= Seen.sign;
+    if (!isClear) this.seen[x] ||= Seen.sign;
   }
 
   /** A written node in its cheapest form that means the same. */
@@ -166,9 +187,7 @@ export class Relaxation {
     const { source, sizes } = this;
     const [op, value] = [source.op[node] as Op, source.value[node]];
     const isFunction = op === Op.elementary;
-    const stays =
-      source.traits[node] & Trait.stepwise ||
-      this.seen[node] >= (isFunction ? Seen.exactly : Seen.sign);
+    const stays = source.traits[node] & Trait.stepwise || this.isSeen(node);
     if (stays || operands.every(isKnown)) return copyWritten(source, node, operands);
     const given = source.operandsOf(node);
     const isFinite = sizes.isFinite(node);
@@ -177,8 +196,8 @@ export class Relaxation {
       b: operands[1],
       operands,
       isFinite,
-      isSecondFinite: given.length > 1 && sizes.isFinite(given[1]),
-      isInside: isFunction && source.lowest[given[0]] >= 0 && sizes.isTame(given[0]),
+      isOfPositive:
+        source.lowest[given[0]] > 0 && sizes.isTame(given[0]) && sizes.isFinite(given.at(-1)!),
       isTame: isFunction && sizes.isTame(node) && given.every((x) => sizes.isTame(x)),
     };
     const relaxed = rewritten(
@@ -196,8 +215,7 @@ const EVERYWHERE: Site = {
   b: 0,
   operands: [],
   isFinite: true,
-  isSecondFinite: true,
-  isInside: true,
+  isOfPositive: true,
   isTame: true,
 };
 

@@ -2,40 +2,32 @@
 // and the density still be finite there, so a factor of 0 absorbs whatever it meets.
 
 import { ELEMENTARY_NAMES, elementary, quick, type ElementaryName } from "./elementary.js";
-import { absorbingMultiply, logSlope, sqrt } from "./functions.js";
+import { absorbingMultiply, gate, logSlope, sqrt } from "./functions.js";
 import { Op } from "./graph.js";
 import { and, equal, select } from "./logic.js";
-import { add, graph, inv, isFinite, isKnown, isStepwise, isTame, lowest, mul } from "./real.js";
+import { add, graph, inv, isKnown, isStepwise, isTame, lowest, mul } from "./real.js";
 import { neg, square, sub, Sym, type Real } from "./real.js";
-import { divide, minus, times } from "./written.js";
+import { divide, minus } from "./written.js";
 
-/** amount × factor. Constants are not taken out of it, since the rest may be near an overflow. */
-function chained(amount: Real, factor: Real): Real {
-  const isPlain = isKnown(factor) || (isFinite(factor) && !isStepwise(factor));
-  return isPlain && !isKnown(amount) && !isKnown(factor)
-    ? times(amount, factor)
-    : absorbingMultiply(amount, factor);
-}
-
-type Share = (amount: Real, value: Real, a: Real, b: Real) => Real;
+/** The product of an adjoint and a factor of a slope. */
+export type Chain = (amount: Real, factor: Real) => Real;
+type Share = (chain: Chain, amount: Real, value: Real, a: Real, b: Real) => Real;
 
 /** For a function whose slope is one expression. */
 function by(slope: (value: Real, a: Real, b: Real) => Real): Share {
-  return (amount, value, a, b) => chained(amount, slope(value, a, b));
+  return (chain, amount, value, a, b) => chain(amount, slope(value, a, b));
 }
 
 /** 1/x, or 0 at 0. As in Stan, a root has no slope there, so that an underflow does no harm. */
 export function inverseOrZero(x: Real): Real {
-  const inverse = inv(x);
-  if (isTame(x) && lowest(x) > 0) return inverse;
-  return absorbingMultiply(inverse, absorbingMultiply(x, inverse));
+  return isTame(x) && lowest(x) > 0 ? inv(x) : gate(x, inv(x));
 }
 
 const overLeg = (x: Real): Real => inv(sqrt(mul(sub(1, x), add(1, x))));
 
 /** b aᵇ/a, which is 0 at a = 0 unless b is 1. */
 function powerSlope(value: Real, a: Real, b: Real): Real {
-  const slope = chained(absorbingMultiply(value, inverseOrZero(a)), b);
+  const slope = absorbingMultiply(gate(a, divide(value, a)), b);
   const mayBeLine = !isKnown(b) && isStepwise(b) && lowest(a) <= 0;
   return mayBeLine ? select(and(equal(a, 0), equal(b, 1)), 1, slope) : slope;
 }
@@ -50,7 +42,7 @@ const SHARES: Record<ElementaryName, Share[]> = {
   pow: [by(powerSlope), by((value, a) => absorbingMultiply(value, quick("log", a)))],
   cbrt: [by((value) => mul(1 / 3, square(inverseOrZero(value))))],
   hypot: [0, 1].map((place) =>
-    by((value, ...sides) => chained(sides[place], inverseOrZero(value))),
+    by((value, ...sides) => absorbingMultiply(sides[place], inverseOrZero(value))),
   ),
   fmod: [by(() => 1), by((value, a, b) => divide(minus(value, a), b))],
   sigmoid: [by((value) => mul(value, sub(1, value)))],
@@ -70,19 +62,25 @@ const SHARES: Record<ElementaryName, Share[]> = {
 const ofFactor = (other: Real, value: Real): Real => (other === 0 ? value : other);
 
 const ARITHMETIC: Partial<Record<Op, Share[]>> = {
-  [Op.plus]: [(amount) => amount, (amount) => amount],
-  [Op.minus]: [(amount) => amount, (amount) => neg(amount)],
+  [Op.plus]: [(_, amount) => amount, (_, amount) => amount],
+  [Op.minus]: [(_, amount) => amount, (_, amount) => neg(amount)],
   [Op.times]: [by((value, _, b) => ofFactor(b, value)), by((value, a) => ofFactor(a, value))],
   [Op.divide]: [
     by((_, __, b) => divide(1, b)),
-    (amount, value, _, b) => neg(chained(chained(amount, value), divide(1, b))),
+    (chain, amount, value, _, b) => neg(chain(chain(amount, divide(1, b)), value)),
   ],
 };
 
 /** What the operand at `place` of a written node gets of the node's adjoint. */
-export function shareOf(node: number, place: number, amount: Real, a: Real, b: Real): Real {
+export function shareOf(
+  node: number,
+  place: number,
+  chain: Chain,
+  amount: Real,
+  [a, b]: Real[],
+): Real {
   const op: Op = graph.op[node];
   if (op === Op.total) return amount;
   const shares = ARITHMETIC[op] ?? SHARES[ELEMENTARY_NAMES[graph.value[node]]];
-  return shares[place](amount, new Sym(node), a, b);
+  return shares[place](chain, amount, new Sym(node), a, b);
 }

@@ -3,11 +3,11 @@
 
 import { elementary } from "./elementary.js";
 import { floor } from "./functions.js";
-import { Op, Trait } from "./graph.js";
+import { firm, Op, Trait } from "./graph.js";
 import { not, or, select } from "./logic.js";
 import { isOn } from "./passes.js";
-import { apply, assume, boundProduct, graph, highest, inverseRange, isFinite } from "./real.js";
-import { isKnown, isTame, lowest, nodeOf, productRange, Sym, type Real } from "./real.js";
+import { apply, assume, graph, highest, inverseRange, isFinite } from "./real.js";
+import { isKnown, lowest, nodeOf, productRange, Sym, type Real } from "./real.js";
 
 export function plus(a: Real, b: Real): Real {
   if (isKnown(a) && isKnown(b)) return a + b;
@@ -40,15 +40,20 @@ export function divide(a: Real, b: Real): Real {
   if (isKnown(a) && isKnown(b)) return a / b;
   if (b === 1) return a;
   if (Number.isNaN(a) || Number.isNaN(b)) return NaN;
-  const [low, high] = isKnown(b) ? [b, b] : [lowest(b), highest(b)];
-  // A quotient rounds as its bounds do, which a product with an inverse would not.
-  const over = (top: number, bottom: number) => top / bottom || boundProduct(top, 1 / bottom);
-  const ends = [lowest(a), highest(a)].flatMap((top) => [over(top, low), over(top, high)]);
+  const [p, q] = [nodeOf(a), nodeOf(b)];
+  const [low, high] = [graph.lowest[q], graph.highest[q]];
   if (low > 0 || high < 0) {
-    const tiny = lowest(a) > 0 && low > 0 ? Number.MIN_VALUE : -Infinity;
-    return apply(Op.divide, [a, b], Math.max(tiny, Math.min(...ends)), Math.max(...ends));
+    // A quotient rounds as its bounds do, which a product with an inverse would not.
+    const over = (top: number, bottom: number): number => {
+      const sign = Math.sign(top) * Math.sign(bottom);
+      if (firm(bottom) === 0) return sign && sign * Infinity;
+      return firm(top) / bottom || sign * Number.MIN_VALUE;
+    };
+    const tops = [graph.lowest[p], graph.highest[p]];
+    const ends = tops.flatMap((top) => [over(top, low), over(top, high)]);
+    return apply(Op.divide, [a, b], Math.min(...ends), Math.max(...ends));
   }
-  const isAbove = lowest(a) >= 0 && inverseRange(nodeOf(b))[0] >= 0;
+  const isAbove = lowest(a) >= 0 && inverseRange(q)[0] >= 0;
   return apply(Op.divide, [a, b], isAbove ? 0 : -Infinity, Infinity);
 }
 
@@ -83,25 +88,24 @@ export enum Comparison {
   picking,
 }
 
-/** Bounds that hold in floating point, where a positive value may underflow to 0. */
+/** Bounds that hold in floating point, where only a parameter is taken not to underflow. */
 function firmRange(x: Real): [least: number, most: number] {
-  const isFirm = isKnown(x) || (x.offset === 0 && graph.traits[x.node] & Trait.parameter);
-  const firm = (end: number) => (isFirm || Math.abs(end) > 2 ** -1000 ? end : 0);
-  if (!isKnown(x) && !isTame(x)) return [-Infinity, Infinity];
-  return [firm(lowest(x)), firm(highest(x))];
+  const isFirm = isKnown(x) || (x.scale === 1 && graph.traits[x.node] & Trait.parameter);
+  const [least, most] = [lowest(x), highest(x)];
+  return isFirm ? [least, most] : [least > 0 ? firm(least) : least, most < 0 ? firm(most) : most];
 }
 
-/** It folds only if neither operand can be NaN, and no rounding could give another answer. */
+/** It folds if no rounding could give another answer, and to 1 only if neither operand can be NaN. */
 export function compare(op: Op, a: Real, b: Real, kind = Comparison.deciding): Real {
   if (Number.isNaN(a) || Number.isNaN(b)) return 0;
   const areKnown = isKnown(a) && isKnown(b);
   if (areKnown) return Number(op === Op.less ? a < b : op === Op.atMost ? a <= b : a === b);
-  if (isOn("ranges") && [a, b].every((x) => isKnown(x) || isFinite(x))) {
+  if (isOn("ranges")) {
     const [[lowA, highA], [lowB, highB]] = [firmRange(a), firmRange(b)];
-    if (op === Op.equal && a === b) return 1;
-    if (highA < lowB) return Number(op !== Op.equal);
     if (highB < lowA || (op === Op.less && highB === lowA)) return 0;
-    if (op === Op.atMost && highA === lowB) return 1;
+    if (op === Op.equal && highA < lowB) return 0;
+    const holds = op === Op.equal ? a === b : highA < lowB || (op === Op.atMost && highA === lowB);
+    if (holds && [a, b].every((x) => isKnown(x) || isFinite(x))) return 1;
   }
   return apply(op, [a, b], 0, 1, kind);
 }

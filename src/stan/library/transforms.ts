@@ -2,10 +2,18 @@
 
 import { demand, notePrior } from "../effects.js";
 import { triangleLength } from "../graph/blocks.js";
-import { exp, log, sigmoid, softmax, softplus, sqrt } from "../graph/functions.js";
+import {
+  exp,
+  log,
+  mayRestAtInfinity,
+  sigmoid,
+  softmax,
+  softplus,
+  sqrt,
+} from "../graph/functions.js";
 import { atMost, equal, less, select } from "../graph/logic.js";
-import { add, asParameter, assume, div, dot, isFinite, isInput, isKnown } from "../graph/real.js";
-import { isStepwise, mul, sub, sum, type Real } from "../graph/real.js";
+import { add, asParameter, assume, div, dot, isInput, isKnown } from "../graph/real.js";
+import { mul, sub, sum, type Real } from "../graph/real.js";
 import { matrix, times, type Tensor } from "../values.js";
 import { demandNear, finite, ordered, positive, simplex } from "./checks.js";
 import { cholesky, demandSquare } from "./linear-algebra.js";
@@ -15,7 +23,7 @@ export type Jacobian = Real[];
 
 /** The truth that a bound is this infinity. Only a stepwise symbol can stay there. */
 function isAt(bound: Real, infinity: number): Real {
-  return isStepwise(bound) && !isFinite(bound) ? equal(bound, infinity) : 0;
+  return mayRestAtInfinity(bound) ? equal(bound, infinity) : 0;
 }
 
 /** A bound that is infinite is no bound, even if that depends on other parameters. */

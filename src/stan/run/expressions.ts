@@ -8,10 +8,11 @@ import { isKnown, sum, type Real } from "../graph/real.js";
 import { plus } from "../graph/written.js";
 import { LIBRARY } from "../library/index.js";
 import type { Expression, Index, TypeName } from "../program.js";
-import { isReal, matrix, rowVector, type Tensor, type Value } from "../values.js";
+import { isReal, matrix, rowVector, scalars, type Tensor, type Value } from "../values.js";
 import type { Branches, Cells } from "./branches.js";
 import { checkOperands, sizeOf, spendOnSymbols } from "./costs.js";
 import { read, type Subscript } from "./indexing.js";
+import { UNSET_INTEGER } from "./shapes.js";
 
 export type Compiled<T = Value> = (frame: Cells) => T;
 export type Callable = (...operands: Value[]) => Value;
@@ -50,12 +51,13 @@ function subjectOf(name: string): string {
   return operator ? `operator ${symbols[operator as keyof typeof symbols] ?? operator}` : name;
 }
 
-function checkInteger(value: Value): Value {
-  if (Array.isArray(value)) return value.map(checkInteger);
+function checkInteger(value: Value, operands: Value[]): Value {
+  if (Array.isArray(value)) return value.map((each) => checkInteger(each, operands));
   // An integer has no −0.
-  if (!isKnown(value)) return plus(value as Real, 0);
-  if (!Number.isInteger(value) || value === (value | 0)) return value + 0;
-  const message = `The integer ${value} overflows Stan's 32 bits. Make one operand real, as in 1.0 * n.`;
+  if (!isKnown(value) || value === (value | 0)) return plus(value as Real, 0);
+  const message = scalars(operands).includes(UNSET_INTEGER)
+    ? `Integer arithmetic overflows on ${UNSET_INTEGER}, which is what an integer holds before it is set.`
+    : `The integer ${value} overflows Stan's 32 bits. Make one operand real, as in 1.0 * n.`;
   throw new LangevinError("invalid-data", message);
 }
 
@@ -88,7 +90,7 @@ function libraryCall(
     const result = callee(...values);
     if (!isReal(result)) spend(sizeOf(result));
     if (computes && !isKnown(result)) spendOnSymbols(result);
-    return mayOverflow ? checkInteger(result) : result;
+    return mayOverflow ? checkInteger(result, values) : result;
   };
 }
 

@@ -1,7 +1,8 @@
 // From expressions to a tape, which assembly/tape runs.
 
-import { Op, type Graph } from "../graph/graph.js";
+import { Op } from "../graph/graph.js";
 import type { Expressions } from "../graph/rebuild.js";
+import { spreadingTo } from "../graph/spreading.js";
 import { writeArray, writeBlock } from "./arrays.js";
 import { Layout, SHORTEST_ARRAY } from "./layout.js";
 import { lower } from "./lower.js";
@@ -39,22 +40,6 @@ function writeNodes(layout: Layout, kinds: Int32Array, isPending: Uint8Array): v
   flush();
 }
 
-/** Whatever is NaN or infinite among the operands of these is so in their result too. */
-const SPREADING = [Op.multiplyAdd, Op.sum, Op.dot];
-
-/** Marks the nodes that cannot be infinite or NaN without a root being so. */
-function markSpreading(graph: Graph, roots: number[], marks: Uint8Array): void {
-  const spreads = new Uint8Array(graph.size);
-  for (const root of roots) spreads[root] = 1;
-  for (let node = graph.size - 1; node >= 0; node--) {
-    if (!spreads[node]) continue;
-    marks[node] = 1;
-    if (!SPREADING.includes(graph.op[node])) continue;
-    for (let at = graph.first[node]; at < graph.first[node + 1]; at++)
-      spreads[graph.operands[at]] = 1;
-  }
-}
-
 /**
  * The fields of a tape whose results are the roots. It stops at each of these counts, and at the end.
  * The first `together` results are of no use unless all of them are finite, so a NaN may pass among them.
@@ -66,10 +51,12 @@ export function writeTape(
   together = 0,
 ): number[][] {
   const { graph, roots, isFinite } = lower(from);
-  markSpreading(graph, roots.slice(0, together), isFinite);
   graph.constant(0);
+  const isHarmless = spreadingTo(graph, roots.slice(0, together)).map(
+    (spreads, node) => spreads | isFinite[node],
+  );
   const isLive = graph.live(roots);
-  const layout = new Layout(graph, roots, isLive, isFinite);
+  const layout = new Layout(graph, roots, isLive, isHarmless);
   const { code } = layout;
   const [given, results] = [code.allocate(inputs), code.allocate(roots.length + 1)];
   // The caller's array must never be handed out again.

@@ -157,8 +157,9 @@ export function lower(from: Expressions): Lowered {
       const terms = Array.from(source.operandsOf(node));
       return terms.reduce((sum, term) => withWeight(1, lowered[term], sum), out.constant(0));
     }
-    // Adding −0 changes nothing, not even the sign of a zero.
-    if (source.op[node] === Op.times) return out.step(productOf(node, 1), out.constant(-0));
+    // Adding −0 changes nothing, not even the sign of a zero. A square's is that of the library's.
+    if (source.op[node] === Op.times)
+      return out.step(productOf(node, 1), out.constant(a === b ? 0 : -0));
     if (isFused(b)) return out.step(productOf(b, 1), lowered[a]);
     if (isFused(a)) return out.step(productOf(a, 1), lowered[b]);
     const { node: later, factor: earlier } = out.product(1, lowered[a], lowered[b]);
@@ -170,7 +171,10 @@ export function lower(from: Expressions): Lowered {
     if (op === Op.sum) lowered[node] = lowerSum(flat.termsOf(node));
     else if (op === Op.multiply) lowered[node] = out.step(productOf(node, 1), out.constant(0));
     else if (isSum(node) || op === Op.times || op === Op.total) lowered[node] = lowerWritten(node);
-    else {
+    else if (op === Op.gate) {
+      const [control, x] = source.operandsOf(node);
+      lowered[node] = out.make(Op.select, [lowered[control], lowered[x], out.constant(0)]);
+    } else {
       const operands = source.operandsOf(node).map((operand) => lowered[operand]);
       const twin = meaningOf(source, node);
       const hasKernel = op === Op.quick && WHOLE_RANGE.includes(twin);

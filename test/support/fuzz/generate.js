@@ -13,6 +13,7 @@ const UNARY = [
 const ARITHMETIC = ["Plus__", "Minus__", "Times__", "Times__", "Divide__"];
 const BINARY = ["fmax", "fmax", "fmin", "fmin", "Pow__", "fdim", "fmod", "hypot", "log_sum_exp"];
 const COMPARISONS = ["Less__", "Leq__", "Greater__", "Geq__", "Equals__", "NEquals__"];
+const POINTS = 4;
 const LOCALS = ["t", "u", "v"];
 export const REPORTED = ["g", "h"];
 
@@ -193,7 +194,7 @@ function withoutEffects(statement) {
     : statement;
 }
 
-export function randomProgram(seed, pointCount) {
+export function randomProgram(seed) {
   const g = new Generator(seed);
   const model = [...g.body(g.pick([0, 1, 2, 3])), { kind: "target", value: g.term() }];
   const work = g.body(g.pick([0, 1])).map(withoutEffects);
@@ -212,5 +213,5 @@ export function randomProgram(seed, pointCount) {
     density: [...Object.keys(PARAMETERS).map(declare), block(model)],
     generate: [...REPORTED.map(declare), block([...work, ...results])],
   };
-  return { program, points: Array.from({ length: pointCount }, () => g.point()) };
+  return { program, points: Array.from({ length: POINTS }, () => g.point()) };
 }

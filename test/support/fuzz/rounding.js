@@ -130,6 +130,9 @@ export class Run {
     if (name === "Pow__" && values[0] === 0) this.decide(Math.sign, [operands[1]]);
     if (name === "Pow__" && !Number.isFinite(values[1]))
       this.decide((a) => Math.abs(a) > 1, [operands[0]]);
+    // 1 to any power is 1, but has no slope.
+    if (name === "Pow__" && values[0] === 1 && !Number.isFinite(values[1]))
+      this.slopes.most = Infinity;
     if (name === "Times__" && !values.every(Number.isFinite))
       for (const each of operands) this.decide(Math.sign, [each]);
     const moves = operands.some((each) => each.error !== 0);
