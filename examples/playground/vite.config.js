@@ -1,6 +1,11 @@
-// The page borrows the command's table reader, whose CSV library has a build for browsers.
+// The page borrows the command's table reader and its report, with their builds for browsers.
 export default {
-  resolve: { alias: { "csv-parse/sync": "csv-parse/browser/esm/sync" } },
+  resolve: {
+    alias: [
+      { find: "csv-parse/sync", replacement: "csv-parse/browser/esm/sync" },
+      { find: /\/platform\/node\.js$/, replacement: "/platform/browser.js" },
+    ],
+  },
   optimizeDeps: { include: ["csv-parse/sync", "@observablehq/plot", "stanc3"] },
   worker: { format: "es" },
 };
