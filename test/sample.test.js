@@ -1,7 +1,7 @@
 // Draws: their law, the bound on their bias, and what is said when something is wrong.
 
 import { describe, expect, test } from "vitest";
-import { boundAndTruth } from "../bench/cases/far-start.ts";
+import { boundAndTruth, twoModes } from "../bench/cases/bound.ts";
 import {
   defineModel,
   doubleWell,
@@ -146,17 +146,7 @@ describe("the bound", () => {
   });
 
   test("is absent where chains do not cross between modes", async () => {
-    // Past 128 dimensions there are no leaps.
-    const { logDensity, gradLogDensity } = mixture(-10, 10, 1, 0.5);
-    const model = defineModel({
-      dimension: 129,
-      logDensity: (x) =>
-        logDensity(x) - (x.reduce((sum, each) => sum + each * each, 0) - x[0] ** 2) / 2,
-      gradLogDensity(x, out) {
-        for (let i = 1; i < 129; i++) out[i] = -x[i];
-        gradLogDensity(x, out);
-      },
-    });
+    const model = twoModes(20, 0.5);
     const fit = await controlled(
       model,
       { draws: 100, variables: ["x1"] },

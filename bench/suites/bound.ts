@@ -1,6 +1,7 @@
 // How often `sample`'s bound is at least the true total variation. BENCH_SEEDS sets how many runs.
 
-import { boundAndTruth } from "../cases/far-start.js";
+import { runChains } from "../../src/sample/run.js";
+import { boundAndTruth, twoModes } from "../cases/bound.js";
 import { median, printTable, type Row } from "../measure.js";
 
 const SEEDS = Number(process.env.BENCH_SEEDS ?? 100);
@@ -10,7 +11,34 @@ const CASES = [
   { dimension: 10, distance: 10, burnIns: [2, 4] },
 ];
 
-export async function bound(): Promise<void> {
+const MIXTURES = [
+  { gap: 12, share: 0.5 },
+  { gap: 30, share: 0.1 },
+];
+
+async function acrossModes(): Promise<void> {
+  const rows: Row[] = [];
+  for (const { gap, share } of MIXTURES) {
+    const bounds = [];
+    for (let seed = 1; seed <= SEEDS / 5; seed++) {
+      const run = await runChains(
+        twoModes(gap, share),
+        { seed, draws: 1, workers: 0 },
+        { thinning: 1 },
+      );
+      bounds.push(run.totalVariation);
+    }
+    rows.push({
+      "Gap (sd)": String(gap),
+      "Far mode's share": share,
+      Runs: String(bounds.length),
+      "No bound": String(bounds.filter((each) => each === null).length),
+    });
+  }
+  printTable("Two modes that the chains do not cross", rows);
+}
+
+async function fromAfar(): Promise<void> {
   const rows: Row[] = [];
   for (const { dimension, distance, burnIns } of CASES) {
     for (const burnIn of burnIns) {
@@ -29,4 +57,9 @@ export async function bound(): Promise<void> {
     }
   }
   printTable(`The bound on a Gaussian after too short a burn-in, over ${SEEDS} seeds`, rows);
+}
+
+export async function bound(): Promise<void> {
+  await fromAfar();
+  await acrossModes();
 }

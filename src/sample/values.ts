@@ -91,7 +91,7 @@ function observedValues(model: Model, variables?: string[]): Values {
 }
 
 /** A Stan program's parameters, transformed parameters and generated quantities. */
-function generatedValues(quantities: Quantities): Values {
+function generatedValues(quantities: Quantities, notes: Warning[]): Values {
   const { names, isInteger, dimension } = quantities;
   let generator: Generator | undefined;
   return {
@@ -107,6 +107,7 @@ function generatedValues(quantities: Quantities): Values {
       return { values, failures: generator.takeFailures() };
     },
     warnings: (failures, draws) => [
+      ...notes,
       ...quantities.warnings,
       ...failureWarnings(quantities, failures, draws),
     ],
@@ -115,5 +116,8 @@ function generatedValues(quantities: Quantities): Values {
 
 export function valuesOf(model: Model, variables?: string[]): Values {
   const quantities = chooseQuantities(model, variables);
-  return quantities ? generatedValues(quantities) : observedValues(model, variables);
+  if (!quantities) return observedValues(model, variables);
+  // What `estimate` leaves out is no concern of the draws, which have their own list.
+  const notes = model.program!.warnings.filter(({ code }) => code !== "left-out");
+  return generatedValues(quantities, notes);
 }

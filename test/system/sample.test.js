@@ -43,6 +43,13 @@ describe("the law of the draws", () => {
   });
 });
 
+test("a fit has the program's notes, but not what estimate leaves out", async () => {
+  const model = await stanModel(`
+    parameters { real a[2]; } model { a ~ normal(0, 1); }
+    generated quantities { real y = normal_rng(a[1], 1); }`);
+  expect((await sample(model, HERE)).warnings.map(({ code }) => code)).toEqual(["old-syntax"]);
+});
+
 test("one seed gives the same bits on 0, 1 and 2 workers, and in Chromium", async () => {
   const model = await stanModel(
     `data { int J; vector[J] y; vector[J] sigma; }

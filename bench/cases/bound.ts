@@ -1,6 +1,6 @@
-// A Gaussian whose chains start far away and stop their burn-in too soon.
+// Densities on which the bound on total variation must not be small.
 
-import { gaussian } from "../../src/index.js";
+import { defineModel, gaussian, type Model } from "../../src/index.js";
 import { normalBelow } from "../../src/math/normal.js";
 import { runChains } from "../../src/sample/run.js";
 
@@ -9,8 +9,9 @@ const CHAINS = 1000;
 const BINS = 10;
 
 /**
- * The bound, and the distance that the first draws of many chains show along the start's direction.
- * A trajectory of one step keeps those draws near where the burn-in left them.
+ * For a Gaussian whose chains start far away and end their burn-in too soon: the bound, and the
+ * distance that the first draws of many chains show along the start's direction. A trajectory of
+ * one step keeps those draws near where the burn-in left them.
  */
 export async function boundAndTruth(
   { dimension, distance, burnIn }: { dimension: number; distance: number; burnIn: number },
@@ -30,4 +31,21 @@ export async function boundAndTruth(
   }
   const truth = shares.reduce((sum, share) => sum + Math.abs(share - 1 / BINS) / 2, 0);
   return { bound: run.totalVariation, truth };
+}
+
+/** Unit Gaussians at 0 and, with this share, at `gap` along x1, in too many dimensions for leaps. */
+export function twoModes(gap: number, share: number): Model {
+  const logOdds = (x: number) => Math.log(share / (1 - share)) + gap * (x - gap / 2);
+  return defineModel({
+    dimension: 129,
+    logDensity(x) {
+      const odds = logOdds(x[0]);
+      const squares = x.reduce((sum, each) => sum + each * each, 0);
+      return Math.max(odds, 0) + Math.log1p(Math.exp(-Math.abs(odds))) - squares / 2;
+    },
+    gradLogDensity(x, out) {
+      for (let i = 0; i < x.length; i++) out[i] = -x[i];
+      out[0] += gap / (1 + Math.exp(-logOdds(x[0])));
+    },
+  });
 }
