@@ -52,7 +52,7 @@ export class LeaveOneOut {
 
     exponentials(weights, summary.draws, most, 1, size);
     setEntry(this.figures, 1, most + Math.log(sum(weights, size) / size));
-    const ess = summary.split.fill(weights).effectiveSize();
+    const ess = summary.split.measure(weights).effectiveSize();
     const time = isNaN(ess) ? 1 : size / ess;
     this.tail = <i32>ceil(min(0.2 * size, 3 * sqrt(size * time)));
 

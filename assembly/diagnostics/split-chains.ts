@@ -1,40 +1,39 @@
 // Chains cut in halves, with their R-hat and effective sample size as in Vehtari, Gelman, Simpson,
 // Carpenter and Bürkner (2021). NaN stands for a figure that is not defined.
 
-import { address, allocateVector, copy, dot, entry, laneSum, setEntry } from "../vector";
+import { address, allocateVector, dot, entry, laneSum, setEntry } from "../vector";
 import { Fourier } from "./fourier";
 
 /** Lags are summed one at a time up to here, where the transform of them all becomes cheaper. */
 const DIRECT_LAGS: i32 = 128;
 
-/** Reads nothing past the end. */
-export function sum(vector: usize, size: i32): f64 {
+/** The sum of the entries, each less `origin`. It reads nothing past the end. */
+export function sum(vector: usize, size: i32, origin: f64 = 0): f64 {
   const end = address(vector, size & ~3);
+  const origins = f64x2.splat(origin);
   let even = f64x2.splat(0);
   let odd = even;
   for (let at = vector; at < end; at += 32) {
-    even = f64x2.add(even, v128.load(at));
-    odd = f64x2.add(odd, v128.load(at, 16));
+    even = f64x2.add(even, f64x2.sub(v128.load(at), origins));
+    odd = f64x2.add(odd, f64x2.sub(v128.load(at, 16), origins));
   }
   let total = laneSum(f64x2.add(even, odd));
-  for (let i = size & ~3; i < size; i++) total += entry(vector, i);
+  for (let i = size & ~3; i < size; i++) total += entry(vector, i) - origin;
   return total;
 }
 
-/** Takes its mean off a vector, and returns the mean. A constant leaves exact zeros. */
-export function centre(vector: usize, size: i32): f64 {
+/** Writes a vector less its mean, and returns the mean. A constant gives exact zeros. */
+export function centre(out: usize, vector: usize, size: i32): f64 {
   const first = entry(vector, 0);
-  subtract(vector, first, size);
-  const rest = sum(vector, size) / size;
-  subtract(vector, rest, size);
+  const rest = sum(vector, size, first) / size;
+  const firsts = f64x2.splat(first);
+  const rests = f64x2.splat(rest);
+  const end = address(0, size & ~1);
+  for (let at: usize = 0; at < end; at += 16) {
+    v128.store(out + at, f64x2.sub(f64x2.sub(v128.load(vector + at), firsts), rests));
+  }
+  if (size & 1) store<f64>(out + end, load<f64>(vector + end) - first - rest);
   return first + rest;
-}
-
-function subtract(vector: usize, amount: f64, size: i32): void {
-  const end = address(vector, size & ~1);
-  const amounts = f64x2.splat(amount);
-  for (let at = vector; at < end; at += 16) v128.store(at, f64x2.sub(v128.load(at), amounts));
-  if (size & 1) store<f64>(end, load<f64>(end) - amount);
 }
 
 export class SplitChains {
@@ -72,25 +71,18 @@ export class SplitChains {
     return later < 0 ? -1 : first + this.stride + later;
   }
 
-  /** Fills the halves from draws that lie chain after chain. */
-  fill(draws: usize): SplitChains {
-    for (let half = 0; half < this.halves; half++) {
-      const first = (half >> 1) * this.draws + (half & 1) * (this.draws - this.length);
-      copy(address(this.series, half * this.stride), address(draws, first), this.length);
-    }
-    return this.measure();
-  }
-
-  /** Centres each half. Call it once after `series` is written. */
-  measure(): SplitChains {
+  /** Takes draws that lie chain after chain, or with none what has been written to `series`. */
+  measure(draws: usize = 0): SplitChains {
     if (this.length < 2) {
       this.within = NaN;
       return this;
     }
     for (let half = 0; half < this.halves; half++) {
-      setEntry(this.means, half, centre(address(this.series, half * this.stride), this.length));
+      const out = address(this.series, half * this.stride);
+      const first = (half >> 1) * this.draws + (half & 1) * (this.draws - this.length);
+      setEntry(this.means, half, centre(out, draws ? address(draws, first) : out, this.length));
     }
-    centre(this.means, this.halves);
+    centre(this.means, this.means, this.halves);
     this.between = dot(this.means, this.means, this.halves) / (this.halves - 1);
     this.within = this.laggedProduct(0) / this.halves / (this.length - 1);
     return this;

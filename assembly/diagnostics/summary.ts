@@ -20,6 +20,18 @@ const enum Figure {
 /** Φ(−1), to the digits that R's posterior uses. */
 const ONE_SD_TAIL: f64 = 0.1586553;
 
+/** The quantiles that the tail effective sample size is of. */
+const LOW_TAIL: f64 = 0.05;
+const HIGH_TAIL: f64 = 0.95;
+
+function placeAt(places: usize, index: i32): i32 {
+  return load<i32>(places + 4 * index);
+}
+
+function setPlace(places: usize, index: i32, place: i32): void {
+  store<i32>(places + 4 * index, place);
+}
+
 export class Summary {
   size: i32;
   /** The host writes the draws here, chain after chain. */
@@ -29,10 +41,13 @@ export class Summary {
   split: SplitChains;
   scratch: usize;
   private hasNaN: bool = false;
+  private lowTailEss: f64 = NaN;
+  private highTailEss: f64 = NaN;
   /** Each draw's place in the split chains, as i32. */
   private places: usize;
-  /** Those places in the order of the ranks, as i32. */
-  private ranked: usize;
+  /** Those places in the order of the draws, and of their distances from the median. */
+  private sortedPlaces: usize;
+  private gapPlaces: usize;
   /** The normal score of each whole and half rank. It is 0 until it is first needed. */
   private scores: usize;
 
@@ -44,9 +59,10 @@ export class Summary {
     this.split = new SplitChains(chains, draws);
     this.scratch = allocateVector(size);
     this.places = allocateVector(size >> 1);
-    this.ranked = allocateVector(size >> 1);
+    this.sortedPlaces = allocateVector(size >> 1);
+    this.gapPlaces = allocateVector(size >> 1);
     this.scores = allocateVector(size);
-    for (let i = 0; i < size; i++) store<i32>(this.places + 4 * i, this.split.placeOf(i));
+    for (let i = 0; i < size; i++) setPlace(this.places, i, this.split.placeOf(i));
   }
 
   /** Sorts the draws, and says whether all are finite. */
@@ -67,7 +83,9 @@ export class Summary {
     if (this.hasNaN) return;
     if (areFinite) {
       this.takeMoments();
-      setEntry(figures, Figure.TailEss, min(this.quantileEss(0.05), this.quantileEss(0.95)));
+      this.lowTailEss = this.quantileEss(LOW_TAIL);
+      this.highTailEss = this.quantileEss(HIGH_TAIL);
+      setEntry(figures, Figure.TailEss, min(this.lowTailEss, this.highTailEss));
     } else {
       setEntry(figures, Figure.Mean, this.at(0) + this.at(this.size - 1));
     }
@@ -90,7 +108,12 @@ export class Summary {
   /** Half the span of the draws that may be the true quantile, to one standard deviation. */
   quantileError(probability: f64): f64 {
     if (isNaN(entry(this.figures, Figure.Sd))) return NaN;
-    const ess = this.quantileEss(probability);
+    const ess =
+      probability == LOW_TAIL
+        ? this.lowTailEss
+        : probability == HIGH_TAIL
+          ? this.highTailEss
+          : this.quantileEss(probability);
     if (isNaN(ess)) return NaN;
     const a = ess * probability + 1;
     const b = ess * (1 - probability) + 1;
@@ -109,9 +132,9 @@ export class Summary {
     const largest = max(1e-300, max(-this.at(0), this.at(size - 1)));
     const unit = reinterpret<f64>(reinterpret<i64>(largest) & 0x7ff0000000000000);
     scale(this.scratch, 1 / unit, this.draws, size);
-    setEntry(this.figures, Figure.Mean, unit * centre(this.scratch, size));
+    setEntry(this.figures, Figure.Mean, unit * centre(this.scratch, this.scratch, size));
     const sd = unit * sqrt(squaredNorm(this.scratch, size) / (size - 1));
-    const ess = this.split.fill(this.scratch).effectiveSize();
+    const ess = this.split.measure(this.scratch).effectiveSize();
     setEntry(this.figures, Figure.Sd, sd);
     setEntry(this.figures, Figure.StandardError, sd / sqrt(ess));
   }
@@ -126,47 +149,55 @@ export class Summary {
       v128.store(scratch + at, v128.and(one, f64x2.le(v128.load(draws + at), limit)));
     }
     setEntry(scratch, this.size, 0);
-    return this.split.fill(scratch).effectiveSize();
-  }
-
-  /** Lists a draw as the next in rank, unless it is in neither half. Returns the new count. */
-  @inline private list(count: i32, rank: i32, value: f64): i32 {
-    const place = load<i32>(this.places + 4 * this.sorter.origin(rank));
-    store<i32>(this.ranked + 4 * count, place);
-    setEntry(this.scratch, count, value);
-    return count + i32(place >= 0);
+    return this.split.measure(scratch).effectiveSize();
   }
 
   private scoreDraws(): SplitChains {
-    let count = 0;
-    for (let rank = 0; rank < this.size; rank++) count = this.list(count, rank, this.at(rank));
-    return this.score(count);
+    const sorter = this.sorter;
+    const places = this.places;
+    const sortedPlaces = this.sortedPlaces;
+    for (let rank = 0, size = this.size; rank < size; rank++) {
+      setPlace(sortedPlaces, rank, placeAt(places, sorter.origin(rank)));
+    }
+    return this.score(sorter.sorted, sortedPlaces);
   }
 
   /** Ranks the distances from the median, by merging the two sides from their far ends. */
   private scoreGaps(median: f64): SplitChains {
-    let count = 0;
-    for (let low = 0, high = this.size - 1; low <= high;) {
-      const below = abs(this.at(low) - median);
-      const above = abs(this.at(high) - median);
-      const isLow = below > above;
-      count = this.list(count, select(low, high, isLow), select(below, above, isLow));
-      low += i32(isLow);
-      high -= i32(!isLow);
+    const sorted = this.sorter.sorted;
+    const sortedPlaces = this.sortedPlaces;
+    const gaps = this.scratch;
+    const gapPlaces = this.gapPlaces;
+    // Which side is next cannot be predicted, so the loop has no branch.
+    for (let low = 0, high = this.size - 1, rank = high; rank >= 0; rank--) {
+      const below = abs(entry(sorted, low) - median);
+      const above = abs(entry(sorted, high) - median);
+      const isLow = i32(below > above);
+      const taken = high + ((low - high) & -isLow);
+      setEntry(gaps, rank, abs(entry(sorted, taken) - median));
+      setPlace(gapPlaces, rank, placeAt(sortedPlaces, taken));
+      low += isLow;
+      high += isLow - 1;
     }
-    // The order is falling, which changes every score's sign and no R-hat.
-    return this.score(count);
+    return this.score(gaps, gapPlaces);
   }
 
-  /** Gives each listed draw the normal score of its rank. Ties share their mean rank. */
-  private score(count: i32): SplitChains {
+  /** Gives each draw in the halves the normal score of its rank there. Ties share their mean rank. */
+  private score(rising: usize, places: usize): SplitChains {
+    const size = this.size;
     const series = this.split.series;
-    const values = this.scratch;
-    const ranked = this.ranked;
-    for (let first = 0, end = 1; first < count; end++) {
-      if (end < count && entry(values, end) == entry(values, first)) continue;
-      const score = this.normalScore(first + end - 1, count);
-      for (; first < end; first++) setEntry(series, load<i32>(ranked + 4 * first), score);
+    const count = this.split.halves * this.split.length;
+    for (let first = 0, end = 0, ranked = 0; first < size;) {
+      const value = entry(rising, first);
+      let ties = 0;
+      do ties += i32(placeAt(places, end++) >= 0);
+      while (end < size && entry(rising, end) == value);
+      const score = ties > 0 ? this.normalScore(2 * ranked + ties - 1, count) : 0;
+      ranked += ties;
+      do {
+        const place = placeAt(places, first++);
+        if (place >= 0) setEntry(series, place, score);
+      } while (first < end);
     }
     return this.split.measure();
   }
