@@ -64,7 +64,9 @@ export class StanCsv {
   head(chain: number): string {
     const { names, draws, warmUp, maxDepth, seed, sampler } = this.run;
     const stepSize = sampler.stepSize[chain * draws];
-    const hasParameters = stepSize > 0;
+    // cmdstanr cannot make a fit of `fixed_param`, nor cmdstanpy of a warm-up of 0.
+    const exact =
+      warmUp === 0 ? ["The draws are exact. The sampler's settings only serve readers."] : [];
     const settings = {
       stan_version_major: 2,
       stan_version_minor: 40,
@@ -72,10 +74,11 @@ export class StanCsv {
       model: this.model,
       method: "sample",
       num_samples: draws,
-      num_warmup: warmUp,
+      num_warmup: Math.max(1, warmUp),
       save_warmup: 0,
       thin: 1,
-      ...(hasParameters ? { algorithm: "hmc", engine: "nuts" } : { algorithm: "fixed_param" }),
+      algorithm: "hmc",
+      engine: "nuts",
       max_depth: maxDepth,
       metric: "diag_e",
       id: chain + 1,
@@ -92,9 +95,10 @@ export class StanCsv {
     ];
     return (
       `${CSV_MARK} ${release}, not by CmdStan. The version below is that of the Stan language.\n` +
+      comments(exact) +
       comments(Object.entries(settings).map(([key, value]) => `${key} = ${value}`)) +
       comments(renamed.map(({ label, place }) => `${label} is ${percentEncoded(names[place])}`)) +
-      `${labels.join()}\n${comments(hasParameters ? adaptation : [])}`
+      `${labels.join()}\n${comments(adaptation)}`
     );
   }
 

@@ -32,7 +32,7 @@ export const STYLE = `
   .scroll td:first-child { min-width: 7rem; }
   .row { display: flex; align-items: start; }
   .row svg { min-width: 0; overflow: visible; }
-  .pairs { overflow-x: auto; padding-right: 1rem; }
+  .pairs { overflow-x: auto; padding: 0 1rem 0.4rem 0; }
   .pairs svg { flex: none; }
   .halves { display: grid; grid-template-columns: repeat(auto-fit, minmax(300px, 1fr)); gap: 1rem; }
   .key { margin-right: 1rem; padding-left: 0.4rem; border-left: 1rem solid; font-size: 0.85rem; }

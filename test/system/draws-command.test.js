@@ -100,6 +100,12 @@ test("integers, constants and NaN are shown and written as they are, with no war
   expect(rowsOf(read("counts/chain-1.csv"))[1]).toMatch(/,2\.5,nan,\d{9}(,\d+){8},-/);
 });
 
+test("a spread that the files' digits hide is named", async () => {
+  const far = program("far", "generated quantities { real time = normal_rng(1.7e9, 1); }");
+  const { stderr } = await command([...far, "--draws", 500, "--csv", file("far")]);
+  expect(stderr).toContain("8 digits hide how time varied");
+});
+
 test("--loo gives the exact leave-one-out densities of a conjugate model", async () => {
   const { loo, names } = await resultOf([
     ...COUNTS,
@@ -186,9 +192,12 @@ describe("Ctrl-C", () => {
       file("slow.mjs"),
       `let calls = 0;
        export default () => ({
-         dimension: 1,
-         logDensity: ([x]) => (-x * x) / 2,
-         gradLogDensity([x], out) { out[0] = -x; if (++calls === 200000) console.error("drawing"); },
+         dimension: 50,
+         logDensity: (x) => -x.reduce((sum, each) => sum + each * each, 0) / 2,
+         gradLogDensity(x, out) {
+           x.forEach((each, i) => (out[i] = -each));
+           if (++calls === 500000) console.error("drawing");
+         },
        });`,
     );
     const run = start([

@@ -32,6 +32,8 @@ const spelled = (rows, columns, from = 0) =>
   Array.from({ length: rows }, (_, i) =>
     Array.from({ length: columns }, (_, j) => from + 10 * (i + 1) + j + 1),
   );
+/** Past the integers of R, as half of all drawn seeds are. */
+const seed = 2 ** 32 - 5;
 let found, printed, mu, exact;
 
 beforeAll(async () => {
@@ -43,7 +45,7 @@ beforeAll(async () => {
       "--draws",
       200,
       "--seed",
-      1,
+      seed,
       "--csv",
       file(folder),
       ...more,
@@ -54,7 +56,7 @@ beforeAll(async () => {
   await write("module", "names.mjs", MODULE, "names");
   [[mu], [exact]] = await Promise.all(
     [SHAPES, EXACT].map(
-      async (code) => (await sample(await stanModel(code), { draws: 200, seed: 1 })).values,
+      async (code) => (await sample(await stanModel(code), { draws: 200, seed })).values,
     ),
   );
   const folders = ["shapes", "exact", "names"].map((name) => file(name));

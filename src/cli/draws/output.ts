@@ -1,9 +1,11 @@
 // What the command prints of a fit.
 
+import { MOST_DIGITS } from "../../csv/stan-csv.js";
 import type { Loo } from "../../diagnostics/loo.js";
+import { listNames } from "../../pilot/probe/names.js";
 import * as text from "../../report/draws/rows.js";
 import type { RunFlags } from "../flags.js";
-import { aligned, MOST_ROWS, printWarnings } from "../output.js";
+import { aligned, MOST_ROWS, printWarnings, say } from "../output.js";
 
 function table(fit: text.SummarizedFit, loo: Loo | undefined, isWhole: boolean): string {
   const { rows, hidden } = text.fitRows(fit, MOST_ROWS, isWhole);
@@ -20,4 +22,16 @@ export function printFit(fit: text.SummarizedFit, loo: Loo | undefined, flags: R
     : table(fit, loo, flags.variables !== undefined);
   process.stdout.write(`${printed}\n`);
   printWarnings([...fit.warnings, ...(loo?.warnings ?? [])]);
+}
+
+/** Names the values whose spread is lost in the last digit that the files keep. */
+export function warnOfRounding(fit: text.SummarizedFit, digits: number): void {
+  const blurred = fit.names.filter((_, j) => {
+    const isCoarse = fit.sd[j] < Math.abs(fit.mean[j]) * 10 ** (1 - digits);
+    return isCoarse && !fit.isInteger[j] && !text.isConstant(fit, j);
+  });
+  if (blurred.length === 0) return;
+  say(
+    `Warning: the files' ${digits} digits hide how ${listNames(blurred)} varied. Give --digits ${MOST_DIGITS}.`,
+  );
 }

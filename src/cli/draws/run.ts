@@ -17,7 +17,7 @@ import { EXIT, interruption } from "../interruption.js";
 import { progressBar, say, type ProgressBar } from "../output.js";
 import { ChainFiles, checkSpace } from "./chain-files.js";
 import { logLikelihoodOf } from "./flags.js";
-import { printFit } from "./output.js";
+import { printFit, warnOfRounding } from "./output.js";
 import { Transposer } from "./transposer.js";
 
 /** What only a Stan program has. */
@@ -107,11 +107,12 @@ export async function runDraws(
   const predictions =
     stan && report ? choosePredictions(values.names, stan.data, stan.code, flags.predictions) : [];
   const numbers = (values.names.length + SAMPLER_NUMBERS) * counts.chains * counts.draws;
-  if (csv) checkSpace(csv, numbers, flags.digits ?? DEFAULT_DIGITS);
+  const { digits = DEFAULT_DIGITS } = flags;
+  if (csv) checkSpace(csv, numbers, digits);
 
   const files = csv ? new ChainFiles(csv, counts.chains) : undefined;
   const signal = interruption();
-  signal.onabort = () => say("Finishing with the draws so far. Ctrl-C again discards them.");
+  signal.onabort = () => say("Stopping. Any draws so far are kept, unless you press Ctrl-C again.");
   const bar = progressBar();
   let delivery: Delivery | undefined;
   try {
@@ -124,6 +125,7 @@ export async function runDraws(
     const loo = outcome.status === "fulfilled" ? outcome.value : undefined;
     bar?.stop();
     printFit(fit, loo, flags);
+    if (csv) warnOfRounding(fit, digits);
     if (report) await delivery.report(fit, predictions, loo);
     if (outcome.status === "rejected") throw outcome.reason;
     if (signal.aborted) process.exitCode = EXIT.interrupted;

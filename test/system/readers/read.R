@@ -2,7 +2,7 @@
 
 folders <- commandArgs(trailingOnly = TRUE)
 files <- lapply(folders, list.files, pattern = "csv$", full.names = TRUE)
-# Any warning is a failure, but for rstan's about the NaN that the program makes.
+# Any warning is a failure, but for those about a NaN value.
 options(warn = 2)
 globalCallingHandlers(warning = function(w) {
   if (grepl("undefined values", conditionMessage(w))) invokeRestart("muffleWarning")
@@ -24,7 +24,7 @@ by_cmdstanr <- list(
   mu = as.vector(fit$draws("mu")),
   m = variables$m[1, , ], v = variables$v[1, , ], cube = variables$cube[1, , , ],
   divergences = sum(fit$diagnostic_summary()$num_divergent),
-  exact = as.vector(cmdstanr::as_cmdstan_fit(files[[2]])$draws("k")),
+  exact = as.vector(suppressMessages(cmdstanr::as_cmdstan_fit(files[[2]]))$draws("k")),
   names = cmdstanr::read_cmdstan_csv(files[[3]])$metadata$variables
 )
 
