@@ -1,4 +1,5 @@
-// How deep is a penguin's bill, given its length? With `by_species` at 0, all share one line.
+// How deep is a penguin's bill, given its length?
+// With `by_species` at 0, all share one line.
 data {
   int<lower=1> N;
   array[N] int<lower=1, upper=3> species;
