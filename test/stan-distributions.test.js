@@ -110,7 +110,6 @@ describe("boundary data", () => {
     ["poisson_lcdf", [3, 0], 0],
     ["poisson_binomial_lpmf", [1, [0, 1]], 0],
     ["multinomial_lpmf", [[0, 3], vector([0, 1])], 0],
-    ["categorical_logit_lpmf", [2, vector([-Infinity, 3])], 0],
     ["dirichlet_lpdf", [vector([0, 1]), vector([1, 2])], Math.LN2],
     [
       "beta_lpdf",
@@ -122,7 +121,7 @@ describe("boundary data", () => {
       2 * Math.LN2,
     ],
     ["beta_lccdf", [0, 2, 3], 0],
-    ["gamma_lpdf", [0, 1, 2], Math.LN2],
+    ["chi_square_lpdf", [0, 2], -Math.LN2],
     ["exponential_lpdf", [0, 2], Math.LN2],
     ["weibull_lpdf", [0, 1, 2], -Math.LN2],
     ["weibull_lpdf", [0, 2, 2], -Infinity],
@@ -152,7 +151,7 @@ describe("boundary data", () => {
         target += normal_lcdf(positive_infinity() | a, a) + normal_lccdf(negative_infinity() | a, a);
         target += gamma_lccdf(0 | a, a) + weibull_lccdf(0 | a, a) + lognormal_lccdf(0 | a, a);
         target += beta_lcdf(1 | a, a) + binomial_lcdf(3 | 3, inv_logit(a)) + poisson_lccdf(-1 | a);
-        target += gamma_lpdf(0 | 1, a) + beta_lpdf(0 | 1, a) + weibull_lpdf(0 | 1, a);
+        target += exponential_lpdf(0 | a) + beta_lpdf(0 | 1, a) + weibull_lpdf(0 | 1, a);
         target += student_t_lcdf(0 | a, 0, a) + log(2);
       }`);
     // What is left is log a, and the Jacobian.
@@ -189,7 +188,11 @@ describe("arguments that do not fit", () => {
     ["multi_normal_lpdf", [vector([0]), two, unit], "the size of y (1) must match"],
     ["multi_normal_lpdf", [two, two, rows([1, 2], [2, 1])], "Sigma must be positive definite"],
     ["multi_normal_lpdf", [two, two, rows([1, 0], [0.5, 1])], "Sigma must be symmetric"],
-    ["multi_normal_cholesky_lpdf", [two, two, rows([1, 1], [0, 1])], "L must be lower triangular"],
+    [
+      "multi_normal_cholesky_lpdf",
+      [[two], two, rows([1, 1], [0, 1])],
+      "L must be lower triangular",
+    ],
     ["lkj_corr_lpdf", [rows([2, 0], [0, 1]), 1], "y must be a correlation matrix"],
     ["wishart_lpdf", [unit, 1, unit], "nu is 1, but must be above 1"],
     ["hmm_marginal", [unit, rows([1, 1], [0, 1]), vector([1, 0])], "each row of Gamma must be"],

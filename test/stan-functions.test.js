@@ -165,7 +165,7 @@ describe("the edges of a domain", () => {
     ["log_diff_exp", [1, 2], NaN],
     ["log_diff_exp", [2, 2], -Infinity],
     ["log_diff_exp", [-Infinity, -Infinity], -Infinity],
-    ["log_diff_exp", [Infinity, 1], NaN],
+    ["log_diff_exp", [Infinity, 1], Infinity],
     ["log_sum_exp", [[]], -Infinity],
     ["log_sum_exp", [[-Infinity, -Infinity, -Infinity]], -Infinity],
     ["log_mix", [0.5, -Infinity, -Infinity], -Infinity],

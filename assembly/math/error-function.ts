@@ -60,6 +60,18 @@ export function logPhiSlope(z: f64): f64 {
   return height / (ROOT_TWO_PI * (1 - scaled * height));
 }
 
+/** log(Φ(z) / φ(z)), less a constant. */
+function logMills(z: f64): f64 {
+  return z < 0 ? Math.log(0.5 * scaledErfc(-z * Math.SQRT1_2)) : logPhi(z) + 0.5 * z * z;
+}
+
+/** How the logarithm of Φ/φ changes from z down to z − s, without the squares that cancel. */
+export function logMillsDrop(z: f64, s: f64): f64 {
+  if (z < -1e4) return -Math.log1p(-s / z) * (1 - 2 / (z * (z - s)));
+  if (z < s) return logMills(z - s) - logMills(z);
+  return logPhi(z - s) - logPhi(z) + s * (0.5 * s - z);
+}
+
 /** log(Φ(to) − Φ(from)), from whichever tail is the smaller. */
 export function logPhiBetween(from: f64, to: f64): f64 {
   if (from + to > 0) return logPhiBetween(-to, -from);

@@ -69,9 +69,8 @@ function positiveLogGamma(x: v128): v128 {
   return v128.bitselect(byRecurrence(f64x2.pmin(x, large)), value, isSmall);
 }
 
-/** ψ(x) = ψ(x + 8) − Σ 1/(x + k), with the terms k and 7 − k over one denominator. */
-function positiveDigamma(x: v128): v128 {
-  const one = constant(Constant.One);
+/** ψ(x + 8) − ψ(x) = Σ 1/(x + k), with the terms k and 7 − k over one denominator. */
+function eightSteps(x: v128): v128 {
   // Past this the sum is below the last place, and its denominator would overflow.
   const y = f64x2.pmin(x, f64x2.splat(1e18));
   const far = f64x2.add(y, f64x2.splat(7));
@@ -82,12 +81,19 @@ function positiveDigamma(x: v128): v128 {
   const ab = f64x2.mul(a, b);
   const cd = f64x2.mul(c, d);
   const numerator = addProduct(f64x2.mul(f64x2.add(a, b), cd), f64x2.add(c, d), ab);
-  const steps = f64x2.div(f64x2.mul(f64x2.add(y, far), numerator), f64x2.mul(ab, cd));
-  const shifted = f64x2.add(x, f64x2.splat(8));
-  const inverse = f64x2.div(one, shifted);
+  return f64x2.div(f64x2.mul(f64x2.add(y, far), numerator), f64x2.mul(ab, cd));
+}
+
+/** log x − ψ(x), for x of 8 or more. */
+function digammaTail(x: v128): v128 {
+  const inverse = f64x2.div(constant(Constant.One), x);
   const series = Polynomial.septic(DIGAMMA, f64x2.mul(inverse, inverse));
-  const tail = f64x2.mul(inverse, addProduct(constant(Constant.Half), inverse, series));
-  return f64x2.sub(f64x2.sub(Logarithm.log(shifted), tail), steps);
+  return f64x2.mul(inverse, addProduct(constant(Constant.Half), inverse, series));
+}
+
+function positiveDigamma(x: v128): v128 {
+  const shifted = f64x2.add(x, f64x2.splat(8));
+  return f64x2.sub(f64x2.sub(Logarithm.log(shifted), digammaTail(shifted)), eightSteps(x));
 }
 
 /** π times x's distance from the nearest integer, for the reflection formulas. */
@@ -106,6 +112,14 @@ export function digamma(x: f64): f64 {
     return x == nearest(x) ? NaN : digamma(1 - x) - Math.PI * cotangent;
   }
   return f64x2.extract_lane(positiveDigamma(f64x2.splat(x)), 0);
+}
+
+/** ψ(x + n) − ψ(x). Their logarithms, which nearly cancel when x is large, are taken as one. */
+export function digammaRise(x: f64, n: f64): f64 {
+  if (!(min(x, x + n) > 0)) return digamma(x + n) - digamma(x);
+  const ends = f64x2(x, x + n);
+  const rests = f64x2.add(digammaTail(f64x2.add(ends, f64x2.splat(8))), eightSteps(ends));
+  return Math.log1p(n / (x + 8)) + (f64x2.extract_lane(rests, 0) - f64x2.extract_lane(rests, 1));
 }
 
 function isPositive(x: v128): bool {

@@ -2,8 +2,8 @@
 // which keeps both x and 1 − x accurate: the complement is the same function of (b, a, −u).
 
 import { extendFraction, fraction, fractionLogSlope, startFraction } from "./fraction";
-import { digamma } from "./gamma";
-import { logGammaKernel, logOneMinusExp, logSigmoid, MOST_TERMS } from "./log-space";
+import { digammaRise } from "./gamma";
+import { logBeta, logGammaKernel, logOneMinusExp, logSigmoid, MOST_TERMS } from "./log-space";
 
 /** log(xᵃ (1 − x)ᵇ / B(a, b)), which is the log of the slope of I in u. */
 export function logBetaKernel(a: f64, b: f64, u: f64): f64 {
@@ -11,6 +11,7 @@ export function logBetaKernel(a: f64, b: f64, u: f64): f64 {
   const logWhole = Math.log(whole);
   const logX = logSigmoid(u);
   const logRest = logSigmoid(-u);
+  if (min(a, b) < 15) return a * logX + b * logRest - logBeta(a, b);
   return (
     logGammaKernel(a, whole * Math.exp(logX), logWhole + logX) +
     logGammaKernel(b, whole * Math.exp(logRest), logWhole + logRest) -
@@ -18,23 +19,31 @@ export function logBetaKernel(a: f64, b: f64, u: f64): f64 {
   );
 }
 
-/** log I by its fraction, which is quick below the mean. (da, db) is the way that slopes go. */
+/**
+ * log I by its fraction, which is quick below the mean. (da, db) is the way that slopes go. Each
+ * level is two of the usual fraction's, so that 1 − x enters whole: a huge a leaves x next to 1.
+ */
 function lowerTail(a: f64, b: f64, u: f64, da: f64, db: f64): f64 {
   const x = 1 / (1 + Math.exp(-u));
-  startFraction(1, 0);
-  for (let m: f64 = 0; m < MOST_TERMS; m += 1) {
-    const first = 1 / (a + 2 * m);
-    const second = 1 / (a + 2 * m + 1);
-    const third = 1 / (a + 2 * m + 2);
-    const oddScale = -x * first * second;
-    const odd = (a + m) * (a + b + m) * oddScale;
-    const oddSlope =
-      (da * (a + b + m) + (da + db) * (a + m)) * oddScale - da * odd * (first + second);
-    const evenScale = (m + 1) * x * second * third;
-    const even = (b - m - 1) * evenScale;
-    const evenSlope = db * evenScale - da * even * (second + third);
-    const isMoving = extendFraction(odd, oddSlope, 1, 0);
-    if (extendFraction(even, evenSlope, 1, 0) || isMoving) continue;
+  const rest = 1 / (1 + Math.exp(u));
+  const lead = a * rest - b * x + 1;
+  const leadSlope = da * rest - db * x;
+  startFraction(lead / (a + 1), (leadSlope - (da * lead) / (a + 1)) / (a + 1));
+  for (let m: f64 = 1; m < MOST_TERMS; m += 1) {
+    const before = 1 / (a + (2 * m - 1));
+    const after = 1 / (a + (2 * m + 1));
+    const step = m * (b - m) * x * before;
+    const stepSlope = (db * m * x - da * step) * before;
+    // The first level is divided by a, as the whole fraction is.
+    const low = m == 1 ? before : (a + (m - 1)) * before;
+    const lowSlope = da * (m == 1 ? -before : m * before) * before;
+    const wide = (a + b + (m - 1)) * x;
+    const top = step * low * wide;
+    const topSlope = (stepSlope * low + step * lowSlope) * wide + step * low * (da + db) * x;
+    const share = (a + m) * after;
+    const reach = lead + m * (1 + rest);
+    const bottomSlope = stepSlope + share * leadSlope + da * (m + 1) * after * after * reach;
+    if (extendFraction(top, topSlope, m + step + share * reach, bottomSlope)) continue;
     return logBetaKernel(a, b, u) - Math.log(a * fraction);
   }
   return NaN;
@@ -42,8 +51,10 @@ function lowerTail(a: f64, b: f64, u: f64, da: f64, db: f64): f64 {
 
 /** The slope of the last `lowerTail`. */
 function lowerTailSlope(a: f64, b: f64, u: f64, isInA: bool): f64 {
-  const own = isInA ? logSigmoid(u) - digamma(a + 1) : logSigmoid(-u) - digamma(b);
-  return own + digamma(a + b) - fractionLogSlope;
+  const own = isInA
+    ? logSigmoid(u) + digammaRise(a, b) - 1 / a
+    : logSigmoid(-u) + digammaRise(b, a);
+  return own - fractionLogSlope;
 }
 
 function isValid(a: f64, b: f64, u: f64): bool {
@@ -55,6 +66,8 @@ function isLow(a: f64, b: f64, u: f64): bool {
 }
 
 export function logIncompleteBeta(a: f64, b: f64, u: f64): f64 {
+  // A shape of 0 puts all the mass at its end.
+  if (min(a, b) == 0 && a != b && !isNaN(u)) return a == 0 ? 0 : -Infinity;
   if (!isValid(a, b, u)) return NaN;
   if (!isFinite(u)) return min(u, 0);
   return isLow(a, b, u) ? lowerTail(a, b, u, 0, 0) : logOneMinusExp(lowerTail(b, a, -u, 0, 0));

@@ -13,6 +13,11 @@ export function logOneMinusExp(x: f64): f64 {
   return x > -Math.LN2 ? Math.log(-Math.expm1(x)) : Math.log1p(-Math.exp(x));
 }
 
+/** log(1 − exp(−e^x)), which is x itself where e^x underflows. */
+export function logInverseCloglog(x: f64): f64 {
+  return x < -40 ? x : logOneMinusExp(-Math.exp(x));
+}
+
 /** log(1 / (1 + e^−x)) */
 export function logSigmoid(x: f64): f64 {
   return min(x, 0) - Math.log1p(Math.exp(-abs(x)));
@@ -40,6 +45,7 @@ export function logRising(x: f64, n: f64): f64 {
 
 /** log B(a, b), for arguments of 0 or more however far apart. */
 export function logBeta(a: f64, b: f64): f64 {
+  if (min(a, b) == 0) return Infinity;
   if (max(a, b) == Infinity) return min(a, b) > 0 ? -Infinity : NaN;
   return logGamma(min(a, b)) - logRising(max(a, b), min(a, b));
 }

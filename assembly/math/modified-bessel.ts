@@ -48,6 +48,7 @@ function farExpansion(order: f64, x: f64, wantsSlope: bool): f64 {
 
 /** log(e⁻ˣ I(x)), or its slope in the order, which is any real number above −1. */
 export function logScaledBesselI(order: f64, x: f64, wantsSlope: bool): f64 {
+  if (order == -1) order = 1;
   if (!(order > -1 && x >= 0)) return NaN;
   if (x == 0) return order == 0 ? 0 : -order * Infinity;
   const isFar = x > 25 + 0.5 * order * order;

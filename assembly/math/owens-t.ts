@@ -20,7 +20,7 @@ export function owensT(h: f64, a: f64): f64 {
   if (a < 0) return -owensT(h, -a);
   h = abs(h);
   if (h == 0) return Math.atan(a) / (2 * Math.PI);
-  if (h == Infinity) return 0;
+  if (h == Infinity) return isNaN(a) ? a : 0;
   if (a > 1) {
     const near = normalTail(h);
     const far = normalTail(a * h);

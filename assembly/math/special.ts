@@ -7,11 +7,12 @@ import { Special } from "../tape/operations";
 import { lookUp, search } from "../tape/tables";
 import { besselJ, besselY } from "./bessel";
 import { erf, erfc, inverseLogPhi, inversePhi } from "./error-function";
-import { logPhi, logPhiBetween, logPhiSlope } from "./error-function";
+import { logMillsDrop, logPhi, logPhiBetween, logPhiSlope } from "./error-function";
+import { digammaRise } from "./gamma";
 import { betaQuantileLogit, logIncompleteBeta, logIncompleteBetaSlope } from "./incomplete-beta";
 import { logIncompleteGamma } from "./incomplete-gamma";
 import { lambertW } from "./lambert";
-import { logBeta, logOneMinusExp, logRising } from "./log-space";
+import { logBeta, logInverseCloglog, logOneMinusExp, logRising } from "./log-space";
 import { besselI, besselK, logScaledBesselI } from "./modified-bessel";
 import { logSkewNormalCdf, owensT } from "./owens-t";
 import { tetragamma, trigamma } from "./polygamma";
@@ -125,6 +126,12 @@ export function special(index: i32, a: f64, b: f64, c: f64): f64 {
       return lookUp(a, b, c);
     case Special.search:
       return search(a, b, c);
+    case Special.digammaRise:
+      return digammaRise(a, b);
+    case Special.logInverseCloglog:
+      return logInverseCloglog(a);
+    case Special.logMillsDrop:
+      return logMillsDrop(a, b);
   }
   return NaN;
 }

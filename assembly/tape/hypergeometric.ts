@@ -1,6 +1,6 @@
 // The hypergeometric series Σ (a₁)ₖ…(aₚ)ₖ / ((b₁)ₖ…(b_q)ₖ) zᵏ / k!, with all its partial derivatives.
 
-import { addToEntry, clear, entry, setEntry } from "../vector";
+import { addToEntry, clear, entry, setEntry, squaredNorm } from "../vector";
 import { addMultiple, scaleInPlace } from "./dense";
 
 const MOST_TERMS = 1_000_000;
@@ -37,6 +37,9 @@ export function hypergeometric(
   // Later terms can still grow until every b + k is above 0.
   let settled = 0.0;
   for (let i = upper; i < count; i++) settled = max(settled, -entry(operands, i));
+  const excess = 2 * upper - count;
+  const converges =
+    settled == 0 && (excess < 1 || (excess == 1 && abs(entry(operands, count)) < 1));
   let term = 1.0;
   let largest = 1.0;
   for (let k = 0.0; k < MOST_TERMS && isFinite(term); k++) {
@@ -55,6 +58,9 @@ export function hypergeometric(
     const total = abs(entry(out, 0));
     const isSmall = k > settled && abs(ratio) < 1 && abs(term) <= TOLERANCE * total;
     if (term != 0 && !isSmall) continue;
+    // A polynomial has ended, but its slope in the parameter that ended it is a whole series.
+    const isMoving = sqrt(squaredNorm(slopes, count + 1)) > TOLERANCE * total;
+    if (term == 0 && isMoving && converges && k + 1 < MOST_TERMS) continue;
     if (largest <= max(SMALL_TERM, MOST_CANCELLED * total)) return;
     break;
   }

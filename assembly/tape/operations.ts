@@ -156,6 +156,9 @@ export enum Special {
   deriveKey,
   lookUp,
   search,
+  digammaRise,
+  logInverseCloglog,
+  logMillsDrop,
 }
 
 /** src/stan/graph/blocks.ts describes them. */

@@ -45,7 +45,7 @@ function logGammaDensity(a: Real, x: Real): Real {
 
 /** The log density of the logit u of a beta variable. */
 function logBetaDensity(a: Real, b: Real, u: Real): Real {
-  return neg(sum([mul(a, softplus(neg(u))), mul(b, softplus(u)), logBeta(a, b)]));
+  return neg(sum([mul(a, softplus(neg(u))), mul(b, softplus(u)), special("logBeta", a, b)]));
 }
 
 export function logVonMisesDensity(x: Real, kappa: Real): Real {
@@ -105,10 +105,7 @@ export const SPECIALS: Record<SpecialName, Entry> = {
   logOneMinusExp: { partials: [(_, x): Real => neg(inv(expm1(neg(x))))], range: LOG_PROBABILITY },
   /** log Γ(x + n) − log Γ(x), which stays accurate for a huge x. */
   logRising: {
-    partials: [
-      (_, x, n): Real => sub(digamma(add(x, n)), digamma(x)),
-      (_, x, n): Real => digamma(add(x, n)),
-    ],
+    partials: [slope("digammaRise", 2), (_, x, n): Real => digamma(add(x, n))],
   },
 
   erf: { partials: [erfSlope], range: [-1, 1] },
@@ -233,8 +230,8 @@ export const SPECIALS: Record<SpecialName, Entry> = {
 
   logBeta: {
     partials: [
-      (_, a, b): Real => sub(digamma(a), digamma(add(a, b))),
-      (_, a, b): Real => sub(digamma(b), digamma(add(a, b))),
+      (_, a, b): Real => neg(special("digammaRise", a, b)),
+      (_, a, b): Real => neg(special("digammaRise", b, a)),
     ],
   },
 
@@ -249,6 +246,22 @@ export const SPECIALS: Record<SpecialName, Entry> = {
   /** Of a table and its size, and of a place or of a value. */
   lookUp: { partials: [null, null, null] },
   search: { partials: [null, null, null] },
+
+  /** ψ(x + n) − ψ(x), which stays accurate for a huge x. */
+  digammaRise: { partials: [null, null] },
+  /** log(1 − exp(−e^x)) */
+  logInverseCloglog: {
+    partials: [(value, x): Real => exp(sub(sub(x, value), exp(x)))],
+    range: LOG_PROBABILITY,
+  },
+  /** Of z and s: the logarithm of Φ/φ at z − s, less that at z. */
+  logMillsDrop: {
+    partials: [
+      (_, z, s): Real => sub(sub(special("logPhiSlope", sub(z, s)), special("logPhiSlope", z)), s),
+      (_, z, s): Real => sub(sub(s, z), special("logPhiSlope", sub(z, s))),
+    ],
+    range: LOG_PROBABILITY,
+  },
 };
 
 /** By number. */

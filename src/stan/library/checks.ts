@@ -4,7 +4,7 @@ import { demand } from "../effects.js";
 import { generation } from "../generate/context.js";
 import { abs } from "../graph/functions.js";
 import { and, atMost, equal, less } from "../graph/logic.js";
-import { isKnown, sub, sum, type Real } from "../graph/real.js";
+import { isKnown, mayBeUndefined, sub, sum, type Real } from "../graph/real.js";
 import { CONSTRAINT_TOLERANCE } from "./linear-algebra.js";
 
 export type Check = (name: string, x: Real) => void;
@@ -16,6 +16,10 @@ function isChecked(x: Real): boolean {
 
 export const notNaN: Check = (name, x) =>
   demand(isChecked(x) ? equal(x, x) : 1, name, "a number", x);
+
+/** For an argument whose NaN would not show in the result. */
+export const defined: Check = (name, x) =>
+  demand(isChecked(x) || mayBeUndefined(x) ? equal(x, x) : 1, name, "a number", x);
 
 export const finite: Check = (name, x) =>
   demand(isChecked(x) ? less(abs(x), Infinity) : 1, name, "finite", x);

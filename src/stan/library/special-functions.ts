@@ -7,7 +7,8 @@ import { add, isKnown, mul, type Real } from "../graph/real.js";
 import { special, type SpecialName } from "../graph/special.js";
 import { isReal, vector, type Library, type Value } from "../values.js";
 import { finite, nonNegative, notNaN, probability, type Check } from "./checks.js";
-import { below, between, mapRows, positiveFinite, reals } from "./distributions/arguments.js";
+import { aboveZero, between, mapRows, nonNegativeFinite } from "./distributions/arguments.js";
+import { positiveFinite, reals } from "./distributions/arguments.js";
 import { logGammaP, logGammaQ, logIncompleteBeta, logit, logPhi } from "./distributions/terms.js";
 import { binary, unary } from "./functions/vectorise.js";
 
@@ -25,7 +26,6 @@ function primitive(name: SpecialName): (...operands: Real[]) => Real {
 }
 
 const order: Check = (name, v) => void known(v, name);
-const aboveZero: Check = (name, x) => demand(below(0, x), name, "above 0", x);
 const logProbability: Check = (name, x) => demand(atMost(x, 0), name, "0 or less", x);
 
 /** A symbol's is e to its logarithm, which a density then takes back without underflow. */
@@ -35,7 +35,6 @@ function phi(x: Real): Real {
 
 const inversePhi = unary(checked({ p: probability }, primitive("inversePhi")));
 const GAMMA_CHECKS = { a: positiveFinite, z: nonNegative };
-const BETA_CHECKS = { alpha: positiveFinite, beta: positiveFinite };
 
 function studentQuantile(p: Value, nu: Value, mu: Value, sigma: Value): Value {
   const quantiles = mapRows<Real[]>(
@@ -66,11 +65,13 @@ export const SPECIAL_FUNCTIONS: Library = {
   trigamma: unary(primitive("trigamma")),
   gamma_p: binary(checked(GAMMA_CHECKS, (a, z) => exp(logGammaP(a, z)))),
   gamma_q: binary(checked(GAMMA_CHECKS, (a, z) => exp(logGammaQ(a, z)))),
-  inc_beta: checked({ ...BETA_CHECKS, x: probability }, (a, b, x) =>
-    exp(logIncompleteBeta(a, b, logit(x))),
+  inc_beta: checked(
+    { alpha: nonNegativeFinite, beta: nonNegativeFinite, x: probability },
+    (a, b, x) => exp(logIncompleteBeta(a, b, logit(x))),
   ),
-  inv_inc_beta: checked({ ...BETA_CHECKS, p: probability }, (a, b, p) =>
-    p === 0 || p === 1 ? p : sigmoid(special("betaQuantileLogit", a, b, p)),
+  inv_inc_beta: checked(
+    { alpha: positiveFinite, beta: positiveFinite, p: probability },
+    (a, b, p) => (p === 0 || p === 1 ? p : sigmoid(special("betaQuantileLogit", a, b, p))),
   ),
 
   bessel_first_kind: binary(checked({ v: order, x: notNaN }, primitive("besselJ"))),
@@ -79,7 +80,7 @@ export const SPECIAL_FUNCTIONS: Library = {
   modified_bessel_second_kind: binary(checked({ v: order, z: aboveZero }, primitive("besselK"))),
   log_modified_bessel_first_kind: binary(
     checked({ v: between(-1, Infinity), z: nonNegative }, (v, z) =>
-      z === Infinity ? z : add(z, special("logScaledBesselI", v === -1 ? 1 : v, z)),
+      z === Infinity ? z : add(z, special("logScaledBesselI", v, z)),
     ),
   ),
 

@@ -4,8 +4,8 @@ import { demand, demandSize, mismatch, spend } from "../../effects.js";
 import { generation } from "../../generate/context.js";
 import { Op } from "../../graph/graph.js";
 import { and, atMost, equal, less } from "../../graph/logic.js";
-import { graph, isKnown, neg, sub, sum, Sym, type Real } from "../../graph/real.js";
-import { isReal, scalars, Tensor, type Value } from "../../values.js";
+import { graph, isKnown, isStepwise, neg, sub, sum, Sym, type Real } from "../../graph/real.js";
+import { isReal, matrix, scalars, Tensor, type Value } from "../../values.js";
 import { finite, nonNegative, type Check } from "../checks.js";
 import { cholesky, demandSquare } from "../linear-algebra.js";
 
@@ -25,15 +25,21 @@ export function upTo(a: Real, b: Real): Real {
 }
 
 /**
- * a < b. Symbols may be equal, which has no probability and gives no finite density. That spares a
- * wall for such as 1 − inv_logit(u), whose range reaches 0 by rounding alone. A draw has no such excuse.
+ * a < b. Where the ranges prove a ≤ b, symbols count as unequal. That spares a wall for such as
+ * 1 − inv_logit(u), whose range reaches 0 by rounding alone. A draw has no such excuse, and nor has
+ * a value that may rest at its bound, as fmax(x, 0) does.
  */
 export function below(a: Real, b: Real): Real {
-  return (isKnown(a) && isKnown(b)) || generation ? less(a, b) : upTo(a, b);
+  if ((isKnown(a) && isKnown(b)) || generation) return less(a, b);
+  const [from, to] = isKnown(a) || isKnown(b) ? [a, b] : [0, gap(a, b)];
+  const mayRest = [from, to].some((x) => !isKnown(x) && isStepwise(x));
+  return !mayRest && atMost(from, to) === 1 ? 1 : less(from, to);
 }
 
+export const aboveZero: Check = (name, x) => demand(below(0, x), name, "above 0", x);
+
 export const positiveFinite: Check = (name, x) => {
-  demand(below(0, x), name, "above 0", x);
+  aboveZero(name, x);
   finite(name, x);
 };
 
@@ -72,13 +78,20 @@ export const asMatrix: Factoring = (name, value) => {
   return cholesky(name, value);
 };
 
-export const asFactor: Factoring = (name, factor) => {
-  demandSquare(name, factor);
-  for (let j = 0; j < factor.rows; j++) {
-    positiveFinite(`the diagonal of ${name}`, factor.at(j, j));
-    for (let i = 0; i < j; i++) demand(equal(factor.at(i, j), 0), name, "lower triangular");
-  }
+/** Whatever lies above the diagonal is not looked at. */
+export const asLowerTriangle: Factoring = (name, whole) => {
+  demandSquare(name, whole);
+  const factor = matrix(whole.rows, whole.rows, (i, j) => (i < j ? 0 : whole.at(i, j)));
+  for (let j = 0; j < factor.rows; j++) positiveFinite(`the diagonal of ${name}`, factor.at(j, j));
   checkEach(name, factor, finite);
+  return factor;
+};
+
+export const asFactor: Factoring = (name, whole) => {
+  const factor = asLowerTriangle(name, whole);
+  for (let j = 0; j < factor.rows; j++) {
+    for (let i = 0; i < j; i++) demand(equal(whole.at(i, j), 0), name, "lower triangular");
+  }
   return factor;
 };
 
@@ -107,7 +120,7 @@ export function vectors(
   return { name, items, isSingle };
 }
 
-function demandNonEmpty(name: string, entries: Real[]): void {
+export function demandNonEmpty(name: string, entries: Real[]): void {
   if (entries.length === 0) mismatch(`${name} must not be empty`);
 }
 
@@ -120,8 +133,7 @@ export function concentrations(name: string, entries: Real[]): void {
 /** The argument of a softmax. */
 export function logWeights(name: string, entries: Real[]): void {
   demandNonEmpty(name, entries);
-  checkEach(name, entries, logOfFinite);
-  demand(Number(entries.some((x) => x !== -Infinity)), name, "finite somewhere");
+  checkEach(name, entries, finite);
 }
 
 /** Calls `visit` on each row of the columns, which must be of one length unless they are single. */

@@ -3,11 +3,11 @@
 
 import { demand } from "../../effects.js";
 import { log } from "../../graph/functions.js";
-import { mul, neg, sub } from "../../graph/real.js";
+import { mul, neg, sub, type Real } from "../../graph/real.js";
 import { logBeta, logVonMisesDensity, special } from "../../graph/special.js";
 import type { Library } from "../../values.js";
 import { finite } from "../checks.js";
-import { below, between, nonNegativeFinite, openProbability } from "./arguments.js";
+import { aboveZero, below, between, nonNegativeFinite, openProbability } from "./arguments.js";
 import { positiveFinite, upTo } from "./arguments.js";
 import { chanceTerms, logIncompleteBeta, logit, logShare } from "./terms.js";
 import { interval, REAL_LINE, reparameterised, UNIT_INTERVAL, univariate } from "./univariate.js";
@@ -16,10 +16,17 @@ import type { Univariate } from "./univariate.js";
 const beta: Univariate = {
   support: UNIT_INTERVAL,
   parameters: { alpha: positiveFinite, beta: positiveFinite },
+  edges: [0, 1],
   terms: (y, a, b) => [...chanceTerms(sub(a, 1), sub(b, 1), y), neg(logBeta(a, b))],
   lcdf: (y, a, b) => logIncompleteBeta(a, b, logit(y)),
   lccdf: (y, a, b) => logIncompleteBeta(b, a, neg(logit(y))),
 };
+
+/** Stan's density takes a kappa of 0, and its tails do not. */
+function logArc(from: Real, to: Real, kappa: Real): Real {
+  aboveZero("kappa", kappa);
+  return special("logVonMisesArc", from, to, kappa);
+}
 
 export const BOUNDED_CONTINUOUS: Library = univariate({
   beta,
@@ -33,8 +40,8 @@ export const BOUNDED_CONTINUOUS: Library = univariate({
     support: interval(-Math.PI, Math.PI, finite, between(-Math.PI, Math.PI)),
     parameters: { mu: finite, kappa: nonNegativeFinite },
     terms: (y, mu, kappa) => [logVonMisesDensity(sub(y, mu), kappa)],
-    lcdf: (y, mu, kappa) => special("logVonMisesArc", sub(-Math.PI, mu), sub(y, mu), kappa),
-    lccdf: (y, mu, kappa) => special("logVonMisesArc", sub(y, mu), sub(Math.PI, mu), kappa),
+    lcdf: (y, mu, kappa) => logArc(sub(-Math.PI, mu), sub(y, mu), kappa),
+    lccdf: (y, mu, kappa) => logArc(sub(y, mu), sub(Math.PI, mu), kappa),
   },
   uniform: {
     support: REAL_LINE,

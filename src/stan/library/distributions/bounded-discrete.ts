@@ -5,12 +5,12 @@ import { exp, log, logAddExp, logSumExp } from "../../graph/functions.js";
 import { atMost, min } from "../../graph/logic.js";
 import { add, neg, sub, type Real } from "../../graph/real.js";
 import { scalars, times, type Library, type Tensor, type Value } from "../../values.js";
-import { nonNegative, notNaN, probability } from "../checks.js";
+import { finite, nonNegative, notNaN, probability } from "../checks.js";
 import { between, checkEach, positiveFinite, reals, sumRows } from "./arguments.js";
 import { predictor } from "./regression.js";
 import { chanceTerms, logChoose, logComplement, logIncompleteBeta, logit } from "./terms.js";
 import { logitTerms, logMassBetween, logRising, logShare } from "./terms.js";
-import { COUNTS, density, integers, univariate, type Univariate } from "./univariate.js";
+import { COUNTS, density, integers, lenient, univariate, type Univariate } from "./univariate.js";
 
 /** log C(N, n), for an n that must not pass N. */
 function ways(n: Real, trials: Real): Real {
@@ -24,7 +24,7 @@ function isAll(n: Real, trials: Real): boolean {
 
 function betaBinomialTerms(n: Real, trials: Real, alpha: Real, beta: Real): Real[] {
   return [
-    ways(n, trials),
+    logChoose(trials, n),
     logRising(alpha, n),
     logRising(beta, sub(trials, n)),
     neg(logRising(add(alpha, beta), trials)),
@@ -48,12 +48,16 @@ const TABLE = {
   },
   binomial_logit: {
     support: COUNTS,
-    parameters: { N: nonNegative, alpha: notNaN },
+    parameters: { N: nonNegative, alpha: finite },
     terms: (n, N, alpha) => [ways(n, N), ...logitTerms(n, N, alpha)],
   },
   beta_binomial: {
-    support: COUNTS,
+    support: lenient(COUNTS),
     parameters: { N: nonNegative, alpha: positiveFinite, beta: positiveFinite },
+    inside: (n, N) => [
+      [atMost(0, n), "0 or more"],
+      [atMost(n, N), "at most N"],
+    ],
     terms: betaBinomialTerms,
     lcdf: (n, N, alpha, beta) =>
       isAll(n, N) ? 0 : logMassBetween(0, n, (k) => betaBinomialTerms(k, N, alpha, beta)),

@@ -6,7 +6,7 @@ import { add, neg, sub, type Real } from "../../graph/real.js";
 import { special } from "../../graph/special.js";
 import { times, type Library, type Tensor, type Value } from "../../values.js";
 import { finite, notNaN, simplex } from "../checks.js";
-import { below, between, checkEach, gap, logWeights } from "./arguments.js";
+import { below, between, checkEach, demandNonEmpty, gap, logWeights } from "./arguments.js";
 import { reals, sumRows, vectors, type Column } from "./arguments.js";
 import { design, predictor } from "./regression.js";
 import { logOneMinusExp, logPhi } from "./terms.js";
@@ -87,5 +87,8 @@ export const CATEGORICAL: Library = {
   ordered_logistic_lpmf: ordinal(LOGISTIC),
   ordered_logistic_glm_lpmf: (y: Value, x: Tensor, beta: Tensor, c: Tensor) =>
     ordinal(LOGISTIC)(y, predictor(x, 0, beta, { y }), c),
-  ordered_probit_lpmf: ordinal(PROBIT),
+  ordered_probit_lpmf(y: Value, eta: Value, c: Value) {
+    vectors("c", c, demandNonEmpty);
+    return ordinal(PROBIT)(y, eta, c);
+  },
 };

@@ -2,23 +2,22 @@
 
 import { demand, unsupported } from "../../effects.js";
 import { log, log1p } from "../../graph/functions.js";
-import { max } from "../../graph/logic.js";
 import { add, div, inv, mul, neg, square, sub, sum, type Real } from "../../graph/real.js";
 import { special } from "../../graph/special.js";
 import type { Library, Value } from "../../values.js";
-import { finite } from "../checks.js";
+import { finite, notNaN } from "../checks.js";
 import { below, nonNegativeFinite, openProbability, positiveFinite, upTo } from "./arguments.js";
 import { standardised } from "./terms.js";
-import { density, POSITIVE, REAL_LINE, univariate } from "./univariate.js";
+import { density, lenient, POSITIVE, POSITIVE_FINITE, REAL_LINE } from "./univariate.js";
+import { univariate, type Univariate } from "./univariate.js";
 
 function logExcess(y: Real, mu: Real, lambda: Real): Real {
-  demand(upTo(mu, y), "y", "at least mu", y);
   return log1p(standardised(y, mu, lambda));
 }
 
 /** The time to the upper boundary, with a drift that is normal about delta. */
-const wiener = density({
-  support: POSITIVE,
+const WIENER: Univariate = {
+  support: POSITIVE_FINITE,
   parameters: {
     alpha: positiveFinite,
     tau: nonNegativeFinite,
@@ -42,12 +41,20 @@ const wiener = density({
       mul(-0.5, log1p(widening)),
     ];
   },
+};
+
+const wiener = density(WIENER);
+/** Without var_delta, Stan takes an infinite time, and does not take a delay of 0. */
+const plainWiener = density({
+  ...WIENER,
+  support: POSITIVE,
+  parameters: { ...WIENER.parameters, tau: positiveFinite },
 });
 
 export const LOWER_BOUNDED: Library = {
   ...univariate({
     pareto: {
-      support: POSITIVE,
+      support: lenient(POSITIVE),
       parameters: { y_min: positiveFinite, alpha: positiveFinite },
       inside: (y, least) => [[upTo(least, y), "at least y_min"]],
       terms: (y, least, alpha) => [
@@ -55,11 +62,14 @@ export const LOWER_BOUNDED: Library = {
         mul(alpha, log(least)),
         neg(mul(add(alpha, 1), log(y))),
       ],
-      lccdf: (y, least, alpha) => neg(mul(alpha, max(sub(log(y), log(least)), 0))),
+      start: (least) => least,
+      lccdf: (y, least, alpha) => neg(mul(alpha, sub(log(y), log(least)))),
     },
     pareto_type_2: {
       support: REAL_LINE,
-      parameters: { mu: finite, lambda: positiveFinite, alpha: positiveFinite },
+      parameters: { mu: notNaN, lambda: positiveFinite, alpha: positiveFinite },
+      demandsOfVariate: (y, mu) => demand(upTo(mu, y), "y", "at least mu", y),
+      start: (mu) => mu,
       terms: (y, mu, lambda, alpha) => [
         log(alpha),
         neg(log(lambda)),
@@ -74,6 +84,6 @@ export const LOWER_BOUNDED: Library = {
     if (rest.length >= 2 && (rest[0] !== 0 || rest[1] !== 0)) {
       unsupported("wiener_lpdf with a var_beta or a var_tau other than 0");
     }
-    return wiener(y, alpha, tau, beta, delta, spread);
+    return (parameters.length > 4 ? wiener : plainWiener)(y, alpha, tau, beta, delta, spread);
   },
 };

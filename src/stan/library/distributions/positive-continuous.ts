@@ -2,21 +2,23 @@
 
 import { notePrior } from "../../effects.js";
 import { exp, log, logGamma, softplus } from "../../graph/functions.js";
-import { add, div, inv, isKnown, mul, neg, square, sub, type Real } from "../../graph/real.js";
+import { atMost } from "../../graph/logic.js";
+import { add, div, inv, mul, neg, square, sub, type Real } from "../../graph/real.js";
 import type { Library } from "../../values.js";
-import { finite, nonNegative } from "../checks.js";
-import { below, positiveFinite } from "./arguments.js";
-import { logGammaP, logGammaQ, logPhi, normalTerms, standardised, weighted } from "./terms.js";
-import { NON_NEGATIVE, POSITIVE, reparameterised, univariate } from "./univariate.js";
-import type { Univariate } from "./univariate.js";
+import { finite } from "../checks.js";
+import { aboveZero, below, positiveFinite } from "./arguments.js";
+import { logGammaP, logGammaQ, logInverseCloglog, logOfPower, logPhi } from "./terms.js";
+import { normalTerms, standardised } from "./terms.js";
+import { interval, lenient, NON_NEGATIVE, POSITIVE, POSITIVE_FINITE } from "./univariate.js";
+import { reparameterised, univariate, type Univariate } from "./univariate.js";
 
 const gamma: Univariate = {
-  support: NON_NEGATIVE,
+  support: POSITIVE_FINITE,
   parameters: { alpha: positiveFinite, beta: positiveFinite },
   terms: (y, alpha, beta) => [
     mul(alpha, log(beta)),
     neg(logGamma(alpha)),
-    weighted(sub(alpha, 1), log(y)),
+    logOfPower(y, log(y), sub(alpha, 1)),
     neg(mul(beta, y)),
   ],
   lcdf: (y, alpha, beta) => logGammaP(alpha, mul(beta, y)),
@@ -24,7 +26,7 @@ const gamma: Univariate = {
 };
 
 const inverseGamma: Univariate = {
-  support: POSITIVE,
+  support: lenient(POSITIVE),
   parameters: { alpha: positiveFinite, beta: positiveFinite },
   inside: (y) => [[below(0, y), "above 0"]],
   terms: (y, alpha, beta) => [
@@ -44,18 +46,15 @@ function logPower(y: Real, scale: Real, power: Real): Real {
 
 /** The log of the slope of (y / scale)^power in y, for a positive power. */
 function powerSlopeTerms(y: Real, scale: Real, power: Real): Real[] {
-  if (y === 0) return [log(power), neg(log(scale)), weighted(sub(power, 1), -Infinity)];
-  return [log(power), neg(log(y)), logPower(y, scale, power)];
+  if (below(0, y) === 1) return [log(power), neg(log(y)), logPower(y, scale, power)];
+  return [log(power), neg(log(scale)), logOfPower(y, sub(log(y), log(scale)), sub(power, 1))];
 }
 
 export const POSITIVE_CONTINUOUS: Library = univariate({
   lognormal: {
-    support: POSITIVE,
+    support: NON_NEGATIVE,
     parameters: { mu: finite, sigma: positiveFinite },
-    inside(y) {
-      nonNegative("y", y);
-      return [[isKnown(y) ? Number(y > 0) : 1, "above 0"]];
-    },
+    inside: (y) => [[below(0, y), "above 0"]],
     terms(y, mu, sigma) {
       notePrior(log(y), mu, sigma);
       return [...normalTerms(log(y), mu, sigma), neg(log(y))];
@@ -63,7 +62,11 @@ export const POSITIVE_CONTINUOUS: Library = univariate({
     lcdf: (y, mu, sigma) => logPhi(standardised(log(y), mu, sigma)),
     lccdf: (y, mu, sigma) => logPhi(standardised(mu, log(y), sigma)),
   },
-  chi_square: reparameterised(gamma, { nu: positiveFinite }, (nu) => [mul(0.5, nu), 0.5]),
+  chi_square: {
+    ...reparameterised(gamma, { nu: positiveFinite }, (nu) => [mul(0.5, nu), 0.5]),
+    support: NON_NEGATIVE,
+    edges: [0],
+  },
   inv_chi_square: reparameterised(inverseGamma, { nu: positiveFinite }, (nu) => [
     mul(0.5, nu),
     0.5,
@@ -82,26 +85,30 @@ export const POSITIVE_CONTINUOUS: Library = univariate({
   gamma,
   inv_gamma: inverseGamma,
   weibull: {
-    support: NON_NEGATIVE,
+    support: lenient(NON_NEGATIVE, finite),
     parameters: { alpha: positiveFinite, sigma: positiveFinite },
+    inside: (y) => [[atMost(0, y), "0 or more"]],
+    edges: [0],
     terms: (y, alpha, sigma) => [
       ...powerSlopeTerms(y, sigma, alpha),
       y === 0 ? 0 : neg(exp(logPower(y, sigma, alpha))),
     ],
+    lcdf: (y, alpha, sigma) => logInverseCloglog(logPower(y, sigma, alpha)),
     lccdf: (y, alpha, sigma) => neg(exp(logPower(y, sigma, alpha))),
   },
   frechet: {
-    support: POSITIVE,
+    support: interval(0, Infinity, aboveZero),
     parameters: { alpha: positiveFinite, sigma: positiveFinite },
     terms(y, alpha, sigma) {
       const u = logPower(sigma, y, alpha);
       return [log(alpha), neg(log(y)), u, neg(exp(u))];
     },
     lcdf: (y, alpha, sigma) => neg(exp(logPower(sigma, y, alpha))),
+    lccdf: (y, alpha, sigma) => logInverseCloglog(logPower(sigma, y, alpha)),
   },
   rayleigh: {
     support: POSITIVE,
-    parameters: { sigma: positiveFinite },
+    parameters: { sigma: aboveZero },
     terms: (y, sigma) => [
       log(y),
       mul(-2, log(sigma)),
@@ -110,7 +117,7 @@ export const POSITIVE_CONTINUOUS: Library = univariate({
     lccdf: (y, sigma) => mul(-0.5, mul(square(y), square(inv(sigma)))),
   },
   loglogistic: {
-    support: POSITIVE,
+    support: POSITIVE_FINITE,
     parameters: { alpha: positiveFinite, beta: positiveFinite },
     terms: (y, alpha, beta) => [
       ...powerSlopeTerms(y, alpha, beta),

@@ -6,13 +6,13 @@ import { neg, sub, sum, type Real } from "../../graph/real.js";
 import { type Library, type Value } from "../../values.js";
 import { simplex } from "../checks.js";
 import { concentrations, sumRows, vectors } from "./arguments.js";
-import { weighted } from "./terms.js";
+import { logOfPower } from "./terms.js";
 
 function dirichletTerms(theta: Real[], alpha: Real[]): Real[] {
   demandSize("the size of theta", theta.length, "the size of alpha", alpha.length);
   return [
     logGamma(sum(alpha)),
-    ...alpha.flatMap((a, k) => [weighted(sub(a, 1), log(theta[k])), neg(logGamma(a))]),
+    ...alpha.flatMap((a, k) => [logOfPower(theta[k], log(theta[k]), sub(a, 1)), neg(logGamma(a))]),
   ];
 }
 

@@ -10,15 +10,24 @@ import {
   softplus,
 } from "../../graph/functions.js";
 import { Op } from "../../graph/graph.js";
-import { max, min } from "../../graph/logic.js";
+import { less, max, min, select } from "../../graph/logic.js";
 import { graph, inv, isKnown, mul, neg, square, sub, sum, valueOf } from "../../graph/real.js";
 import { add, type Real } from "../../graph/real.js";
 import { LOG_ROOT_TWO_PI, special, SPECIAL_NAMES } from "../../graph/special.js";
 import { times, type Tensor } from "../../values.js";
+import { below } from "./arguments.js";
 
 /** weight × x, which is 0 for a weight of 0 even where x is infinite. */
 export function weighted(weight: Real, x: Real): Real {
-  return isKnown(x) ? maskedMultiply(weight, x) : mul(weight, x);
+  if (x !== Infinity && x !== -Infinity) return mul(weight, x);
+  // As a choice it has the slope 0, so that it leaves the other components of a mixture theirs.
+  return select(less(0, weight), x, select(less(weight, 0), -x, 0));
+}
+
+/** log(base^power), from the logarithm of the base. It is 0 for 0⁰. */
+export function logOfPower(base: Real, logBase: Real, power: Real): Real {
+  const mayVanish = !isKnown(base) && below(0, base) !== 1;
+  return mayVanish ? maskedMultiply(power, logBase) : weighted(power, logBase);
 }
 
 /** The node that x is, if it is just that and the operation is `op`. */
@@ -43,6 +52,11 @@ export function logOneMinusExp(x: Real): Real {
   return special("logOneMinusExp", x);
 }
 
+/** log(1 − exp(−e^x)) */
+export function logInverseCloglog(x: Real): Real {
+  return special("logInverseCloglog", x);
+}
+
 /** log Γ(x + n) − log Γ(x) */
 export function logRising(x: Real, n: Real): Real {
   return n === 0 ? 0 : special("logRising", x, n);
@@ -58,7 +72,10 @@ export function logChoose(total: Real, n: Real): Real {
 
 /** n log p + m log(1 − p) */
 export function chanceTerms(n: Real, m: Real, p: Real): Real[] {
-  return [n === 0 ? 0 : weighted(n, log(p)), m === 0 ? 0 : weighted(m, logComplement(p))];
+  return [
+    n === 0 ? 0 : logOfPower(p, log(p), n),
+    m === 0 ? 0 : logOfPower(sub(1, p), logComplement(p), m),
+  ];
 }
 
 /** The same for n of `total`, and the logit u of p. */

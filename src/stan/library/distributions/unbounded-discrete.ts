@@ -1,18 +1,25 @@
 // The chapter "Unbounded Discrete Distributions".
 
-import { exp, log, log1p } from "../../graph/functions.js";
-import { add, div, mul, neg, sub, type Real } from "../../graph/real.js";
+import { block } from "../../graph/blocks.js";
+import { exp, log, log1p, logAddExp } from "../../graph/functions.js";
+import { less, select } from "../../graph/logic.js";
+import { add, div, mul, neg, sub, sum, type Real } from "../../graph/real.js";
+import { special } from "../../graph/special.js";
 import type { Library, Tensor, Value } from "../../values.js";
-import { finite } from "../checks.js";
-import { logOfFinite, nonNegativeFinite, positiveFinite } from "./arguments.js";
+import { finite, nonNegative, notNaN } from "../checks.js";
+import { positiveFinite } from "./arguments.js";
 import { predictor } from "./regression.js";
 import { logFactorial, logGammaP, logGammaQ, logIncompleteBeta, logitTerms } from "./terms.js";
-import { logMassBetween, logRising, weighted } from "./terms.js";
+import { logMassBetween, logOneMinusExp, logRising, weighted } from "./terms.js";
 import { COUNTS, density, integers, univariate, type Univariate } from "./univariate.js";
 
 /** log C(n + shape − 1, n) */
 function ways(n: Real, shape: Real): Real {
   return sub(logRising(shape, n), logFactorial(n));
+}
+
+function poissonTerms(n: Real, rate: Real, logRate: Real): Real[] {
+  return rate === Infinity ? [-Infinity] : [weighted(n, logRate), neg(rate), neg(logFactorial(n))];
 }
 
 function betaNegativeBinomialTerms(n: Real, r: Real, alpha: Real, beta: Real): Real[] {
@@ -22,6 +29,41 @@ function betaNegativeBinomialTerms(n: Real, r: Real, alpha: Real, beta: Real): R
     logRising(alpha, r),
     neg(logRising(add(alpha, beta), add(n, r))),
   ];
+}
+
+function betaNegativeBinomialLcdf(n: Real, r: Real, alpha: Real, beta: Real): Real {
+  return logMassBetween(0, n, (k) => betaNegativeBinomialTerms(k, r, alpha, beta));
+}
+
+/**
+ * The log of the chance that a Beta(a, b) variable exceeds a Beta(c, d) one. Adding 1 to b takes
+ * h/b from it, and adding 1 to c takes h/c, where h = B(a + c, b + d) / (B(a, b) B(c, d)). Doing
+ * each in turn for ever leaves nothing, so it is two series of positive terms that fall like 4⁻ᵏ.
+ */
+function logBetaExceeds(a: Real, b: Real, c: Real, d: Real): Real {
+  const series = (b: Real, divisor: Real, lower: Real[]) => {
+    const half = mul(0.5, sum([a, b, c, d]));
+    const upper = [add(a, c), add(b, d), add(a, b), add(c, d), 1];
+    const operands = [...upper, half, add(half, 0.5), ...lower, 0.25];
+    const [total] = block("hypergeometric", operands.length - 1, upper.length, operands);
+    const betas = [
+      [add(a, c), add(b, d)],
+      [a, b],
+      [c, d],
+    ].map((x) => special("logBeta", ...x));
+    return sum([...betas, log(divisor), log(total)], [1, -1, -1, -1, 1]);
+  };
+  const next = add(b, 1);
+  return logAddExp(series(b, b, [next, c]), series(next, c, [next, add(c, 1)]));
+}
+
+/** An upper tail below this loses digits as a complement. One above it may overflow its series. */
+const SMALL_TAIL = 1e-3;
+
+function betaNegativeBinomialLccdf(n: Real, r: Real, alpha: Real, beta: Real): Real {
+  const lcdf = betaNegativeBinomialLcdf(n, r, alpha, beta);
+  const far = logBetaExceeds(beta, alpha, add(n, 1), r);
+  return select(less(lcdf, -SMALL_TAIL), logOneMinusExp(lcdf), far);
 }
 
 const TABLE = {
@@ -55,22 +97,22 @@ const TABLE = {
   },
   poisson: {
     support: COUNTS,
-    parameters: { lambda: nonNegativeFinite },
-    terms: (n, lambda) => [weighted(n, log(lambda)), neg(lambda), neg(logFactorial(n))],
+    parameters: { lambda: nonNegative },
+    terms: (n, lambda) => poissonTerms(n, lambda, log(lambda)),
     lcdf: (n, lambda) => logGammaQ(add(n, 1), lambda),
     lccdf: (n, lambda) => logGammaP(add(n, 1), lambda),
   },
   poisson_log: {
     support: COUNTS,
-    parameters: { alpha: logOfFinite },
-    terms: (n, alpha) => [weighted(n, alpha), neg(exp(alpha)), neg(logFactorial(n))],
+    parameters: { alpha: notNaN },
+    terms: (n, alpha) => poissonTerms(n, exp(alpha), alpha),
   },
   beta_neg_binomial: {
     support: COUNTS,
     parameters: { r: positiveFinite, alpha: positiveFinite, beta: positiveFinite },
     terms: betaNegativeBinomialTerms,
-    lcdf: (n, r, alpha, beta) =>
-      logMassBetween(0, n, (k) => betaNegativeBinomialTerms(k, r, alpha, beta)),
+    lcdf: betaNegativeBinomialLcdf,
+    lccdf: betaNegativeBinomialLccdf,
   },
   yule_simon: {
     support: integers(1),

@@ -5,9 +5,16 @@ import { log, log1p } from "../../graph/functions.js";
 import { add, div, dot, isKnown, mul, neg, sub, sum, type Real } from "../../graph/real.js";
 import { LOG_ROOT_TWO_PI, logStudentPeak } from "../../graph/special.js";
 import { matrix, times, type Library, type Tensor, type Value } from "../../values.js";
-import { finite } from "../checks.js";
+import { finite, notNaN } from "../checks.js";
 import { product, solveLower, transpose } from "../linear-algebra.js";
-import { asFactor, asMatrix, checkEach, eachRow, positiveFinite } from "./arguments.js";
+import {
+  asFactor,
+  asLowerTriangle,
+  asMatrix,
+  checkEach,
+  eachRow,
+  positiveFinite,
+} from "./arguments.js";
 import { vectors, type Column, type Factoring } from "./arguments.js";
 import { logDiagonal, sumOfSquares } from "./terms.js";
 
@@ -17,11 +24,16 @@ const LARGEST_NOTED = 6;
 type Vectors = Column<Real[]>;
 
 /** Vectors that go with a matrix of this size. */
-export function sized(name: string, value: Value, size: number): Vectors {
+export function sized(name: string, value: Value, size: number, check = finite): Vectors {
   return vectors(name, value, (_, entries) => {
     demandSize(`the size of ${name}`, entries.length, "the size of the matrix", size);
-    checkEach(name, entries, finite);
+    checkEach(name, entries, check);
   });
+}
+
+/** Data that are infinite have a density of zero, and are no error. */
+function isInfinite(y: Vectors): boolean {
+  return y.items.some((entries) => entries.includes(Infinity) || entries.includes(-Infinity));
 }
 
 function columnsOf(size: number, columns: Real[][]): Tensor {
@@ -92,7 +104,8 @@ function noteCoordinates(y: Vectors, mu: Vectors, factor: Tensor, white: Tensor)
 function multiNormal(name: string, factoring: Factoring) {
   return (variate: Value, location: Value, spread: Tensor): Real => {
     const factor = factoring(name, spread);
-    const [y, mu] = [sized("y", variate, factor.rows), sized("mu", location, factor.rows)];
+    const [y, mu] = [sized("y", variate, factor.rows, notNaN), sized("mu", location, factor.rows)];
+    if (isInfinite(y)) return -Infinity;
     const [count, columns] = scatter(y, mu, factor.rows);
     const white = solveLower(factor, columns);
     noteCoordinates(y, mu, factor, white);
@@ -100,10 +113,12 @@ function multiNormal(name: string, factoring: Factoring) {
   };
 }
 
-function multiNormalPrecision(y: Value, mu: Value, precision: Tensor): Real {
+function multiNormalPrecision(variate: Value, location: Value, precision: Tensor): Real {
   const factor = asMatrix("Omega", precision);
   const size = factor.rows;
-  const [count, columns] = scatter(sized("y", y, size), sized("mu", mu, size), size);
+  const [y, mu] = [sized("y", variate, size, notNaN), sized("mu", location, size)];
+  if (isInfinite(y)) return -Infinity;
+  const [count, columns] = scatter(y, mu, size);
   return normalTotal(product(transpose(factor), columns), count, neg(sum(logDiagonal(factor))));
 }
 
@@ -127,11 +142,13 @@ function multiGaussianProcess(name: string, factoring: Factoring) {
 }
 
 function multiStudent(name: string, factoring: Factoring) {
-  return (y: Value, nu: Real, mu: Value, spread: Tensor): Real => {
+  return (variate: Value, nu: Real, location: Value, spread: Tensor): Real => {
     positiveFinite("nu", nu);
     const factor = factoring(name, spread);
     const size = factor.rows;
-    const white = solveLower(factor, residuals(sized("y", y, size), sized("mu", mu, size), size));
+    const [y, mu] = [sized("y", variate, size, notNaN), sized("mu", location, size)];
+    if (isInfinite(y)) return -Infinity;
+    const white = solveLower(factor, residuals(y, mu, size));
     const falls = times(white.columns, (j) => log1p(div(sumOfSquares(white.column(j)), nu)));
     const logPeak = sub(logStudentPeak(nu, size), sum(logDiagonal(factor)));
     return sum([mul(add(nu, size), sum(falls)), logPeak], [-0.5, white.columns]);
@@ -141,7 +158,9 @@ function multiStudent(name: string, factoring: Factoring) {
 export const UNBOUNDED_VECTORS: Library = {
   multi_normal_lpdf: multiNormal("Sigma", asMatrix),
   multi_normal_prec_lpdf: multiNormalPrecision,
-  multi_normal_cholesky_lpdf: multiNormal("L", asFactor),
+  // Stan asks that L be triangular only where y or mu is an array.
+  multi_normal_cholesky_lpdf: (y: Value, mu: Value, L: Tensor) =>
+    multiNormal("L", [y, mu].some(Array.isArray) ? asFactor : asLowerTriangle)(y, mu, L),
   multi_gp_lpdf: multiGaussianProcess("Sigma", asMatrix),
   multi_gp_cholesky_lpdf: multiGaussianProcess("L", asFactor),
   multi_student_t_lpdf: multiStudent("Sigma", asMatrix),

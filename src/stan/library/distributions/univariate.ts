@@ -3,11 +3,11 @@
 import { demand, effects, known } from "../../effects.js";
 import { generation } from "../../generate/context.js";
 import { exp } from "../../graph/functions.js";
-import { and, less, select } from "../../graph/logic.js";
-import { isKnown, sum, type Real } from "../../graph/real.js";
+import { and, equal, less, select } from "../../graph/logic.js";
+import { isKnown, mayBeUndefined, sum, type Real } from "../../graph/real.js";
 import type { Library, Value } from "../../values.js";
-import { nonNegative, notNaN, probability, type Check } from "../checks.js";
-import { between, mapRows, positiveFinite, reals, sumRows } from "./arguments.js";
+import { finite, nonNegative, notNaN, probability, type Check } from "../checks.js";
+import { aboveZero, below, between, mapRows, positiveFinite, reals, sumRows } from "./arguments.js";
 import { SCALAR_DRAWS, type Draw } from "./scalar-draws.js";
 import { logOneMinusExp } from "./terms.js";
 
@@ -16,6 +16,7 @@ export interface Support {
   /** The ends. An entry's tails are asked only about values that have mass on both sides. */
   least: number;
   most: number;
+  /** Stan rejects a variate of the density that fails this. */
   check: Check;
   /** For the variate of a distribution function, which may lie where the density's may not. */
   checkTail: Check;
@@ -31,10 +32,17 @@ export function integers(least: number, most = Infinity): Support {
 }
 
 export const REAL_LINE = interval(-Infinity, Infinity, notNaN);
+export const FINITE_LINE = interval(-Infinity, Infinity, finite, notNaN);
 export const NON_NEGATIVE = interval(0, Infinity, nonNegative);
-export const POSITIVE = interval(0, Infinity, positiveFinite, nonNegative);
+export const POSITIVE = interval(0, Infinity, aboveZero, nonNegative);
+export const POSITIVE_FINITE = interval(0, Infinity, positiveFinite, nonNegative);
 export const UNIT_INTERVAL = interval(0, 1, probability);
 export const COUNTS = integers(0);
+
+/** For a density that is 0, and no error, on the whole line outside its support. */
+export function lenient(support: Support, check = notNaN): Support {
+  return { ...support, check };
+}
 
 type Formula<Result> = (y: Real, ...parameters: Real[]) => Result;
 
@@ -44,11 +52,17 @@ export interface Univariate {
   parameters: Record<string, Check>;
   /** What they must satisfy together. */
   demands?: (...parameters: Real[]) => void;
+  /** Likewise with the variate, in the density and in the tails. */
+  demandsOfVariate?: Formula<void>;
   /**
    * Where Stan gives a density of 0 and no error: what y must be for it not to, each with its truth.
    * That matters in a mixture, whose other components may still hold the value.
    */
   inside?: Formula<[truth: Real, what: string][]>;
+  /** The ends of the support at which the terms have a limit, but are not numbers on the way to it. */
+  edges?: number[];
+  /** Where the support starts, if that depends on the parameters. */
+  start?: (...parameters: Real[]) => Real;
   /** The terms of the log density or mass, constants included. */
   terms: Formula<Real[]>;
   /** Either tail is enough, where the other is accurate as its complement. */
@@ -61,12 +75,13 @@ function parameterColumns({ parameters }: Univariate, values: Value[]) {
 }
 
 function vectorised(entry: Univariate, check: Check, terms: Formula<Real[]>) {
-  const { demands, support } = entry;
+  const { demands, demandsOfVariate, support } = entry;
   return (variate: Value, ...values: Value[]): Real =>
     sumRows<Real[]>(
       [reals(support.isDiscrete ? "n" : "y", variate, check), ...parameterColumns(entry, values)],
       (y, ...parameters) => {
         demands?.(...parameters);
+        demandsOfVariate?.(y, ...parameters);
         return terms(y, ...parameters);
       },
     );
@@ -74,30 +89,46 @@ function vectorised(entry: Univariate, check: Check, terms: Formula<Real[]>) {
 
 /** The vectorised `_lpdf` or `_lpmf`. */
 export function density(entry: Univariate): (variate: Value, ...parameters: Value[]) => Real {
-  const { inside, terms, support } = entry;
-  return vectorised(entry, inside ? notNaN : support.check, (y, ...parameters) => {
-    if (y === Infinity || y === -Infinity) return [-Infinity];
+  const { inside, edges = [], terms, support } = entry;
+  return vectorised(entry, support.check, (y, ...parameters) => {
     let isInside: Real = 1;
     for (const [truth, what] of inside?.(y, ...parameters) ?? []) {
       if (effects.isTerm) demand(truth, support.isDiscrete ? "n" : "y", what, y);
       else isInside = and(isInside, truth);
     }
-    if (isInside === 1) return terms(y, ...parameters);
-    return [isInside === 0 ? -Infinity : select(isInside, sum(terms(y, ...parameters)), -Infinity)];
+    if (isInside === 0 || y === Infinity || y === -Infinity) return [-Infinity];
+    let within = terms(y, ...parameters);
+    // A term that is infinite at an edge leaves a density of zero, whatever its slopes are.
+    for (const edge of isKnown(y) || effects.isTerm ? [] : edges) {
+      if ((edge === support.least ? below(edge, y) : below(y, edge)) === 1) continue;
+      within = [select(equal(y, edge), sum(terms(edge, ...parameters)), sum(within))];
+    }
+    return isInside === 1
+      ? within
+      : [select(isInside, sum(within), unlessNaN(-Infinity, y, ...parameters))];
   });
+}
+
+/** NaN fails every comparison, but lies on neither side of a support. */
+function unlessNaN(value: Real, ...operands: Real[]): Real {
+  return operands.filter(mayBeUndefined).reduce((rest, x) => select(equal(x, x), rest, NaN), value);
 }
 
 function tail(entry: Univariate, isUpper: boolean) {
   const { isDiscrete, least, most, checkTail } = entry.support;
   const [own, other] = isUpper ? [entry.lccdf, entry.lcdf] : [entry.lcdf, entry.lccdf];
+  const [before, after] = isUpper ? [0, -Infinity] : [-Infinity, 0];
   return vectorised(entry, checkTail, (y, ...parameters) => {
     if (isDiscrete && !generation) known(y, "the variate");
-    const [below, above] = isUpper ? [0, -Infinity] : [-Infinity, 0];
-    if (isKnown(y) && (isDiscrete ? y < least : y <= least)) return [below];
-    if (isKnown(y) && y >= most) return [above];
+    const start = isDiscrete ? least - 1 : (entry.start?.(...parameters) ?? least);
+    const hasStarted = isDiscrete ? less(start, y) : below(start, y);
+    const hasNotEnded = isDiscrete ? less(y, most) : below(y, most);
+    if (hasStarted === 0 || hasNotEnded === 0) return [hasStarted === 0 ? before : after];
     const within = own ? own(y, ...parameters) : logOneMinusExp(other!(y, ...parameters));
-    if (isKnown(y) || !isDiscrete) return [within];
-    return [select(less(y, least), below, select(less(y, most), within, above))];
+    if (hasStarted === 1 && hasNotEnded === 1) return [within];
+    return [
+      select(hasStarted, select(hasNotEnded, within, after), unlessNaN(before, y, ...parameters)),
+    ];
   });
 }
 
@@ -142,6 +173,7 @@ export function reparameterised(
     support: base.support,
     parameters,
     inside: base.inside && through(base.inside),
+    edges: base.edges,
     terms: through(base.terms),
     lcdf: base.lcdf && through(base.lcdf),
     lccdf: base.lccdf && through(base.lccdf),

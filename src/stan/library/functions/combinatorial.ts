@@ -2,11 +2,12 @@
 
 import { demand, known } from "../../effects.js";
 import { digamma, exp, floor, log1p, logGamma } from "../../graph/functions.js";
-import { atMost, less, not, select } from "../../graph/logic.js";
+import { and, atMost, equal, less, not, select } from "../../graph/logic.js";
 import { add, isKnown, lowest, mul, neg, same, sub, sum, type Real } from "../../graph/real.js";
 import { special } from "../../graph/special.js";
 import { times, type Library } from "../../values.js";
-import { nonNegative, notNaN, positive } from "../checks.js";
+import { defined, nonNegative, notNaN, positive } from "../checks.js";
+import { below } from "../distributions/arguments.js";
 import { reserve } from "./containers.js";
 import { LARGEST_INTEGER } from "./integer.js";
 import { combineAll } from "./reductions.js";
@@ -27,7 +28,7 @@ function steppedProduct(x: Real, step: number, count: number): Real {
 
 function factorial(step: number): (x: Real, count: Real) => Real {
   return (x, count) => {
-    notNaN("x", x);
+    (count === 0 ? defined : notNaN)("x", x);
     nonNegative("n", count);
     return steppedProduct(x, step, known(count, "the number of factors"));
   };
@@ -41,9 +42,10 @@ export function gammaSign(x: Real): Real {
 }
 
 function gamma(x: Real): Real {
-  if (isKnown(x) && Number.isInteger(x)) {
-    demand(less(0, x), "the argument", "other than 0 or a negative integer", x);
-    if (x <= LARGEST_FACTORIAL) return steppedProduct(1, 1, x - 1);
+  const isPole = below(0, x) === 1 ? 0 : and(atMost(x, 0), equal(floor(x), x));
+  demand(not(isPole), "the argument", "other than 0 or a negative integer", x);
+  if (isKnown(x) && Number.isInteger(x) && x <= LARGEST_FACTORIAL) {
+    return steppedProduct(1, 1, x - 1);
   }
   return mul(gammaSign(x), exp(logGamma(x)));
 }
@@ -56,7 +58,9 @@ function multivariateLogGamma(dimension: Real, x: Real): Real {
 }
 
 function logBeta(a: Real, b: Real): Real {
-  return special("logBeta", a, b);
+  if (a === Infinity && !isKnown(b)) return logBeta(b, a);
+  if (b !== Infinity || isKnown(a)) return special("logBeta", a, b);
+  return select(less(0, a), -Infinity, select(equal(a, 0), Infinity, NaN));
 }
 
 function checkedLogBeta(a: Real, b: Real): Real {
@@ -65,9 +69,9 @@ function checkedLogBeta(a: Real, b: Real): Real {
   return logBeta(a, b);
 }
 
-function beta(a: Real, b: Real): Real {
-  if (lowest(a) >= 0 && lowest(b) >= 0) return exp(logBeta(a, b));
-  return exp(sub(add(logGamma(a), logGamma(b)), logGamma(add(a, b))));
+/** As in C, log Γ is +∞ at −∞ too. */
+function logRising(x: Real, n: Real): Real {
+  return special("logRising", x, n === -Infinity ? Infinity : n);
 }
 
 function logChoices(n: Real, k: Real): Real {
@@ -76,6 +80,9 @@ function logChoices(n: Real, k: Real): Real {
 }
 
 function logChoose(n: Real, k: Real): Real {
+  if (Number.isNaN(n) || Number.isNaN(k)) return NaN;
+  if (n === Infinity) return select(equal(k, 0), 0, NaN);
+  if (k === 0) defined("the first argument", n);
   demand(not(less(n, -1)), "the first argument", "−1 or more", n);
   demand(not(less(k, -1)), "the second argument", "−1 or more", k);
   demand(not(less(sub(n, k), -1)), "the second argument", "at most 1 above the first", k);
@@ -101,10 +108,10 @@ function choose(n: Real, k: Real): Real {
 
 export const COMBINATORIAL: Library = {
   tgamma: unary(gamma),
-  lgamma: unary(logGamma),
+  lgamma: unary((x) => (x === -Infinity ? Infinity : logGamma(x))),
   digamma: unary(digamma),
   lmgamma: binary(multivariateLogGamma),
-  beta: binary(beta),
+  beta: binary((a, b) => exp(logBeta(a, b))),
   lbeta: binary(checkedLogBeta),
   choose: binary(choose),
   lchoose: binary(logChoose),
@@ -112,10 +119,10 @@ export const COMBINATORIAL: Library = {
   rising_factorial: binary(factorial(1)),
   log_falling_factorial: binary((x, n) => {
     positive("x", x);
-    return neg(special("logRising", add(x, 1), neg(n)));
+    return neg(logRising(add(x, 1), neg(n)));
   }),
   log_rising_factorial: binary((x, n) => {
     positive("x", x);
-    return special("logRising", x, n);
+    return logRising(x, n);
   }),
 };

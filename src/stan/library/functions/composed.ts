@@ -3,9 +3,19 @@
 import { demand, demandSize } from "../../effects.js";
 import { elementary } from "../../graph/elementary.js";
 import { exp, expm1, log, log1p, logAddExp, logSumExp } from "../../graph/functions.js";
-import { maskedMultiply, pow, sigmoid, softplus } from "../../graph/functions.js";
-import { less, not, select, truthOf } from "../../graph/logic.js";
-import { add, assume, isKnown, mul, neg, sub, sum, type Real } from "../../graph/real.js";
+import { maskedMultiply, pow, shift, sigmoid, softplus } from "../../graph/functions.js";
+import { equal, less, not, select, truthOf } from "../../graph/logic.js";
+import {
+  add,
+  assume,
+  isKnown,
+  lowest,
+  mayBeUndefined,
+  neg,
+  sub,
+  sum,
+  type Real,
+} from "../../graph/real.js";
 import { negate, plus, power, times } from "../../graph/written.js";
 import { isReal, scalars, type Library, type Value } from "../../values.js";
 import { finite, notNaN, probability } from "../checks.js";
@@ -34,11 +44,12 @@ function plusLogOneMinusExp(total: Real, x: Real): Real {
 }
 
 function logDiffExp(a: Real, b: Real): Real {
-  if (a === Infinity) return NaN;
+  if (a === Infinity) return select(less(b, a), a, NaN);
   return b === -Infinity ? a : plusLogOneMinusExp(a, sub(b, a));
 }
 
 function logInvLogitDiff(a: Real, b: Real): Real {
+  if (a === Infinity && b === a) return -Infinity;
   return plusLogOneMinusExp(neg(add(softplus(neg(a)), softplus(b))), sub(b, a));
 }
 
@@ -46,9 +57,21 @@ function logit(x: Real): Real {
   return isKnown(x) ? Math.log(x / (1 - x)) : sub(log(x), log1p(neg(x)));
 }
 
+/** From here on 1 − exp(−e^x) is 1, and soon after e^x overflows and would leave no slope. */
+const LARGEST_CLOGLOG = 700;
+
+function inverseCloglog(x: Real): Real {
+  if (isKnown(x)) return -Math.expm1(-Math.exp(x));
+  const capped = sub(x, shift(sub(x, LARGEST_CLOGLOG), 0));
+  return assume(neg(expm1(neg(exp(capped)))), Number.MIN_VALUE, 1);
+}
+
+/** a log b, which is 0 where both are 0. */
 function multiplyLog(a: Real, b: Real): Real {
-  if (isKnown(b) && b !== 0) return mul(a, log(b));
-  return maskedMultiply(a, log(b));
+  if (isKnown(b) && b !== 0) return times(a, log(b));
+  const product = maskedMultiply(a, log(b));
+  const mayHideNaN = (lowest(b) < 0 || mayBeUndefined(b)) && equal(a, 0) !== 0;
+  return mayHideNaN ? select(equal(log(b), log(b)), product, NaN) : product;
 }
 
 function mixTwo(share: Real, a: Real, b: Real): Real {
@@ -74,12 +97,18 @@ function mixMany(shares: Real[], densities: Sequence<Value>): Real {
   );
 }
 
-const [multiplyEach, addEach, logAddExpEach] = [times, plus, logAddExp].map(binary);
+/** An infinite term does not hide a NaN. */
+function logSumOfTwo(a: Real, b: Real): Real {
+  if (a !== Infinity && b !== Infinity) return logAddExp(a, b);
+  return select(equal(a, a), select(equal(b, b), Infinity, NaN), NaN);
+}
+
+const [multiplyEach, addEach, logAddExpEach] = [times, plus, logSumOfTwo].map(binary);
 
 export const COMPOSED: Library = {
   logit: unary(logit),
   inv_logit: unaryNamed("sigmoid"),
-  inv_cloglog: unary((x) => assume(neg(expm1(neg(exp(x)))), Number.MIN_VALUE, 1)),
+  inv_cloglog: unary(inverseCloglog),
   Phi_approx: unary((x) => sigmoid(sum([pow(x, 3), x], [0.07056, 1.5976]))),
   binary_log_loss: binary((y, chance) => neg(select(truthOf(y), log(chance), log1p(neg(chance))))),
 

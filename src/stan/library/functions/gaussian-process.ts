@@ -68,20 +68,27 @@ function stationary(sigma: Real, apart: Kernel, correlation: (apart: Real) => Re
   return (a, b) => mul(variance, correlation(apart(a, b)));
 }
 
+function demandFinite(sigma: Real, lengths: Lengths): void {
+  finite("sigma", sigma);
+  for (const length of scalars(lengths)) finite("the length scale", length);
+}
+
 /** A polynomial in r, times e^−r, where r is `rate` times the distance. */
 function matern(rate: number, polynomial: (r: Real) => Real) {
-  return covariance((sigma: Real, lengths: Lengths) =>
-    stationary(sigma, distance(lengths), (apart) => {
+  return covariance((sigma: Real, lengths: Lengths) => {
+    demandFinite(sigma, lengths);
+    return stationary(sigma, distance(lengths), (apart) => {
       const r = mul(rate, apart);
       return mul(polynomial(r), exp(neg(r)));
-    }),
-  );
+    });
+  });
 }
 
 export const GAUSSIAN_PROCESS: Library = {
-  gp_exp_quad_cov: covariance((sigma: Real, lengths: Lengths) =>
-    stationary(sigma, squaredDistance(lengths), (squared) => exp(mul(-0.5, squared))),
-  ),
+  gp_exp_quad_cov: covariance((sigma: Real, lengths: Lengths) => {
+    if (!isReal(lengths)) demandFinite(sigma, lengths);
+    return stationary(sigma, squaredDistance(lengths), (squared) => exp(mul(-0.5, squared)));
+  }),
   gp_exponential_cov: matern(1, () => 1),
   gp_matern32_cov: matern(Math.sqrt(3), (r) => add(1, r)),
   gp_matern52_cov: matern(Math.sqrt(5), (r) => sum([1, r, square(r)], [1, 1, 1 / 3])),
@@ -97,6 +104,7 @@ export const GAUSSIAN_PROCESS: Library = {
     const variance = square(sigma);
     return (a, b) => {
       demandSize("the size of a point", a.length, "that of another", b.length);
+      for (const x of [...a, ...b]) finite("x", x);
       return add(variance, dot(a, b));
     };
   }),

@@ -3,10 +3,11 @@
 import { demand, demandSize, spend, unsupported } from "../../effects.js";
 import { block } from "../../graph/blocks.js";
 import { abs, exp, logGamma, pow } from "../../graph/functions.js";
-import { and, atMost, equal, less, or, select } from "../../graph/logic.js";
+import { and, atMost, equal, less, not, or, select } from "../../graph/logic.js";
 import { div, isKnown, mul, neg, sub, sum, type Real } from "../../graph/real.js";
 import { scalars, type Library, type Value } from "../../values.js";
 import { finite } from "../checks.js";
+import { below } from "../distributions/arguments.js";
 import { gammaSign } from "./combinatorial.js";
 
 /** What a series on data is charged, which lies between a usual one and the longest. */
@@ -35,15 +36,18 @@ function series(upper: Real[], lower: Real[], z: Real): Real {
   return value;
 }
 
-/** Below 0, Pfaff's transformation gives a series that converges and does not alternate. */
 function gauss(a: Real, b: Real, c: Real, z: Real): Real {
   if (firstZero([a, b, c]) < Infinity) return series([a, b], [c], z);
-  if (z === 1) {
-    demand(less(sum([a, b]), c), "z", "where the series converges", z);
-    const gammas = [c, sub(sub(c, a), b), sub(c, a), sub(c, b)];
-    const size = exp(sum(gammas.map(logGamma), [1, 1, -1, -1]));
-    return gammas.map(gammaSign).reduce(mul, size);
-  }
+  const isOne = below(z, 1) === 1 ? 0 : equal(z, 1);
+  if (isOne === 0) return belowOne(a, b, c, z);
+  demand(or(not(isOne), less(sum([a, b]), c)), "z", "where the series converges", z);
+  const gammas = [c, sub(sub(c, a), b), sub(c, a), sub(c, b)];
+  const atOne = gammas.map(gammaSign).reduce(mul, exp(sum(gammas.map(logGamma), [1, 1, -1, -1])));
+  return isOne === 1 ? atOne : select(isOne, atOne, belowOne(a, b, c, select(isOne, 0, z)));
+}
+
+/** Below 0, Pfaff's transformation gives a series that converges and does not alternate. */
+function belowOne(a: Real, b: Real, c: Real, z: Real): Real {
   const isNegative = less(z, 0);
   const near = series(
     [select(isNegative, sub(c, a), a), b],

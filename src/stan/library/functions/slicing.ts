@@ -73,7 +73,11 @@ export const SLICING: Library = {
     rowVector(block(a, row, column, 1, length).entries),
   head: (x: Sequence<Value>, length: Real) => segment(x, 1, length),
   tail,
-  segment,
+  segment(x: Sequence<Value>, start: Real, length: Real) {
+    // Stan asks that the start be there even for no elements.
+    if (length === 0) span(start, 1, itemsOf(x).length, "elements");
+    return segment(x, start, length);
+  },
   reverse: (x: Sequence<Value>) => like(x, itemsOf(x).toReversed()),
   append_col: appendColumns,
   append_row: appendRows,

@@ -55,8 +55,13 @@ function inverseFromFactor(factor: Tensor): Tensor {
   return timesTranspose(transpose(root));
 }
 
+function factorOfFinite(a: Tensor): Tensor {
+  for (const x of a.entries) finite("an entry", x);
+  return cholesky("the matrix", a);
+}
+
 function inverseOfDefinite(a: Tensor): Tensor {
-  const factor = cholesky("the matrix", a);
+  const factor = factorOfFinite(a);
   return a.rows <= LARGEST_UNROLLED ? inverseFromFactor(factor) : mirrored(inverse(a));
 }
 
@@ -100,7 +105,7 @@ export const SOLVES: Library = {
 
   determinant: (a: Tensor) => determinants(a)[0],
   log_determinant: (a: Tensor) => determinants(a)[1],
-  log_determinant_spd: (a: Tensor) => mul(2, sum(diagonalOf(cholesky("the matrix", a)).map(log))),
+  log_determinant_spd: (a: Tensor) => mul(2, sum(diagonalOf(factorOfFinite(a)).map(log))),
 
   matrix_exp: exponential,
   matrix_exp_multiply: (a: Tensor, b: Tensor) => matrixProduct(exponential(a), b),

@@ -5,7 +5,7 @@ import { equal, max, min, not } from "../../graph/logic.js";
 import { isKnown, neg, sum, type Real } from "../../graph/real.js";
 import { isLess } from "../../graph/written.js";
 import { isReal, type Library, type Value } from "../../values.js";
-import { notNaN, probability } from "../checks.js";
+import { defined, notNaN, probability } from "../checks.js";
 import { itemsOf, like, placeOf, type Sequence } from "./containers.js";
 
 /** Batcher's merge exchange: a fixed network of comparisons, in layers that run as arrays. */
@@ -46,6 +46,7 @@ function ascendingIndices(values: Real[]): Real[] {
   const indices = values.map((_, i) => i + 1);
   if (values.every(isKnown)) return indices.sort((i, j) => values[i - 1] - values[j - 1] || 0);
   spend(2 * values.length ** 2);
+  for (const x of values) defined("an element", x);
   const places = values.map((x, i) => sum(values.map((y, j) => precedes(y, j, x, i))));
   return values.map((_, place) =>
     sum(
