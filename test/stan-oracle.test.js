@@ -1,0 +1,37 @@
+// Stan's library against CmdStan's recorded answers. test/system tries every case in every way.
+
+import { describe, expect, test } from "vitest";
+import { LIBRARY } from "../src/stan/library/index.ts";
+import { CONSTRAINTS } from "../src/stan/library/transforms.ts";
+import { answersOf, CHAPTERS, differences } from "./support/stan-oracle.js";
+
+/** Of the cases, one in so many is tried here, each in the next of its ways. */
+const STRIDE = 7;
+
+describe("coverage", () => {
+  const answers = CHAPTERS.flatMap(answersOf);
+  const hasValue = ([, rows]) => rows.some(([, value]) => typeof value === "number");
+  const words = new Set(answers.filter(hasValue).flatMap(([form]) => form.match(/\w+/g)));
+
+  test("every density, distribution function and function has a recorded value", () => {
+    // Draws are random, an operator has a function of the same meaning, and three call a function.
+    const isApart = (name) => /_rng$|__$|^(map_rect|reduce_sum|reduce_sum_static)$/.test(name);
+    const missing = Object.keys(LIBRARY).filter((name) => !isApart(name) && !words.has(name));
+    // CmdStan 2.39 does not have these two, which only move values.
+    expect(missing.sort()).toEqual(["to_row_vector_array", "to_vector_array"]);
+  });
+
+  test("so has every constraint, and every form", () => {
+    expect(answers.filter((answer) => !hasValue(answer))).toEqual([]);
+    expect(Object.keys(CONSTRAINTS).filter((name) => !words.has(name))).toEqual([]);
+  });
+});
+
+test.each(CHAPTERS)("the %s cases have Stan's values, slopes and rejections", async (chapter) => {
+  let turn = 0;
+  const pick = (trials, place) => {
+    if (place === 0) return trials.slice(0, 1);
+    return ++turn % STRIDE === 0 ? [trials[(turn / STRIDE) % trials.length]] : [];
+  };
+  expect(await differences(answersOf(chapter), pick)).toEqual([]);
+});
