@@ -183,6 +183,25 @@ describe("what depends on a draw", () => {
     expectMeans(draws, { "order[1]": 7.5, "order[14]": 7.5, mass, chance: 5.5 / 4 / Math.E });
   });
 
+  test("the order and the ranks of a long list, with ties", async () => {
+    const { of } = await generate(
+      `array[25] int x = poisson_rng(rep_vector(6, 25)); int k = discrete_range_rng(1, 25);
+       array[25] int up = sort_indices_asc(x); array[25] int down = sort_indices_desc(x);
+       array[25] int ranks; for (i in 1:25) ranks[i] = rank(x, i); int picked = rank(x, k);`,
+      { count: 20 },
+    );
+    const places = Array.from({ length: 25 }, (_, i) => i + 1);
+    for (let n = 0; n < 20; n++) {
+      const [x, up, down, ranks] = ["x", "up", "down", "ranks"].map((name) =>
+        places.map((i) => of[`${name}[${i}]`][n]),
+      );
+      expect(up).toEqual(places.toSorted((i, j) => x[i - 1] - x[j - 1]));
+      expect(down).toEqual(places.toSorted((i, j) => x[j - 1] - x[i - 1]));
+      expect(ranks).toEqual(x.map((own) => x.filter((other) => other < own).length));
+      expect(of.picked[n]).toBe(ranks[of.k[n] - 1]);
+    }
+  });
+
   test("a Viterbi path is the best of all", async () => {
     const T = 5;
     const { of } = await generate(
@@ -279,6 +298,24 @@ describe("failures", () => {
     expect(failed).toEqual({});
     expect([...of.a, ...of.b].every(Number.isFinite)).toBe(true);
     expect(of.root.some(Number.isNaN)).toBe(true);
+  });
+
+  test("of a NaN argument are seen, whatever its range would be", async () => {
+    const calls = [
+      "bernoulli_rng(inv_logit(x))",
+      "categorical_logit_rng([x, 0]')",
+      "categorical_logit_rng(log([0, 0]' * u))",
+      "multinomial_logit_rng([x, 0]', 3)[1]",
+      "poisson_log_rng(x)",
+      "normal_rng(tanh(x), 1)",
+    ];
+    const cases = calls.map((call, i) => `if (k == ${i + 1}) y = ${call};`);
+    const { of } = await generate(
+      `int k = discrete_range_rng(0, ${calls.length}); real u = uniform_rng(1, 2); real x = log(-u); real y = 0;
+       ${cases.join(" ")}`,
+      { count: 200 },
+    );
+    expect(new Set(of.k)).toEqual(new Set([0, NaN]));
   });
 
   test("at every draw leave the names", async () => {

@@ -9,6 +9,7 @@ import { determinant, solveGeneral } from "./elimination";
 import { hypergeometric } from "./hypergeometric";
 import { exponential, exponentialSlope } from "./matrix-exponential";
 import { Block } from "./operations";
+import { order } from "./order";
 import { cholesky, choleskyAdjoint, solve, solveTransposed, strideOf } from "./triangular";
 
 /** The scratch that a block may use: two squares, and what an earlier block left in them. */
@@ -35,6 +36,7 @@ export function runBlock(
   if (kind == Block.exponential) return exponential(out, operands, size, scratch);
   if (kind == Block.exponentialSlope) return exponentialSlope(out, operands, size, scratch);
   if (kind == Block.hypergeometric) return hypergeometric(out, operands, size, columns, scratch);
+  if (kind == Block.order) return order(out, operands, columns);
   if (kind == Block.drawHypergeometric) {
     const source = sourceOf(entry(operands, 0));
     const taken = entry(operands, 1);

@@ -178,4 +178,5 @@ export enum Block {
   drawHypergeometric,
   table,
   loop,
+  order,
 }

@@ -9,6 +9,7 @@ export interface Table {
   address: Real;
   least: number;
   most: number;
+  order?: { places: Real[]; ranks: Real[] };
 }
 
 const ARITHMETIC: Partial<Record<Op, typeof add>> = {

@@ -1,4 +1,4 @@
-// Reads a long list at a place that depends on a draw, in one step and not by a choice for each entry.
+// Reads, searches and orders a long list that depends on a draw, with no comparison for each entry.
 
 import { spend } from "../effects.js";
 import { block } from "../graph/blocks.js";
@@ -52,4 +52,19 @@ export function lookUp(entries: Real[], places: Real[]): Real[] {
 export function countUpTo(entries: Real[], x: Real): Real {
   if (!suitsTable(entries)) return sum(entries.map((entry) => atMost(entry, x)));
   return assume(special("search", tableOf(entries).address, entries.length, x), 0, entries.length);
+}
+
+/** The places of a long list's entries in ascending order, and for each entry how many are smaller. */
+export function orderOf(entries: Real[]): { places: Real[]; ranks: Real[] } {
+  const table = tableOf(entries);
+  const count = entries.length;
+  if (!table.order) {
+    spend(2 * count);
+    const results = block("order", 0, count, entries);
+    table.order = {
+      places: results.slice(0, count).map((place) => assume(place, 1, count)),
+      ranks: results.slice(count).map((rank) => assume(rank, 0, count - 1)),
+    };
+  }
+  return table.order;
 }

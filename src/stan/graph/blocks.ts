@@ -59,6 +59,8 @@ export const BLOCKS: Record<BlockName, Entry> = {
   /** These two have no size, and assembly/tape/subroutines.ts describes their operands. */
   table: { resultCount: () => 1 },
   loop: { resultCount: (_, columns) => columns },
+  /** From `columns` values to their places in ascending order, and then to their ranks. */
+  order: { resultCount: (_, columns) => 2 * columns },
 };
 
 /** By number. */

@@ -5,45 +5,50 @@ import { generation } from "../generate/context.js";
 import { abs } from "../graph/functions.js";
 import { and, atMost, equal, less } from "../graph/logic.js";
 import { isKnown, mayBeUndefined, sub, sum, type Real } from "../graph/real.js";
+import { isAtMost, isEqual, isLess } from "../graph/written.js";
 import { CONSTRAINT_TOLERANCE } from "./linear-algebra.js";
 
 export type Check = (name: string, x: Real) => void;
 
 /** In the density, a symbol that is NaN or infinite shows in the gradient, and needs no check. */
-function isChecked(x: Real): boolean {
+export function isChecked(x: Real): boolean {
   return isKnown(x) || generation !== undefined;
 }
 
+/** a < b and a ≤ b. At a draw nothing else would show a NaN or an underflow, so ranges must not hide one. */
+export const isUnder = (a: Real, b: Real): Real => (generation ? isLess : less)(a, b);
+export const isUpTo = (a: Real, b: Real): Real => (generation ? isAtMost : atMost)(a, b);
+
 export const notNaN: Check = (name, x) =>
-  demand(isChecked(x) ? equal(x, x) : 1, name, "a number", x);
+  demand(isChecked(x) ? isEqual(x, x) : 1, name, "a number", x);
 
 /** For an argument whose NaN would not show in the result. */
 export const defined: Check = (name, x) =>
   demand(isChecked(x) || mayBeUndefined(x) ? equal(x, x) : 1, name, "a number", x);
 
 export const finite: Check = (name, x) =>
-  demand(isChecked(x) ? less(abs(x), Infinity) : 1, name, "finite", x);
+  demand(isChecked(x) ? isUnder(abs(x), Infinity) : 1, name, "finite", x);
 
-export const positive: Check = (name, x) => demand(less(0, x), name, "above 0", x);
+export const positive: Check = (name, x) => demand(isUnder(0, x), name, "above 0", x);
 
-export const nonNegative: Check = (name, x) => demand(atMost(0, x), name, "0 or more", x);
+export const nonNegative: Check = (name, x) => demand(isUpTo(0, x), name, "0 or more", x);
 
 export const probability: Check = (name, x) =>
-  demand(and(atMost(0, x), atMost(x, 1)), name, "from 0 to 1", x);
+  demand(and(isUpTo(0, x), isUpTo(x, 1)), name, "from 0 to 1", x);
 
 /** That `x` is `target`, as nearly as Stan asks of a constraint. */
 export function demandNear(name: string, x: Real, target: number, what: string): void {
-  demand(atMost(abs(sub(x, target)), CONSTRAINT_TOLERANCE), name, what);
+  demand(isUpTo(abs(sub(x, target)), CONSTRAINT_TOLERANCE), name, what);
 }
 
 export function simplex(name: string, entries: Real[]): void {
-  for (const x of entries) demand(atMost(0, x), name, "a simplex, with no entry below 0");
+  for (const x of entries) demand(isUpTo(0, x), name, "a simplex, with no entry below 0");
   demandNear(name, sum(entries), 1, "a simplex, which sums to 1");
 }
 
 export function ordered(name: string, entries: Real[]): void {
   entries.forEach((x, i) => {
     if (i === 0) notNaN(name, x);
-    else demand(less(0, sub(x, entries[i - 1])), name, "in increasing order");
+    else demand(isUnder(0, sub(x, entries[i - 1])), name, "in increasing order");
   });
 }

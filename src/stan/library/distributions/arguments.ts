@@ -6,7 +6,7 @@ import { Op } from "../../graph/graph.js";
 import { and, atMost, equal, less } from "../../graph/logic.js";
 import { graph, isKnown, isStepwise, neg, sub, sum, Sym, type Real } from "../../graph/real.js";
 import { isReal, matrix, scalars, Tensor, type Value } from "../../values.js";
-import { finite, nonNegative, type Check } from "../checks.js";
+import { finite, isChecked, isUnder, isUpTo, nonNegative, type Check } from "../checks.js";
 import { cholesky, demandSquare } from "../linear-algebra.js";
 
 /** b − a. Where b was made as a plus a step, as in an ordered vector, it is that step. */
@@ -30,7 +30,7 @@ export function upTo(a: Real, b: Real): Real {
  * a value that may rest at its bound, as fmax(x, 0) does.
  */
 export function below(a: Real, b: Real): Real {
-  if ((isKnown(a) && isKnown(b)) || generation) return less(a, b);
+  if ((isKnown(a) && isKnown(b)) || generation) return isUnder(a, b);
   const [from, to] = isKnown(a) || isKnown(b) ? [a, b] : [0, gap(a, b)];
   const mayRest = [from, to].some((x) => !isKnown(x) && isStepwise(x));
   return !mayRest && atMost(from, to) === 1 ? 1 : less(from, to);
@@ -53,11 +53,11 @@ export const openProbability: Check = (name, x) =>
 
 /** The logarithm of a rate or a weight, which may be 0 but not infinite. */
 export const logOfFinite: Check = (name, x) =>
-  demand(Number(!isKnown(x) || x < Infinity), name, "below infinity", x);
+  demand(isChecked(x) ? isUnder(x, Infinity) : 1, name, "below infinity", x);
 
 export function between(least: number, most: number): Check {
   const what = `from ${least} to ${most}`;
-  return (name, x) => demand(and(atMost(least, x), atMost(x, most)), name, what, x);
+  return (name, x) => demand(and(isUpTo(least, x), isUpTo(x, most)), name, what, x);
 }
 
 /** Data are named with their place. Symbols are not, so that they share one wall. */

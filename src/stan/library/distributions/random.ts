@@ -13,6 +13,7 @@ import { exp, log, shift } from "../../graph/functions.js";
 import { add, assume, div, highest, isKnown, mul, neg, sub, sum } from "../../graph/real.js";
 import type { Real } from "../../graph/real.js";
 import { special } from "../../graph/special.js";
+import { positive } from "../checks.js";
 
 /** The key that stands for the sequence. */
 const SEQUENCE = -1;
@@ -93,6 +94,7 @@ export function drawCategory(weights: Real[]): Real {
   spend(weights.length / 4);
   let total: Real = 0;
   const ends = weights.map((weight) => (total = add(total, weight)));
+  positive("the sum of the chances", total);
   return add(1, countUpTo(ends.slice(0, -1), mul(drawUniform(), total)));
 }
 
@@ -101,5 +103,6 @@ export function chancesOf(logs: Real[]): Real[] {
   const top = logs.reduce((most, x) => shift(most, x));
   const weights = logs.map((x) => portableExp(sub(x, top)));
   const total = sum(weights);
+  positive("the sum of the chances", total);
   return weights.map((weight) => div(weight, total));
 }

@@ -1,11 +1,13 @@
 // Sorting, ranks and quantiles.
 
 import { knownReal, mismatch, spend } from "../../effects.js";
+import { lookUp, orderOf, suitsTable } from "../../generate/tables.js";
 import { equal, max, min, not } from "../../graph/logic.js";
 import { isKnown, neg, sum, type Real } from "../../graph/real.js";
 import { isLess } from "../../graph/written.js";
 import { isReal, type Library, type Value } from "../../values.js";
 import { defined, notNaN, probability } from "../checks.js";
+import { between } from "../distributions/arguments.js";
 import { itemsOf, like, placeOf, type Sequence } from "./containers.js";
 
 /** Batcher's merge exchange: a fixed network of comparisons, in layers that run as arrays. */
@@ -45,6 +47,7 @@ function ascendingIndices(values: Real[]): Real[] {
   beforeSorting(values);
   const indices = values.map((_, i) => i + 1);
   if (values.every(isKnown)) return indices.sort((i, j) => values[i - 1] - values[j - 1] || 0);
+  if (suitsTable(values)) return orderOf(values).places.slice();
   spend(2 * values.length ** 2);
   for (const x of values) defined("an element", x);
   const places = values.map((x, i) => sum(values.map((y, j) => precedes(y, j, x, i))));
@@ -63,7 +66,12 @@ function precedes(a: Real, placeOfA: number, b: Real, placeOfB: number): Real {
 
 function rank(x: Sequence, index: Real): Real {
   const values = itemsOf(x);
+  if (suitsTable(values) && !isKnown(index)) {
+    between(1, values.length)("the index", index);
+    return lookUp(orderOf(values).ranks, [index])[0];
+  }
   const place = placeOf(index, values.length);
+  if (suitsTable(values)) return orderOf(values).ranks[place];
   return sum(values.map((value, i) => (i === place ? 0 : isLess(value, values[place]))));
 }
 
