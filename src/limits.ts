@@ -32,6 +32,8 @@ export const LIMITS = {
   dumpRows: 5_000_000,
   /** The graph of a Stan program: its nodes, and their operands in all. */
   nodes: 8_000_000,
+  /** As the program's run leaves it, with a node for each constant and each operator. */
+  tracedNodes: 16_000_000,
   operands: 24_000_000,
   /** Running a Stan program once: statements and elements, nested calls, and a variable's values. */
   steps: 200_000_000,

@@ -12,6 +12,7 @@ import { differentiate } from "./graph/differentiate.js";
 import { Graph, jumps, Op } from "./graph/graph.js";
 import { graph, input, isKnown, mul, neg, square, sum, within, type Real } from "./graph/real.js";
 import { rootNodes, simplify, tidy, type Expressions } from "./graph/rebuild.js";
+import { checkFinalSize } from "./graph/size.js";
 import { writeRescaling, type Rescaling } from "./hierarchy/rescaling.js";
 import { seedRandom } from "./library/distributions/random.js";
 import type { Program } from "./program.js";
@@ -101,6 +102,7 @@ function trace(program: Program, data: object, options: CompileOptions): Trace {
   catchingRejection(run, zeroEverywhere);
   if (coordinates.length === 0 && program.outputs.every(({ block }) => block === "parameter"))
     invalid("The program has no parameters and no generated quantities, so it gives nothing.");
+  checkFinalSize({ graph, roots: effects.target });
   const reported = catchingRejection(
     () =>
       coordinates.length > 0 || options.variables
@@ -141,7 +143,7 @@ function uses(expressions: Expressions, test: (op: Op, value: number) => boolean
 const isRough = (op: Op, value: number): boolean => op === Op.abs || jumps(op, value);
 
 export function compile(program: Program, data: object, options: CompileOptions = {}): Model {
-  const traced = within(new Graph(), () =>
+  const traced = within(new Graph(LIMITS.tracedNodes), () =>
     recording(new Effects(), () => trace(program, data, options)),
   );
   const { coordinates, reported, rescaling } = traced;

@@ -16,6 +16,11 @@ test.each([
   ["a loop of copies", "vector[1000000] v; while (1) v[1] = same(v)[2];", ENDLESS],
   ["a recursion that doubles", "target += tree(x, 100);", ENDLESS],
   ["a recursion that keeps vectors", "target += deeper(rep_vector(x, 1000000));", ENDLESS],
+  [
+    "a graph that its gradient would take past the limit",
+    "target += sum(lgamma(x + linspaced_vector(2400000, 1, 2400000)));",
+    /more than 8,000,000 operations|to run once/,
+  ],
   ["one long operation", "target += x * ones_vector(10000000);", /operator \*.* is 10,000,000/],
 ])("%s", (_, statements, words) => {
   const code = `functions { ${FUNCTIONS} } parameters { real x; } model { ${statements} }`;

@@ -154,7 +154,9 @@ class Compiler {
       const context = new Generation(dimension, describe);
       return recording(new Effects(effects.budget), () => generating(context, generate));
     };
-    return within(new Graph(), () => recording(new Effects(), () => generating(undefined, run)));
+    return within(new Graph(LIMITS.tracedNodes), () =>
+      recording(new Effects(), () => generating(undefined, run)),
+    );
   }
 
   private write(machine: Machine, parts: Part[]): Quantities {

@@ -21,13 +21,16 @@ export enum Trait {
   arbitrary = 4,
 }
 
-const STEPS = new Set([Op.floor, Op.less, Op.atMost, Op.equal]);
 /** A constant beyond this, or its inverse, leaves few digits of what it is added to. */
 const LARGEST_ORDINARY = 2 ** 32;
 
+export function isComparison(op: Op): boolean {
+  return op === Op.less || op === Op.atMost || op === Op.equal;
+}
+
 /** Whether an operation's value can jump as its operands move. */
 export function jumps(op: Op, value: number): boolean {
-  return STEPS.has(op) || (op === Op.elementary && value === Elementary.fmod);
+  return isComparison(op) || op === Op.floor || (op === Op.elementary && value === Elementary.fmod);
 }
 
 function isStep(op: Op, value: number): boolean {
@@ -70,7 +73,7 @@ function mixNumber(hash: number, value: number): number {
   return value === value ? mix(mix(hash, words[1]), words[0]) : hash;
 }
 
-function tooLarge(what: string, limit: number): never {
+export function tooLarge(what: string, limit: number): never {
   throw new LangevinError(
     "too-large",
     `The program's graph has more than ${limit.toLocaleString("en-US")} ${what}. ` +
@@ -97,6 +100,9 @@ export class Graph {
   private hashes = new Int32Array(256);
   /** Open addressing: a node plus 1, or 0 for a free place. */
   private table = new Int32Array(1024);
+
+  /** A program's run may have more nodes than the later graphs, where its constants are weights. */
+  constructor(private readonly mostNodes: number = LIMITS.nodes) {}
 
   operand(node: number, place: number): number {
     return this.operands[this.first[node] + place];
@@ -184,8 +190,8 @@ export class Graph {
   }
 
   private grow(): void {
-    if (this.size >= LIMITS.nodes) tooLarge("operations", LIMITS.nodes);
-    const length = Math.min(2 * this.size, LIMITS.nodes);
+    if (this.size >= this.mostNodes) tooLarge("operations", LIMITS.nodes);
+    const length = Math.min(2 * this.size, this.mostNodes);
     this.op = grown(this.op, length);
     this.value = grown(this.value, length);
     this.traits = grown(this.traits, length);

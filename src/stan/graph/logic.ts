@@ -4,7 +4,7 @@
 // underflowed: the library compares only what goes on into its result, where either will show. A
 // program's own comparisons are those of written.ts.
 
-import { Op } from "./graph.js";
+import { isComparison, Op } from "./graph.js";
 import { apply, graph, highest, isKnown, lowest, mul, same, sub, Sym, valueOf } from "./real.js";
 import type { Real } from "./real.js";
 
@@ -39,9 +39,8 @@ export function or(a: Real, b: Real): Real {
 /** Whether a value is other than 0, as a truth. */
 export function truthOf(x: Real): Real {
   if (isKnown(x)) return Number(x !== 0);
-  const isComparison = [Op.less, Op.atMost, Op.equal].includes(graph.op[x.node]);
   const isTruth = (x.scale === 1 && x.offset === 0) || (x.scale === -1 && x.offset === 1);
-  return isComparison && isTruth ? x : not(equal(x, 0));
+  return isComparison(graph.op[x.node]) && isTruth ? x : not(equal(x, 0));
 }
 
 /** What `value` is once the truth is known, if it is itself a choice on that truth. */

@@ -5,7 +5,7 @@
 // from each bound, is 0 or moderate. Rewrites that need its guarantees are left out without them.
 
 import { Elementary } from "../../../assembly/tape/operations.js";
-import { grown, Op, Trait, type Graph } from "./graph.js";
+import { grown, isComparison, Op, Trait, type Graph } from "./graph.js";
 
 /** A size between this and its inverse is moderate. */
 export const MODERATE = 2 ** 64;
@@ -99,7 +99,7 @@ export class Magnitudes {
     if (op === Op.input || graph.traits[node] & Trait.parameter) {
       return this.set(node, Math.min(MODERATE, Math.max(-low, high)), 1 / MODERATE);
     }
-    if (op === Op.less || op === Op.atMost || op === Op.equal) return this.set(node, 1, 1);
+    if (isComparison(op)) return this.set(node, 1, 1);
     let isFinite = true;
     for (let at = graph.first[node]; at < graph.first[node + 1]; at++) {
       isFinite &&= largest[graph.operands[at]] < Infinity;

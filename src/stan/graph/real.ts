@@ -140,7 +140,10 @@ export function assume(x: Real, least: number, most: number): Real {
 
 /** An operation on operands of which at least one is a symbol, with bounds on its value. */
 export function apply(op: Op, operands: Real[], least: number, most: number, value = 0): Sym {
-  for (const node of operands.map(nodeOf)) graph.push(node);
+  // An operand's node may be new, so all are made before any is pushed.
+  const nodes: number[] = [];
+  for (let i = 0; i < operands.length; i++) nodes.push(nodeOf(operands[i]));
+  for (let i = 0; i < nodes.length; i++) graph.push(nodes[i]);
   return new Sym(graph.close(op, value, least, most));
 }
 

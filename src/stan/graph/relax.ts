@@ -4,21 +4,13 @@
 import { Elementary } from "../../../assembly/tape/operations.js";
 import { elementary, ELEMENTARY_NAMES, quick, type ElementaryName } from "./elementary.js";
 import * as f from "./functions.js";
-import { Op, Trait, type Graph } from "./graph.js";
+import { isComparison, Op, Trait, type Graph } from "./graph.js";
 import { atMost, equal, less } from "./logic.js";
-import { magnitudesOf, meaningOf, TWINS, type Magnitudes } from "./magnitudes.js";
+import { magnitudesOf, TWINS, type Magnitudes } from "./magnitudes.js";
 import { add, asStepwise, div, isKnown, lowest, mul, neg, sub, sum, type Real } from "./real.js";
 import { rewritten, type Rewrite } from "./rewrite.js";
+import { Seen } from "./seen.js";
 import * as written from "./written.js";
-
-/** How much of a value its users see. */
-enum Seen {
-  roughly,
-  /** Which side of 0 it is on, as a logarithm, a root or a divisor does: its last steps stay. */
-  sign,
-  /** Every bit, as a comparison or a rounding does: all that leads to it stays. */
-  exactly,
-}
 
 /** A node that only flows on and is not stepwise, with its operands as they have been copied. */
 interface Site {
@@ -100,12 +92,9 @@ const AS_WRITTEN: Partial<Record<Op, (operands: Real[]) => Real>> = {
   [Op.total]: written.total,
 };
 
-const SUMS = [Op.plus, Op.minus, Op.total];
-const COMPARISONS = [Op.less, Op.atMost, Op.equal];
-
 export function isWritten(graph: Graph, node: number): boolean {
   const op: Op = graph.op[node];
-  if (COMPARISONS.includes(op)) return graph.value[node] !== 0;
+  if (isComparison(op)) return graph.value[node] !== 0;
   return op in AS_WRITTEN || op === Op.elementary || op === Op.quick;
 }
 
@@ -114,72 +103,20 @@ export function copyWritten(source: Graph, node: number, operands: Real[]): Real
   const [op, value] = [source.op[node] as Op, source.value[node]];
   const [a, b] = operands;
   if (op in AS_WRITTEN) return AS_WRITTEN[op]!(operands);
-  if (COMPARISONS.includes(op)) return written.compareAgain(op, a, b, value);
+  if (isComparison(op)) return written.compareAgain(op, a, b, value);
   return (op === Op.quick ? quick : elementary)(ELEMENTARY_NAMES[value], a, b);
 }
 
 export class Relaxation {
   private readonly sizes: Magnitudes;
-  private readonly seen: Uint8Array;
+  private readonly seen: Seen;
 
   constructor(
     private readonly source: Graph,
     isLive: (node: number) => boolean,
   ) {
     this.sizes = magnitudesOf(source);
-    const seen = (this.seen = new Uint8Array(source.size));
-    for (let node = source.size - 1; node >= 0; node--) {
-      if (!isLive(node)) continue;
-      const level = this.seenThrough(node);
-      if (level === Seen.roughly) this.markEdge(node);
-      else for (const x of source.operandsOf(node)) seen[x] = Math.max(seen[x], level);
-    }
-  }
-
-  /** How much a node sees of all its operands. */
-  private seenThrough(node: number): Seen {
-    const { source } = this;
-    const [op, value] = [source.op[node] as Op, source.value[node]];
-    const decides = COMPARISONS.includes(op) && value === written.Comparison.deciding;
-    const rounds = op === Op.floor || (op === Op.elementary && value === Elementary.fmod);
-    if (decides || rounds || this.seen[node] === Seen.exactly) return Seen.exactly;
-    // The sign of a difference is a comparison.
-    const mayCancel = SUMS.includes(op) && source.lowest[node] < 0 && source.highest[node] > 0;
-    if (mayCancel && this.seen[node] === Seen.sign) return Seen.exactly;
-    if (this.seen[node] === Seen.sign && this.isShareLeft(node)) return Seen.roughly;
-    const keepsSign = op in AS_WRITTEN || op === Op.abs || op === Op.select || op === Op.sqrt;
-    return keepsSign ? this.seen[node] : Seen.roughly;
-  }
-
-  /** Whether it is 1 − p, for a p from 0 to 1 that cannot saturate. */
-  private isShareLeft(node: number): boolean {
-    const { source } = this;
-    if (source.op[node] !== Op.minus) return false;
-    const [one, p] = source.operandsOf(node);
-    const isOne = source.op[one] === Op.constant && source.value[one] === 1;
-    return isOne && source.lowest[p] >= 0 && source.highest[p] <= 1 && this.sizes.isTame(p);
-  }
-
-  /** Whether a node's rounding is seen. Nothing can change the sign of what has no negative part. */
-  private isSeen(node: number): boolean {
-    const { source } = this;
-    const op: Op = source.op[node];
-    if (this.seen[node] !== Seen.sign) return this.seen[node] === Seen.exactly;
-    if (op === Op.elementary || this.isShareLeft(node)) return false;
-    const isNegative = (x: number) => source.lowest[x] < 0 || Object.is(source.value[x], -0);
-    return op === Op.minus || source.operandsOf(node).some(isNegative);
-  }
-
-  /** An operand that can reach the edge of a domain must not be rounded across it. */
-  private markEdge(node: number): void {
-    const { source } = this;
-    const [op, value] = [meaningOf(source, node), source.value[node]];
-    const isElementary = source.op[node] === Op.elementary;
-    const hasEdge = isElementary ? !TWINS.has(value) || op === Op.log : op === Op.sqrt;
-    if (op !== Op.divide && (!hasEdge || (isElementary && value === Elementary.tanh))) return;
-    const x = source.operand(node, op === Op.divide ? 1 : 0);
-    const isClear = source.lowest[x] > 0 && this.sizes.isTame(x);
-    if (!isClear) this.seen[x] ||= Seen.sign;
+    this.seen = new Seen(source, isLive);
   }
 
   /** A written node in its cheapest form that means the same. */
@@ -187,18 +124,17 @@ export class Relaxation {
     const { source, sizes } = this;
     const [op, value] = [source.op[node] as Op, source.value[node]];
     const isFunction = op === Op.elementary;
-    const stays = source.traits[node] & Trait.stepwise || this.isSeen(node);
+    const stays = source.traits[node] & Trait.stepwise || this.seen.has(node);
     if (stays || operands.every(isKnown)) return copyWritten(source, node, operands);
-    const given = source.operandsOf(node);
-    const isFinite = sizes.isFinite(node);
+    const first = source.operand(node, 0);
+    const last = source.operand(node, operands.length - 1);
     const site: Site = {
       a: operands[0],
       b: operands[1],
       operands,
-      isFinite,
-      isOfPositive:
-        source.lowest[given[0]] > 0 && sizes.isTame(given[0]) && sizes.isFinite(given.at(-1)!),
-      isTame: isFunction && sizes.isTame(node) && given.every((x) => sizes.isTame(x)),
+      isFinite: sizes.isFinite(node),
+      isOfPositive: source.lowest[first] > 0 && sizes.isTame(first) && sizes.isFinite(last),
+      isTame: sizes.isTame(node) && sizes.isTame(first) && sizes.isTame(last),
     };
     const relaxed = rewritten(
       isFunction ? FUNCTIONS[ELEMENTARY_NAMES[value]] : ARITHMETIC[op],
@@ -223,7 +159,7 @@ const EVERYWHERE: Site = {
 export function idealised(source: Graph, node: number, operands: Real[]): Real {
   const [op, value] = [source.op[node] as Op, source.value[node]];
   const [a, b] = operands;
-  if (COMPARISONS.includes(op))
+  if (isComparison(op))
     return { [Op.less]: less, [Op.atMost]: atMost, [Op.equal]: equal }[op as Op.less](a, b);
   if (operands.every((x) => !isKnown(x) || Number.isFinite(x)) && !operands.every(isKnown)) {
     if (op === Op.elementary && value === Elementary.pow) return f.pow(a, b);

@@ -2,7 +2,7 @@
 // and the density still be finite there, so a factor of 0 absorbs whatever it meets.
 
 import { ELEMENTARY_NAMES, elementary, quick, type ElementaryName } from "./elementary.js";
-import { absorbingMultiply, gate, logSlope, sqrt } from "./functions.js";
+import { abs, absorbingMultiply, gate, logSlope, sqrt } from "./functions.js";
 import { Op } from "./graph.js";
 import { and, equal, select } from "./logic.js";
 import { add, graph, inv, isKnown, isStepwise, isTame, lowest, mul } from "./real.js";
@@ -39,7 +39,8 @@ const SHARES: Record<ElementaryName, Share[]> = {
   log1p: [by((_, x) => logSlope(add(x, 1)))],
   log2: [by((_, x) => mul(Math.LOG2E, logSlope(x)))],
   log10: [by((_, x) => mul(Math.LOG10E, logSlope(x)))],
-  pow: [by(powerSlope), by((value, a) => absorbingMultiply(value, quick("log", a)))],
+  // A negative base has a power only while the exponent rests at a whole number, so any slope will do.
+  pow: [by(powerSlope), by((value, a) => absorbingMultiply(value, quick("log", abs(a))))],
   cbrt: [by((value) => mul(1 / 3, square(inverseOrZero(value))))],
   hypot: [0, 1].map((place) =>
     by((value, ...sides) => absorbingMultiply(sides[place], inverseOrZero(value))),
