@@ -10,9 +10,15 @@ import {
   sample,
   tuneSync,
 } from "../src/index.ts";
+import { summarizeDraws } from "../src/diagnostics/summary.ts";
+import { Probe } from "../src/pilot/probe/probe.ts";
 import { boundFrom } from "../src/sample/bound.ts";
+import { Chains } from "../src/sample/chains.ts";
 import { fitOf } from "../src/sample/gather.ts";
+import { controlsOf } from "../src/sample/options.ts";
+import { moveToOwnVariables, tuneInOwnVariables } from "../src/sample/own-variables.ts";
 import { runChains } from "../src/sample/run.ts";
+import { finishSync } from "../src/work.ts";
 import { mixture } from "./support/densities.js";
 import {
   expectAgreement,
@@ -119,6 +125,33 @@ describe("the law of the draws", () => {
     );
     expect(total(fit.sampler.treeDepth) / 10_000).toBeGreaterThan(3);
     for (const place of [0, 1, 2]) expectQuantiles(fit, place, [-1.644854, 0, 1.644854], 0.04);
+  });
+
+  test("chains leave slow variables for the model's own, with the points of their burn-in", () => {
+    const probe = new Probe(gaussian({ mean: [300, -40], sd: [2, 0.1] }), ["position"], 1);
+    const chains = new Chains(probe, { ...controlsOf({}), chains: 4, draws: 1000 }, 6);
+    chains.place([Float64Array.of(0, 0)]);
+    expect(finishSync(tuneInOwnVariables(chains, { thinning: 1, cost: 10 }))).toBeNull();
+    const own = finishSync(tuneInOwnVariables(chains, { thinning: 30, cost: 1000 }));
+    expect(own.cost).toBeLessThan(30);
+
+    // In these variables a chain can hardly move, so it ends where it starts: 3 sd out.
+    const stuck = {
+      centre: [306, -40],
+      scale: [1e-9, 1e-9],
+      method: "mala",
+      baseLevel: 0,
+      burnIn: 3,
+    };
+    probe.load({ ...probe.planFor({}), ...stuck });
+    chains.states = chains.states.map((state) => ({ ...state, position: undefined }));
+    finishSync(moveToOwnVariables(chains, own));
+    for (const { position } of chains.states) expect(position[0]).toBeCloseTo(306, 4);
+    const drawn = finishSync(chains.advance(1000, 1));
+    const values = [0, 1].map((j) =>
+      Float64Array.from(drawn.flatMap(({ points }) => [...points.filter((_, at) => at % 2 === j)])),
+    );
+    expectAgreement(finishSync(summarizeDraws(values, 4)), [300, -40], [0.05, 0.003]);
   });
 
   test("separate modes get their weights", async () => {

@@ -8,7 +8,6 @@ import { CALIBRATED, calibrate, chiSquare } from "../../bench/cases/calibration.
 import { createDensity, sample } from "../../src/index.ts";
 import { stanModel } from "../../src/stan/index.ts";
 import { launchBrowser, openPage } from "../support/browser.js";
-import { expectAgreement } from "../support/expect.js";
 
 const HERE = { seed: 1, workers: 0 };
 
@@ -17,16 +16,6 @@ describe("the law of the draws", () => {
     const { ranks } = await calibrate(CALIBRATED[name], 100, 8);
     // With 4 degrees of freedom, 1 in 10,000 is above this.
     for (const values of Object.values(ranks)) expect(chiSquare(values, 5)).toBeLessThan(23.5);
-  });
-
-  test("where the pilot's variables mix slowly, the model's own take over", async () => {
-    const model = await stanModel(`
-      parameters { simplex[6] p; }
-      model { p ~ dirichlet(rep_vector(0.01, 6)); {14, 0, 0, 6, 0, 0} ~ multinomial(p); }`);
-    const fit = await sample(model, HERE);
-    expectAgreement(fit, [14.01 / 20.06, 0.01 / 20.06], [0.004, 2e-4]);
-    expect(Math.min(...fit.bulkEss, ...fit.tailEss)).toBeGreaterThan(1000);
-    expect(fit.totalVariation).toBeLessThan(0.1);
   });
 
   test("the log density is the program's own, and not that of the rescaled variables", async () => {
@@ -56,7 +45,7 @@ test("one seed gives the same bits on 0, 1 and 2 workers, and in Chromium", asyn
      parameters { real mu; real<lower=0> tau; vector[J] theta; }
      model { mu ~ normal(0, 5); tau ~ cauchy(0, 5); theta ~ normal(mu, tau); y ~ normal(theta, sigma); }
      generated quantities { array[J] real again = normal_rng(theta, sigma); }`,
-    JSON.parse(readFileSync("examples/eight-schools.data.json", "utf8")),
+    { J: 4, y: [28, 8, -3, 7], sigma: [15, 10, 16, 11] },
   );
   const bitsOf = ({ cost, ...fit }) => JSON.stringify([fit, cost.gradients, cost.pilotGradients]);
   const expected = bitsOf(await sample(model, HERE));
