@@ -14,6 +14,7 @@ export { digamma as digammaOf, logGamma as logGammaOf } from "./math/gamma";
 export { elementary } from "./math/elementary";
 export { special } from "./math/special";
 export { multiplyTransposed, runBlock } from "./probes/algebra";
+export * from "./probes/elementary";
 export * from "./sampler";
 export { generate, loadGenerator } from "./probes/generate";
 export { restartSequence } from "./random/source";

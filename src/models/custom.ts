@@ -1,5 +1,6 @@
 // Users' own models, from closures or from a module that workers can load too.
 
+import { log } from "../math/elementary.js";
 import * as check from "../check.js";
 import { LangevinError, messageOf } from "../errors.js";
 import { traitsOf } from "./kinds.js";
@@ -34,8 +35,8 @@ export function unconstrain(model: Model, name: string, point: unknown): Float64
     const below = x - (lowers[i] ?? -Infinity);
     const above = (uppers[i] ?? Infinity) - x;
     if (below <= 0 || above <= 0) check.mustBe(`${name}[${i}]`, "strictly inside its bounds", x);
-    if (below === Infinity) return above === Infinity ? x : Math.log(above);
-    return Math.log(above === Infinity ? below : below / above);
+    if (below === Infinity) return above === Infinity ? x : log(above);
+    return log(above === Infinity ? below : below / above);
   });
 }
 

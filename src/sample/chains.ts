@@ -42,7 +42,7 @@ export class Chains {
     const { chains, firstChain } = this.design;
     this.states = Array.from({ length: chains }, (_, n) => ({
       position: starts[(firstChain + n + starts.length - 1) % starts.length],
-      stepSize: dimension ** -0.25,
+      stepSize: 1 / Math.sqrt(Math.sqrt(dimension)),
       scales: new Float64Array(dimension).fill(1),
     }));
   }

@@ -1,6 +1,7 @@
 // From a model to chains that have ended: variables, pairs, warm-up and draws.
 
 import { LangevinError } from "../errors.js";
+import { withElementary } from "../math/elementary.js";
 import { traitsOf } from "../models/kinds.js";
 import { mergeRowsIfWorthwhile } from "../models/logistic-rows.js";
 import { checkModel, type Model } from "../models/model.js";
@@ -13,6 +14,7 @@ import { coreCount } from "../platform/node.js";
 import { CLOSURES, callingThread } from "../run/collect.js";
 import { PilotCrew } from "../run/crew.js";
 import { toPortable } from "../run/job.js";
+import { kernels } from "../wasm/kernels.js";
 import { finishAsync, secondsSince, type Work } from "../work.js";
 import type { Run } from "./fit.js";
 import { controlsOf, countsOf, type Controls, type Design, type SampleOptions } from "./options.js";
@@ -106,7 +108,7 @@ class Sampling {
     const budget = new Budget(gradients, { started: this.started, onPilotProgress });
     const probe = (this.probe = new Probe(model, observables, design.seed, budget, this.crew));
 
-    const { chains, ...prepared } = yield* prepareChains(probe, design);
+    const { chains, ...prepared } = yield* withElementary(kernels(), prepareChains(probe, design));
     this.prepared = prepared;
     if (workers && this.crew) yield* this.crew.muster();
     const reason = workers && !job ? CLOSURES : this.crew?.failure;

@@ -1,9 +1,10 @@
 // WASM functions that need no model: the tape's, with which the compiler folds constants, and the
 // pilot's matrix products.
 
+import type { Elementary } from "../math/elementary.js";
 import { compiledModule } from "./module.js";
 
-interface Kernels {
+interface Kernels extends Elementary {
   memory: WebAssembly.Memory;
   reset(): void;
   allocate(count: number): number;

@@ -5,6 +5,7 @@
 // children following it, and repeating the fit solves a nested hierarchy from the leaves up.
 
 import { rowOf } from "../../math/algebra.js";
+import { pow } from "../../math/elementary.js";
 import { accumulate, clamp, plus, times, type Vector } from "../../math/vector.js";
 import type { Work } from "../../work.js";
 import type { Rescaling } from "../probe/chart.js";
@@ -118,7 +119,7 @@ export function* refitGroups(probe: Probe, rescaling: Rescaling, points: Vector[
     readings[n].forEach(({ m, s, z }, k) => {
       const [mean, root] = standardising({ precisions, pulls }, k, m, s);
       u[members[k]] = (z - mean) * root;
-      factors[members[k]] *= (root / standardising(rescaling, k, m, s)[1]) ** (1 / points.length);
+      factors[members[k]] *= pow(root / standardising(rescaling, k, m, s)[1], 1 / points.length);
     });
     return u;
   });

@@ -4,6 +4,7 @@
 // no mass, so a descent is judged by the mass at each stage of it, and not by its height.
 
 import { LangevinError } from "../../errors.js";
+import { log } from "../../math/elementary.js";
 import { clamp, largest, norm, plus, scaled, sum, times, type Vector } from "../../math/vector.js";
 import type { Work } from "../../work.js";
 import { nameCoordinate } from "../probe/names.js";
@@ -68,7 +69,7 @@ function* logMassRatio(probe: Probe, a: Mode, b: Mode): Work<number> {
 }
 
 function logVolumeRatio(a: Mode, b: Mode): number {
-  return sum(a.scale.map((scale, i) => Math.log(scale / b.scale[i])));
+  return sum(a.scale.map((scale, i) => log(scale / b.scale[i])));
 }
 
 /** Deep in a neck the widths are lost in rounding, and the mass cannot be judged. */

@@ -3,6 +3,7 @@
 // At a kink or a cliff, chains on two step sizes part however small the steps are. A Metropolis test
 // needs no levels, and merely rejects there.
 
+import { pow } from "../../math/elementary.js";
 import { clamp, mean } from "../../math/vector.js";
 import type { Plan } from "../../plan.js";
 import { dynamicsOf, type Settings } from "../../settings.js";
@@ -79,7 +80,7 @@ export function* trajectoryPlans(
     const acceptance = chains ? mean(chains.map((chain) => chain.acceptance)) : 0;
     // Rejections go about as the square of the step.
     const factor = clamp(Math.sqrt((1 - TARGET_ACCEPTANCE) / (1.01 - acceptance)), 0.4, 2);
-    stepSize = Math.min(1, stepSize * factor ** (COOLING ** round));
+    stepSize = Math.min(1, stepSize * pow(factor, pow(COOLING, round)));
   }
   return { plans: TIME_FACTORS.map(planFor), geometry };
 }

@@ -1,5 +1,6 @@
 // The pilot of MALA and the random walk: the same chart as the default's, and a tuned proposal.
 
+import { exp, pow } from "../../math/elementary.js";
 import { mean, type Vector } from "../../math/vector.js";
 import type { Method, Plan } from "../../plan.js";
 import { dynamicsOf, type Settings } from "../../settings.js";
@@ -52,11 +53,7 @@ function* chooseProposal(
   const target = targetAcceptance(first.method === "mala", probe.dimension);
   for (let round = 0; round < ROUNDS; round++) {
     const excess = (yield* acceptance(probe, plan, points)) - target;
-    plan = withProposal(
-      plan,
-      plan.proposalScale * Math.exp(excess * 2 * COOLING ** round),
-      settings,
-    );
+    plan = withProposal(plan, plan.proposalScale * exp(excess * 2 * pow(COOLING, round)), settings);
   }
   return plan;
 }
@@ -75,7 +72,7 @@ export function* timeProposals(
   let plan: Plan = {
     ...placement(probe, geometry, settings),
     method,
-    proposalScale: unit * (isMala ? 1.5 * dimension ** (-1 / 6) : 2.38 / Math.sqrt(dimension)),
+    proposalScale: unit * (isMala ? 1.5 * pow(dimension, -1 / 6) : 2.38 / Math.sqrt(dimension)),
     synchronousProbability: 0,
     maxBlocks: 100_000 + 1000 * Math.min(dimension, 1000),
     ...dynamicsOf(settings),

@@ -10,6 +10,7 @@ import {
   transpose,
   type Matrix,
 } from "../../math/matrix.js";
+import { pow } from "../../math/elementary.js";
 import { accumulate, dot, norm, plus, scaled, times, type Vector } from "../../math/vector.js";
 
 /** A diagonal, or all of a lower triangular matrix. */
@@ -40,7 +41,7 @@ export function fullMatrix(scale: Scale): Matrix {
 function stretched({ stretches = [] }: Frame, z: Vector, power = 1): Vector {
   const out = z.slice();
   for (const { factor, direction } of stretches) {
-    accumulate(out, (factor ** power - 1) * dot(direction, z), direction);
+    accumulate(out, (pow(factor, power) - 1) * dot(direction, z), direction);
   }
   return out;
 }
@@ -71,7 +72,7 @@ export function rowsToModel(frame: Frame, rows: Table, power: 1 | -1): Table {
     );
   }
   const out = table(rows.rows, rows.columns);
-  const factors = scale.map((value) => value ** power);
+  const factors = scale.map((value) => pow(value, power));
   toRows(rows).forEach((row, n) => {
     const source = stretches ? stretched(frame, row, power) : row;
     for (let i = 0; i < row.length; i++) out.values[n * row.length + i] = factors[i] * source[i];

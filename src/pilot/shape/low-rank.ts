@@ -4,6 +4,7 @@
 // differences of the gradient, long before any chain has crossed them.
 
 import { eigen, rowOf, stack, timesTransposed, columnOf } from "../../math/algebra.js";
+import { log, pow } from "../../math/elementary.js";
 import { zeros } from "../../math/matrix.js";
 import {
   accumulate,
@@ -104,7 +105,7 @@ export function* findStretches(
     if (found.length === 0) break;
     stretches.push(...found);
   }
-  const size = ({ factor }: Stretch) => Math.abs(Math.log(factor));
+  const size = ({ factor }: Stretch) => Math.abs(log(factor));
   return stretches.sort((a, b) => size(b) - size(a)).slice(0, MOST_STRETCHES);
 }
 
@@ -118,7 +119,7 @@ export function fitStretches(
   if (stretches.length === 0) return [];
   const along = (power: 1 | -1) => {
     const rows = stretches.map(({ direction }) =>
-      direction.map((value, i) => value / scale[i] ** power),
+      direction.map((value, i) => value / pow(scale[i], power)),
     );
     const source = rowsToModel(drawnIn, power === 1 ? draws.positions : draws.gradients, power);
     return timesTransposed(source, stack(rows, scale.length));
@@ -127,7 +128,7 @@ export function fitStretches(
   return stretches
     .map(({ direction }, k) => {
       const ratio = variance(columnOf(positions, k)) / variance(columnOf(gradients, k));
-      return { direction, factor: clamp(ratio ** 0.25 || 1, 1 / WIDEST, WIDEST) };
+      return { direction, factor: clamp(pow(ratio, 0.25) || 1, 1 / WIDEST, WIDEST) };
     })
     .filter(({ factor }) => isOutlying(factor ** 1.5));
 }

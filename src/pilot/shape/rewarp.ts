@@ -1,6 +1,7 @@
 // Fits new warps to a window's draws, and carries the frame and the chains over to them.
 
 import { columnOf } from "../../math/algebra.js";
+import { pow } from "../../math/elementary.js";
 import { mean, variance, type Vector } from "../../math/vector.js";
 import type { Warp } from "../probe/chart.js";
 import type { Draws } from "../probe/draws.js";
@@ -32,7 +33,7 @@ export function unwarpPoints(warps: Warp[], points: Vector[]): Vector[] {
 }
 
 function widthOf({ values, slopes }: Line): number {
-  return (variance(values) / variance(slopes)) ** 0.25;
+  return pow(variance(values) / variance(slopes), 0.25);
 }
 
 /** Null if no coordinate gains. The draws were made in `drawnIn`, under the same warps. */

@@ -1,5 +1,6 @@
 // The chains that explore a chart: Langevin's, or Metropolis's where the density has a wall or a jump.
 
+import { pow } from "../../math/elementary.js";
 import { clamp, norm, type Vector } from "../../math/vector.js";
 import type { Plan } from "../../plan.js";
 import type { Work } from "../../work.js";
@@ -51,7 +52,7 @@ export const LANGEVIN: Walker = {
 
 export const METROPOLIS: Walker = {
   *load(probe, chart, _starts, caution) {
-    const proposalScale = caution * probe.dimension ** (-1 / 6);
+    const proposalScale = caution * pow(probe.dimension, -1 / 6);
     const clip = driftClip(probe.dimension, proposalScale);
     probe.load({
       ...probe.planFor(chart),

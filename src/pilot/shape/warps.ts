@@ -1,5 +1,6 @@
 // Warps: the map of assembly/models/warped.ts, and its fit to the draws of one coordinate.
 
+import { expm1, log1p } from "../../math/elementary.js";
 import { normalBelow } from "../../math/normal.js";
 import { mean, variance, type Vector } from "../../math/vector.js";
 import type { Warp } from "../probe/chart.js";
@@ -27,7 +28,7 @@ const NOTABLE_KURTOSIS = 1.5;
 /** u at y, and its first and second derivatives. */
 export function warpAt({ centre, rate, right, left }: Warp, y: number): [number, number, number] {
   const t = rate * (y - centre);
-  const [up, down] = [right && right * Math.expm1(t), left && left * Math.expm1(-t)];
+  const [up, down] = [right && right * expm1(t), left && left * expm1(-t)];
   return [
     centre + ((1 - right - left) * t + up - down) / rate,
     1 + up + down,
@@ -40,7 +41,7 @@ export function unwarp(warp: Warp, u: number): number {
   const { centre, rate, right, left } = warp;
   const reach = rate * (u - centre);
   const share = reach > 0 ? right : left;
-  let y = share > 0 ? centre + (Math.sign(reach) * Math.log1p(Math.abs(reach) / share)) / rate : u;
+  let y = share > 0 ? centre + (Math.sign(reach) * log1p(Math.abs(reach) / share)) / rate : u;
   for (let round = 0; round < 50; round++) {
     const [found, slope] = warpAt(warp, y);
     const step = (found - u) / slope;

@@ -14,6 +14,7 @@ import {
   transpose,
   type Matrix,
 } from "../../math/matrix.js";
+import { pow } from "../../math/elementary.js";
 import { clamp, largest, mean, norm, scaled, type Vector } from "../../math/vector.js";
 import type { Work } from "../../work.js";
 import { drawsOf, MOST_KEPT, pool, type Draws } from "../probe/draws.js";
@@ -76,7 +77,7 @@ export function diagonalScale({
   gradientVariance,
 }: Pick<Window, "variance" | "gradientVariance">): Vector {
   return variance.map((value, i) =>
-    clamp((value / gradientVariance[i]) ** 0.25 || 1, LEAST_FACTOR, MOST_FACTOR),
+    clamp(pow(value / gradientVariance[i], 0.25) || 1, LEAST_FACTOR, MOST_FACTOR),
   );
 }
 
@@ -108,7 +109,7 @@ export function geometricMean(position: Matrix, gradient: Matrix): Matrix | null
     multiply(transpose(factor), multiply(ridged(position), factor)),
   );
   const floor = 1e-14 * largest(values);
-  const roots = vectors.map((vector, k) => scaled(Math.max(values[k], floor) ** 0.25, vector));
+  const roots = vectors.map((vector, k) => scaled(pow(Math.max(values[k], floor), 0.25), vector));
   const half = multiply(roots, invertLower(factor));
   return cholesky(multiply(transpose(half), half));
 }
