@@ -55,7 +55,10 @@ function checkInteger(value: Value, operands: Value[]): Value {
   if (Array.isArray(value)) return value.map((each) => checkInteger(each, operands));
   // An integer has no −0.
   if (!isKnown(value) || value === (value | 0)) return plus(value as Real, 0);
-  const message = scalars(operands).includes(UNSET_INTEGER)
+  // stanc3 calls a truncation's term an integer too.
+  const given = scalars(operands);
+  if (!given.every((x) => x === ((x as number) | 0))) return value;
+  const message = given.includes(UNSET_INTEGER)
     ? `Integer arithmetic overflows on ${UNSET_INTEGER}, which is what an integer holds before it is set.`
     : `The integer ${value} overflows Stan's 32 bits. Make one operand real, as in 1.0 * n.`;
   throw new LangevinError("invalid-data", message);

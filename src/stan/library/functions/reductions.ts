@@ -33,8 +33,12 @@ function extreme(pick: Combine, empty: number): (a: Value, b?: Real) => Real {
   };
 }
 
-function mean(values: Real[]): Real {
+function demandSome(values: Real[]): void {
   if (values.length === 0) mismatch("the size of the argument is 0, but must be 1 or more");
+}
+
+function mean(values: Real[]): Real {
+  demandSome(values);
   return written.divide(written.total(values), values.length);
 }
 
@@ -69,6 +73,7 @@ function eachVector(f: (entries: Real[]) => Real[]): (x: Tensor | Tensor[]) => V
 }
 
 function logSoftmax(values: Real[]): Real[] {
+  demandSome(values);
   const total = logSumExp(values);
   return values.map((x) => sub(x, total));
 }
