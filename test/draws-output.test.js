@@ -59,7 +59,7 @@ test("a table that hides values still shows the worst of their diagnostics", () 
   expect(rows.map(([name]) => name).join()).toBe(",x[1],x[2],x[3],… worst of 147 more,z");
   expect([rows[4][7], hidden]).toEqual([fit.rhat[99].toFixed(3), 147]);
   expect(
-    fitRows(fit, 120, true)
+    fitRows(fit, 120, ["x"])
       .rows.slice(-2)
       .map(([name]) => name),
   ).toEqual(["… worst of 30 more", "… worst of 1 more"]);

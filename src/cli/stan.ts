@@ -9,7 +9,7 @@ import { chooseQuantities } from "../models/quantities.js";
 import type { Program } from "../stan/program.js";
 import { decode } from "../table/decode.js";
 import { naming, readStanData, type DataFile } from "../table/stan-data.js";
-import { logLikelihoodOf } from "./draws/flags.js";
+import { keptVariables } from "./draws/flags.js";
 import { runDraws } from "./draws/run.js";
 import {
   addCheckFlags,
@@ -73,10 +73,8 @@ async function runStan(path: string, flags: StanFlags): Promise<void> {
   const compile = (variables?: string[]) => modelOf(source, dataFor, { variables, includes });
   const title = path === "-" ? "Stan program" : basename(path);
   if (flags.draws !== undefined) {
-    const logLikelihood = logLikelihoodOf(flags);
-    const kept = variables && logLikelihood ? [...variables, logLikelihood] : variables;
-    const model = await compileForDraws(compile, kept);
-    return runDraws(title, model, { ...flags, variables: kept }, { code, data: given! });
+    const model = await compileForDraws(compile, keptVariables(flags));
+    return runDraws(title, model, flags, { code, data: given! });
   }
   const model = await compile(variables);
   const { unlisted } = model.program!;

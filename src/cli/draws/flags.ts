@@ -46,3 +46,10 @@ export function checkDrawFlags(flags: RunFlags): void {
 export function logLikelihoodOf({ loo, logLik = "log_lik" }: DrawFlags): string | undefined {
   return loo ? logLik : undefined;
 }
+
+/** The variables that were asked for, with the one that leave-one-out needs. */
+export function keptVariables(flags: DrawFlags): string[] | undefined {
+  const { variables } = flags;
+  const logLikelihood = logLikelihoodOf(flags);
+  return variables && logLikelihood ? [...variables, logLikelihood] : variables;
+}

@@ -7,8 +7,8 @@ import * as text from "../../report/draws/rows.js";
 import type { RunFlags } from "../flags.js";
 import { aligned, MOST_ROWS, printWarnings, say } from "../output.js";
 
-function table(fit: text.SummarizedFit, loo: Loo | undefined, isWhole: boolean): string {
-  const { rows, hidden } = text.fitRows(fit, MOST_ROWS, isWhole);
+function table(fit: text.SummarizedFit, loo: Loo | undefined, asked?: string[]): string {
+  const { rows, hidden } = text.fitRows(fit, MOST_ROWS, asked);
   const more = hidden > 0 ? [`${hidden} values are not shown; --json prints them all.`] : [];
   const notes = [text.fitLegend(rows), text.fitSummary(fit), text.boundSummary(fit)];
   if (loo) notes.push("", ...text.looSummary(loo, fit));
@@ -19,7 +19,7 @@ function table(fit: text.SummarizedFit, loo: Loo | undefined, isWhole: boolean):
 export function printFit(fit: text.SummarizedFit, loo: Loo | undefined, flags: RunFlags): void {
   const printed = flags.json
     ? JSON.stringify({ ...fit, sampler: undefined, loo })
-    : table(fit, loo, flags.variables !== undefined);
+    : table(fit, loo, flags.variables);
   process.stdout.write(`${printed}\n`);
   printWarnings([...fit.warnings, ...(loo?.warnings ?? [])]);
 }

@@ -16,7 +16,7 @@ import type { RunFlags } from "../flags.js";
 import { EXIT, interruption } from "../interruption.js";
 import { progressBar, say, type ProgressBar } from "../output.js";
 import { ChainFiles, checkSpace } from "./chain-files.js";
-import { logLikelihoodOf } from "./flags.js";
+import { keptVariables, logLikelihoodOf } from "./flags.js";
 import { printFit, warnOfRounding } from "./output.js";
 import { Transposer } from "./transposer.js";
 
@@ -97,8 +97,16 @@ export async function runDraws(
   flags: RunFlags,
   stan?: StanInput,
 ): Promise<void> {
-  const { draws, chains, pairs, variables, seed, workers, timeLimit, csv, report } = flags;
-  const options = { draws, chains, pairs, variables, seed, workers, timeLimit };
+  const { draws, chains, pairs, seed, workers, timeLimit, csv, report } = flags;
+  const options = {
+    draws,
+    chains,
+    pairs,
+    seed,
+    workers,
+    timeLimit,
+    variables: keptVariables(flags),
+  };
   const values = checkSampling(model, options);
   const counts = countsOf(options);
   const logLikelihood = logLikelihoodOf(flags);

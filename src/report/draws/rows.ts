@@ -87,11 +87,11 @@ export function variablePlaces(names: string[]): number[][] {
   return runs;
 }
 
-/** The header and up to `most` values. Unless `isWhole`, one row stands for most of a long variable. */
+/** The header and up to `most` values. One row stands for most of a long variable that was not asked for. */
 export function fitRows(
   fit: SummarizedFit,
   most: number,
-  isWhole = false,
+  asked: string[] = [],
 ): { rows: string[][]; hidden: number } {
   const rows = [HEADER];
   const rest = (places: number[]) => {
@@ -99,10 +99,12 @@ export function fitRows(
     const name = `… worst of ${count(places.length)} more`;
     rows.push([name, ...Array<string>(6).fill(""), ...diagnosticCells(fit, places)]);
   };
+  const askedVariables = new Set(asked.map(variableOf));
   let shown = 0;
   const beyond: number[][] = [];
   for (const places of variablePlaces(fit.names)) {
-    const wanted = isWhole || places.length <= LONGEST_WHOLE ? places.length : FIRST_FEW;
+    const isAsked = askedVariables.has(variableOf(fit.names[places[0]]));
+    const wanted = isAsked || places.length <= LONGEST_WHOLE ? places.length : FIRST_FEW;
     const first = places.slice(0, Math.min(wanted, most - shown));
     shown += first.length;
     for (const j of first) {
