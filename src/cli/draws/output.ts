@@ -9,7 +9,7 @@ import { aligned, MOST_ROWS, printWarnings, say } from "../output.js";
 
 function table(fit: text.SummarizedFit, loo: Loo | undefined, asked?: string[]): string {
   const { rows, hidden } = text.fitRows(fit, MOST_ROWS, asked);
-  const more = hidden > 0 ? [`${hidden} values are not shown; --json prints them all.`] : [];
+  const more = hidden > 0 ? [`--json prints the other ${text.counted(hidden, "value")}.`] : [];
   const notes = [text.fitLegend(rows), text.fitSummary(fit), text.boundSummary(fit)];
   if (loo) notes.push("", ...text.looSummary(loo, fit));
   return [...aligned(rows), ...more, "", ...notes].join("\n");
