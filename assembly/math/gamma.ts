@@ -117,9 +117,15 @@ export function digamma(x: f64): f64 {
 /** ψ(x + n) − ψ(x). Their logarithms, which nearly cancel when x is large, are taken as one. */
 export function digammaRise(x: f64, n: f64): f64 {
   if (!(min(x, x + n) > 0)) return digamma(x + n) - digamma(x);
+  if (n >= 0 && n <= 8 && n == nearest(n)) {
+    let total: f64 = 0;
+    for (let k: f64 = 0; k < n; k += 1) total += 1 / (x + k);
+    return total;
+  }
   const ends = f64x2(x, x + n);
   const rests = f64x2.add(digammaTail(f64x2.add(ends, f64x2.splat(8))), eightSteps(ends));
-  return Math.log1p(n / (x + 8)) + (f64x2.extract_lane(rests, 0) - f64x2.extract_lane(rests, 1));
+  const logRatio = f64x2.extract_lane(Logarithm.log1p(f64x2.splat(n / (x + 8))), 0);
+  return logRatio + (f64x2.extract_lane(rests, 0) - f64x2.extract_lane(rests, 1));
 }
 
 function isPositive(x: v128): bool {

@@ -17,17 +17,19 @@ const NUMBERS = { Inf: Infinity, "-Inf": -Infinity, NaN };
 const show = (value) =>
   JSON.stringify(value, (_, x) => (Number.isFinite(x) || typeof x !== "number" ? x : `${x}`));
 
+const revived = (x) => (Array.isArray(x) ? x.map(revived) : (NUMBERS[x] ?? x));
+
 function fixture(name) {
-  const text = readFileSync(new URL(`../fixtures/stan/oracle/${name}.json`, import.meta.url));
-  return JSON.parse(text, (_, x) => (typeof x === "string" ? (NUMBERS[x] ?? x) : x));
+  return JSON.parse(readFileSync(new URL(`../fixtures/stan/oracle/${name}.json`, import.meta.url)));
 }
+
+const CORRECTIONS = fixture("corrections");
 
 /** For each form, its rows: the arguments, and then "rejects", or the value and the slopes. */
 export function answersOf(chapter) {
-  const corrections = fixture("corrections");
   return Object.entries(fixture(chapter)).map(([form, rows]) => {
-    const right = new Map(corrections[form]?.map(([, ...row]) => [show(row[0]), row]));
-    return [form, rows.map((row) => right.get(show(row[0])) ?? row)];
+    const right = new Map(CORRECTIONS[form]?.map(([, ...row]) => [row[0].join(";"), row]));
+    return [form, rows.map((row) => revived(right.get(row[0].join(";")) ?? row))];
   });
 }
 
@@ -96,35 +98,36 @@ function difference(form, operands, view, found, places, isCompared) {
   }
 }
 
-/**
- * Which arguments are parameters, as lists of their places: all, none, each alone and all but each.
- * An infinite argument is always data, since no parameter is infinite.
- */
-function choicesOf(form, operands) {
-  const kinds = kindsOf(form);
-  const isInfinite = (j) => [operands[j]].flat(2).some((x) => Math.abs(x) === Infinity);
-  const all = kinds.map((_, j) => j).filter((j) => !isFixed(kinds[j]) && !isInfinite(j));
+/** Which arguments are parameters, as lists of their places: all, none, each alone, all but each. */
+function choicesOf(form) {
+  const all = kindsOf(form).flatMap((kind, j) => (isFixed(kind) ? [] : j));
   const choices = [all, [], ...all.map((j) => [j]), ...all.map((j) => all.filter((k) => k !== j))];
   return [...new Map(choices.map((choice) => [choice.join(), choice])).values()];
 }
 
 /** How an argument is made from its parameter p, by its number in isFree. */
-const PARAMETER = `(isFree[i] == 1 ? p[i] : isFree[i] == 2 ? sqrt(p[i]) :
-  isFree[i] == 3 ? exp(p[i]) : fmax(p[i], 0))`;
+const PARAMETER = `(isFree[i] == 1 ? p[i] : isFree[i] == 2 ? exp(p[i]) :
+  isFree[i] == 3 ? fmax(p[i], 0) : isFree[i] == 4 ? sqrt(p[i]) :
+  p[i] < 0 ? (isFree[i] == 5 ? positive_infinity() : negative_infinity()) : p[i])`;
 
 /**
  * The compiler knows more of some arguments than of a plain parameter, and then takes other paths.
- * Each way gives an argument's number in isFree, its p, and the slope of p in it. No parameter is NaN.
+ * Each way gives an argument's number in isFree, its p, and the slope of p in it.
  */
 const WAYS = {
-  plain: (x) => (Number.isNaN(x) ? [2, -1, NaN] : [1, x, 1]),
-  positive: (x) => (x > 0 ? [3, Math.log(x), 1 / x] : x === 0 ? [4, -1, NaN] : WAYS.plain(x)),
+  // No parameter is itself NaN or infinite.
+  plain: (x) => (Number.isFinite(x) ? [1, x, 1] : [x > 0 ? 5 : x < 0 ? 6 : 4, -1, NaN]),
+  positive(x) {
+    if (x > 0 && x < Infinity) return [2, Math.log(x), 1 / x];
+    return x === 0 ? [3, -1, NaN] : WAYS.plain(x);
+  },
 };
 
 /** e^(log x) is not quite x, so that way is for distributions, away from their edges above 0. */
 function waysOf(form, [operands, , ...slopes]) {
   const isScalar = /\([RI] \| [RI, ]+\)$/.test(form);
-  const isNearEdge = slopes.includes(null) || operands.some((x) => x > 0.999 && x < 1);
+  const hasTie = new Set(operands).size < operands.length;
+  const isNearEdge = hasTie || slopes.includes(null) || operands.some((x) => x > 0.999 && x < 1);
   return isScalar && (!isNearEdge || operands[0] === 0) ? ["plain", "positive"] : ["plain"];
 }
 
@@ -171,11 +174,11 @@ export async function differences(answers, pick = (trials) => trials) {
     );
     const program = await readProgram({ code });
     some.forEach(([form, rows], index) => {
-      const check = checker(program, form, index);
+      const [check, choices] = [checker(program, form, index), choicesOf(form)];
       rows.forEach((row, place) => {
-        const label = `${form} at ${show(row[0])}`;
-        if (row[1] === "fails") return faults.push(`${label} has no answer`);
-        const trials = choicesOf(form, row[0]).flatMap((choice) =>
+        const label = () => `${form} at ${show(row[0])}`;
+        if (row[1] === "fails") return faults.push(`${label()} has no answer`);
+        const trials = choices.flatMap((choice) =>
           (choice.length > 0 ? waysOf(form, row) : ["plain"]).map((way) => ({ choice, way })),
         );
         for (const { choice, way } of pick(trials, place)) {
@@ -183,7 +186,7 @@ export async function differences(answers, pick = (trials) => trials) {
             const fault = check(row[0], choice, way, view);
             const free = choice.map((j) => j + 1).join() || "none";
             if (fault)
-              faults.push(`${label} as a ${view.use} (${way} parameters: ${free}) ${fault}`);
+              faults.push(`${label()} as a ${view.use} (${way} parameters: ${free}) ${fault}`);
           }
         }
       });

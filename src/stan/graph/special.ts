@@ -55,8 +55,8 @@ export function logVonMisesDensity(x: Real, kappa: Real): Real {
 
 /** The log of the slope of Owen's T in a. */
 function logOwenSlope(h: Real, a: Real): Real {
-  const terms = [square(h), square(mul(a, h)), log1p(square(a)), LOG_ROOT_TWO_PI];
-  return sum(terms, [-0.5, -0.5, -1, -2]);
+  const terms = [mul(square(h), add(square(a), 1)), log1p(square(a)), LOG_ROOT_TWO_PI];
+  return sum(terms, [-0.5, -1, -2]);
 }
 
 function ratio(logTop: Real, logBottom: Real): Real {

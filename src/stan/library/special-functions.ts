@@ -2,11 +2,11 @@
 
 import { demand, known } from "../effects.js";
 import { exp, sigmoid } from "../graph/functions.js";
-import { atMost } from "../graph/logic.js";
+import { atMost, select } from "../graph/logic.js";
 import { add, isKnown, mul, type Real } from "../graph/real.js";
 import { special, type SpecialName } from "../graph/special.js";
 import { isReal, vector, type Library, type Value } from "../values.js";
-import { finite, nonNegative, notNaN, probability, type Check } from "./checks.js";
+import { finite, isAt, nonNegative, notNaN, probability, type Check } from "./checks.js";
 import { aboveZero, between, mapRows, nonNegativeFinite } from "./distributions/arguments.js";
 import { positiveFinite, reals } from "./distributions/arguments.js";
 import { logGammaP, logGammaQ, logIncompleteBeta, logit, logPhi } from "./distributions/terms.js";
@@ -80,7 +80,7 @@ export const SPECIAL_FUNCTIONS: Library = {
   modified_bessel_second_kind: binary(checked({ v: order, z: aboveZero }, primitive("besselK"))),
   log_modified_bessel_first_kind: binary(
     checked({ v: between(-1, Infinity), z: nonNegative }, (v, z) =>
-      z === Infinity ? z : add(z, special("logScaledBesselI", v, z)),
+      select(isAt(z, Infinity), Infinity, add(z, special("logScaledBesselI", v, z))),
     ),
   ),
 

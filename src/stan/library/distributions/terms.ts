@@ -15,6 +15,7 @@ import { graph, inv, isKnown, mul, neg, square, sub, sum, valueOf } from "../../
 import { add, type Real } from "../../graph/real.js";
 import { LOG_ROOT_TWO_PI, special, SPECIAL_NAMES } from "../../graph/special.js";
 import { times, type Tensor } from "../../values.js";
+import { mayRestAtInfinity } from "../checks.js";
 import { below } from "./arguments.js";
 
 /** weight × x, which is 0 for a weight of 0 even where x is infinite. */
@@ -80,8 +81,8 @@ export function chanceTerms(n: Real, m: Real, p: Real): Real[] {
 
 /** The same for n of `total`, and the logit u of p. */
 export function logitTerms(n: Real, total: Real, u: Real): Real[] {
-  if (!isKnown(u)) return [mul(n, u), neg(mul(total, softplus(u)))];
-  return [weighted(n, neg(softplus(-u))), weighted(sub(total, n), neg(softplus(u)))];
+  if (!isKnown(u) && !mayRestAtInfinity(u)) return [mul(n, u), neg(mul(total, softplus(u)))];
+  return [weighted(n, neg(softplus(neg(u)))), weighted(sub(total, n), neg(softplus(u)))];
 }
 
 /** log(part / whole), for a part that is cut off at none and at all. */

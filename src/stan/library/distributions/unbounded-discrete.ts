@@ -1,12 +1,13 @@
 // The chapter "Unbounded Discrete Distributions".
 
+import { effects } from "../../effects.js";
 import { block } from "../../graph/blocks.js";
 import { exp, log, log1p, logAddExp } from "../../graph/functions.js";
 import { less, select } from "../../graph/logic.js";
 import { add, div, mul, neg, sub, sum, type Real } from "../../graph/real.js";
 import { special } from "../../graph/special.js";
 import type { Library, Tensor, Value } from "../../values.js";
-import { finite, nonNegative, notNaN } from "../checks.js";
+import { finite, isAt, nonNegative, notNaN } from "../checks.js";
 import { positiveFinite } from "./arguments.js";
 import { predictor } from "./regression.js";
 import { logFactorial, logGammaP, logGammaQ, logIncompleteBeta, logitTerms } from "./terms.js";
@@ -18,8 +19,11 @@ function ways(n: Real, shape: Real): Real {
   return sub(logRising(shape, n), logFactorial(n));
 }
 
-function poissonTerms(n: Real, rate: Real, logRate: Real): Real[] {
-  return rate === Infinity ? [-Infinity] : [weighted(n, logRate), neg(rate), neg(logFactorial(n))];
+/** `given` is the rate or its logarithm. At +∞ a term that is NaN leaves a density of zero too. */
+function poissonTerms(n: Real, given: Real, rate: Real, logRate: Real): Real[] {
+  const terms = [weighted(n, logRate), neg(rate), neg(logFactorial(n))];
+  const isInfinite = effects.isTerm ? Number(given === Infinity) : isAt(given, Infinity);
+  return isInfinite === 0 ? terms : [select(isInfinite, -Infinity, sum(terms))];
 }
 
 function betaNegativeBinomialTerms(n: Real, r: Real, alpha: Real, beta: Real): Real[] {
@@ -98,14 +102,14 @@ const TABLE = {
   poisson: {
     support: COUNTS,
     parameters: { lambda: nonNegative },
-    terms: (n, lambda) => poissonTerms(n, lambda, log(lambda)),
+    terms: (n, lambda) => poissonTerms(n, lambda, lambda, log(lambda)),
     lcdf: (n, lambda) => logGammaQ(add(n, 1), lambda),
     lccdf: (n, lambda) => logGammaP(add(n, 1), lambda),
   },
   poisson_log: {
     support: COUNTS,
     parameters: { alpha: notNaN },
-    terms: (n, alpha) => poissonTerms(n, exp(alpha), alpha),
+    terms: (n, alpha) => poissonTerms(n, alpha, exp(alpha), alpha),
   },
   beta_neg_binomial: {
     support: COUNTS,

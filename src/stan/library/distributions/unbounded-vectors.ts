@@ -2,10 +2,11 @@
 
 import { demandSize, notePrior, spend } from "../../effects.js";
 import { log, log1p } from "../../graph/functions.js";
+import { or, select } from "../../graph/logic.js";
 import { add, div, dot, isKnown, mul, neg, sub, sum, type Real } from "../../graph/real.js";
 import { LOG_ROOT_TWO_PI, logStudentPeak } from "../../graph/special.js";
 import { matrix, times, type Library, type Tensor, type Value } from "../../values.js";
-import { finite, notNaN } from "../checks.js";
+import { finite, isInfinite, notNaN } from "../checks.js";
 import { product, solveLower, transpose } from "../linear-algebra.js";
 import {
   asFactor,
@@ -31,9 +32,11 @@ export function sized(name: string, value: Value, size: number, check = finite):
   });
 }
 
-/** Data that are infinite have a density of zero, and are no error. */
-function isInfinite(y: Vectors): boolean {
-  return y.items.some((entries) => entries.includes(Infinity) || entries.includes(-Infinity));
+/** An infinite variate has a density of zero, and is no error. */
+function unlessInfinite(y: Vectors, logDensity: () => Real): Real {
+  let truth: Real = 0;
+  for (const entries of y.items) for (const x of entries) truth = or(truth, isInfinite(x));
+  return truth === 1 ? -Infinity : select(truth, -Infinity, logDensity());
 }
 
 function columnsOf(size: number, columns: Real[][]): Tensor {
@@ -105,11 +108,12 @@ function multiNormal(name: string, factoring: Factoring) {
   return (variate: Value, location: Value, spread: Tensor): Real => {
     const factor = factoring(name, spread);
     const [y, mu] = [sized("y", variate, factor.rows, notNaN), sized("mu", location, factor.rows)];
-    if (isInfinite(y)) return -Infinity;
-    const [count, columns] = scatter(y, mu, factor.rows);
-    const white = solveLower(factor, columns);
-    noteCoordinates(y, mu, factor, white);
-    return normalTotal(white, count, sum(logDiagonal(factor)));
+    return unlessInfinite(y, () => {
+      const [count, columns] = scatter(y, mu, factor.rows);
+      const white = solveLower(factor, columns);
+      noteCoordinates(y, mu, factor, white);
+      return normalTotal(white, count, sum(logDiagonal(factor)));
+    });
   };
 }
 
@@ -117,9 +121,10 @@ function multiNormalPrecision(variate: Value, location: Value, precision: Tensor
   const factor = asMatrix("Omega", precision);
   const size = factor.rows;
   const [y, mu] = [sized("y", variate, size, notNaN), sized("mu", location, size)];
-  if (isInfinite(y)) return -Infinity;
-  const [count, columns] = scatter(y, mu, size);
-  return normalTotal(product(transpose(factor), columns), count, neg(sum(logDiagonal(factor))));
+  return unlessInfinite(y, () => {
+    const [count, columns] = scatter(y, mu, size);
+    return normalTotal(product(transpose(factor), columns), count, neg(sum(logDiagonal(factor))));
+  });
 }
 
 function multiGaussianProcess(name: string, factoring: Factoring) {
@@ -147,11 +152,12 @@ function multiStudent(name: string, factoring: Factoring) {
     const factor = factoring(name, spread);
     const size = factor.rows;
     const [y, mu] = [sized("y", variate, size, notNaN), sized("mu", location, size)];
-    if (isInfinite(y)) return -Infinity;
-    const white = solveLower(factor, residuals(y, mu, size));
-    const falls = times(white.columns, (j) => log1p(div(sumOfSquares(white.column(j)), nu)));
-    const logPeak = sub(logStudentPeak(nu, size), sum(logDiagonal(factor)));
-    return sum([mul(add(nu, size), sum(falls)), logPeak], [-0.5, white.columns]);
+    return unlessInfinite(y, () => {
+      const white = solveLower(factor, residuals(y, mu, size));
+      const falls = times(white.columns, (j) => log1p(div(sumOfSquares(white.column(j)), nu)));
+      const logPeak = sub(logStudentPeak(nu, size), sum(logDiagonal(factor)));
+      return sum([mul(add(nu, size), sum(falls)), logPeak], [-0.5, white.columns]);
+    });
   };
 }
 

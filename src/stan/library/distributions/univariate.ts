@@ -3,10 +3,10 @@
 import { demand, effects, known } from "../../effects.js";
 import { generation } from "../../generate/context.js";
 import { exp } from "../../graph/functions.js";
-import { and, equal, less, select } from "../../graph/logic.js";
+import { and, equal, less, not, select } from "../../graph/logic.js";
 import { isKnown, mayBeUndefined, sum, type Real } from "../../graph/real.js";
 import type { Library, Value } from "../../values.js";
-import { finite, nonNegative, notNaN, probability, type Check } from "../checks.js";
+import { finite, isInfinite, nonNegative, notNaN, probability, type Check } from "../checks.js";
 import { aboveZero, below, between, mapRows, positiveFinite, reals, sumRows } from "./arguments.js";
 import { SCALAR_DRAWS, type Draw } from "./scalar-draws.js";
 import { logOneMinusExp } from "./terms.js";
@@ -97,6 +97,7 @@ export function density(entry: Univariate): (variate: Value, ...parameters: Valu
       else isInside = and(isInside, truth);
     }
     if (isInside === 0 || y === Infinity || y === -Infinity) return [-Infinity];
+    if (!effects.isTerm) isInside = and(isInside, not(isInfinite(y)));
     let within = terms(y, ...parameters);
     // A term that is infinite at an edge leaves a density of zero, whatever its slopes are.
     for (const edge of isKnown(y) || effects.isTerm ? [] : edges) {

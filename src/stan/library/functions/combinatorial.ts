@@ -6,7 +6,7 @@ import { and, atMost, equal, less, not, select } from "../../graph/logic.js";
 import { add, isKnown, lowest, mul, neg, same, sub, sum, type Real } from "../../graph/real.js";
 import { special } from "../../graph/special.js";
 import { times, type Library } from "../../values.js";
-import { defined, nonNegative, notNaN, positive } from "../checks.js";
+import { defined, isAt, nonNegative, notNaN, positive } from "../checks.js";
 import { below } from "../distributions/arguments.js";
 import { reserve } from "./containers.js";
 import { LARGEST_INTEGER } from "./integer.js";
@@ -58,9 +58,9 @@ function multivariateLogGamma(dimension: Real, x: Real): Real {
 }
 
 function logBeta(a: Real, b: Real): Real {
-  if (a === Infinity && !isKnown(b)) return logBeta(b, a);
-  if (b !== Infinity || isKnown(a)) return special("logBeta", a, b);
-  return select(less(0, a), -Infinity, select(equal(a, 0), Infinity, NaN));
+  const limit = (x: Real) => select(less(0, x), -Infinity, select(equal(x, 0), Infinity, NaN));
+  const within = select(isAt(b, Infinity), limit(a), special("logBeta", a, b));
+  return select(isAt(a, Infinity), limit(b), within);
 }
 
 function checkedLogBeta(a: Real, b: Real): Real {
@@ -70,8 +70,12 @@ function checkedLogBeta(a: Real, b: Real): Real {
 }
 
 /** As in C, log Γ is +∞ at −∞ too. */
+function reflected(x: Real): Real {
+  return select(isAt(x, -Infinity), Infinity, x);
+}
+
 function logRising(x: Real, n: Real): Real {
-  return special("logRising", x, n === -Infinity ? Infinity : n);
+  return special("logRising", x, reflected(n));
 }
 
 function logChoices(n: Real, k: Real): Real {
@@ -81,12 +85,11 @@ function logChoices(n: Real, k: Real): Real {
 
 function logChoose(n: Real, k: Real): Real {
   if (Number.isNaN(n) || Number.isNaN(k)) return NaN;
-  if (n === Infinity) return select(equal(k, 0), 0, NaN);
   if (k === 0) defined("the first argument", n);
   demand(not(less(n, -1)), "the first argument", "−1 or more", n);
   demand(not(less(k, -1)), "the second argument", "−1 or more", k);
   demand(not(less(sub(n, k), -1)), "the second argument", "at most 1 above the first", k);
-  return logChoices(n, k);
+  return select(isAt(n, Infinity), select(equal(k, 0), 0, NaN), logChoices(n, k));
 }
 
 function countChoices(n: number, k: number): number {
@@ -108,7 +111,7 @@ function choose(n: Real, k: Real): Real {
 
 export const COMBINATORIAL: Library = {
   tgamma: unary(gamma),
-  lgamma: unary((x) => (x === -Infinity ? Infinity : logGamma(x))),
+  lgamma: unary((x) => logGamma(reflected(x))),
   digamma: unary(digamma),
   lmgamma: binary(multivariateLogGamma),
   beta: binary((a, b) => exp(logBeta(a, b))),

@@ -4,7 +4,7 @@ import { demand, demandSize } from "../../effects.js";
 import { elementary } from "../../graph/elementary.js";
 import { exp, expm1, log, log1p, logAddExp, logSumExp } from "../../graph/functions.js";
 import { maskedMultiply, pow, shift, sigmoid, softplus } from "../../graph/functions.js";
-import { equal, less, not, select, truthOf } from "../../graph/logic.js";
+import { and, equal, less, not, select, truthOf } from "../../graph/logic.js";
 import {
   add,
   assume,
@@ -18,7 +18,7 @@ import {
 } from "../../graph/real.js";
 import { negate, plus, power, times } from "../../graph/written.js";
 import { isReal, scalars, type Library, type Value } from "../../values.js";
-import { finite, notNaN, probability } from "../checks.js";
+import { finite, isAt, isInfinite, mayRestAtInfinity, notNaN, probability } from "../checks.js";
 import { itemsOf, type Sequence } from "./containers.js";
 import { binary, unary, unaryNamed } from "./vectorise.js";
 
@@ -44,13 +44,13 @@ function plusLogOneMinusExp(total: Real, x: Real): Real {
 }
 
 function logDiffExp(a: Real, b: Real): Real {
-  if (a === Infinity) return select(less(b, a), a, NaN);
-  return b === -Infinity ? a : plusLogOneMinusExp(a, sub(b, a));
+  const within = select(isAt(b, -Infinity), a, plusLogOneMinusExp(a, sub(b, a)));
+  return select(isAt(a, Infinity), select(less(b, a), a, NaN), within);
 }
 
 function logInvLogitDiff(a: Real, b: Real): Real {
-  if (a === Infinity && b === a) return -Infinity;
-  return plusLogOneMinusExp(neg(add(softplus(neg(a)), softplus(b))), sub(b, a));
+  const within = plusLogOneMinusExp(neg(add(softplus(neg(a)), softplus(b))), sub(b, a));
+  return select(and(isInfinite(a), equal(a, b)), -Infinity, within);
 }
 
 function logit(x: Real): Real {
@@ -63,13 +63,15 @@ const LARGEST_CLOGLOG = 700;
 function inverseCloglog(x: Real): Real {
   if (isKnown(x)) return -Math.expm1(-Math.exp(x));
   const capped = sub(x, shift(sub(x, LARGEST_CLOGLOG), 0));
-  return assume(neg(expm1(neg(exp(capped)))), Number.MIN_VALUE, 1);
+  const chance = neg(expm1(neg(exp(capped))));
+  if (!mayRestAtInfinity(x)) return assume(chance, Number.MIN_VALUE, 1);
+  return select(isAt(x, Infinity), 1, chance);
 }
 
 /** a log b, which is 0 where both are 0. */
 function multiplyLog(a: Real, b: Real): Real {
   if (isKnown(b) && b !== 0) return times(a, log(b));
-  const product = maskedMultiply(a, log(b));
+  const product = select(isAt(b, Infinity), times(a, Infinity), maskedMultiply(a, log(b)));
   const mayHideNaN = (lowest(b) < 0 || mayBeUndefined(b)) && equal(a, 0) !== 0;
   return mayHideNaN ? select(equal(log(b), log(b)), product, NaN) : product;
 }

@@ -2,11 +2,11 @@
 
 import { demand, demandSize, effects, mismatch } from "../../effects.js";
 import { log } from "../../graph/functions.js";
-import { and, atMost, less } from "../../graph/logic.js";
+import { and, atMost, less, select } from "../../graph/logic.js";
 import { div, dot, sub, sum, type Real } from "../../graph/real.js";
 import { dimensions, isReal, mapScalars, scalars, Tensor, vector } from "../../values.js";
 import type { Library, Value } from "../../values.js";
-import { finite, positive } from "../checks.js";
+import { finite, isAt, positive } from "../checks.js";
 import { constrainAffine, constrainBetween, CONSTRAINTS } from "../transforms.js";
 import type { Constraint, ConstraintName, Jacobian } from "../transforms.js";
 import { reserve, sizeOf } from "./containers.js";
@@ -63,8 +63,10 @@ function scalarFamily(
 function freeBetween(x: Real, lower: Real, upper: Real): Real {
   if (lower === -Infinity && upper === Infinity) return x;
   demand(and(atMost(lower, x), atMost(x, upper)), "x", "within its bounds", x);
-  if (lower === -Infinity) return log(sub(upper, x));
-  return sub(log(sub(x, lower)), upper === Infinity ? 0 : log(sub(upper, x)));
+  const [isOpenBelow, isOpenAbove] = [isAt(lower, -Infinity), isAt(upper, Infinity)];
+  const [fromLower, toUpper] = [log(sub(x, lower)), log(sub(upper, x))];
+  const above = sub(fromLower, select(isOpenAbove, 0, toUpper));
+  return select(isOpenBelow, select(isOpenAbove, x, toUpper), above);
 }
 
 function freeAffine(x: Real, offset: Real, factor: Real): Real {

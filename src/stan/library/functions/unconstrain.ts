@@ -4,6 +4,7 @@ import { packTriangle } from "../../graph/blocks.js";
 import { log, sqrt } from "../../graph/functions.js";
 import { add, div, mul, square, sub, type Real } from "../../graph/real.js";
 import { matrix, type Tensor } from "../../values.js";
+import { asMatrix } from "../distributions/arguments.js";
 import { cholesky } from "../linear-algebra.js";
 import type { ConstraintName } from "../transforms.js";
 import { columnsOf, rowsOf } from "./containers.js";
@@ -69,7 +70,7 @@ export const UNCONSTRAIN: Record<ConstraintName, (value: Tensor) => Real[]> = {
   column_stochastic_matrix: (a) => eachColumn(a, logContrasts).entries,
   row_stochastic_matrix: (a) => eachRow(a, logContrasts).entries,
   cholesky_factor_cov: factorEntries,
-  cov_matrix: (a) => factorEntries(cholesky("x", a)),
+  cov_matrix: (a) => factorEntries(asMatrix("x", a)),
   cholesky_factor_corr: (a) => partialCorrelations(a).flat(),
   corr_matrix(a) {
     const rows = partialCorrelations(cholesky("x", a));
