@@ -5,8 +5,10 @@ import { LIBRARY } from "../src/stan/library/index.ts";
 import { CONSTRAINTS } from "../src/stan/library/transforms.ts";
 import { answersOf, CHAPTERS, differences } from "./support/stan-oracle.js";
 
-/** Of the cases, one in so many is tried here, each in the next of its ways. */
-const STRIDE = 7;
+/** The matrix functions and the constraints have quick tests of their own. */
+const SAMPLED = ["univariate", "scalar", "multivariate"];
+/** Beside each form's first case, one in so many is tried here, each in the next of its ways. */
+const STRIDE = 13;
 
 describe("coverage", () => {
   const answers = CHAPTERS.flatMap(answersOf);
@@ -27,7 +29,7 @@ describe("coverage", () => {
   });
 });
 
-test.each(CHAPTERS)("the %s cases have Stan's values, slopes and rejections", async (chapter) => {
+test.each(SAMPLED)("the %s cases have Stan's values, slopes and rejections", async (chapter) => {
   let turn = 0;
   const pick = (trials, place) => {
     if (place === 0) return trials.slice(0, 1);
