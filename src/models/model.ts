@@ -37,6 +37,8 @@ export interface ProgramFacts {
   /** Whether the log density has a branch or a rounding in it. */
   mayJump: boolean;
   isSmooth: boolean;
+  /** Roughly the multiplications in a gradient. A model from an older release lacks it. */
+  work?: number;
   /** The variables that are too large to be reported unless they are asked for. */
   unlisted: string[];
   warnings: Warning[];

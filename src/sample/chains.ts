@@ -5,6 +5,7 @@ import { stepWork } from "../models/kinds.js";
 import type { Probe } from "../pilot/probe/probe.js";
 import { STATISTICS, type ChainState, type ChainTask, type Drawn } from "../pilot/probe/tasks.js";
 import type { Work } from "../work.js";
+import { gradientWork } from "./cost.js";
 import type { Design } from "./options.js";
 
 /** Chain c has the streams from FIRST_STREAM + c STREAMS on, above the pilot's. */
@@ -67,9 +68,10 @@ export class Chains {
 
   /** Hands `take` the chains' next `draws` draws, a stretch at a time. */
   *draw(draws: number, thinning: number, take: (drawn: Drawn[]) => Work<void>): Work<void> {
-    const { traits, dimension } = this.probe;
+    const { model, dimension } = this.probe;
+    const cost = stepWork(gradientWork(model), dimension);
     for (let left = draws; left > 0;) {
-      const work = thinning * this.price * stepWork(traits.work, dimension);
+      const work = thinning * this.price * cost;
       const most = Math.min(STRETCH_WORK / work, STRETCH_NUMBERS / (dimension + STATISTICS.length));
       const count = clamp(Math.floor(most), 1, left);
       yield* take(yield* this.advance(count, thinning));

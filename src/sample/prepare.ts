@@ -58,7 +58,7 @@ export function* prepareChains(probe: Probe, design: Design): Work<Prepared> {
   if (failure) yield* checkProper(chains, variables);
   yield* tuneSteps(chains);
   if (bound) poolSteps(chains);
-  const pace = yield* chooseThinning(chains);
+  const pace = yield* chooseThinning(chains, variables.isSplit && !bound && !geometry?.modes);
   // Fresh starts could lose a mode, and jumps between modes are made in the pilot's variables.
   const keepsModes = variables.isSplit && (!bound || geometry?.modes);
   const own = variables.chart.frame && !keepsModes ? yield* tuneInOwnVariables(chains, pace) : null;

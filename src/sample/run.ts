@@ -7,7 +7,7 @@ import { mergeRowsIfWorthwhile } from "../models/logistic-rows.js";
 import { checkModel, type Model } from "../models/model.js";
 import { listObservables } from "../observables.js";
 import { drawSeed } from "../options.js";
-import { Budget, usualBudget } from "../pilot/probe/budget.js";
+import { Budget } from "../pilot/probe/budget.js";
 import { Probe } from "../pilot/probe/probe.js";
 import { paperPlan } from "../plan.js";
 import { coreCount } from "../platform/node.js";
@@ -16,6 +16,7 @@ import { PilotCrew } from "../run/crew.js";
 import { toPortable } from "../run/job.js";
 import { kernels } from "../wasm/kernels.js";
 import { finishAsync, secondsSince, type Work } from "../work.js";
+import { budgetOf } from "./cost.js";
 import type { Run } from "./fit.js";
 import { controlsOf, countsOf, type Controls, type Design, type SampleOptions } from "./options.js";
 import { prepareChains, type Prepared } from "./prepare.js";
@@ -103,8 +104,7 @@ class Sampling {
     });
     const threads = workers ?? (coreCount() > 1 ? coreCount() : 0);
     this.crew = job && threads > 0 ? new PilotCrew(job, threads) : undefined;
-    const gradients =
-      design.settings.pilotBudget ?? usualBudget(traitsOf(model).work, model.dimension);
+    const gradients = design.settings.pilotBudget ?? budgetOf(model);
     const budget = new Budget(gradients, { started: this.started, onPilotProgress });
     const probe = (this.probe = new Probe(model, observables, design.seed, budget, this.crew));
 

@@ -3,10 +3,10 @@
 
 import { summarizeDraws } from "../diagnostics/summary.js";
 import { clamp, quantile, type Vector } from "../math/vector.js";
-import { usualBudget } from "../pilot/probe/budget.js";
 import type { Drawn } from "../pilot/probe/tasks.js";
 import type { Work } from "../work.js";
 import { statisticOf, type Chains } from "./chains.js";
+import { budgetOf } from "./cost.js";
 
 /** The transitions of each window that fits the scales, and of the last, which tunes only the step. */
 const SCALE_WINDOWS = [20, 20, 30, 50, 100, 180];
@@ -46,8 +46,13 @@ export function poolSteps(chains: Chains): void {
   chains.states = chains.states.map((state) => ({ ...state, stepSize }));
 }
 
+function* leastSamples(values: Vector[], chains: number): Work<number> {
+  const { bulkEss, tailEss } = yield* summarizeDraws(values, chains, []);
+  return [...bulkEss, ...tailEss].reduce((a, b) => (b < a ? b : a), Infinity);
+}
+
 /** The effective samples of some draws, for the worst coordinate or the log density, in bulk or tail. */
-function* trial(chains: Chains, draws: number, thinning: number): Work<number> {
+function* trial(chains: Chains, draws: number, thinning: number, areApart: boolean): Work<number> {
   const { dimension } = chains.probe;
   const count = chains.states.length;
   const stride = Math.ceil(dimension / MOST_WATCHED);
@@ -67,8 +72,15 @@ function* trial(chains: Chains, draws: number, thinning: number): Work<number> {
     }
     done += length;
   });
-  const { bulkEss, tailEss } = yield* summarizeDraws([...watched, logDensity], count, []);
-  return [...bulkEss, ...tailEss].reduce((a, b) => (b < a ? b : a), Infinity);
+  const all = [...watched, logDensity];
+  if (!areApart) return yield* leastSamples(all, count);
+  let total = 0;
+  for (let first = 0; first < count * draws; first += draws)
+    total += yield* leastSamples(
+      all.map((values) => values.subarray(first, first + draws)),
+      1,
+    );
+  return total;
 }
 
 export interface Pace {
@@ -77,11 +89,14 @@ export interface Pace {
   cost?: number;
 }
 
-/** As many transitions as make a draw worth enough, while a usual run costs no more than a pilot may. */
-export function* chooseThinning(chains: Chains): Work<Pace> {
+/**
+ * As many transitions as make a draw worth enough, while a usual run costs no more than a pilot may.
+ * No thinning would join chains that are apart in separate modes, so each is then judged alone.
+ */
+export function* chooseThinning(chains: Chains, areApart = false): Work<Pace> {
   const { probe, design } = chains;
   if (design.thinning) return { thinning: design.thinning };
-  const budget = usualBudget(probe.traits.work, probe.dimension);
+  const budget = budgetOf(probe.model);
   const mostAt = (price: number) =>
     clamp(Math.floor(budget / (USUAL_DRAWS * price)), 1, MOST_THINNING);
   if (mostAt(chains.price) === 1) return { thinning: 1 };
@@ -90,7 +105,7 @@ export function* chooseThinning(chains: Chains): Work<Pace> {
   const draws = each * design.chains;
   for (let thinning = 1; ;) {
     const before = probe.gradients;
-    const samples = yield* trial(chains, each, thinning);
+    const samples = yield* trial(chains, each, thinning, areApart);
     const spent = probe.gradients - before;
     const most = mostAt(spent / (draws * thinning));
     if (samples >= TRUSTED_SAMPLES || 3 * thinning > most) {

@@ -13,6 +13,7 @@ import { Graph, jumps, Op } from "./graph/graph.js";
 import { graph, input, isKnown, mul, neg, square, sum, within, type Real } from "./graph/real.js";
 import { rootNodes, simplify, tidy, type Expressions } from "./graph/rebuild.js";
 import { checkFinalSize } from "./graph/size.js";
+import { workOf } from "./graph/work.js";
 import { writeRescaling, type Rescaling } from "./hierarchy/rescaling.js";
 import { seedRandom } from "./library/distributions/random.js";
 import type { Program } from "./program.js";
@@ -175,6 +176,7 @@ export function compile(program: Program, data: object, options: CompileOptions 
       walls: traced.walls.filter((_, i) => !isKnown(hits[i])),
       members: rescaling?.members ?? null,
       mayJump,
+      work: workOf(tidied),
       isSmooth: !reported.drawn && !uses(whole, jumps) && !uses(values, isRough),
       unlisted: reported.unlisted,
       warnings: reported.warnings,

@@ -32,6 +32,15 @@ describe("the law of the draws", () => {
   });
 });
 
+test("a program's work grows with its data, though its tape hardly does", async () => {
+  const code = "data { int N; vector[N] y; } parameters { real a; } model { y ~ logistic(a, 1); }";
+  const [small, large] = await Promise.all(
+    [100, 1000].map((N) => stanModel(code, { N, y: Array.from({ length: N }, (_, i) => i / N) })),
+  );
+  expect(large.program.work / small.program.work).toBeCloseTo(10, 0);
+  expect(large.program.work).toBeGreaterThan(10 * 1000);
+});
+
 test("a fit has the program's notes, but not what estimate leaves out", async () => {
   const model = await stanModel(`
     parameters { real a[2]; } model { a ~ normal(0, 1); }
