@@ -17,6 +17,7 @@ export { multiplyTransposed, runBlock } from "./probes/algebra";
 export * from "./probes/elementary";
 export * from "./sampler";
 export { generate, loadGenerator } from "./probes/generate";
+export { drawGaussian, factorPrecision } from "./probes/laplace";
 export { restartSequence } from "./random/source";
 
 let walker: Walk | null = null;

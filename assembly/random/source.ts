@@ -61,11 +61,11 @@ export function sourceOf(key: f64): Source {
   return SOURCE.open(key);
 }
 
-/** Goes back to the start of the sequence, whose seed is 1. */
-export function restartSequence(): void {
-  SOURCE.restart(1);
+/** Goes to the start of the sequence with this seed. */
+export function restartSequence(seed: u32): void {
+  SOURCE.restart(seed);
 }
-restartSequence();
+restartSequence(1);
 
 /** Another key, unrelated to that of any other pair. It has 52 bits, so sums with it are exact. */
 export function deriveKey(key: f64, branch: f64): f64 {

@@ -20,7 +20,7 @@ export const CSV_MARK = "# Written by unbiased-langevin";
 export const DEFAULT_DIGITS = 8;
 export const MOST_DIGITS = 17;
 
-const SAMPLER_COLUMNS: Record<string, keyof SamplerValues> = {
+export const SAMPLER_COLUMNS: Record<string, keyof SamplerValues> = {
   lp__: "logDensity",
   accept_stat__: "acceptance",
   stepsize__: "stepSize",
@@ -30,7 +30,7 @@ const SAMPLER_COLUMNS: Record<string, keyof SamplerValues> = {
   energy__: "energy",
 };
 
-const comments = (lines: string[]) => lines.map((line) => `# ${line}\n`).join("");
+export const comments = (lines: string[]) => lines.map((line) => `# ${line}\n`).join("");
 
 /** Readers look for `=` and for phrases in any comment, so a user's text may hold neither. */
 function percentEncoded(text: string): string {
@@ -38,6 +38,56 @@ function percentEncoded(text: string): string {
   return text.replace(/[^\w[\]().-]/gu, (character) =>
     Array.from(new TextEncoder().encode(character), encode).join(""),
   );
+}
+
+export const STAN_VERSION = {
+  stan_version_major: 2,
+  stan_version_minor: 40,
+  stan_version_patch: 0,
+};
+
+/** A file's first lines: who wrote it, any notes, and its settings. */
+export function preamble(settings: Record<string, string | number>, notes: string[] = []): string {
+  const pairs = Object.entries({ ...STAN_VERSION, ...settings });
+  return (
+    `${CSV_MARK} ${release}, not by CmdStan. The version below is that of the Stan language.\n` +
+    comments([...notes, ...pairs.map(([key, value]) => `${key} = ${value}`)])
+  );
+}
+
+/** The chains run in variables that are already scaled, so their metric is the identity. */
+export function adaptationBlock(stepSize: number): string {
+  return comments([
+    "Adaptation terminated",
+    `Step size = ${Number(stepSize.toPrecision(6))}`,
+    "Diagonal elements of inverse mass matrix:",
+    "1",
+  ]);
+}
+
+export function timingLines(warmUp: number, sampling: number): string[] {
+  return [
+    ` Elapsed Time: ${warmUp.toFixed(3)} seconds (Warm-up)`,
+    `               ${sampling.toFixed(3)} seconds (Sampling)`,
+    `               ${(warmUp + sampling).toFixed(3)} seconds (Total)`,
+  ];
+}
+
+/** The keys of a file's last two comments. */
+export const BOUND_KEY = "Bound on the total variation from the posterior";
+export const WARNINGS_KEY = "Warnings";
+
+export function footOf(
+  timing: string[],
+  { totalVariation, warnings }: Pick<Fit, "totalVariation" | "warnings">,
+): string {
+  const codes = new Set(warnings.map(({ code }) => code));
+  return comments([
+    ...timing,
+    "",
+    `${BOUND_KEY}: ${totalVariation ?? "none"}`,
+    `${WARNINGS_KEY}: ${[...codes].join(", ") || "none"}`,
+  ]);
 }
 
 /** The parts of a run's files. Chains are counted from 0. */
@@ -68,9 +118,6 @@ export class StanCsv {
     const exact =
       warmUp === 0 ? ["The draws are exact. The sampler's settings only serve readers."] : [];
     const settings = {
-      stan_version_major: 2,
-      stan_version_minor: 40,
-      stan_version_patch: 0,
       model: this.model,
       method: "sample",
       num_samples: draws,
@@ -86,19 +133,10 @@ export class StanCsv {
     };
     const renamed = this.columns.filter(({ isRenamed }) => isRenamed);
     const labels = [...Object.keys(SAMPLER_COLUMNS), ...this.columns.map(({ label }) => label)];
-    // The chains run in variables that are already scaled, so their metric is the identity.
-    const adaptation = [
-      "Adaptation terminated",
-      `Step size = ${Number(stepSize.toPrecision(6))}`,
-      "Diagonal elements of inverse mass matrix:",
-      "1",
-    ];
     return (
-      `${CSV_MARK} ${release}, not by CmdStan. The version below is that of the Stan language.\n` +
-      comments(exact) +
-      comments(Object.entries(settings).map(([key, value]) => `${key} = ${value}`)) +
+      preamble(settings, exact) +
       comments(renamed.map(({ label, place }) => `${label} is ${percentEncoded(names[place])}`)) +
-      `${labels.join()}\n${comments(adaptation)}`
+      `${labels.join()}\n${adaptationBlock(stepSize)}`
     );
   }
 
@@ -115,15 +153,7 @@ export class StanCsv {
   /** The same for every chain. */
   foot(warnings: Fit["warnings"]): string {
     const { cost, totalVariation } = this.run;
-    const codes = new Set(warnings.map(({ code }) => code));
-    return comments([
-      ` Elapsed Time: ${cost.pilotSeconds.toFixed(3)} seconds (Warm-up)`,
-      `               ${cost.seconds.toFixed(3)} seconds (Sampling)`,
-      `               ${(cost.pilotSeconds + cost.seconds).toFixed(3)} seconds (Total)`,
-      "",
-      `Bound on the total variation from the posterior: ${totalVariation ?? "none"}`,
-      `Warnings: ${[...codes].join(", ") || "none"}`,
-    ]);
+    return footOf(timingLines(cost.pilotSeconds, cost.seconds), { totalVariation, warnings });
   }
 }
 

@@ -29,12 +29,13 @@ export class Chains {
   transitions = 0;
   /** The gradients of a recent transition, on average. */
   price = 1;
-  private stretches = 0;
+  /** The stretches that each has run, which number its streams. */
+  stretches = 0;
 
   constructor(
     readonly probe: Probe,
     readonly design: Design,
-    private readonly refinements: number,
+    readonly refinements: number,
   ) {}
 
   /** Puts them, untuned, at some of these points in z. */

@@ -3,7 +3,10 @@
 import * as check from "../check.js";
 import { LIMITS } from "../limits.js";
 import { checkOptions, type EstimateOptions, type TuneOptions } from "../options.js";
+import type { Probe } from "../pilot/probe/probe.js";
 import type { Settings } from "../settings.js";
+import type { Work } from "../work.js";
+import type { Prepared } from "./prepare.js";
 
 export interface SampleProgress {
   /** In each chain so far. */
@@ -42,6 +45,8 @@ export interface Controls {
   thinning?: number;
   /** For the pilot and the pairs. */
   settings: Pick<Settings, "pilotBudget" | "start" | "startSpread" | "burnIn" | "lag">;
+  /** In place of `prepareChains`. */
+  prepare?(probe: Probe, design: Design): Work<Prepared>;
 }
 
 /** All that decides the draws, apart from the model. */
@@ -72,5 +77,5 @@ export function controlsOf(given: Partial<Controls>): Controls {
   const { firstChain = 1, acceptance = 0.8, maxDepth = 10, thinning, settings = {} } = given;
   check.integer("The first chain's id", firstChain, 0, 2 ** 31);
   check.integer("The greatest depth", maxDepth, 1, LIMITS.treeDepth);
-  return { firstChain, acceptance, maxDepth, thinning, settings };
+  return { firstChain, acceptance, maxDepth, thinning, settings, prepare: given.prepare };
 }

@@ -23,7 +23,7 @@ export interface Prepared {
 }
 
 /** How often a step may be halved. At a wall or a jump no step would be short enough. */
-const REFINEMENTS = 6;
+export const REFINEMENTS = 6;
 
 /** Throws if the density is shown to be improper, by rays from where the chains are. */
 function* checkProper(chains: Chains, { plan, chart }: Variables): Work<void> {
@@ -41,9 +41,13 @@ function* checkProper(chains: Chains, { plan, chart }: Variables): Work<void> {
   probe.load(plan);
 }
 
-export function* prepareChains(probe: Probe, design: Design): Work<Prepared> {
+export function* prepareChains(
+  probe: Probe,
+  design: Design,
+  choose = chooseVariables,
+): Work<Prepared> {
   const budget = probe.budget.gradients;
-  const variables = yield* chooseVariables(probe, design.settings, design.chains);
+  const variables = yield* choose(probe, design.settings, design.chains);
   const { geometry, failure } = variables;
   const outcome =
     geometry && design.pairs > 0 ? yield* measureBound(probe, geometry, design, budget) : failure;

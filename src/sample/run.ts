@@ -108,7 +108,8 @@ class Sampling {
     const budget = new Budget(gradients, { started: this.started, onPilotProgress });
     const probe = (this.probe = new Probe(model, observables, design.seed, budget, this.crew));
 
-    const { chains, ...prepared } = yield* withElementary(kernels(), prepareChains(probe, design));
+    const preparing = (design.prepare ?? prepareChains)(probe, design);
+    const { chains, ...prepared } = yield* withElementary(kernels(), preparing);
     this.prepared = prepared;
     if (workers && this.crew) yield* this.crew.muster();
     const reason = workers && !job ? CLOSURES : this.crew?.failure;

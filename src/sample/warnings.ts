@@ -10,7 +10,10 @@ export interface Trouble {
   draws: number;
 }
 
-type Judged = Omit<Fit, "values" | "warnings">;
+type Judged = Pick<
+  Fit,
+  "names" | "rhat" | "bulkEss" | "tailEss" | "chains" | "draws" | "thinning" | "maxDepth"
+>;
 
 /** As Vehtari et al. 2021 advise. */
 const HIGHEST_RHAT = 1.01;

@@ -27,6 +27,8 @@ import type { Value } from "./values.js";
 
 export interface CompileOptions {
   variables?: string[];
+  /** Of the `_rng` functions in transformed data: a whole number of 32 bits. */
+  dataSeed?: number;
   /** Sees each variable of the data block, as it is read. */
   onData?(value: Value): void;
   /** Sees the density's graph as the program left it, once simplified, and with its gradient. */
@@ -63,10 +65,10 @@ export function prepare(
   program: Program,
   machine: Machine,
   data: object,
-  { onData }: CompileOptions,
+  { onData, dataSeed }: CompileOptions,
 ): void {
   const isData = new Set(program.data.map(({ name }) => name));
-  seedRandom();
+  seedRandom(dataSeed);
   catchingRejection(
     () =>
       machine.run(program.prepare, (name, shape) => {
@@ -98,7 +100,10 @@ function trace(program: Program, data: object, options: CompileOptions): Trace {
         LIMITS.dimension,
       );
       const next = (label: string) => input(coordinates.push(label) - 1);
-      return makeParameter(name, shape, output.transform, evaluate, next);
+      const terms = effects.target.length;
+      const value = makeParameter(name, shape, output.transform, evaluate, next);
+      if (program.omitsJacobian) effects.target.length = terms;
+      return value;
     });
   catchingRejection(run, zeroEverywhere);
   if (coordinates.length === 0 && program.outputs.every(({ block }) => block === "parameter"))

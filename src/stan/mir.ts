@@ -264,8 +264,9 @@ function statement(tree: Tree): Statement {
     case "Assignment":
       return { kind: "assign", ...place(list(a)), value: expression(c) };
     case "TargetPE":
-    case "JacobianPE":
       return { kind: "target", value: expression(a) };
+    case "JacobianPE":
+      return { kind: "target", value: expression(a), isJacobian: true };
     case "NRFunApp":
       return procedure(a, list(b).map(expression));
     case "Return":

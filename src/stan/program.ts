@@ -42,7 +42,8 @@ export type Statement =
   | { kind: "assign"; name: string; indices: Index[]; value: Expression }
   | { kind: "check"; name: string; value: Expression; transform: Transform }
   | { kind: "size"; name: string; size: Expression; least: Expression | number }
-  | { kind: "target" | "evaluate"; value: Expression }
+  | { kind: "target"; value: Expression; isJacobian?: boolean }
+  | { kind: "evaluate"; value: Expression }
   | { kind: "print"; operands: Expression[] }
   | { kind: "reject"; name: "reject" | "fatal_error"; operands: Expression[] }
   /** The variable is outside its truncation. */
@@ -76,4 +77,6 @@ export interface Program {
   prepare: Statement[];
   density: Statement[];
   generate: Statement[];
+  /** Whether the parameters' constraints add nothing to the target. */
+  omitsJacobian?: boolean;
 }

@@ -125,3 +125,17 @@ export async function readProgram(source: Source): Promise<Program & { warnings:
   const { mir, warnings } = await checkProgram(source);
   return { ...readMir(mir), warnings };
 }
+
+/** What the compiler prints of an accepted program under flags such as "info", with its warnings. */
+export async function askCompiler(
+  { fileName = "the program", includes = {} }: Source,
+  { code, renamed }: Checked,
+  flags: string[],
+): Promise<{ text: string; warnings: string[] }> {
+  const stanc = await (loading ??= importCleanly());
+  const all = [...flags, `filename-in-msg=${fileName}`];
+  const { errors, result, warnings = [] } = stanc(MODEL_NAME, code, all, includes);
+  if (errors) throw new LangevinError("invalid-argument", errors.join("\n").replace(/^0\n/, ""));
+  const [text, ...others] = [result, ...warnings].map((each) => withOwnNames(each, renamed));
+  return { text, warnings: others };
+}

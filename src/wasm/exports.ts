@@ -45,6 +45,9 @@ export type Exports = {
   termValues(): number;
   termMeetingTime(): number;
 
+  factorPrecision(triangle: number): number;
+  drawGaussian(rows: number, count: number): void;
+
   prepareChain(): number;
   startChain(z: number, stepSize: number, maxDepth: number, refinements: number): void;
   adaptChain(acceptance: number, adaptsScales: boolean): void;

@@ -156,6 +156,7 @@ export function* descend(
   scale: Vector,
   iterations: number,
   tolerance: number,
+  onStep?: (site: Site) => void,
 ): Work<Descent> {
   const variance = times(scale, scale);
   const history: Secant[] = [];
@@ -173,6 +174,7 @@ export function* descend(
     if (curvature > 0) history.push({ step, change, curvature });
     if (history.length > MEMORY) history.shift();
     site = next;
+    onStep?.(site);
   }
   return { ...site, outcome: "unfinished" };
 }

@@ -61,6 +61,11 @@ export class Probe {
     return this.station.engine;
   }
 
+  /** The one that is loaded. */
+  get plan(): Plan {
+    return this.engine.plan;
+  }
+
   /** How many members of groups the loaded chart rescales. */
   get rescaledCount(): number {
     return this.engine.plan.rescaling?.[0].length ?? 0;

@@ -33,7 +33,7 @@ export function* polish(probe: Probe, z: Vector, tolerance: number): Work<Vector
   return (yield* descend(probe, { point: z, gradient }, scale, 60, tolerance)).point;
 }
 
-function* hessian(probe: Probe, z: Vector): Work<Matrix | null> {
+export function* hessian(probe: Probe, z: Vector): Work<Matrix | null> {
   const moved = (i: number, step: number) => z.with(i, z[i] + step);
   const points = Array.from(z, (_, i) => [moved(i, STEP), moved(i, -STEP)]).flat();
   const gradients = yield* probe.gradientsAt(points);

@@ -138,7 +138,7 @@ export function formatBound(bound: number): string {
   return String(Number((Math.ceil(bound / unit - 1e-9) * unit).toPrecision(2)));
 }
 
-export function boundSummary({ totalVariation }: SummarizedFit): string {
+export function boundSummary({ totalVariation }: Pick<Fit, "totalVariation">): string {
   if (totalVariation === null) return "There is no bound on the total variation.";
   if (totalVariation === 0)
     return "The draws are independent and exact: their total variation is 0.";

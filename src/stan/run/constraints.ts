@@ -1,9 +1,11 @@
-// Applies a declaration's constraint to each part of a variable: as a map from free parameters, or
-// as a check.
+// Applies a declaration's constraint to each part of a variable: as a map from free parameters, as
+// the inverse of that, or as a check.
 
 import { demand, demandSize, effects, mismatch } from "../effects.js";
 import { and, atMost, equal } from "../graph/logic.js";
 import { asParameter, isKnown, mayBeUndefined, type Real } from "../graph/real.js";
+import { freeAffine, freeBetween } from "../library/functions/transforms.js";
+import { UNCONSTRAIN } from "../library/functions/unconstrain.js";
 import { constrainAffine, constrainBetween, CONSTRAINTS } from "../library/transforms.js";
 import type { Constraint, ConstraintName } from "../library/transforms.js";
 import type { Transform } from "../program.js";
@@ -11,15 +13,14 @@ import { isReal, Tensor, times, type Value } from "../values.js";
 import { indexed, unset, type Evaluate, type Shape } from "./shapes.js";
 
 /** A vector or a matrix. */
-function constraintOf(name: ConstraintName, { kind }: Tensor): Constraint {
-  const isMatrix = name === "sum_to_zero_vector" && kind === "matrix";
-  return CONSTRAINTS[isMatrix ? "sum_to_zero_matrix" : name];
+function typeOf(name: ConstraintName, { kind }: Tensor): ConstraintName {
+  return name === "sum_to_zero_vector" && kind === "matrix" ? "sum_to_zero_matrix" : name;
 }
 
 interface Visitor {
   /** `limits` are the two bounds, or the offset and the multiplier. */
   scalar(x: Real, kind: "bounds" | "affine", limits: Real[], label: () => string): Real;
-  whole(tensor: Tensor, constraint: Constraint, label: string): Real[];
+  whole(tensor: Tensor, constraint: Constraint, label: string, type: ConstraintName): Real[];
 }
 
 function partOf(name: string, limit: Value, count: number, place: number): Value {
@@ -56,8 +57,8 @@ function mapParts(
     }
     if (kind === "whole") {
       const tensor = value as Tensor;
-      const constraint = constraintOf(transform.name, tensor);
-      return tensor.holding(visitor.whole(tensor, constraint, indexed(name, indices)));
+      const type = typeOf(transform.name, tensor);
+      return tensor.holding(visitor.whole(tensor, CONSTRAINTS[type], indexed(name, indices), type));
     }
     const scalar = (x: Real, own: Value[], more: () => number[]) =>
       visitor.scalar(x, kind as "bounds", own as Real[], () =>
@@ -144,4 +145,46 @@ export function makeParameter(
       return constraint.constrain(free, rows, columns, effects.target).map(asParameter);
     },
   });
+}
+
+/**
+ * The free parameters of a value, in the order in which `makeParameter` takes them. A value that
+ * `isRounded` need not meet a constraint on a whole vector or matrix to the last digits.
+ */
+export function freeParameter(
+  name: string,
+  shape: Shape,
+  transform: Transform,
+  evaluate: Evaluate,
+  given: { value: Value; isRounded: boolean },
+): Real[] {
+  const { value, isRounded } = given;
+  if (transform.kind === "tuple") {
+    return (value as Value[]).flatMap((part, i) => {
+      const inner = { value: part, isRounded };
+      if (shape.kind === "array")
+        return freeParameter(`${name}[${i + 1}]`, shape.element, transform, evaluate, inner);
+      const member = (shape as { members: Shape[] }).members[i];
+      return freeParameter(`${name}.${i + 1}`, member, transform.members[i], evaluate, inner);
+    });
+  }
+  const free: Real[] = [];
+  const take = (label: string, list: Real[]) => {
+    for (const each of list) {
+      demand(Number(Number.isFinite(each)), label, "finite, and strictly inside its constraint");
+      free.push(each);
+    }
+  };
+  if (transform.kind !== "whole" || !isRounded) checkConstraint(name, value, transform, evaluate);
+  mapParts(name, value, transform, evaluate, {
+    scalar(x, kind, [a, b], label) {
+      take(label(), [(kind === "bounds" ? freeBetween : freeAffine)(x, a, b)]);
+      return x;
+    },
+    whole(tensor, _, label, type) {
+      take(label, UNCONSTRAIN[type](tensor));
+      return tensor.entries;
+    },
+  });
+  return free;
 }

@@ -18,9 +18,9 @@ import { positive } from "../checks.js";
 /** The key that stands for the sequence. */
 const SEQUENCE = -1;
 
-/** Goes back to the start of the sequence. */
-export function seedRandom(): void {
-  kernels().restartSequence();
+/** Goes back to the start of the sequence. Stored runs depend on the default seed. */
+export function seedRandom(seed = 1): void {
+  kernels().restartSequence(seed);
 }
 
 function nextKey(): Real {

@@ -60,7 +60,7 @@ function scalarFamily(
   );
 }
 
-function freeBetween(x: Real, lower: Real, upper: Real): Real {
+export function freeBetween(x: Real, lower: Real, upper: Real): Real {
   if (lower === -Infinity && upper === Infinity) return x;
   demand(and(atMost(lower, x), atMost(x, upper)), "x", "within its bounds", x);
   const [isOpenBelow, isOpenAbove] = [isAt(lower, -Infinity), isAt(upper, Infinity)];
@@ -69,7 +69,7 @@ function freeBetween(x: Real, lower: Real, upper: Real): Real {
   return select(isOpenBelow, select(isOpenAbove, x, toUpper), above);
 }
 
-function freeAffine(x: Real, offset: Real, factor: Real): Real {
+export function freeAffine(x: Real, offset: Real, factor: Real): Real {
   finite("the offset", offset);
   finite("the multiplier", factor);
   positive("the multiplier", factor);
