@@ -17,11 +17,20 @@ export default typescript.config(
   },
   {
     // Data flows from the models to the results, and the library knows nothing of its front ends.
-    files: ["src/{math,models,pilot,result,run,wasm}/**", "src/*.ts"],
+    files: ["src/{approximate,math,models,pilot,result,run,wasm}/**", "src/*.ts"],
     rules: {
       "no-restricted-imports": [
         "error",
-        { patterns: ["node:*", "**/cli/*", "**/cluster/*", "**/report/*", "**/table/*"] },
+        {
+          patterns: [
+            "node:*",
+            "**/cli/*",
+            "**/cluster/*",
+            "**/cmdstan/*",
+            "**/report/*",
+            "**/table/*",
+          ],
+        },
       ],
     },
   },

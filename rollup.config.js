@@ -100,6 +100,14 @@ export default [
     output: nodeOutput("es", "js"),
     plugins: compile(),
   },
+  {
+    // One file, which the command copies out of the package. It may import only Node and stanc3.
+    input: "src/cmdstan/main.ts",
+    external,
+    treeshake: { moduleSideEffects: "no-external" },
+    output: { file: "dist/cmdstan.js", inlineDynamicImports: true },
+    plugins: compile(),
+  },
   { input: entries, external, output: nodeOutput("cjs", "cjs"), plugins: compile() },
   {
     input: entries,

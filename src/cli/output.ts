@@ -10,7 +10,7 @@ import type { SampleProgress } from "../sample/options.js";
 export const MOST_ROWS = 200;
 
 /** A name from a file must not be able to steer the terminal. */
-function printable(text: string): string {
+export function printable(text: string): string {
   return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, " ");
 }
 

@@ -5,6 +5,7 @@ import { basename } from "node:path";
 import { Command } from "commander";
 import { checkOutputs } from "../cluster/files.js";
 import { mergeShards, startWorker } from "../cluster/index.js";
+import { writeFolder } from "../cmdstan/folder.js";
 import { doubleWell, ginzburgLandau } from "../models/fields.js";
 import { loadModel } from "../models/load.js";
 import {
@@ -85,6 +86,14 @@ function addCluster(program: Command): void {
     });
 }
 
+function addCmdStan(program: Command): void {
+  program
+    .command("cmdstan")
+    .description("write a folder that brms, cmdstanr and cmdstanpy take for CmdStan")
+    .argument("<folder>", "a new or empty folder, or one that this command wrote")
+    .action((folder: string) => say(writeFolder(folder, new URL("cmdstan.js", import.meta.url))));
+}
+
 export function createProgram(version: string): Command {
   const program = new Command("unbiased-langevin")
     .description(
@@ -106,6 +115,7 @@ Examples:
 
 Exit codes: 0 done, 1 the run failed, 2 bad arguments or input, 130 interrupted.`,
     );
-  [addStan, addLogistic, addFields, addModule, addCluster].forEach((add) => add(program));
+  for (const add of [addStan, addCmdStan, addLogistic, addFields, addModule, addCluster])
+    add(program);
   return program;
 }

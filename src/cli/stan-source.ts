@@ -25,13 +25,14 @@ async function readCode(path: string): Promise<string> {
 }
 
 /** Stan takes even a name that opens with a slash from the program's folder, and old programs rely on it. */
-function pathOfInclude(name: string, program: string): string {
-  const beside = join(dirname(program), name);
+function pathOfInclude(name: string, program: string, folders: string[]): string {
+  const listed = folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
+  const beside = listed ?? join(dirname(program), name);
   return isAbsolute(name) && (existsSync(name) || !existsSync(beside)) ? name : beside;
 }
 
-/** Every name is taken from the program's folder, even in a file that is itself included. */
-export async function readStanSource(path: string): Promise<StanSource> {
+/** Every name is sought in `folders` and then in the program's, even in a file that is itself included. */
+export async function readStanSource(path: string, folders: string[] = []): Promise<StanSource> {
   const code = await readCode(path);
   const { includedNames } = await import("../stan/old-syntax/tokens.js");
   const includes = new Map<string, string>();
@@ -39,7 +40,7 @@ export async function readStanSource(path: string): Promise<StanSource> {
   // A set's loop also visits what is added during it.
   const names = new Set(includedNames(code));
   for (const name of names) {
-    const included = pathOfInclude(name, path);
+    const included = pathOfInclude(name, path, folders);
     const text = await readCode(included);
     paths.push(included);
     includes.set(name, text);

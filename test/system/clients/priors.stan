@@ -1,0 +1,2 @@
+rate ~ gamma(2, 1);
+share ~ dirichlet([3, 5, 12]');
