@@ -85,6 +85,17 @@ test.each([
   }
 });
 
+test("an argument is checked for infinity only where a branch can make it so", async () => {
+  const wallsOf = async (mu) => {
+    const code = `parameters { real x; } model { 1 ~ normal(${mu}, 1); }`;
+    return (await stanModel(code)).program.walls;
+  };
+  expect(await wallsOf("exp(x > 0 ? x : 2 * x)")).toEqual([]);
+  for (const mu of ["log(fmax(x, 0))", "x > 0 ? x : negative_infinity()"]) {
+    expect(await wallsOf(mu)).toEqual(["normal_lpdf: mu must be finite"]);
+  }
+});
+
 test("data and declared constraints leave no wall and no jump", async () => {
   const { program } = await stanModel(`
     parameters {

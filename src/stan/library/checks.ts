@@ -3,10 +3,10 @@
 import { demand } from "../effects.js";
 import { generation } from "../generate/context.js";
 import { abs } from "../graph/functions.js";
-import { and, atMost, equal, less, or } from "../graph/logic.js";
-import { isFinite, isKnown, isStepwise, mayBeUndefined } from "../graph/real.js";
-import { sub, sum, type Real } from "../graph/real.js";
+import { and, atMost, less } from "../graph/logic.js";
+import { isKnown, mayBeUndefined, sub, sum, type Real } from "../graph/real.js";
 import { isAtMost, isEqual, isLess } from "../graph/written.js";
+import { mayRestAtInfinity } from "./infinities.js";
 import { CONSTRAINT_TOLERANCE } from "./linear-algebra.js";
 
 export type Check = (name: string, x: Real) => void;
@@ -26,20 +26,6 @@ export const notNaN: Check = (name, x) =>
 /** For an argument whose NaN would not show in the result. */
 export const defined: Check = (name, x) =>
   demand(isChecked(x) || mayBeUndefined(x) ? isEqual(x, x) : 1, name, "a number", x);
-
-/** Whether a symbol may be infinite over a whole region, and not by an overflow alone. */
-export function mayRestAtInfinity(x: Real): boolean {
-  return !isKnown(x) && isStepwise(x) && !isFinite(x);
-}
-
-/** The truth that x is that infinity. A symbol that could only overflow to it is taken not to. */
-export function isAt(x: Real, infinity: number): Real {
-  return isKnown(x) || mayRestAtInfinity(x) ? equal(x, infinity) : 0;
-}
-
-export function isInfinite(x: Real): Real {
-  return or(isAt(x, -Infinity), isAt(x, Infinity));
-}
 
 export const finite: Check = (name, x) =>
   demand(isChecked(x) || mayRestAtInfinity(x) ? isUnder(abs(x), Infinity) : 1, name, "finite", x);

@@ -15,7 +15,7 @@ import { graph, inv, isKnown, mul, neg, square, sub, sum, valueOf } from "../../
 import { add, type Real } from "../../graph/real.js";
 import { LOG_ROOT_TWO_PI, special, SPECIAL_NAMES } from "../../graph/special.js";
 import { times, type Tensor } from "../../values.js";
-import { mayRestAtInfinity } from "../checks.js";
+import { mayRestAtInfinity } from "../infinities.js";
 import { below } from "./arguments.js";
 
 /** weight × x, which is 0 for a weight of 0 even where x is infinite. */

@@ -6,7 +6,8 @@ import { or, select } from "../../graph/logic.js";
 import { add, div, dot, isKnown, mul, neg, sub, sum, type Real } from "../../graph/real.js";
 import { LOG_ROOT_TWO_PI, logStudentPeak } from "../../graph/special.js";
 import { matrix, times, type Library, type Tensor, type Value } from "../../values.js";
-import { finite, isInfinite, notNaN } from "../checks.js";
+import { finite, notNaN } from "../checks.js";
+import { isInfinite } from "../infinities.js";
 import { product, solveLower, transpose } from "../linear-algebra.js";
 import {
   asFactor,

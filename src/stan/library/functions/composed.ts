@@ -18,7 +18,8 @@ import {
 } from "../../graph/real.js";
 import { negate, plus, power, times } from "../../graph/written.js";
 import { isReal, scalars, type Library, type Value } from "../../values.js";
-import { finite, isAt, isInfinite, mayRestAtInfinity, notNaN, probability } from "../checks.js";
+import { finite, notNaN, probability } from "../checks.js";
+import { isAt, isInfinite, mayRestAtInfinity } from "../infinities.js";
 import { itemsOf, type Sequence } from "./containers.js";
 import { binary, unary, unaryNamed } from "./vectorise.js";
 
