@@ -1,8 +1,15 @@
 // Every recorded case, with each argument as data and as a parameter.
 
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { answersOf, CHAPTERS, differences } from "../support/stan-oracle.js";
 
-test.each(CHAPTERS)("the %s cases have Stan's values, slopes and rejections", async (chapter) => {
-  expect(await differences(answersOf(chapter))).toEqual([]);
+const FORMS_A_TEST = 25;
+
+describe.each(CHAPTERS)("the %s cases have Stan's values, slopes and rejections", (chapter) => {
+  const answers = answersOf(chapter);
+  for (let first = 0; first < answers.length; first += FORMS_A_TEST) {
+    test(`from ${answers[first][0]} on`, async () => {
+      expect(await differences(answers.slice(first, first + FORMS_A_TEST))).toEqual([]);
+    });
+  }
 });
