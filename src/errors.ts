@@ -40,6 +40,7 @@ export type WarningCode =
   | "few-replicates"
   | "unused-setting"
   | "left-out"
+  | "kept-constants"
   | "old-syntax"
   | "failed-quantities"
   | "infinite-moment"

@@ -15,6 +15,8 @@ import { randomProgram } from "./support/fuzz/generate.js";
 import { programText } from "./support/fuzz/text.js";
 import { compiled, differences, expectClose, probeModel } from "./support/stan.js";
 
+const LOG_ROOT_TWO_PI = Math.log(2 * Math.PI) / 2;
+
 describe("random programs", () => {
   function expectNoFault(seeds, counts) {
     for (const seed of seeds) {
@@ -106,6 +108,13 @@ describe("an expression of x", () => {
     ["x * 1e-300 * (x * 1e-300 * 1e300) * 1e300", 3, 9, 6],
     ["prod(rep_vector(x / 100, 200))", 100, 1, 2],
     ["log_sum_exp(x, log_sum_exp(log(rep_vector(fmax(x, 0), 3))))", -1, -1, 1],
+    ["x + tanh(x * -1e16)", 2, 1, 1],
+    ["log1p_exp(-exp(x))", 710, 0, 0],
+    ["exponential_lpdf(0.3 - x / 10 | 1)", 3, 0, 0.1],
+    ["normal_lpdf(1e170 | x * 1e170, 1e170) + log(1e170)", 0.2, -0.32 - LOG_ROOT_TWO_PI, 0.8],
+    ["cauchy_lpdf(1e170 | 0, 1e170 * exp(x)) + log(1e170 * pi())", 0, -Math.LN2, 0],
+    ["poisson_log_lpmf(0 | x - 40) / exp(680)", 720, -1, -1],
+    ["fmax(normal_lpdf(sqrt(x) | 0, 1), -5)", -1, -Infinity],
     ["0 * log(x)", -1, -Infinity],
     ["log(x) - log(x)", -1, -Infinity],
     ["[0, 1] * [sqrt(x), x]'", -1, -Infinity],
@@ -180,6 +189,19 @@ test.each([
 ])("the integer %s is an error", (text, words) => {
   const code = `parameters { real x; } model { array[1] int unset; target += x * (${text}); }`;
   return expectFailure(() => stanModel(code), "invalid-data", words);
+});
+
+test.each([
+  ["if (x > 0) 1 ~ normal(x, 0.1);", true],
+  ["vector[3] p = [x, 0, normal_lupdf(1 | x, 2) + x]'; target += log_sum_exp(p);", true],
+  [
+    'if (x > 0) 1 ~ normal(x, 0.1) T[0, ]; else reject("no"); target += 2 * normal_lupdf(x | 0, 1);',
+    false,
+  ],
+  ["x ~ normal(0, 1); if (x > 0) target += normal_lpdf(1 | x, 0.1);", false],
+])("constants that Stan would drop from %s get a warning: %s", async (statements, warns) => {
+  const { program } = await stanModel(`parameters { real x; } model { ${statements} }`);
+  expect(program.warnings.map(({ code }) => code)).toEqual(warns ? ["kept-constants"] : []);
 });
 
 test("graphs and tapes can be printed, with or without a pass", async () => {

@@ -49,6 +49,8 @@ export function elementary(index: i32, a: f64, b: f64): f64 {
       return Math.hypot(a, b);
     case Elementary.fmod:
       return a % b;
+    case Elementary.softplus:
+      return Math.max(a, 0) + Math.log1p(Math.exp(-Math.abs(a)));
     case Elementary.sigmoid:
       return a < 0 ? Math.exp(a) / (1 + Math.exp(a)) : 1 / (1 + Math.exp(-a));
   }

@@ -100,6 +100,7 @@ export enum Elementary {
   asinh,
   acosh,
   atanh,
+  softplus,
 }
 
 /** src/stan/graph/special.ts describes them. */

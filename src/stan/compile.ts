@@ -23,6 +23,7 @@ import { Machine } from "./run/machine.js";
 import { printWarnings } from "./run/messages.js";
 import { countOf } from "./run/shapes.js";
 import { writeTape } from "./tape/index.js";
+import { constantWarnings } from "./unnormalised.js";
 import type { Value } from "./values.js";
 
 export interface CompileOptions {
@@ -123,6 +124,7 @@ function trace(program: Program, data: object, options: CompileOptions): Trace {
     effects.target.push(mul(-0.5, square(input(coordinates.push("(none)") - 1))));
   const roots = [neg(sum(effects.target)), ...[...effects.walls.values()].map((hits) => sum(hits))];
   if (!reported.drawn) reported.warnings.push(...printWarnings(effects.printed));
+  reported.warnings.push(...constantWarnings(roots[0]));
   const hits = [...effects.walls.values()].flat();
   const rescaling = writeRescaling(coordinates.length, roots[0], effects.priors, hits);
   const walls = [...effects.walls.keys()];

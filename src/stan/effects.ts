@@ -28,6 +28,8 @@ export class Effects {
   subject = "";
   /** Whether the call in hand is itself a term of the target, so that −∞ from it is a wall. */
   isTerm = false;
+  /** The values of densities from which Stan would drop the constants, each with its name. */
+  readonly unnormalised: [value: Real, name: string][] = [];
   readonly printed: string[] = [];
 
   constructor(readonly budget = { steps: 0, nextLook: 0, started: performance.now() }) {}

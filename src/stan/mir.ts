@@ -85,10 +85,11 @@ function member(place: Tree): Index {
 }
 
 function call(callee: Tree, operands: Expression[], type: TypeName): Expression {
-  const [origin, target] = open(callee);
+  const [origin, target, suffix] = open(callee);
   const [name] = open(target);
   if (origin === "StanLib" || origin === "UserDefined") {
-    return { kind: "call", type, name, isUsers: origin === "UserDefined", operands };
+    const [isUsers, isUnnormalised] = [origin === "UserDefined", suffix?.[1] === "true"];
+    return { kind: "call", type, name, isUsers, isUnnormalised, operands };
   }
   if (name === "FnMakeArray" || name === "FnMakeTuple") return { kind: "list", type, operands };
   if (name === "FnMakeRowVec") return { kind: "row", type, operands };

@@ -10,7 +10,14 @@ export type Expression = { type: TypeName } & (
   | { kind: "text"; text: string }
   | { kind: "variable"; name: string }
   | { kind: "function"; name: string; parameters: TypeName[] }
-  | { kind: "call"; name: string; isUsers: boolean; operands: Expression[] }
+  /** A density is unnormalised in a `~` and as a `_lupdf`. */
+  | {
+      kind: "call";
+      name: string;
+      isUsers: boolean;
+      isUnnormalised?: boolean;
+      operands: Expression[];
+    }
   /** An array or a tuple, and a row vector or a matrix. */
   | { kind: "list" | "row"; operands: Expression[] }
   | { kind: "and" | "or" | "choice"; operands: Expression[] }

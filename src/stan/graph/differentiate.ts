@@ -12,7 +12,7 @@ import {
   digamma,
   logSlope,
   maskedMultiply,
-  mayRestAtInfinity,
+  isWildStep,
   sigmoid,
 } from "./functions.js";
 import { Op } from "./graph.js";
@@ -24,6 +24,7 @@ import {
   isFinite,
   isKnown,
   isStepwise,
+  isTame,
   mul,
   neg,
   nodeOf,
@@ -141,10 +142,13 @@ function throughScalar(node: number, amount: Real, adjoints: Adjoints, spreads: 
   } else if (op === Op.multiply || op === Op.maskedMultiply || op === Op.absorbingMultiply) {
     give(0, times(amount, b));
     give(1, times(amount, a));
+  } else if (op === Op.inverse && !isTame(a)) {
+    // The square of the value may leave the range where the share does not.
+    give(0, neg(times(times(amount, new Sym(node)), new Sym(node))));
   } else if (op === Op.select) {
     give(1, select(a, amount, 0), true);
     give(2, select(a, 0, amount), true);
-  } else if (op === Op.logAddExp && operands.some(mayRestAtInfinity)) {
+  } else if (op === Op.logAddExp && operands.some(isWildStep)) {
     // An operand that rests at −∞ gets exactly nothing, and where both do the gap is NaN.
     const part = (own: Real, other: Real) =>
       select(equal(own, -Infinity), 0, times(amount, quick("sigmoid", sub(own, other))));

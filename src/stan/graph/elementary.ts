@@ -69,6 +69,7 @@ const RANGES: Record<ElementaryName, Ranging> = {
   hypot: (_, a, b) => [Math.max(0, lowest(a), lowest(b)), Infinity],
   fmod: unbounded,
   sigmoid: positive,
+  softplus: positive,
   tan: unbounded,
   asin: rising(-1, 1),
   acos: () => [0, Math.PI],

@@ -1,6 +1,6 @@
 // Takes common factors out of a sum of products, and shortens its sums of squares.
 
-import { mayRestAtInfinity } from "./functions.js";
+import { isWildStep } from "./functions.js";
 import { Op } from "./graph.js";
 import { simplerProduct } from "./identities.js";
 import { shortenSquares } from "./least-squares.js";
@@ -18,7 +18,7 @@ const FEWEST_SQUARES = 8;
  */
 function isProduct(x: Real): x is Sym {
   if (isKnown(x) || x.offset !== 0 || graph.op[x.node] !== Op.multiply) return false;
-  return isModerate(x.scale) && !mayRestAtInfinity(x);
+  return isModerate(x.scale) && !isWildStep(x);
 }
 
 function isSquare(x: Real): boolean {

@@ -4,6 +4,7 @@ import { elementary, isAboveAll } from "./elementary.js";
 import { Op } from "./graph.js";
 import { kernels } from "../../wasm/kernels.js";
 import { equal, less, select } from "./logic.js";
+import { portable } from "./portable.js";
 import {
   add,
   apply,
@@ -35,28 +36,18 @@ function rising(op: Op, f: (x: number) => number, start = -Infinity, isPositive 
   };
 }
 
-export const exp = rising(Op.exp, Math.exp, -Infinity, true);
-export const expm1 = rising(Op.expm1, Math.expm1);
-export const log = rising(Op.log, Math.log, 0);
-export const log1p = rising(Op.log1p, Math.log1p, -1);
+export const exp = rising(Op.exp, portable.exp, -Infinity, true);
+export const expm1 = rising(Op.expm1, portable.expm1);
+export const log = rising(Op.log, portable.log, 0);
+export const log1p = rising(Op.log1p, portable.log1p, -1);
 export const sqrt = rising(Op.sqrt, Math.sqrt, 0);
 export const floor = rising(Op.floor, Math.floor);
 
 /** 1 / (1 + e^−x) */
-export const sigmoid = rising(
-  Op.sigmoid,
-  (x) => (x < 0 ? Math.exp(x) / (1 + Math.exp(x)) : 1 / (1 + Math.exp(-x))),
-  -Infinity,
-  true,
-);
+export const sigmoid = rising(Op.sigmoid, portable.sigmoid, -Infinity, true);
 
 /** log(1 + e^x) */
-export const softplus = rising(
-  Op.softplus,
-  (x) => Math.max(x, 0) + Math.log1p(Math.exp(-Math.abs(x))),
-  -Infinity,
-  true,
-);
+export const softplus = rising(Op.softplus, portable.softplus, -Infinity, true);
 
 export function abs(x: Real): Real {
   if (isKnown(x)) return Math.abs(x);
@@ -104,7 +95,7 @@ export const LARGEST_PRODUCT = 1024;
 
 export function pow(base: Real, exponent: Real): Real {
   if (isKnown(exponent)) {
-    if (isKnown(base)) return base === 1 ? 1 : base ** exponent;
+    if (isKnown(base)) return portable.pow(base, exponent);
     if (exponent < 0) return inv(pow(base, -exponent));
     if (exponent === 0) return 1;
     if (exponent === 0.5) return sqrt(base);
@@ -118,9 +109,9 @@ export function pow(base: Real, exponent: Real): Real {
   return mayRest ? elementary("pow", base, exponent) : exp(mul(exponent, log(base)));
 }
 
-/** Whether x may be infinite, or NaN, over a whole region. */
-export function mayRestAtInfinity(x: Real): boolean {
-  return isStepwise(x) && !isFinite(x);
+/** Whether a symbol is stepwise and not known to be finite, so that it may be infinite or NaN over a region. */
+export function isWildStep(x: Real): boolean {
+  return !isKnown(x) && isStepwise(x) && !isFinite(x);
 }
 
 /** log(e^a + e^b) */
@@ -155,7 +146,8 @@ function shifted(values: Real[]): { top: Real; weights: Real[]; total: Real } {
 export function logSumExp(values: Real[]): Real {
   const terms = values.filter((value) => value !== -Infinity);
   // An infinite largest term cannot be taken out.
-  if (terms.length <= 2 || terms.some(mayRestAtInfinity)) return terms.reduce(logAddExp, -Infinity);
+  if (terms.length <= 2 || terms.some((x) => x === Infinity || isWildStep(x)))
+    return terms.reduce(logAddExp, -Infinity);
   const { top, total } = shifted(terms);
   return add(top, log(total));
 }

@@ -21,7 +21,7 @@ export enum Trait {
   arbitrary = 4,
 }
 
-/** A constant beyond this, or its inverse, leaves few digits of what it is added to. */
+/** A larger constant leaves few digits of what is added to it, and a far smaller one can underflow. */
 const LARGEST_ORDINARY = 2 ** 32;
 
 export function isComparison(op: Op): boolean {
@@ -33,10 +33,13 @@ export function jumps(op: Op, value: number): boolean {
   return isComparison(op) || op === Op.floor || (op === Op.elementary && value === Elementary.fmod);
 }
 
+export function isOrdinary(constant: number): boolean {
+  const size = Math.abs(constant);
+  return size === 0 || (size <= LARGEST_ORDINARY && size >= 1 / LARGEST_ORDINARY ** 2);
+}
+
 function isStep(op: Op, value: number): boolean {
-  if (op !== Op.constant) return jumps(op, value);
-  const size = Math.abs(value) || 1;
-  return value !== value || size > LARGEST_ORDINARY || size < 1 / LARGEST_ORDINARY;
+  return op === Op.constant ? !isOrdinary(value) : jumps(op, value);
 }
 
 /** Bounds nearer to 0 than this keep only their sign. */

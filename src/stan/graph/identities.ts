@@ -6,6 +6,7 @@
 import { exp, log, log1p, softplus } from "./functions.js";
 import { Op } from "./graph.js";
 import { isModerate, meaningOf } from "./magnitudes.js";
+import { portable } from "./portable.js";
 import { add, div, graph, inv, isKnown, isStepwise, lowest, mul, neg, split } from "./real.js";
 import { isOn } from "./passes.js";
 import { sub, Sym, valueOf, type Real } from "./real.js";
@@ -51,7 +52,7 @@ function siteOf({ node, scale, offset }: Sym, depth = PRODUCT_DEPTH): Site {
   if (graph.op[node] !== Op.sum || graph.arity(node) !== 1)
     return new Site(node, scale, offset, depth);
   const weight = scale * graph.weights[graph.first[node]];
-  if (!Number.isFinite(Math.log(Math.abs(weight)))) return new Site(node, scale, offset, depth);
+  if (!Number.isFinite(portable.log(Math.abs(weight)))) return new Site(node, scale, offset, depth);
   return new Site(graph.operand(node, 0), weight, offset + scale * graph.value[node], depth);
 }
 
@@ -73,14 +74,14 @@ function splits(s: Site, op: Op): boolean {
 }
 
 const inner = (s: Site, x: Real): Real => simplerLog(x, s.depth - 1);
-const scaled = (s: Site, rest: Real): Real => add(Math.log(s.scale), rest);
+const scaled = (s: Site, rest: Real): Real => add(portable.log(s.scale), rest);
 
 type Table = Rewrite<Site>[];
 
 // prettier-ignore
 const OF_LOG: Table = [
   { pattern: "log(c (1 − sigmoid a))", result: "log c − softplus a", when: "c > 0",
-    apply: (s) => (s.isComplement ? sub(Math.log(s.offset), softplus(s.a)) : undefined) },
+    apply: (s) => (s.isComplement ? sub(portable.log(s.offset), softplus(s.a)) : undefined) },
   { pattern: "log(c exp a)", result: "log c + a", when: "c > 0",
     apply: (s) => (s.is(Op.exp) ? scaled(s, s.a) : undefined) },
   { pattern: "log(c sigmoid a)", result: "log c − softplus(−a)", when: "c > 0",
@@ -110,12 +111,8 @@ const OF_LOG1P: Table = [
 // prettier-ignore
 const OF_EXP: Table = [
   { pattern: "exp(log a + c)", result: "eᶜ a", when: "a ≥ 0, and eᶜ is moderate",
-    apply: (s) => (s.op === Op.log && s.scale === 1 && lowest(s.a) >= 0 && isModerate(Math.exp(s.offset))
-      ? mul(Math.exp(s.offset), s.a) : undefined) },
-  // Rows that differ only by an exposure then share one exponential.
-  { pattern: "exp(x + c)", result: "eᶜ exp x", when: "eᶜ is moderate",
-    apply: (s) => (s.offset !== 0 && isModerate(Math.exp(s.offset))
-      ? mul(Math.exp(s.offset), exp(new Sym(s.node, s.scale))) : undefined) },
+    apply: (s) => (s.op === Op.log && s.scale === 1 && lowest(s.a) >= 0 && isModerate(portable.exp(s.offset))
+      ? mul(portable.exp(s.offset), s.a) : undefined) },
 ];
 
 // prettier-ignore

@@ -43,6 +43,7 @@ export const TWINS = new Map<Elementary, Op>([
   [Elementary.log, Op.log],
   [Elementary.log1p, Op.log1p],
   [Elementary.sigmoid, Op.sigmoid],
+  [Elementary.softplus, Op.softplus],
 ]);
 
 /** A node's operation, whoever wrote it and however it is rounded. */

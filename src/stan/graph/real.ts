@@ -2,7 +2,7 @@
 // open graph. It rearranges sums and constant factors, so its rounding is its own: a program's
 // operators are those of written.ts. Each shortcut here says when it is taken.
 
-import { firm, Graph, Op, Trait } from "./graph.js";
+import { firm, Graph, isOrdinary, Op, Trait } from "./graph.js";
 import { isModerate, magnitudesOf } from "./magnitudes.js";
 
 /** offset + scale × a node. Scaling and shifting make no node until something else needs one. */
@@ -239,12 +239,16 @@ export function sub(a: Real, b: Real): Real {
 /** Constants up to this, and down to its inverse, can still be multiplied by two moderate ones. */
 export const WIDEST = 2 ** 800;
 
-/** c (s x + o) = (c s) x + c o, unless those constants would near the ends of the range. */
+/**
+ * c (s x + o) = (c s) x + c o, unless those constants would near the ends of the range, or c o would
+ * absorb what is added to it.
+ */
 function scaleBy(factor: number, x: Sym): Real {
   const [scale, offset] = [factor * x.scale, factor * x.offset];
   const size = Math.abs(scale);
-  if (factor === 0 || (size <= WIDEST && size >= 1 / WIDEST && Math.abs(offset) <= WIDEST))
-    return affine(x.node, scale, offset);
+  const staysInRange = size <= WIDEST && size >= 1 / WIDEST && Math.abs(offset) <= WIDEST;
+  const absorbs = x.offset !== 0 && Math.abs(factor) > 1 && !isOrdinary(factor);
+  if (factor === 0 || (staysInRange && !absorbs)) return affine(x.node, scale, offset);
   if (Number.isNaN(factor)) return NaN;
   return apply(Op.times, [factor, x], ...productRange(nodeOf(factor), nodeOf(x)));
 }

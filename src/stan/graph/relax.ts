@@ -65,6 +65,7 @@ const FUNCTIONS: Partial<Record<ElementaryName, Table>> = {
   exp: [{ pattern: "exp a", result: "the library's", when: TAME, apply: (s) => (s.isTame ? f.exp(s.a) : undefined) }],
   expm1: [{ pattern: "expm1 a", result: "the library's", when: TAME, apply: (s) => (s.isTame ? f.expm1(s.a) : undefined) }],
   sigmoid: [{ pattern: "sigmoid a", result: "the library's", when: TAME, apply: (s) => (s.isTame ? f.sigmoid(s.a) : undefined) }],
+  softplus: [{ pattern: "softplus a", result: "the library's", when: "a is finite", apply: (s) => (s.isFinite ? f.softplus(s.a) : undefined) }],
   log: [
     { pattern: "log a", result: "the library's", when: TAME, apply: (s) => (s.isTame ? f.log(s.a) : undefined) },
   ],

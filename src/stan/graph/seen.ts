@@ -20,6 +20,10 @@ const ARITHMETIC = [...SUMS, Op.times, Op.divide, Op.abs, Op.select, Op.sqrt];
 const FROM_ZERO = [Elementary.log, Elementary.log2, Elementary.log10, Elementary.pow];
 const TO_ONE = [Elementary.asin, Elementary.acos, Elementary.acosh, Elementary.atanh];
 
+function isWrittenValue(op: Op): boolean {
+  return SUMS.includes(op) || op === Op.times || op === Op.divide;
+}
+
 export class Seen {
   private readonly sizes: Magnitudes;
   private readonly levels: Uint8Array;
@@ -98,7 +102,12 @@ export class Seen {
     const value = graph.value[node];
     const [a, b] = [graph.operand(node, 0), graph.operand(node, 1)];
     if (op === Op.divide) this.markZero(b);
-    if (op === Op.sqrt || (op === Op.special && value === Special.atan2)) this.markZero(a);
+    if (op === Op.sqrt || op === Op.logGamma || op === Op.digamma) this.markZero(a);
+    if (op === Op.special && value === Special.atan2) [a, b].forEach((x) => this.markZero(x));
+    // A density's check of its argument decides too, where the program computed that.
+    if (isComparison(op) && value === 0) {
+      for (const x of [a, b]) if (isWrittenValue(graph.op[x])) this.raise(x, Level.exactly);
+    }
     if (op !== Op.elementary) return;
     if (FROM_ZERO.includes(value)) this.markZero(a);
     if (TO_ONE.includes(value)) this.raise(a, Level.exactly);

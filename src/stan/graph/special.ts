@@ -7,6 +7,7 @@ import { Special } from "../../../assembly/tape/operations.js";
 import { digamma, exp, expm1, log, log1p, logGamma, softplus } from "./functions.js";
 import { Op } from "./graph.js";
 import { kernels } from "../../wasm/kernels.js";
+import { LOG_PI } from "./portable.js";
 import { add, apply, div, inv, isKnown, mul, neg, square, sub, sum, type Real } from "./real.js";
 
 type Slope = (value: Real, a: Real, b: Real, c: Real) => Real;
@@ -32,7 +33,7 @@ export function logNormalDensity(z: Real): Real {
 /** The log density of Student's t at 0, in `size` dimensions. */
 export function logStudentPeak(nu: Real, size = 1): Real {
   const rise = special("logRising", mul(0.5, nu), size / 2);
-  return sum([rise, log(nu), Math.log(Math.PI)], [1, -size / 2, -size / 2]);
+  return sum([rise, log(nu), LOG_PI], [1, -size / 2, -size / 2]);
 }
 
 function logStudentDensity(nu: Real, z: Real): Real {

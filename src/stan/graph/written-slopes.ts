@@ -7,7 +7,7 @@ import { Op } from "./graph.js";
 import { and, equal, select } from "./logic.js";
 import { add, graph, inv, isKnown, isStepwise, isTame, lowest, mul } from "./real.js";
 import { neg, square, sub, Sym, type Real } from "./real.js";
-import { divide, minus } from "./written.js";
+import { divide, minus, plus } from "./written.js";
 
 /** The product of an adjoint and a factor of a slope. */
 export type Chain = (amount: Real, factor: Real) => Real;
@@ -34,7 +34,6 @@ function powerSlope(value: Real, a: Real, b: Real): Real {
 
 const SHARES: Record<ElementaryName, Share[]> = {
   exp: [by((value) => value)],
-  expm1: [by((value) => add(value, 1))],
   log: [by((_, x) => logSlope(x))],
   log1p: [by((_, x) => logSlope(add(x, 1)))],
   log2: [by((_, x) => mul(Math.LOG2E, logSlope(x)))],
@@ -47,13 +46,16 @@ const SHARES: Record<ElementaryName, Share[]> = {
   ),
   fmod: [by(() => 1), by((value, a, b) => divide(minus(value, a), b))],
   sigmoid: [by((value) => mul(value, sub(1, value)))],
+  softplus: [by((_, x) => quick("sigmoid", x))],
   tan: [by((value) => add(1, square(value)))],
   asin: [by((_, x) => overLeg(x))],
   acos: [by((_, x) => neg(overLeg(x)))],
   atan: [by((_, x) => inv(add(1, square(x))))],
   sinh: [by((_, x) => elementary("cosh", x))],
   cosh: [by((_, x) => elementary("sinh", x))],
-  tanh: [by((value) => sub(1, square(value)))],
+  // As one node, these are exactly 0 where the function has levelled off, whatever multiplies them.
+  tanh: [by((value) => minus(1, square(value)))],
+  expm1: [by((value) => plus(value, 1))],
   asinh: [by((_, x) => inv(elementary("hypot", x, 1)))],
   acosh: [by((_, x) => mul(inv(sqrt(sub(x, 1))), inv(sqrt(add(x, 1)))))],
   atanh: [by((_, x) => inv(mul(sub(1, x), add(1, x))))],

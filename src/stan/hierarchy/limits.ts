@@ -2,6 +2,7 @@
 // x. Such a wall can be mapped away like a declared bound.
 
 import { Op } from "../graph/graph.js";
+import { portable } from "../graph/portable.js";
 import { graph, isKnown, mayBeUndefined, nodeOf, valueOf, type Real } from "../graph/real.js";
 
 /** The lower and the upper limit of each input that has one. */
@@ -9,9 +10,9 @@ export type Limits = Map<number, [number, number]>;
 
 /** The inverses of the rising functions that constraints are made of, on the whole line. */
 const INVERSES: Partial<Record<Op, (y: number) => number>> = {
-  [Op.exp]: (y) => Math.log(Math.max(0, y)),
-  [Op.sigmoid]: (y) => (y <= 0 ? -Infinity : y >= 1 ? Infinity : Math.log(y / (1 - y))),
-  [Op.log]: Math.exp,
+  [Op.exp]: (y) => portable.log(Math.max(0, y)),
+  [Op.sigmoid]: (y) => (y <= 0 ? -Infinity : y >= 1 ? Infinity : portable.log(y / (1 - y))),
+  [Op.log]: portable.exp,
   [Op.sqrt]: (y) => (y > 0 ? y * y : -Infinity),
 };
 

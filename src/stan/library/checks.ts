@@ -1,19 +1,22 @@
 // Demands on arguments. On data they fail at once; on parameters they fold away or become walls.
 
-import { demand } from "../effects.js";
+import { demand, effects } from "../effects.js";
 import { generation } from "../generate/context.js";
 import { abs } from "../graph/functions.js";
 import { and, atMost, less } from "../graph/logic.js";
 import { isKnown, mayBeUndefined, sub, sum, type Real } from "../graph/real.js";
 import { isAtMost, isEqual, isLess } from "../graph/written.js";
-import { mayRestAtInfinity } from "./infinities.js";
 import { CONSTRAINT_TOLERANCE } from "./linear-algebra.js";
+import { mayRestAtInfinity } from "./infinities.js";
 
 export type Check = (name: string, x: Real) => void;
 
-/** In the density, a symbol that is NaN or infinite shows in the gradient, and needs no check. */
+/**
+ * In a term of the target, a symbol that is NaN or infinite shows in the density, and needs no check.
+ * Any other value may be passed over, by `fmax` or a comparison, or never be used.
+ */
 export function isChecked(x: Real): boolean {
-  return isKnown(x) || generation !== undefined;
+  return isKnown(x) || generation !== undefined || (!effects.isTerm && mayBeUndefined(x));
 }
 
 /** a < b and a ≤ b. At a draw nothing else would show a NaN or an underflow, so ranges must not hide one. */

@@ -1,10 +1,9 @@
 // Which symbols may be infinite over a whole region of the parameters, and not by an overflow alone.
 
-import { Op, type Graph } from "../graph/graph.js";
+import { isComparison, Op, type Graph } from "../graph/graph.js";
 import { equal, or } from "../graph/logic.js";
 import { graph, isFinite, isKnown, isStepwise, valueOf, type Real } from "../graph/real.js";
 
-const COMPARISONS = [Op.less, Op.atMost, Op.equal];
 /** These are infinite where their last operand is 0. An elementary function may be a logarithm. */
 const POLES = [Op.log, Op.inverse, Op.divide, Op.elementary];
 
@@ -16,7 +15,7 @@ function isSource(node: number): boolean {
   if (graph.op[node] === Op.constant) return Math.abs(graph.value[node]) === Infinity;
   if (!POLES.includes(graph.op[node]) || isFinite(valueOf(node))) return false;
   const last = graph.operand(node, graph.arity(node) - 1);
-  return graph.lowest[last] === 0 && isStepwise(valueOf(last));
+  return graph.lowest[last] <= 0 && graph.highest[last] >= 0 && isStepwise(valueOf(last));
 }
 
 export function mayRestAtInfinity(x: Real): boolean {
@@ -25,7 +24,7 @@ export function mayRestAtInfinity(x: Real): boolean {
   answers.set(graph, known);
   for (let node = known.length; node <= x.node; node++) {
     const isCarried = graph.operandsOf(node).some((operand) => known[operand]);
-    known.push(!COMPARISONS.includes(graph.op[node]) && (isCarried || isSource(node)));
+    known.push(!isComparison(graph.op[node]) && (isCarried || isSource(node)));
   }
   return known[x.node];
 }

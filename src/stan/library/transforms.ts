@@ -2,29 +2,18 @@
 
 import { demand, notePrior } from "../effects.js";
 import { triangleLength } from "../graph/blocks.js";
-import {
-  exp,
-  log,
-  mayRestAtInfinity,
-  sigmoid,
-  softmax,
-  softplus,
-  sqrt,
-} from "../graph/functions.js";
+import { exp, log, sigmoid, softmax, softplus, sqrt } from "../graph/functions.js";
 import { atMost, equal, less, select } from "../graph/logic.js";
+import { portable } from "../graph/portable.js";
 import { add, asParameter, assume, div, dot, isInput, isKnown } from "../graph/real.js";
 import { mul, sub, sum, type Real } from "../graph/real.js";
 import { matrix, times, type Tensor } from "../values.js";
 import { demandNear, finite, ordered, positive, simplex } from "./checks.js";
+import { isAt } from "./infinities.js";
 import { cholesky, demandSquare } from "./linear-algebra.js";
 
 /** The terms of a log Jacobian, which a map adds to. */
 export type Jacobian = Real[];
-
-/** The truth that a bound is this infinity. Only a stepwise symbol can stay there. */
-function isAt(bound: Real, infinity: number): Real {
-  return mayRestAtInfinity(bound) ? equal(bound, infinity) : 0;
-}
 
 /** A bound that is infinite is no bound, even if that depends on other parameters. */
 export function constrainBetween(free: Real, lower: Real, upper: Real, jacobian: Jacobian): Real {
@@ -117,7 +106,7 @@ function sumToZeroRolled(free: Real[]): Real[] {
 function toSimplex(free: Real[], jacobian: Jacobian): Real[] {
   const values = softmax(sumToZero(free)).map((x) => assume(x, Number.MIN_VALUE, 1));
   assume(sum(values), 1, 1);
-  jacobian.push(sum(values.map(log)), 0.5 * Math.log(values.length));
+  jacobian.push(sum(values.map(log)), 0.5 * portable.log(values.length));
   return values;
 }
 
@@ -155,7 +144,7 @@ function correlationRows(
     const row = times(i, (j) => {
       const twice = mul(2, free(i, j));
       const entry = mul(sub(mul(2, sigmoid(twice)), 1), length());
-      const logRest = sum([Math.log(4), twice, softplus(twice)], [1, 1, -2]);
+      const logRest = sum([2 * Math.LN2, twice, softplus(twice)], [1, 1, -2]);
       jacobian.push(mul(weight(i, j), logRest));
       logLeft = add(logLeft, logRest);
       return entry;

@@ -7,6 +7,7 @@ import { truthOf } from "../graph/logic.js";
 import { isKnown, sum, type Real } from "../graph/real.js";
 import { plus } from "../graph/written.js";
 import { LIBRARY } from "../library/index.js";
+import { noteUnnormalised } from "../unnormalised.js";
 import type { Expression, Index, TypeName } from "../program.js";
 import { isReal, matrix, rowVector, scalars, type Tensor, type Value } from "../values.js";
 import type { Branches, Cells } from "./branches.js";
@@ -133,7 +134,11 @@ export function compileExpression(scope: Scope, expression: Expression, isTerm =
       return () => scope.userFunction(expression.name, expression.parameters) as never;
     case "call": {
       const types = parts.map(({ type }) => type);
-      if (!expression.isUsers) return libraryCall(expression.name, types, operands, isTerm);
+      if (!expression.isUsers) {
+        const call = libraryCall(expression.name, types, operands, isTerm);
+        if (!expression.isUnnormalised) return call;
+        return (frame) => noteUnnormalised(call(frame) as Real, expression.name);
+      }
       let callee: Callable;
       return (frame) => (callee ??= scope.userFunction(expression.name, types))(...all(frame));
     }

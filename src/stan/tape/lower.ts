@@ -27,8 +27,8 @@ export interface Lowered {
   isFinite: Uint8Array;
 }
 
-/** The library's kernels for these are good over the whole range. */
-const WHOLE_RANGE = [Op.log, Op.log1p, Op.expm1];
+/** The library's kernels for these are good over the whole range, but for values below 4e-308. */
+const WHOLE_RANGE = [Op.log, Op.log1p, Op.expm1, Op.softplus];
 
 class Lowering {
   readonly graph = new Graph();

@@ -16,26 +16,26 @@ function agrees(found, { value, error, noise }) {
 }
 
 /** A slope by differences and its tolerance, or nothing where the density is not smooth enough for them. */
-function differences(program, point, place, centre) {
+function differences(program, point, place, centre, error) {
   const step = 1e-5 * Math.min(1, Math.abs(point[place]) || 1) + 2 ** -40 * Math.abs(point[place]);
   const sides = [-2, -1, 1, 2].map((k) => {
-    const run = new Run(point.with(place, point[place] + k * step));
+    const run = new Run(point.with(place, point[place] + k * step), false);
     const density = run.logDensity(program);
     return run.path === centre.path && !run.isInDoubt ? density : { value: NaN };
   });
   const [a, b, c, d] = sides.map(({ value }) => value);
   const [wide, near] = [(d - a) / (4 * step), (c - b) / (2 * step)];
   const bend = Math.abs(a + d - b - c) / step;
-  const rounding = (SLACK * Math.max(...sides.map(({ error }) => error))) / step;
+  const rounding = (SLACK * (error + 2 ** -50 * Math.max(Math.abs(a), Math.abs(d)))) / step;
   const tolerance = 1e-6 * Math.abs(near) + 4 * Math.abs(wide - near) + rounding;
   const isSharp = tolerance + bend < 1e-2 * Math.max(1, Math.abs(near));
   return isSharp ? { slope: near, tolerance: tolerance + 1e-9 } : undefined;
 }
 
-function checkGradient(program, point, run, gradient, counts) {
+function checkGradient(program, point, run, { error }, gradient, counts) {
   // A chain of slopes that leaves the range of doubles does so in any reverse mode.
   if (run.slopes.most > 1e290) return undefined;
-  const truths = point.map((_, place) => differences(program, point, place, run));
+  const truths = point.map((_, place) => differences(program, point, place, run, error));
   if (truths.includes(undefined) && gradient.some(Number.isNaN)) return undefined;
   for (const [place, truth] of truths.entries()) {
     if (!truth) continue;
@@ -68,7 +68,7 @@ function checkPoint(program, compiled, reference, point, counts) {
     return `the density is ${found}, for ${truth.logDensity} ± ${bounded.error} ${compiled.refusal ?? ""}`;
   if (found === -Infinity) return void counts.zeros++;
   counts.densities++;
-  const fault = checkGradient(program, point, run, gradient, counts);
+  const fault = checkGradient(program, point, run, bounded, gradient, counts);
   if (fault) return fault;
   if (!run.completes(program.generate) || run.isInDoubt) return undefined;
   const values = compiled.valuesAt(point);

@@ -9,7 +9,7 @@ import { kernels } from "../../../src/wasm/kernels.ts";
 const EPSILON = 2 ** -50;
 const c = (name) => (a, b) => kernels().elementary(Elementary[name], a, b);
 const sigmoid = c("sigmoid");
-const softplus = (x) => Math.max(x, 0) + Math.log1p(Math.exp(-Math.abs(x)));
+const softplus = c("softplus");
 const pow = (a, b) => (b === 2 ? a * a : b === -1 ? 1 / a : c("pow")(a, b));
 const round = (a) => (a < 0 ? -Math.round(-a) : Math.round(a));
 const logSumExp = (a, b) => (a === b ? a + Math.LN2 : Math.max(a, b) + softplus(-Math.abs(a - b)));
@@ -32,6 +32,7 @@ const SMOOTH = {
   cbrt: [c("cbrt"), (v) => [1 / v / v]],
   abs: [Math.abs, () => [1]],
   inv_logit: [sigmoid, (v) => [v]],
+  log1p_exp: [softplus, (_, a) => [sigmoid(a)]],
   tanh: [c("tanh"), (_, a) => [1 / Math.cosh(a) ** 2]],
   atan: [c("atan"), (_, a) => [1 / (1 + a * a)]],
   asin: [c("asin"), (_, a) => [1 / Math.sqrt(1 - a * a)]],
@@ -41,7 +42,6 @@ const SMOOTH = {
   hypot: [c("hypot"), () => [1, 1]],
 };
 const LIBRARY = {
-  log1p_exp: [softplus, (_, a) => [sigmoid(a)]],
   log_sum_exp: [logSumExp, (v, a, b) => [Math.exp(a - v), Math.exp(b - v)]],
   normal_lpdf: [
     (y, mu, s) => -0.5 * ((y - mu) / s) ** 2 - Math.log(s * Math.sqrt(2 * Math.PI)),
@@ -80,7 +80,9 @@ export class Run {
   slopes = { most: 1, least: 1 };
   target = [];
 
-  constructor([x, y, z, logS, logitP]) {
+  /** Without `bounds` it finds only the values and the path, which is much sooner done. */
+  constructor([x, y, z, logS, logitP], bounds = true) {
+    this.bounds = bounds;
     const free = (value) => ({
       value,
       error: EPSILON * Math.abs(value) + Number.MIN_VALUE,
@@ -125,6 +127,8 @@ export class Run {
     const value = f(...values);
     if (EDGES.has(name)) this.decide(Math.sign, [operands[0]]);
     if (name === "Divide__") this.decide(Math.sign, [operands[1]]);
+    // Differences say nothing across many turns of a sine.
+    if (name === "sin") this.note(Math.floor(values[0]) % (2 ** 31 - 1));
     if (name === "asin") this.decide((a) => Math.abs(a) < 1, operands);
     if (name === "Pow__" && values[0] < 0) this.decide(Number.isInteger, [operands[1]]);
     if (name === "Pow__" && values[0] === 0) this.decide(Math.sign, [operands[1]]);
@@ -137,6 +141,7 @@ export class Run {
       for (const each of operands) this.decide(Math.sign, [each]);
     const moves = operands.some((each) => each.error !== 0);
     this.note(Number.isFinite(value));
+    if (!this.bounds) return exact(value);
     if (!Number.isFinite(value) || !moves)
       return { ...exact(value), noise: this.libraryNoise(name, value, moves) };
     const slopes = slopesOf(value, ...values).map((slope) => Math.abs(slope));
@@ -207,6 +212,7 @@ export class Run {
         return through("Leq__", a, b).value ? exact(0) : through("Minus__", a, b);
       case "fmod": {
         const turns = Math.abs(through("trunc", through("Divide__", a, b)).value);
+        if (turns > 2 ** 52) this.slopes.most = Infinity;
         const part = (key) => a[key] + (b[key] && turns * b[key]);
         return { value: a.value % b.value, error: part("error"), noise: part("noise") };
       }

@@ -2,6 +2,7 @@
 
 import { demandSize } from "../../effects.js";
 import { log, sqrt } from "../../graph/functions.js";
+import { LOG_PI } from "../../graph/portable.js";
 import { add, mul, sub, sum, type Real } from "../../graph/real.js";
 import { times, type Library, type Tensor } from "../../values.js";
 import { demandNear, finite } from "../checks.js";
@@ -14,7 +15,7 @@ function lkj(logs: Real[], eta: Real): Real {
   const size = logs.length;
   const constants = times(size - 1, (i) => {
     const half = (i + 1) / 2;
-    return sub(logRising(add(eta, (size - 1) / 2 - half), half), half * Math.log(Math.PI));
+    return sub(logRising(add(eta, (size - 1) / 2 - half), half), half * LOG_PI);
   });
   return add(sum(constants), mul(mul(2, sub(eta, 1)), sum(logs)));
 }

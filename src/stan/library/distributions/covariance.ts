@@ -2,6 +2,7 @@
 
 import { demand, demandSize } from "../../effects.js";
 import { logGamma } from "../../graph/functions.js";
+import { LOG_PI } from "../../graph/portable.js";
 import { add, mul, sub, sum, type Real } from "../../graph/real.js";
 import { times, type Library, type Tensor } from "../../values.js";
 import { finite } from "../checks.js";
@@ -30,7 +31,7 @@ function wishartFamily(isInverse: boolean): Density {
       mul(nu, sub(logRatio, (size * Math.LN2) / 2)),
       mul(-(size + 1), sum(logDiagonal(variate))),
       mul(-1, sum(times(size, (k) => logGamma(mul(0.5, sub(nu, k)))))),
-      ((-size * (size - 1)) / 4) * Math.log(Math.PI),
+      ((-size * (size - 1)) / 4) * LOG_PI,
     ]);
   };
 }

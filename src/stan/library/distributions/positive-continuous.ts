@@ -3,11 +3,18 @@
 import { notePrior } from "../../effects.js";
 import { exp, log, logGamma, softplus } from "../../graph/functions.js";
 import { atMost } from "../../graph/logic.js";
-import { add, div, inv, mul, neg, square, sub, type Real } from "../../graph/real.js";
+import { add, div, mul, neg, square, sub, type Real } from "../../graph/real.js";
 import type { Library } from "../../values.js";
 import { finite } from "../checks.js";
 import { aboveZero, below, positiveFinite } from "./arguments.js";
-import { logGammaP, logGammaQ, logInverseCloglog, logOfPower, logPhi } from "./terms.js";
+import {
+  logGammaP,
+  logGammaQ,
+  logInverseCloglog,
+  logOfPower,
+  logPhi,
+  squaredScore,
+} from "./terms.js";
 import { normalTerms, standardised } from "./terms.js";
 import { interval, lenient, NON_NEGATIVE, POSITIVE, POSITIVE_FINITE } from "./univariate.js";
 import { reparameterised, univariate, type Univariate } from "./univariate.js";
@@ -109,12 +116,8 @@ export const POSITIVE_CONTINUOUS: Library = univariate({
   rayleigh: {
     support: POSITIVE,
     parameters: { sigma: aboveZero },
-    terms: (y, sigma) => [
-      log(y),
-      mul(-2, log(sigma)),
-      mul(-0.5, mul(square(y), square(inv(sigma)))),
-    ],
-    lccdf: (y, sigma) => mul(-0.5, mul(square(y), square(inv(sigma)))),
+    terms: (y, sigma) => [log(y), mul(-2, log(sigma)), mul(-0.5, squaredScore(y, 0, sigma))],
+    lccdf: (y, sigma) => mul(-0.5, squaredScore(y, 0, sigma)),
   },
   loglogistic: {
     support: POSITIVE_FINITE,

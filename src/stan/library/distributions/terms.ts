@@ -11,12 +11,25 @@ import {
 } from "../../graph/functions.js";
 import { Op } from "../../graph/graph.js";
 import { less, max, min, select } from "../../graph/logic.js";
-import { graph, inv, isKnown, mul, neg, square, sub, sum, valueOf } from "../../graph/real.js";
+import {
+  graph,
+  inv,
+  isKnown,
+  isStepwise,
+  mul,
+  neg,
+  square,
+  sub,
+  sum,
+  valueOf,
+} from "../../graph/real.js";
 import { add, type Real } from "../../graph/real.js";
 import { LOG_ROOT_TWO_PI, special, SPECIAL_NAMES } from "../../graph/special.js";
+import { isModerate } from "../../graph/magnitudes.js";
+import { divide } from "../../graph/written.js";
 import { times, type Tensor } from "../../values.js";
-import { mayRestAtInfinity } from "../infinities.js";
 import { below } from "./arguments.js";
+import { mayRestAtInfinity } from "../infinities.js";
 
 /** weight × x, which is 0 for a weight of 0 even where x is infinite. */
 export function weighted(weight: Real, x: Real): Real {
@@ -94,10 +107,18 @@ export function standardised(y: Real, mu: Real, sigma: Real): Real {
   return mul(sub(y, mu), inv(sigma));
 }
 
-/** In the form that the pass which compresses normal likelihoods looks for. */
+/**
+ * ((y − μ)/σ)² times a weight, in the form that the pass which compresses normal likelihoods looks for.
+ * That squares the two parts apart, which extreme constants would take out of range.
+ */
+export function squaredScore(y: Real, mu: Real, sigma: Real, weight: Real = 1): Real {
+  const isExtreme = (x: Real) => (isKnown(x) ? !isModerate(x) && x !== 0 : isStepwise(x));
+  if (isExtreme(sigma)) return mul(square(divide(sub(y, mu), sigma)), weight);
+  return mul(square(sub(y, mu)), mul(square(inv(sigma)), weight));
+}
+
 export function normalTerms(y: Real, mu: Real, sigma: Real): Real[] {
-  const distance = mul(square(sub(y, mu)), square(inv(sigma)));
-  return [mul(-0.5, distance), sub(-LOG_ROOT_TWO_PI, log(sigma))];
+  return [mul(-0.5, squaredScore(y, mu, sigma)), sub(-LOG_ROOT_TWO_PI, log(sigma))];
 }
 
 export function sumOfSquares(entries: Real[]): Real {

@@ -3,13 +3,21 @@
 import { notePrior } from "../../effects.js";
 import { abs, exp, expm1, log, log1p, logAddExp, softplus } from "../../graph/functions.js";
 import { less, select } from "../../graph/logic.js";
+import { LOG_PI } from "../../graph/portable.js";
 import { add, assume, inv, mul, neg, square, sub, sum, type Real } from "../../graph/real.js";
 import { logStudentPeak, special } from "../../graph/special.js";
 import type { Library, Tensor, Value } from "../../values.js";
 import { finite, probability } from "../checks.js";
 import { aboveZero, positiveFinite } from "./arguments.js";
 import { predictor } from "./regression.js";
-import { logInverseCloglog, logOneMinusExp, logPhi, normalTerms, standardised } from "./terms.js";
+import {
+  logInverseCloglog,
+  logOneMinusExp,
+  logPhi,
+  normalTerms,
+  standardised,
+  squaredScore,
+} from "./terms.js";
 import { density, FINITE_LINE, REAL_LINE, univariate, type Univariate } from "./univariate.js";
 
 const LOCATION_SCALE = { mu: finite, sigma: positiveFinite };
@@ -87,7 +95,7 @@ const TABLE = {
     support: REAL_LINE,
     parameters: { nu: positiveFinite, ...LOCATION_SCALE },
     terms(y, nu, mu, sigma) {
-      const distance = mul(square(sub(y, mu)), mul(square(inv(sigma)), inv(nu)));
+      const distance = squaredScore(y, mu, sigma, inv(nu));
       const fall = mul(mul(-0.5, add(nu, 1)), log1p(distance));
       return noted(y, mu, sigma, [fall, logStudentPeak(nu), neg(log(sigma))]);
     },
@@ -97,7 +105,7 @@ const TABLE = {
   cauchy: {
     support: REAL_LINE,
     parameters: LOCATION_SCALE,
-    terms: shifted((z) => [neg(log1p(square(z))), -Math.log(Math.PI)]),
+    terms: shifted((z) => [neg(log1p(square(z))), -LOG_PI]),
     ...symmetric((z) => log(mul(1 / Math.PI, assume(special("atan2", 1, neg(z)), 0, Math.PI)))),
   },
   double_exponential: {

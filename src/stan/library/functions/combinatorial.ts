@@ -3,6 +3,7 @@
 import { demand, known } from "../../effects.js";
 import { digamma, exp, floor, log1p, logGamma } from "../../graph/functions.js";
 import { and, atMost, equal, less, not, select } from "../../graph/logic.js";
+import { LOG_PI } from "../../graph/portable.js";
 import { add, isKnown, lowest, mul, neg, same, sub, sum, type Real } from "../../graph/real.js";
 import { special } from "../../graph/special.js";
 import { times, type Library } from "../../values.js";
@@ -55,7 +56,7 @@ function multivariateLogGamma(dimension: Real, x: Real): Real {
   const count = known(dimension, "the dimension");
   reserve(count);
   const terms = times(count, (j) => logGamma(sub(x, j / 2)));
-  return add(((count * (count - 1)) / 4) * Math.log(Math.PI), sum(terms));
+  return add(((count * (count - 1)) / 4) * LOG_PI, sum(terms));
 }
 
 function logBeta(a: Real, b: Real): Real {

@@ -5,6 +5,7 @@ import { elementary } from "../../graph/elementary.js";
 import { exp, expm1, log, log1p, logAddExp, logSumExp } from "../../graph/functions.js";
 import { maskedMultiply, pow, shift, sigmoid, softplus } from "../../graph/functions.js";
 import { and, equal, less, not, select, truthOf } from "../../graph/logic.js";
+import { portable } from "../../graph/portable.js";
 import {
   add,
   assume,
@@ -19,7 +20,7 @@ import {
 import { negate, plus, power, times } from "../../graph/written.js";
 import { isReal, scalars, type Library, type Value } from "../../values.js";
 import { finite, notNaN, probability } from "../checks.js";
-import { isAt, isInfinite, mayRestAtInfinity } from "../infinities.js";
+import { mayRestAtInfinity, isAt, isInfinite } from "../infinities.js";
 import { itemsOf, type Sequence } from "./containers.js";
 import { binary, unary, unaryNamed } from "./vectorise.js";
 
@@ -35,7 +36,8 @@ function logOneMinus(x: Real): Real {
 
 /** log(1 − e^x), to full relative accuracy at both ends, and NaN above 0. */
 function logOneMinusExp(x: Real): Real {
-  if (isKnown(x)) return x > -Math.LN2 ? Math.log(-Math.expm1(x)) : Math.log1p(-Math.exp(x));
+  if (isKnown(x))
+    return x > -Math.LN2 ? portable.log(-portable.expm1(x)) : portable.log1p(-portable.exp(x));
   return neg(softplus(sub(x, log(neg(expm1(x))))));
 }
 
@@ -55,14 +57,14 @@ function logInvLogitDiff(a: Real, b: Real): Real {
 }
 
 function logit(x: Real): Real {
-  return isKnown(x) ? Math.log(x / (1 - x)) : sub(log(x), log1p(neg(x)));
+  return isKnown(x) ? portable.log(x / (1 - x)) : sub(log(x), log1p(neg(x)));
 }
 
 /** From here on 1 − exp(−e^x) is 1, and soon after e^x overflows and would leave no slope. */
 const LARGEST_CLOGLOG = 700;
 
 function inverseCloglog(x: Real): Real {
-  if (isKnown(x)) return -Math.expm1(-Math.exp(x));
+  if (isKnown(x)) return -portable.expm1(-portable.exp(x));
   const capped = sub(x, shift(sub(x, LARGEST_CLOGLOG), 0));
   const chance = neg(expm1(neg(exp(capped))));
   if (!mayRestAtInfinity(x)) return assume(chance, Number.MIN_VALUE, 1);
@@ -121,11 +123,11 @@ export const COMPOSED: Library = {
   lmultiply: binary(multiplyLog),
   log1p: unary(logOnePlus),
   log1m: unary(logOneMinus),
-  log1p_exp: unary(softplus),
+  log1p_exp: unaryNamed("softplus"),
   log1m_exp: unary(logOneMinusExp),
   log_diff_exp: binary(logDiffExp),
-  log_inv_logit: unary((x) => neg(softplus(neg(x)))),
-  log1m_inv_logit: unary((x) => neg(softplus(x))),
+  log_inv_logit: unary((x) => negate(elementary("softplus", negate(x)))),
+  log1m_inv_logit: unary((x) => negate(elementary("softplus", x))),
   log_inv_logit_diff: binary(logInvLogitDiff),
   log_mix: (share: Value, a: Value, b?: Real) =>
     b === undefined

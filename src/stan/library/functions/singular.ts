@@ -1,6 +1,7 @@
 // The singular value decomposition of data, by Jacobi rotations on both sides. The order and the
 // signs of the rotations are Stan's, which fixes the signs of the vectors.
 
+import { portable } from "../../graph/portable.js";
 import { spend } from "../../effects.js";
 import { matrix, times, type Tensor } from "../../values.js";
 import { product, transpose } from "../linear-algebra.js";
@@ -27,13 +28,13 @@ function turn(x: number[], y: number[], [cosine, sine]: Rotation): void {
 
 /** The rotations of the rows and of the columns that make [a b; c d] diagonal. */
 function diagonalising(a: number, b: number, c: number, d: number): [Rotation, Rotation] {
-  const radius = Math.sign(c - b) * Math.hypot(a + d, c - b);
+  const radius = Math.sign(c - b) * portable.hypot(a + d, c - b);
   const [cosine, sine] = radius === 0 ? [1, 0] : [(a + d) / radius, (c - b) / radius];
   // That rotation of the rows makes it symmetric, and then a small one on both sides is enough.
   const off = cosine * b + sine * d;
   const half = (cosine * a + sine * c - (cosine * d - sine * b)) / 2;
-  const tangent = off === 0 ? 0 : off / (half + (half > 0 ? 1 : -1) * Math.hypot(half, off));
-  const near = 1 / Math.hypot(1, tangent);
+  const tangent = off === 0 ? 0 : off / (half + (half > 0 ? 1 : -1) * portable.hypot(half, off));
+  const near = 1 / portable.hypot(1, tangent);
   return [
     [near * (cosine - sine * tangent), near * (sine + cosine * tangent)],
     [near, near * tangent],
