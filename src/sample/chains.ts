@@ -14,6 +14,8 @@ const STREAMS = 2 ** 21;
 /** A stretch is about this many multiplications, a tenth of a second, and holds at most so many numbers. */
 const STRETCH_WORK = 2e8;
 const STRETCH_NUMBERS = 2e6;
+/** The first has at most so many draws, and they then double, so that an early stop has some to keep. */
+const FIRST_STRETCH = 1000;
 
 export type Statistic = (typeof STATISTICS)[number];
 
@@ -74,7 +76,11 @@ export class Chains {
     for (let left = draws; left > 0;) {
       const work = thinning * this.price * cost;
       const most = Math.min(STRETCH_WORK / work, STRETCH_NUMBERS / (dimension + STATISTICS.length));
-      const count = clamp(Math.floor(most), 1, left);
+      const count = clamp(
+        Math.floor(most),
+        1,
+        Math.min(left, Math.max(FIRST_STRETCH, draws - left)),
+      );
       yield* take(yield* this.advance(count, thinning));
       left -= count;
     }
