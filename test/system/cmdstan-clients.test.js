@@ -144,7 +144,8 @@ describe("cmdstanpy alone", () => {
 
   test("gets stansummary's quantiles and MAD", () => {
     const { row, rates } = found.cmdstanpy;
-    const deviations = rates.map((x) => Math.abs(x - quantile(rates, 0.5)));
+    const median = quantile(rates, 0.5);
+    const deviations = rates.map((x) => Math.abs(x - median));
     expect(row["95%"]).toBeCloseTo(quantile(rates, 0.95), 2);
     expect(row.MAD).toBeCloseTo(1.4826 * quantile(deviations, 0.5), 2);
   });

@@ -143,7 +143,7 @@ describe("a chain", () => {
   });
 });
 
-test("chains in separate processes show modes that they cannot cross", async () => {
+test("chains that init puts in separate modes show it in R-hat", async () => {
   const code = `parameters { real x; }
     model { target += log_sum_exp(normal_lpdf(x | -30, 1), normal_lpdf(x | 30, 1)); }`;
   const run = await build("modes", code);
@@ -156,6 +156,18 @@ test("chains in separate processes show modes that they cannot cross", async () 
   // Left to itself, the pilot finds both, and each chain jumps between them.
   await output(run("sample random seed=1 output file=both.csv"));
   expect(Math.abs(mean(column(read("both.csv"), "x").map(Math.sign)))).toBeLessThan(0.25);
+});
+
+test("chains that share a pilot start in each mode that it cannot join, with no bound", async () => {
+  const code = `parameters { real x; vector[130] y; }
+    model { target += log_sum_exp(-square(x + 30), -square(x - 30)); y ~ std_normal(); }`;
+  const run = await build("apart", code);
+  const paths = [1, 2, 3, 4].map((id) => `apart-${id}.csv`);
+  const line = (path, n) => `id=${n + 1} sample num_samples=200 random seed=1 output file=${path}`;
+  for (const text of await Promise.all(paths.map((path, n) => output(run(line(path, n))))))
+    expect(text).toMatch(/multiple-modes[^]*There is no bound/);
+  const diagnosis = await output(start(`${FOLDER}/bin/diagnose`, paths));
+  expect(diagnosis).toMatch(/R-hat is above 1.01 for x \(/);
 });
 
 test("an executable whose folder has moved finds it by CMDSTAN, or says so", async () => {
