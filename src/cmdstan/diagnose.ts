@@ -1,6 +1,6 @@
 // bin/diagnose: the warnings that a fit's files call for, and its bound.
 
-import { WARNINGS_KEY } from "../csv/stan-csv.js";
+import { BOUND_KEY, WARNINGS_KEY } from "../csv/stan-csv.js";
 import { energyFraction } from "../diagnostics/further.js";
 import { summarizeDraws } from "../diagnostics/summary.js";
 import release from "../generated/release.js";
@@ -30,6 +30,12 @@ export async function diagnose(paths: string[]): Promise<void> {
     { divergent: trouble("divergent__", 1), capped: trouble("treedepth__", maxDepth) },
   );
   const lines = warnings.map(({ code, message }) => `Warning (${code}): ${message}`);
+
+  const hasBound = chains.some(({ settings }) => Number(settings.get(BOUND_KEY)) > 0);
+  if (hasBound && warnings.some(({ code }) => code === "high-rhat"))
+    lines.push(
+      "The bound cannot see a region that no pair entered. Where R-hat is far above 1, do not rely on it.",
+    );
 
   for (const [n, path] of paths.entries()) {
     const fraction = energyFraction(column("energy__").subarray(n * draws, (n + 1) * draws));

@@ -8,7 +8,7 @@ import { invalid, nonNegative } from "../check.js";
 import { readBytes } from "../cli/input.js";
 import { readStanCsv } from "../csv/read.js";
 import { DEFAULT_DIGITS, MOST_DIGITS, preamble } from "../csv/stan-csv.js";
-import { LangevinError } from "../errors.js";
+import { LangevinError, type Warning } from "../errors.js";
 import { LIMITS } from "../limits.js";
 import type { Vector } from "../math/vector.js";
 import type { Model } from "../models/model.js";
@@ -128,6 +128,12 @@ export class Job {
     const model = await this.compile(hasJacobian);
     if (model.dimension === 0) invalid(`${this.args.method} needs a program with parameters.`);
     return model;
+  }
+
+  /** About the program itself. What an estimate would leave out does not bear on any method here. */
+  warningsOf(model: Model): Warning[] {
+    const own = model.program!.warnings.filter(({ code }) => code !== "left-out");
+    return [...this.built.warnings, ...own];
   }
 
   async parameters(): Promise<Parameters> {

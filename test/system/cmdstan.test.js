@@ -93,6 +93,14 @@ describe("a chain", () => {
     expect(column(read("again.csv"), "g_x")).toEqual(logs.map((u) => expect.closeTo(4 - 4 * u, 9)));
   });
 
+  test.each(["sample", "optimize"])("passes on the compiler's warning in %s", async (method) => {
+    const code =
+      "parameters { real x; } model { if (x > 0) x ~ normal(1, 2); else x ~ std_normal(); }";
+    const run = await build("branch", code);
+    const printed = await output(run(`${method} random seed=1 output file=/dev/null`));
+    expect(printed.match(/kept-constants/g)).toHaveLength(1);
+  });
+
   test("depends on its seed and id, and not on who shared its work", async () => {
     const draws = async (id, seed, more) => {
       await output(normal(`id=${id} random seed=${seed} sample output file=${id}.csv`, more));

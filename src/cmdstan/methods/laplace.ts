@@ -34,5 +34,5 @@ export async function laplace(job: Job): Promise<void> {
   const settings = { jacobian: +hasJacobian, draws };
   const contents = { settings, leading: ["log_p__", "log_q__"], rows: rows() };
   const warnings = writeValues(job, id, chooseQuantities(model)!, contents);
-  printWarnings("laplace", [...job.built.warnings, ...warnings]);
+  printWarnings("laplace", [...job.warningsOf(model), ...warnings]);
 }

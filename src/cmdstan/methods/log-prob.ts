@@ -44,7 +44,7 @@ export async function logProb(job: Job): Promise<void> {
     }
   }
   writeOutput(job.outputOf(id), parts());
-  printWarnings("log_prob", job.built.warnings);
+  printWarnings("log_prob", job.warningsOf(model));
   if (failures > 0)
     print(`Warning: The log density or its gradient is not finite at ${failures} of the points.`);
 }

@@ -35,7 +35,7 @@ export async function optimize(job: Job): Promise<void> {
   }));
   const settings = { algorithm: "lbfgs", jacobian: +hasJacobian, iter, save_iterations: +savesAll };
   const warnings = writeValues(job, id, quantities, { settings, leading: ["lp__"], rows });
-  printWarnings("optimize", [...job.built.warnings, ...warnings]);
+  printWarnings("optimize", [...job.warningsOf(model), ...warnings]);
   print(`After ${iterations} iterations the log density is ${rows.at(-1)!.leading[0]}.`);
   print(`Optimization terminated ${ENDINGS[outcome]}`);
   if (ENDINGS[outcome].startsWith("with error")) process.exitCode = 1;
