@@ -155,7 +155,9 @@ function throughScalar(node: number, amount: Real, adjoints: Adjoints, spreads: 
     give(0, part(a, b), true);
     give(1, part(b, a), true);
   } else if (op === Op.logAddExp) {
-    const share = times(amount, sigmoid(sub(a, b)));
+    // The library's sigmoid never quite reaches 0, which an infinite slope further on would show.
+    const weight = isFinite(a) && isFinite(b) ? sigmoid(sub(a, b)) : quick("sigmoid", sub(a, b));
+    const share = times(amount, weight);
     give(0, share);
     give(1, sub(amount, share));
   } else if (op === Op.special) {

@@ -52,7 +52,8 @@ const ofPower: Ranging = (_, base, exponent) => {
   const isAbove = lowest(base) > 0 && (isKnown(exponent) || !isStepwise(exponent));
   const isAtMostOne = lowest(base) >= 0 && highest(base) <= 1 && lowest(exponent) >= 0;
   // −0 has an odd negative power of −∞.
-  const mayBeNegative = !(isEven || isFraction) && isStepwise(base) && lowest(base) === 0;
+  const mayBeNegative =
+    !(isEven || isFraction) && lowest(base) === 0 && (isStepwise(base) || highest(base) === 0);
   if (mayBeNegative && lowest(exponent) < 0) return [-Infinity, Infinity];
   return [isAbove ? Number.MIN_VALUE : 0, isAtMostOne ? 1 : Infinity];
 };

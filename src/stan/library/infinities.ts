@@ -2,9 +2,10 @@
 
 import { isComparison, Op, type Graph } from "../graph/graph.js";
 import { equal, or } from "../graph/logic.js";
+import { meaningOf } from "../graph/magnitudes.js";
 import { graph, isFinite, isKnown, isStepwise, valueOf, type Real } from "../graph/real.js";
 
-/** These are infinite where their last operand is 0. An elementary function may be a logarithm. */
+/** These are infinite where their last operand is 0. Another elementary function may be a logarithm. */
 const POLES = [Op.log, Op.inverse, Op.divide, Op.elementary];
 
 /** The answer for each of a graph's first nodes, extended as later ones are asked about. */
@@ -13,7 +14,7 @@ const answers = new WeakMap<Graph, boolean[]>();
 /** An infinite constant, or a pole at a value that a choice may hold at 0. */
 function isSource(node: number): boolean {
   if (graph.op[node] === Op.constant) return Math.abs(graph.value[node]) === Infinity;
-  if (!POLES.includes(graph.op[node]) || isFinite(valueOf(node))) return false;
+  if (!POLES.includes(meaningOf(graph, node)) || isFinite(valueOf(node))) return false;
   const last = graph.operand(node, graph.arity(node) - 1);
   return graph.lowest[last] <= 0 && graph.highest[last] >= 0 && isStepwise(valueOf(last));
 }

@@ -130,7 +130,8 @@ export class Run {
     // Differences say nothing across many turns of a sine.
     if (name === "sin") this.note(Math.floor(values[0]) % (2 ** 31 - 1));
     if (name === "asin") this.decide((a) => Math.abs(a) < 1, operands);
-    if (name === "Pow__" && values[0] < 0) this.decide(Number.isInteger, [operands[1]]);
+    if (name === "Pow__" && values[0] < 0)
+      for (const f of [Number.isInteger, Math.floor]) this.decide(f, [operands[1]]);
     if (name === "Pow__" && values[0] === 0) this.decide(Math.sign, [operands[1]]);
     if (name === "Pow__" && !Number.isFinite(values[1]))
       this.decide((a) => Math.abs(a) > 1, [operands[0]]);
