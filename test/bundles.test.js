@@ -5,8 +5,8 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 
 const STATIC_IMPORT = /(?:\bfrom ?|\bimport ?|\brequire\()['"](\.[^'"]+)['"]/g;
-/** The compiler's package, and a message of the graph's front end. */
-const STAN = [/['"]stanc3['"]/, /The data do not fit the program/];
+/** The compiler's package, unless only its path is asked for, and a message of the graph's front end. */
+const STAN = [/(?<!resolve\()['"]stanc3['"]/, /The data do not fit the program/];
 
 /** The text of an entry and of all that it loads at once. */
 function loadedBy(...entries) {
@@ -36,5 +36,7 @@ test.each([
   const own = text.replace(/'var serve=[^'\\]*(?:\\.[^'\\]*)*'/, "");
   const classes = own.match(/class \S+ extends Error ?\{\s*name ?= ?"LangevinError"/g);
   expect(classes).toHaveLength(1);
-  expect(text.match(/.{7}['"]stanc3['"]/g)).toEqual([expect.stringMatching(/^import\(/)]);
+  expect(text.match(/.{7}(?<!resolve\()['"]stanc3['"]/g)).toEqual([
+    expect.stringMatching(/^import\(/),
+  ]);
 });

@@ -18,6 +18,7 @@ test.each([
   ["Seconds to run it once", LIMITS.runSeconds],
   ["Nested calls", LIMITS.callDepth],
   ["Nodes of the graph", LIMITS.nodes],
+  ["Its nodes before it is simplified", LIMITS.tracedNodes],
   ["Their operands in all", LIMITS.operands],
 ])("the limit: %s", (label, limit) =>
   expect(page.replace(/ +/g, " ")).toContain(`| ${label} | ${limit.toLocaleString("en-US")} |`),
