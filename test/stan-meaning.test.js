@@ -111,6 +111,7 @@ describe("an expression of x", () => {
     ["x + tanh(x * -1e16)", 2, 1, 1],
     ["log_sum_exp(x ^ 1025, 2)", -3, 2, 0],
     ["fmax((x * 0) ^ -3, -1)", -2, -1, 0],
+    ["0 / floor(sin(x) / 2 + 0.6) <= 1", 0, 0, 0],
     ["log1p_exp(-exp(x))", 710, 0, 0],
     ["exponential_lpdf(0.3 - x / 10 | 1)", 3, 0, 0.1],
     ["normal_lpdf(1e170 | x * 1e170, 1e170) + log(1e170)", 0.2, -0.32 - LOG_ROOT_TWO_PI, 0.8],

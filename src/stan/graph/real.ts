@@ -53,7 +53,7 @@ export function arbitraryInput(index: number): Sym {
 /** A rising function's bound at a lower bound, where "beside 0" may give "beside 0" again. */
 export function atLowerBound(f: (x: number) => number, bound: number): number {
   const least = f(bound > 0 ? firm(bound) : bound);
-  return least === 0 && bound > 0 && f(1) > 0 ? Number.MIN_VALUE : least;
+  return least === 0 && bound > 0 && f(Number.MIN_VALUE) > 0 ? Number.MIN_VALUE : least;
 }
 
 /** Likewise at an upper bound. */

@@ -143,8 +143,7 @@ export class Run {
     const moves = operands.some((each) => each.error !== 0);
     this.note(Number.isFinite(value));
     if (!this.bounds) return exact(value);
-    if (!Number.isFinite(value) || !moves)
-      return { ...exact(value), noise: this.libraryNoise(name, value, moves) };
+    if (!Number.isFinite(value) || !moves) return this.settled(name, value);
     const slopes = slopesOf(value, ...values).map((slope) => Math.abs(slope));
     // A slope can underflow where the relative error that it carries does not.
     const power = name === "Pow__" ? Math.abs(values[1]) : Number(name === "Divide__");
@@ -175,8 +174,10 @@ export class Run {
     };
   }
 
-  libraryNoise(name, value) {
-    return name in LIBRARY && Number.isFinite(value) ? EPSILON * (1 + Math.abs(value)) : 0;
+  /** A value that no rearranging can move, though the library may round it. */
+  settled(name, value) {
+    const noise = name in LIBRARY && Number.isFinite(value) ? EPSILON * (1 + Math.abs(value)) : 0;
+    return { value, error: noise, noise };
   }
 
   /** One of two operands, which may be the other if they are nearly equal. */
