@@ -25,7 +25,7 @@ failing_methods <- function(fit) {
       conditional_effects(fit, ndraws = 20, resolution = 10, categorical = identical(fit$family$family, "categorical"))
   )
   if ("--refit" %in% args) {
-    methods$update <- function() update(fit, newdata = fit$data[-1, ], chains = 1, seed = 2)
+    methods$update <- function() update(fit, newdata = fit$data[-1, , drop = FALSE], chains = 1, seed = 2)
     methods$kfold <- function() kfold(fit, K = 2, chains = 1, seed = 2)
   }
   errors <- lapply(methods, function(method) tryCatch({ quietly(method()); NULL }, error = conditionMessage))
