@@ -17,7 +17,7 @@ export default typescript.config(
   },
   {
     // Data flows from the models to the results, and the library knows nothing of its front ends.
-    files: ["src/{approximate,math,models,pilot,result,run,wasm}/**", "src/*.ts"],
+    files: ["src/{approximate,base,math,models,pilot,plan,result,run,wasm}/**", "src/*.ts"],
     rules: {
       "no-restricted-imports": [
         "error",

@@ -42,14 +42,14 @@ const SHARED_ERRORS = "\0shared-errors";
 const shareWithBrowserBundle = {
   name: "share-with-browser-bundle",
   resolveId(id) {
-    if (/^(\.\.?\/)+errors\.js$/.test(id)) return SHARED_ERRORS;
+    if (/^(\.\.?\/)+(base\/)?errors\.js$/.test(id)) return SHARED_ERRORS;
     const isMain = id === "unbiased-langevin" || id === "../density.js";
     return isMain ? { id: "./browser.js", external: true } : null;
   },
   // A named export hides the one of the same name behind the star.
   load: (id) =>
     id === SHARED_ERRORS
-      ? `export * from ${JSON.stringify(resolve("src/errors.ts"))};
+      ? `export * from ${JSON.stringify(resolve("src/base/errors.ts"))};
          export { LangevinError } from "unbiased-langevin";`
       : null,
 };

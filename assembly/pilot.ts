@@ -22,7 +22,7 @@ export { restartSequence } from "./random/source";
 
 let walker: Walk | null = null;
 
-/** Loads another plan for the model in hand. A model that absorbed its frame must keep that frame. */
+/** Loads another plan for the model in hand. A model that absorbed its preconditioner must keep that preconditioner. */
 export function reload(plan: usize): void {
   setEngine(new Engine(0, plan, engine()));
   takeStatus();

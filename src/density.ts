@@ -1,9 +1,9 @@
 // A model's log density and its gradient, for other tools.
 
-import * as check from "./check.js";
+import * as check from "./base/check.js";
 import { traitsOf } from "./models/kinds.js";
 import { checkDensity, type Model } from "./models/model.js";
-import { paperPlan } from "./plan.js";
+import { paperPlan } from "./plan/plan.js";
 import { Engine } from "./wasm/engine.js";
 import { Status } from "./wasm/exports.js";
 import { compiledModule } from "./wasm/module.js";

@@ -1,6 +1,6 @@
 // The main entry points: model → plan → tally → result.
 
-import type { Warning } from "./errors.js";
+import type { Warning } from "./base/errors.js";
 import type { Model } from "./models/model.js";
 import {
   checkOptions,
@@ -8,9 +8,9 @@ import {
   TUNE_KEYS,
   type EstimateOptions,
   type TuneOptions,
-} from "./options.js";
-import type { Plan } from "./plan.js";
-import { prepare, prepareSync, type Prepared } from "./prepare.js";
+} from "./plan/options.js";
+import type { Plan } from "./plan/plan.js";
+import { prepare, prepareSync, type Prepared } from "./run/prepare.js";
 import type { Result } from "./result/result.js";
 import { assess } from "./result/estimates.js";
 import { summarize } from "./result/summarize.js";
@@ -20,7 +20,7 @@ import { Ledger } from "./run/ledger.js";
 import { sizeJob } from "./run/length.js";
 import { Schedule } from "./run/schedule.js";
 import { tallyLayout } from "./wasm/tally.js";
-import { abortError, secondsSince } from "./work.js";
+import { abortError, secondsSince } from "./base/work.js";
 
 /** The result of a run that has stopped, after `seconds` spent on its replicates. */
 export function conclude(

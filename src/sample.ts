@@ -1,6 +1,6 @@
 // The entry point for draws: model → variables → pairs and chains → fit.
 
-import { LIMITS } from "./limits.js";
+import { LIMITS } from "./base/limits.js";
 import type { Model } from "./models/model.js";
 import type { Fit } from "./sample/fit.js";
 import { fitOf } from "./sample/gather.js";

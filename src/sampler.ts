@@ -1,16 +1,16 @@
 // The synchronous low-level API, for tools that schedule replicates themselves.
 
-import * as check from "./check.js";
-import { LIMITS } from "./limits.js";
+import * as check from "./base/check.js";
+import { LIMITS } from "./base/limits.js";
 import type { Model } from "./models/model.js";
-import type { TuneOptions } from "./options.js";
-import type { Plan } from "./plan.js";
-import { reusePlan } from "./prepare.js";
+import type { TuneOptions } from "./plan/options.js";
+import type { Plan } from "./plan/plan.js";
+import { reusePlan } from "./run/prepare.js";
 import { observedNames } from "./run/job.js";
 import { tallyLayout } from "./wasm/tally.js";
 import { Engine } from "./wasm/engine.js";
 import { compiledModule } from "./wasm/module.js";
-import { finishSync } from "./work.js";
+import { finishSync } from "./base/work.js";
 
 /** The moments of a range of replicates. Each run overwrites the object and its arrays. */
 export interface SamplerOutput {

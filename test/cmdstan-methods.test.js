@@ -15,7 +15,7 @@ import { Parameters } from "../src/stan/parameters.ts";
 import { readProgram } from "../src/stan/stanc.ts";
 import { withoutJacobian } from "../src/stan/variants.ts";
 import { Generator } from "../src/wasm/generator.ts";
-import { finishSync } from "../src/work.ts";
+import { finishSync } from "../src/base/work.ts";
 
 const read = (code) => readProgram({ code });
 const near = (list, digits) => Array.from(list, (x) => expect.closeTo(x, digits));

@@ -9,7 +9,7 @@ import {
   logisticRegression,
   tuneSync,
 } from "../src/index.ts";
-import { prepareSync } from "../src/prepare.ts";
+import { prepareSync } from "../src/run/prepare.ts";
 import { readRegression } from "../src/table/regression.ts";
 import { planRecord, recordLength, writeRecord } from "../src/wasm/records.ts";
 import { bitsOf, expectAgreement, expectFailure, quadrature } from "./support/expect.js";

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { loo } from "../src/diagnostics/loo.js";
 import { summarizeDraws } from "../src/diagnostics/summary.js";
-import { finishSync } from "../src/work.js";
+import { finishSync } from "../src/base/work.js";
 import * as cases from "./support/draw-cases.js";
 
 const answers = JSON.parse(readFileSync("test/fixtures/diagnostics/answers.json", "utf8"));

@@ -5,7 +5,7 @@ import { estimateSync } from "../src/index.ts";
 import { fitMember, refitGroups, unfitted } from "../src/pilot/locate/groups.ts";
 import { Probe } from "../src/pilot/probe/probe.ts";
 import { stanModel } from "../src/stan/index.ts";
-import { finishSync } from "../src/work.ts";
+import { finishSync } from "../src/base/work.ts";
 import {
   expectAgreement,
   expectCoverage,

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { defineModel, tuneSync } from "../src/index.ts";
 import { isEndless } from "../src/pilot/shape/endless.ts";
 import { stanModel } from "../src/stan/index.ts";
-import { finishSync } from "../src/work.ts";
+import { finishSync } from "../src/base/work.ts";
 import { expectFailure, SEEDS } from "./support/expect.js";
 import { probeOf, vector } from "./support/pilot.js";
 

@@ -12,7 +12,7 @@ import {
   tune,
   tuneSync,
 } from "../src/index.ts";
-import { PilotCrew } from "../src/run/crew.ts";
+import { PilotPool } from "../src/run/pilot-pool.ts";
 import { sizeJob } from "../src/run/length.ts";
 import { stanModel } from "../src/stan/index.ts";
 import { bitsOf, expectAgreement, expectFailure, smallRegression } from "./support/expect.js";
@@ -168,12 +168,12 @@ describe("settings.pilotBudget", () => {
 });
 
 describe("a seed gives one plan on 0, 1, 2 and 3 workers", () => {
-  const { run } = PilotCrew.prototype;
+  const { run } = PilotPool.prototype;
 
-  /** The clock decides when a crew joins in. This makes it join at a given batch, on any machine. */
-  function crewFrom(firstBatch) {
+  /** The clock decides when a worker pool joins in. This makes it join at a given batch, on any machine. */
+  function poolFrom(firstBatch) {
     const count = { batches: 0, shared: 0 };
-    vi.spyOn(PilotCrew.prototype, "run").mockImplementation(function* (plan, tasks) {
+    vi.spyOn(PilotPool.prototype, "run").mockImplementation(function* (plan, tasks) {
       if (count.batches++ < firstBatch) return null;
       while (["idle", "starting"].includes(this.state)) yield delay(5);
       const done = yield* run.call(this, plan, tasks);
@@ -196,7 +196,7 @@ describe("a seed gives one plan on 0, 1, 2 and 3 workers", () => {
     const options = { seed: 3, marginals: true };
     const expected = tuneSync(model, options);
     for (const workers of [0, 1, 2, 3]) {
-      const count = crewFrom(workers === 2 ? 0 : 3);
+      const count = poolFrom(workers === 2 ? 0 : 3);
       expect(await tune(model, { ...options, workers })).toEqual(expected);
       expect(count.shared > 0).toBe(workers > 1);
       vi.restoreAllMocks();

@@ -6,8 +6,8 @@ import { descend, equilibrate, FLAT_SCALE } from "../src/pilot/locate/descent.ts
 import { checkGradient } from "../src/pilot/locate/gradient-check.ts";
 import { findModes } from "../src/pilot/locate/modes.ts";
 import { potentialRise } from "../src/pilot/locate/potential.ts";
-import { findBreak, mismatch, WALL_RAYS } from "../src/pilot/locate/walls.ts";
-import { finishSync } from "../src/work.ts";
+import { findDiscontinuity, mismatch, WALL_RAYS } from "../src/pilot/locate/walls.ts";
+import { finishSync } from "../src/base/work.ts";
 import { expectFailure } from "./support/expect.js";
 import {
   expectNear,
@@ -16,7 +16,7 @@ import {
   normals,
   probeOf,
   standard,
-  unitFrame,
+  unitPreconditioner,
   vector,
 } from "./support/pilot.js";
 
@@ -125,7 +125,7 @@ describe("modes", () => {
   });
 
   test("two are ranked by mass, not by height", () => {
-    // Their basins meet near the origin, so the first pair of scouts has one in each.
+    // Their basins meet near the origin, so the first pair of descents has one in each.
     const { modes } = search(mixture([0.3, -1, 0.1], [0.7, 5, 0.5]));
     expectNear(
       modes.map(({ point }) => point),
@@ -201,7 +201,7 @@ describe("walls and jumps", () => {
     });
     const draw = normals(1);
     const draws = Array.from({ length: WALL_RAYS }, () => draw(3));
-    return finishSync(findBreak(probe, unitFrame(3), draws));
+    return finishSync(findDiscontinuity(probe, unitPreconditioner(3), draws));
   }
 
   test.each([

@@ -3,14 +3,14 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { LangevinError } from "../src/index.ts";
-import { LIMITS } from "../src/limits.ts";
+import { LIMITS } from "../src/base/limits.ts";
 import { Moments } from "../src/math/moments.ts";
 import { chooseLevels, incrementCentres } from "../src/pilot/pace/levels.ts";
 import { explainNoMeeting, soonestMeeting, windowFor } from "../src/pilot/pace/meetings.ts";
 import { costOf, stepFactor, stepping } from "../src/pilot/pace/splitting.ts";
 import { stiffnesses } from "../src/pilot/probe/stiffness.ts";
-import { paperPlan } from "../src/plan.ts";
-import { finishSync } from "../src/work.ts";
+import { paperPlan } from "../src/plan/plan.ts";
+import { finishSync } from "../src/base/work.ts";
 import { expectFailure } from "./support/expect.js";
 import { expectNear, filled, independent, probeOf, standard, vector } from "./support/pilot.js";
 

@@ -9,7 +9,7 @@ import { edgesFromDraws, gaussianEdges } from "../src/pilot/reduce/edges.ts";
 import { edgesOnCurve, solveCurve } from "../src/pilot/reduce/marginals.ts";
 import { batchMeans, plainVariances } from "../src/pilot/reduce/sample.ts";
 import { jacobian, quadraticPart, slopeAlong } from "../src/pilot/reduce/stencil.ts";
-import { finishSync } from "../src/work.ts";
+import { finishSync } from "../src/base/work.ts";
 import {
   expectNear,
   filled,
@@ -17,7 +17,7 @@ import {
   probeOf,
   standard,
   tableOf,
-  unitFrame,
+  unitPreconditioner,
   vector,
 } from "./support/pilot.js";
 
@@ -145,7 +145,7 @@ describe("control variates", () => {
     const values = tableOf(draws.map((z) => functions.map((each) => each(z))));
     const [positions, scales] = [tableOf(draws), filled(functions.length, 1)];
     const sample = { positions, gradients: positions, values, batch: 5, scales, isHeeded };
-    const geometry = { chart: { frame: unitFrame(3) }, remainder: 0 };
+    const geometry = { transform: { preconditioner: unitPreconditioner(3) }, remainder: 0 };
     const plain = plainVariances(values, 5, scales);
     return finishSync(fitMeans(observing(...functions), geometry, sample, plain, 0.8));
   }

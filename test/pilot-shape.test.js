@@ -6,10 +6,16 @@ import { toRows } from "../src/math/algebra.ts";
 import { apply, multiply, transpose } from "../src/math/matrix.ts";
 import { normalQuantile } from "../src/math/normal.ts";
 import { dot, mean, plus, variance } from "../src/math/vector.ts";
-import { compose, rowsToModel, spreads, toFrame, toModel } from "../src/pilot/probe/frame.ts";
+import {
+  compose,
+  rowsToModel,
+  spreads,
+  whiten,
+  toModel,
+} from "../src/pilot/probe/preconditioner.ts";
 import { findFunnel } from "../src/pilot/shape/funnel.ts";
-import { laplaceFrame, measureRemainder } from "../src/pilot/shape/laplace.ts";
-import { findStretches, fitStretches } from "../src/pilot/shape/low-rank.ts";
+import { laplacePreconditioner, measureRemainder } from "../src/pilot/shape/laplace.ts";
+import { findLowRank, fitLowRank } from "../src/pilot/shape/low-rank.ts";
 import { rewarp, warpPoints } from "../src/pilot/shape/rewarp.ts";
 import { findSplit, passages } from "../src/pilot/shape/split.ts";
 import {
@@ -28,7 +34,7 @@ import {
   warpAt,
 } from "../src/pilot/shape/warps.ts";
 import { diagonalScale, geometricMean, needsDense } from "../src/pilot/shape/window.ts";
-import { finishSync } from "../src/work.ts";
+import { finishSync } from "../src/base/work.ts";
 import {
   expectNear,
   filled,
@@ -37,7 +43,7 @@ import {
   probeOf,
   standard,
   tableOf,
-  unitFrame,
+  unitPreconditioner,
   vector,
 } from "./support/pilot.js";
 
@@ -54,26 +60,26 @@ const COVARIANCE = [vector(2, 1), vector(1, 1)];
 const PRECISION = [vector(1, -1), vector(-1, 2)];
 const squared = (factor) => multiply(factor, transpose(factor));
 
-describe("frames", () => {
+describe("preconditioners", () => {
   const centre = vector(1, -2);
-  const stretches = [{ factor: 6, direction: vector(0.6, 0.8) }];
+  const lowRank = [{ factor: 6, direction: vector(0.6, 0.8) }];
   const z = vector(0.3, -1.1);
 
   test.each([
     ["diagonal", { scale: vector(2, 3) }, [vector(2, 0), vector(0, 3)]],
     ["dense", { scale: [vector(2, 0), vector(1, 3)] }, [vector(2, 0), vector(1, 3)]],
-    ["stretched", { scale: vector(2, 3), stretches }, [vector(5.6, 4.8), vector(7.2, 12.6)]],
+    ["stretched", { scale: vector(2, 3), lowRank }, [vector(5.6, 4.8), vector(7.2, 12.6)]],
   ])("a %s one acts as its matrix", (_, fields, a) => {
-    const frame = { centre, ...fields };
+    const preconditioner = { centre, ...fields };
     const y = plus(centre, 1, apply(a, z));
-    expectNear(toModel(frame, z), y);
-    expectNear(toFrame(frame, y), z);
+    expectNear(toModel(preconditioner, z), y);
+    expectNear(whiten(preconditioner, y), z);
     expectNear(
-      spreads(frame),
+      spreads(preconditioner),
       a.map((row) => Math.hypot(...row)),
     );
-    expectNear(rowsToModel(frame, tableOf([z]), 1).values, apply(a, z));
-    expectNear(rowsToModel(frame, tableOf([apply(transpose(a), z)]), -1).values, z);
+    expectNear(rowsToModel(preconditioner, tableOf([z]), 1).values, apply(a, z));
+    expectNear(rowsToModel(preconditioner, tableOf([apply(transpose(a), z)]), -1).values, z);
   });
 
   test("two compose into one", () => {
@@ -82,14 +88,16 @@ describe("frames", () => {
     expectNear(toModel(compose(outer, inner), z), toModel(outer, toModel(inner, z)));
   });
 
-  test("the Laplace frame of a Gaussian is its own, and leaves no remainder", () => {
+  test("the Laplace preconditioner of a Gaussian is its own, and leaves no remainder", () => {
     const probe = probeOf({
       dimension: 2,
       gradient: (x) => apply(PRECISION, vector(x[0] - 1, x[1])),
     });
-    const frame = finishSync(laplaceFrame(probe, { frame: unitFrame(2) }));
-    expectNear([frame.centre, squared(frame.scale)], [[1, 0], COVARIANCE], 1e-4);
-    const remainder = finishSync(measureRemainder(probe, { frame }));
+    const preconditioner = finishSync(
+      laplacePreconditioner(probe, { preconditioner: unitPreconditioner(2) }),
+    );
+    expectNear([preconditioner.centre, squared(preconditioner.scale)], [[1, 0], COVARIANCE], 1e-4);
+    const remainder = finishSync(measureRemainder(probe, { preconditioner }));
     expectNear([remainder.mean, remainder.variances], [0, 0, 0, 0], 1e-3);
   });
 
@@ -186,25 +194,25 @@ describe("warps", () => {
   });
 
   describe("refitted", () => {
-    const frame = { centre: vector(0, 1), scale: vector(1, 0.5) };
-    const now = { frame, warps: [], points: [vector(0.2, 0.4), vector(-1, 3)] };
+    const preconditioner = { centre: vector(0, 1), scale: vector(1, 0.5) };
+    const now = { preconditioner, warps: [], points: [vector(0.2, 0.4), vector(-1, 3)] };
     const drawsWith = ({ values, slopes }) => ({
       positions: tableOf(range(1000, (n) => [SCORES[n], (values[n] - 1) / 0.5])),
       gradients: tableOf(range(1000, (n) => [SCORES[n], slopes[n] * 0.5])),
     });
 
     test("they change only the skewed coordinate, and no chain's place in the model", () => {
-      const next = rewarp(now, frame, drawsWith(LOGNORMAL), new Set());
+      const next = rewarp(now, preconditioner, drawsWith(LOGNORMAL), new Set());
       expect(next.warps.map(({ coordinate }) => coordinate)).toEqual([1]);
       expectNear(warpPoints(next.warps, next.points), now.points, 1e-9);
-      expect([next.frame.centre[0], next.frame.scale[0]]).toEqual([0, 1]);
+      expect([next.preconditioner.centre[0], next.preconditioner.scale[0]]).toEqual([0, 1]);
       const y = LOGNORMAL.values.map((u) => unwarp(next.warps[0], u));
-      expectNear(next.frame.centre[1], mean(y), 1e-9);
-      expectNear(next.frame.scale[1] / Math.sqrt(variance(y)), 1, 0.2);
+      expectNear(next.preconditioner.centre[1], mean(y), 1e-9);
+      expectNear(next.preconditioner.scale[1] / Math.sqrt(variance(y)), 1, 0.2);
     });
 
     test("on Gaussian draws they are none", () => {
-      expect(rewarp(now, frame, drawsWith(GAUSSIAN), new Set())).toBeNull();
+      expect(rewarp(now, preconditioner, drawsWith(GAUSSIAN), new Set())).toBeNull();
     });
   });
 });
@@ -247,7 +255,9 @@ describe("tails", () => {
 
   test("missing moments are counted and named", () => {
     const draws = range(2, (seed) => normals(seed + 1)(6));
-    const found = finishSync(findMissingMoments(probeOf(density), { frame: unitFrame(6) }, draws));
+    const found = finishSync(
+      findMissingMoments(probeOf(density), { preconditioner: unitPreconditioner(6) }, draws),
+    );
     expect(found.missing).toEqual([
       [1, 0],
       [3, 1],
@@ -284,7 +294,7 @@ describe("a funnel", () => {
   });
 });
 
-describe("stretches", () => {
+describe("lowRank", () => {
   const SIZE = 64;
   /** Rows of a Hadamard matrix, which are orthonormal. */
   const DIRECTIONS = range(3, (k) => filled(SIZE, 0).map((_, i) => ((i >> k) & 1 ? -1 : 1) / 8));
@@ -297,7 +307,7 @@ describe("stretches", () => {
   const curvatures = (sds) => sds.map((sd) => sd ** -2);
   const gaussianWith = (sds) => ({ dimension: SIZE, gradient: (x) => along(curvatures(sds), x) });
   const search = (density) =>
-    finishSync(findStretches(probeOf(density), {}, unitFrame(SIZE), [normals(1)(SIZE)]));
+    finishSync(findLowRank(probeOf(density), {}, unitPreconditioner(SIZE), [normals(1)(SIZE)]));
 
   test("are the outlying directions, the worst first", () => {
     const found = search(gaussianWith([20, 0.1, 1.3]));
@@ -338,7 +348,7 @@ describe("stretches", () => {
     const positions = tableOf(range(10, () => draw(SIZE)));
     const gradients = tableOf(toRows(positions).map(gaussianWith(sds).gradient));
     const guesses = DIRECTIONS.map((direction) => ({ factor: 3, direction }));
-    const fitted = fitStretches(guesses, filled(SIZE, 1), unitFrame(SIZE), {
+    const fitted = fitLowRank(guesses, filled(SIZE, 1), unitPreconditioner(SIZE), {
       positions,
       gradients,
     });
@@ -356,7 +366,7 @@ describe("a split", () => {
   const splitOf = (xs, logMass = 0) =>
     findSplit([{ logMass: 0 }, { logMass }], places, {
       points: places,
-      sample: { frame: unitFrame(2), draws: { positions: tableOf(drawsAt(xs)) } },
+      sample: { preconditioner: unitPreconditioner(2), draws: { positions: tableOf(drawsAt(xs)) } },
     });
 
   test("counts whole passages, within each chain", () => {

@@ -21,7 +21,7 @@ import { alignedCount, Ledger } from "../src/run/ledger.ts";
 import { Engine } from "../src/wasm/engine.ts";
 import { tallyLayout } from "../src/wasm/tally.ts";
 import { compiledModule } from "../src/wasm/module.ts";
-import { finishSync } from "../src/work.ts";
+import { finishSync } from "../src/base/work.ts";
 import { scratch } from "./support/command.js";
 import {
   bitsOf,

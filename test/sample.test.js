@@ -18,7 +18,7 @@ import { fitOf } from "../src/sample/gather.ts";
 import { controlsOf } from "../src/sample/options.ts";
 import { moveToOwnVariables, tuneInOwnVariables } from "../src/sample/own-variables.ts";
 import { runChains } from "../src/sample/run.ts";
-import { finishSync } from "../src/work.ts";
+import { finishSync } from "../src/base/work.ts";
 import { mixture } from "./support/densities.js";
 import {
   expectAgreement,
@@ -157,7 +157,7 @@ describe("the law of the draws", () => {
   test("separate modes get their weights", async () => {
     const fit = await sample(defineModel(mixture(-10, 10, 1, 0.2)), HERE);
     expectAgreement(fit, [-6], 0.25);
-    expect(messageOf(fit, "multiple-modes")).toMatch(/leap/);
+    expect(messageOf(fit, "multiple-modes")).toMatch(/jump/);
     expect(fit.totalVariation).toBeLessThan(0.1);
   });
 });

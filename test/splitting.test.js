@@ -12,10 +12,10 @@ import {
   logisticRegression,
   tuneSync,
 } from "../src/index.ts";
-import { paperPlan } from "../src/plan.ts";
+import { paperPlan } from "../src/plan/plan.ts";
 import { Engine } from "../src/wasm/engine.ts";
 import { compiledModule } from "../src/wasm/module.ts";
-import { finishSync } from "../src/work.ts";
+import { finishSync } from "../src/base/work.ts";
 import { launch, output, scratch } from "./support/command.js";
 import { expectAgreement, penguins, smallRegression, WELL } from "./support/expect.js";
 
@@ -56,7 +56,7 @@ const skewed = defineModel({
 const SKEWED = { mean: 0.4227843351, sd: Math.sqrt(Math.PI ** 2 / 6 - 1) };
 const EDGES = [-1.5, 0, 0.5, 1.5];
 const TAILS = EDGES.map((edge) => (1 + Math.exp(edge)) * Math.exp(-Math.exp(edge)));
-const FRAME = { centre: [0.5], scale: [0.8], edges: [EDGES], clip: 4 };
+const PRECONDITIONER = { centre: [0.5], scale: [0.8], edges: [EDGES], clip: 4 };
 const CONTROLS = {
   controlVariates: [0.8],
   marginalControls: [[0, 0.8, 0.64, 1, 1, ...EDGES.map((edge) => (edge - 0.5) / 0.8)]],
@@ -108,7 +108,7 @@ describe("on a Gaussian", () => {
 describe("on a skewed density", () => {
   test("increments fall sixteenfold a level, for the mean and for the tails", () => {
     // A late window, so that the pairs have met and only the discretisation is left.
-    const plan = planFor(skewed, { ...FRAME, ...CONTROLS, burnIn: 30, horizon: 50 });
+    const plan = planFor(skewed, { ...PRECONDITIONER, ...CONTROLS, burnIn: 30, horizon: 50 });
     // The squares are heavy-tailed, so the rate is taken over four levels.
     const [coarse, fine] = [3, 7].map((level) => terms(skewed, plan, level, 300));
     const square = (rows, j) => rows.reduce((sum, row) => sum + row.at(j) ** 2, 0);
@@ -120,7 +120,7 @@ describe("on a skewed density", () => {
 
   test.each([1, 3])("a far start with no burn-in leaves no bias, at lag %i", (lag) => {
     const start = { starts: [[-6]], startSpread: 0, burnIn: 0, horizon: 12, lag };
-    expectSkewed(planFor(skewed, { ...FRAME, ...CONTROLS, ...start }), 20_000, 0.05);
+    expectSkewed(planFor(skewed, { ...PRECONDITIONER, ...CONTROLS, ...start }), 20_000, 0.05);
   });
 
   test.each([
@@ -129,7 +129,7 @@ describe("on a skewed density", () => {
     ["a wrong second order", { secondOrder: [[-0.7]] }],
     ["wrong marginal controls", { marginalControls: [[0, -1, -0.5, -0.8, -1, -2, -0.3, 1, 1.2]] }],
   ])("%s leaves no bias", (_, fields) =>
-    expectSkewed(planFor(skewed, { ...FRAME, ...CONTROLS, ...fields }), 10_000, 0.02),
+    expectSkewed(planFor(skewed, { ...PRECONDITIONER, ...CONTROLS, ...fields }), 10_000, 0.02),
   );
 });
 
@@ -157,10 +157,16 @@ describe("single precision", () => {
   });
 
   test("is corrected by the levels where it is far off", () => {
-    // A frame this far from the mass leaves single precision a logit's whole part and no more.
+    // A preconditioner this far from the mass leaves single precision a logit's whole part and no more.
     const far = 1.2e7;
-    const frame = { centre: [-far * 0.6, 1], starts: [[far, 0]], spring: undefined };
-    const plan = { ...single, ...frame, controlVariates: [], levelProbability: 1, maxLevel: 3 };
+    const preconditioner = { centre: [-far * 0.6, 1], starts: [[far, 0]], spring: undefined };
+    const plan = {
+      ...single,
+      ...preconditioner,
+      controlVariates: [],
+      levelProbability: 1,
+      maxLevel: 3,
+    };
     const run = (fields) =>
       estimateSync(model, {
         seed: 1,

@@ -217,7 +217,7 @@ describe("arguments that do not fit", () => {
     expect(program.at([1, 0.5]).logDensity).toBe(-Infinity);
   });
 
-  test("one whose range proves the demand does not", () =>
+  test("one whose range proves the constraint does not", () =>
     onGraph((effects) => {
       const [chance, size] = [sigmoid(input(0)), exp(input(1))];
       DISTRIBUTIONS.beta_lpdf(chance, mul(chance, size), mul(sub(1, chance), size));

@@ -303,7 +303,7 @@ describe("control", () => {
       (x) => (x > 0 ? sqrt(x) : log(-x)) + (x > 1 && x < 2 ? log(x - 1) : 0),
     ],
     [
-      "a failed demand on the side not taken",
+      "a failed constraint on the side not taken",
       "if (x > 0) 1 ~ normal(0, x); else target += x;",
       (x) => (x > 0 ? logNormal(1, 0, x) : x),
     ],

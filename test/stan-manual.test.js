@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { freshPage } from "../scripts/stan-support.js";
-import { LIMITS } from "../src/limits.ts";
+import { LIMITS } from "../src/base/limits.ts";
 
 const page = readFileSync("docs/stan.md", "utf8");
 

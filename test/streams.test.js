@@ -2,7 +2,7 @@
 
 import { expect, test, vi } from "vitest";
 import { doubleWell, tuneSync } from "../src/index.ts";
-import { METHODS, paperPlan } from "../src/plan.ts";
+import { METHODS, paperPlan } from "../src/plan/plan.ts";
 import { Engine } from "../src/wasm/engine.ts";
 import { compiledModule } from "../src/wasm/module.ts";
 

@@ -1,8 +1,8 @@
-// Hamiltonian trajectories: their refinement, the follower's aim, and leaps between modes.
+// Hamiltonian trajectories: their refinement, the follower's aim, and jumps between modes.
 
 import { describe, expect, test } from "vitest";
 import { defineModel, estimateSync, tuneSync } from "../src/index.ts";
-import { paperPlan } from "../src/plan.ts";
+import { paperPlan } from "../src/plan/plan.ts";
 import { replicateCount, sizeJob } from "../src/run/length.ts";
 import { stanModel } from "../src/stan/index.ts";
 import { mixture } from "./support/densities.js";
@@ -111,7 +111,7 @@ describe("separate modes", () => {
     const results = runs(defineModel(mixture(a, b, sd, share)));
     expectCoverage(results, 0, a + share * (b - a), (b - a) / 100);
     for (const result of results)
-      expect(messageOf(result, "multiple-modes")).toMatch(/2 separate modes.*leap between/);
+      expect(messageOf(result, "multiple-modes")).toMatch(/2 separate modes.*jump between/);
   });
 
   test.each([
@@ -198,7 +198,7 @@ describe("separate modes", () => {
   });
 });
 
-describe("a run with no stop, on dear trajectories", () => {
+describe("a run with no stop, on expensive trajectories", () => {
   const model = defineModel({ dimension: 1000, gradLogDensity() {} });
   const sizeOf = (steps, stop = {}) => {
     const fields = {

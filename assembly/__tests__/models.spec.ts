@@ -192,7 +192,7 @@ describe("the logistic gradient in single precision", () => {
   });
 
   test("keeps its digits under a trillion trials", () => {
-    // The frame is as narrow as the posterior, so the gradient is a small gap between large terms.
+    // The preconditioner is as narrow as the posterior, so the gradient is a small gap between large terms.
     const map = new Preconditioner(1, field([Math.log(3.0 / 7)]), field([2e-6]));
     const model = new Logistic(1, record([[1], [3e11, 1e12], [0]]), map);
     const z = allocateVector(1);

@@ -17,7 +17,7 @@ import { Plan } from "../plan";
 import { Noise } from "../random/noise";
 import { addScaled, allocateVector, clipFactor, dot, entry, scale, squaredNorm } from "../vector";
 import { Chain, Pair } from "./chain";
-import { Leaps } from "./leaps";
+import { ModeJumps } from "./mode-jumps";
 import { MetropolisKernel } from "./metropolis";
 
 /** The plan's field. The last two may be absent, and are then 0. */
@@ -40,7 +40,7 @@ export class HamiltonianKernel extends MetropolisKernel {
   private backward: Chain;
   private momentum: usize;
   private shift: usize;
-  private leaps: Leaps;
+  private modeJumps: ModeJumps;
   private stepSize: f64 = 0;
 
   /** With `forgives`, a point where the model fails has zero density, as in a Stan program. */
@@ -57,17 +57,17 @@ export class HamiltonianKernel extends MetropolisKernel {
     this.backward = new Chain(plan.dimension);
     this.momentum = allocateVector(plan.dimension);
     this.shift = allocateVector(plan.dimension);
-    this.leaps = new Leaps(plan.modes, plan.dimension);
+    this.modeJumps = new ModeJumps(plan.modes, plan.dimension);
   }
 
   advance(pair: Pair, coarse: Pair | null, level: i32): void {
     const stream = this.noise.stream;
     const dimension = this.plan.dimension;
-    if (this.leaps.count) {
-      const mode = <i32>(stream.uniform() * <f64>this.leaps.count);
+    if (this.modeJumps.count) {
+      const mode = <i32>(stream.uniform() * <f64>this.modeJumps.count);
       const logChance = Math.log(stream.uniform());
-      this.leap(pair.leader, mode, logChance);
-      if (pair.apart) this.leap(pair.follower, mode, logChance);
+      this.jumpMode(pair.leader, mode, logChance);
+      if (pair.apart) this.jumpMode(pair.follower, mode, logChance);
     }
     // Steps of several sizes cannot all resonate.
     this.stepSize = entry(this.settings, Leapfrog.StepSize) * (0.4 + 0.6 * sqrt(stream.uniform()));
@@ -91,9 +91,9 @@ export class HamiltonianKernel extends MetropolisKernel {
     return hasFailed;
   }
 
-  private leap(chain: Chain, mode: i32, logUniform: f64): void {
+  private jumpMode(chain: Chain, mode: i32, logUniform: f64): void {
     const trial = this.trial;
-    const logJacobian = this.leaps.propose(trial.position, chain.position, mode);
+    const logJacobian = this.modeJumps.propose(trial.position, chain.position, mode);
     if (isNaN(logJacobian) || this.fault.raised) return;
     this.start(trial);
     if (!this.hasFailed() && logUniform < chain.potential - trial.potential + logJacobian)

@@ -10,7 +10,7 @@ import { Subtree } from "./subtree";
 
 /** A trajectory whose energy has risen by this much has diverged. */
 const DIVERGENCE = 1000.0;
-/** src/limits.ts has the same. */
+/** src/base/limits.ts has the same. */
 const DEEPEST = 20;
 
 export class NoUTurn {

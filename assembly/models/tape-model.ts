@@ -1,6 +1,6 @@
 // A density given as tapes, such as a compiled Stan program.
 //
-// The first gives ∇U and a count of failures for each of the program's demands, then stops, and
+// The first gives ∇U and a count of failures for each of the program's constraints, then stops, and
 // then gives U. The second gives the user's values. A third may follow, for rescaled.ts. If the
 // second has a fifth size, a generator gives the values in its place, and lies so many fields after it.
 
@@ -70,7 +70,7 @@ export class TapeModel extends Model {
     return this.density.start();
   }
 
-  /** The number of the first demand that failed, or −1. */
+  /** The number of the first constraint that failed, or −1. */
   private wallHit(): i32 {
     const density = this.density;
     for (let i = this.dimension; i < density.resultCount - 1; i++) {

@@ -7,7 +7,7 @@ import { Engine } from "../engine";
 import { Status } from "../fault";
 import { Leapfrog } from "../integrators/leapfrog";
 import { Chain } from "../kernels/chain";
-import { Leaps } from "../kernels/leaps";
+import { ModeJumps } from "../kernels/mode-jumps";
 import { NoUTurn } from "../kernels/no-u-turn";
 import { address, addToEntry, clear, copy, entry, setEntry } from "../vector";
 
@@ -32,7 +32,7 @@ export class SamplerChain {
   private scales: ScalesAdaptation;
   private adaptsStep: bool = false;
   private adaptsScales: bool = false;
-  private leaps: Leaps;
+  private modeJumps: ModeJumps;
   private trial: Chain;
 
   private blocksLeft: i32 = 0;
@@ -52,7 +52,7 @@ export class SamplerChain {
     this.leapfrog = leapfrog;
     this.kernel = new NoUTurn(dimension, leapfrog, run.noise);
     this.scales = new ScalesAdaptation(dimension);
-    this.leaps = new Leaps(run.plan.modes, dimension);
+    this.modeJumps = new ModeJumps(run.plan.modes, dimension);
     this.trial = new Chain(dimension);
   }
 
@@ -115,16 +115,16 @@ export class SamplerChain {
 
   private beginTransition(): void {
     if (this.transitions == 0) this.evaluationsBefore = this.run.target.evaluations;
-    if (this.leaps.count) this.leap();
+    if (this.modeJumps.count) this.jumpMode();
     this.kernel.begin();
   }
 
-  private leap(): void {
+  private jumpMode(): void {
     const stream = this.run.noise.stream;
     const state = this.kernel.state;
     const trial = this.trial;
-    const mode = <i32>(stream.uniform() * <f64>this.leaps.count);
-    const logJacobian = this.leaps.propose(trial.position, state.position, mode);
+    const mode = <i32>(stream.uniform() * <f64>this.modeJumps.count);
+    const logJacobian = this.modeJumps.propose(trial.position, state.position, mode);
     if (isNaN(logJacobian)) return;
     this.leapfrog.evaluate(trial);
     if (Math.log(stream.uniform()) < state.potential - trial.potential + logJacobian)

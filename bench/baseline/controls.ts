@@ -1,7 +1,7 @@
 // The control variates of means and of squares in pure TypeScript, for the observable "position".
 
 import type { Plan } from "../../src/index.js";
-import { MARGINAL_HEAD } from "../../src/plan.js";
+import { MARGINAL_HEAD } from "../../src/plan/plan.js";
 import { addScaled, Matrix } from "./algebra.js";
 import type { Chain } from "./chain.js";
 import { allocate, clear, MEMORY, store } from "./memory.js";

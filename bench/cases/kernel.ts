@@ -1,7 +1,7 @@
 // Times one kernel on one model, in WASM or in pure TypeScript, and prints the nanoseconds.
 
 import { readFileSync } from "node:fs";
-import { paperPlan, type Plan } from "../../src/plan.js";
+import { paperPlan, type Plan } from "../../src/plan/plan.js";
 import { Engine } from "../../src/wasm/engine.js";
 import { Pair } from "../baseline/chain.js";
 import { exactFlow } from "../baseline/flows.js";

@@ -1,6 +1,6 @@
 // Times our gradient of one Stan program, and prints the nanoseconds.
 
-import { paperPlan } from "../../src/plan.js";
+import { paperPlan } from "../../src/plan/plan.js";
 import { stanModel } from "../../src/stan/index.js";
 import { Engine } from "../../src/wasm/engine.js";
 import { compiledModule } from "../../src/wasm/module.js";

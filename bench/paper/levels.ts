@@ -3,7 +3,7 @@
 import { tuneSync, type Plan } from "../../src/index.js";
 import { mean, sum } from "../../src/math/vector.js";
 import { Probe } from "../../src/pilot/probe/probe.js";
-import { finishSync } from "../../src/work.js";
+import { finishSync } from "../../src/base/work.js";
 import { slope } from "./fit.js";
 import { bySize, METHODS, OBSERVABLE, type Point, type Subject } from "./setup.js";
 

@@ -7,7 +7,7 @@ import { loadEngine, runChunk } from "../../src/run/executor.js";
 import { stanModel } from "../../src/stan/index.js";
 import { compiledModule } from "../../src/wasm/module.js";
 import { mergeInto, tallyLayout, type Tally } from "../../src/wasm/tally.js";
-import { finishSync } from "../../src/work.js";
+import { finishSync } from "../../src/base/work.js";
 import { normals, seedStream, uniform } from "../baseline/random.js";
 import { printTable } from "../measure.js";
 

@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { summarizeDraws } from "../../src/diagnostics/summary.js";
 import { LangevinError, sample, type Fit } from "../../src/index.js";
 import { stanModel } from "../../src/stan/index.js";
-import { finishSync } from "../../src/work.js";
+import { finishSync } from "../../src/base/work.js";
 import { printTable, type Row } from "../measure.js";
 
 const SECONDS = Number(process.env.BENCH_SECONDS ?? 300);

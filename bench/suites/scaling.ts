@@ -2,7 +2,7 @@
 
 import { execFileSync } from "node:child_process";
 import { doubleWell, ginzburgLandau, logisticRegression, type Model } from "../../src/index.js";
-import { paperPlan } from "../../src/plan.js";
+import { paperPlan } from "../../src/plan/plan.js";
 import { Engine } from "../../src/wasm/engine.js";
 import { compiledModule } from "../../src/wasm/module.js";
 import { printTable, race, time } from "../measure.js";

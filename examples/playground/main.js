@@ -1,7 +1,7 @@
 // The playground's controls, and its live plot.
 
 import { estimate } from "unbiased-langevin";
-import { LIMITS } from "../../src/limits.ts";
+import { LIMITS } from "../../src/base/limits.ts";
 import { Figures, MOST_PLOTTED, tracePoint } from "../../src/report/figures.ts";
 import { formatMean } from "../../src/report/rows.ts";
 import { resultView, STYLE } from "../../src/report/view.ts";

@@ -1,14 +1,14 @@
 // Laplace's approximation: the Gaussian at a mode whose precision is the Hessian of U there.
 
-import { withinLimit } from "../check.js";
-import { LangevinError } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { withinLimit } from "../base/check.js";
+import { LangevinError } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
 import { norm, times, type Vector } from "../math/vector.js";
 import type { Model } from "../models/model.js";
 import { hessian } from "../pilot/shape/laplace.js";
 import { Engine } from "../wasm/engine.js";
 import { compiledModule } from "../wasm/module.js";
-import type { Work } from "../work.js";
+import type { Work } from "../base/work.js";
 import { widthsAt } from "./optimum.js";
 import { probeOf } from "./start.js";
 
@@ -36,7 +36,7 @@ export function* laplaceAt(model: Model, centre: Vector, seed: number): Work<Lap
     throw new LangevinError("non-finite", message);
   }
   const scale = yield* widthsAt(probe, { point: centre, gradient });
-  probe.loadChart({ frame: { centre, scale } });
+  probe.loadTransform({ preconditioner: { centre, scale } });
   const curvature = yield* hessian(probe, new Float64Array(dimension));
   if (!curvature) {
     const message = "The gradient is not finite beside the given mode, so it has no Hessian.";

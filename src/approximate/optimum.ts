@@ -3,7 +3,7 @@
 import { dot, norm, plus, times, type Vector } from "../math/vector.js";
 import { descend, equilibrate, type Site } from "../pilot/locate/descent.js";
 import type { Probe } from "../pilot/probe/probe.js";
-import type { Work } from "../work.js";
+import type { Work } from "../base/work.js";
 
 export interface Optimum {
   point: Vector;
@@ -41,7 +41,7 @@ function judge(probe: Probe, { point, gradient }: Site, scale: Vector): Optimum[
   return slope < ROUNDING ? "converged" : "kink";
 }
 
-/** L-BFGS under the loaded chart, from a point of finite gradient. */
+/** L-BFGS under the loaded transform, from a point of finite gradient. */
 export function* optimize(
   probe: Probe,
   start: Vector,

@@ -1,16 +1,16 @@
 // A model's density in its own unconstrained variables, and a start in it as Stan chooses one.
 
-import { LangevinError } from "../errors.js";
+import { LangevinError } from "../base/errors.js";
 import type { Vector } from "../math/vector.js";
 import type { Model } from "../models/model.js";
-import { listObservables } from "../observables.js";
+import { listObservables } from "../models/observables.js";
 import { Probe } from "../pilot/probe/probe.js";
 
 const ATTEMPTS = 100;
 
 export function probeOf(model: Model, seed: number): Probe {
   const probe = new Probe(model, listObservables(model), seed);
-  probe.loadChart();
+  probe.loadTransform();
   return probe;
 }
 

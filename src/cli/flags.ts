@@ -2,7 +2,7 @@
 
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { DEFAULT_DIGITS } from "../csv/stan-csv.js";
-import { METHODS, type Method } from "../plan.js";
+import { METHODS, type Method } from "../plan/plan.js";
 import { DEFAULT_REPLICATES } from "../run/length.js";
 import { splitNames } from "../table/names.js";
 

@@ -1,7 +1,7 @@
 // Reads the files that the command is given.
 
 import { createReadStream, statSync } from "node:fs";
-import { LangevinError, messageOf } from "../errors.js";
+import { LangevinError, messageOf } from "../base/errors.js";
 import { checkSize, decode } from "../table/decode.js";
 import { parseJson } from "../table/json.js";
 import type { DecimalMark } from "../table/numbers.js";

@@ -5,7 +5,7 @@ import { basename } from "node:path";
 import { Option, type Command } from "commander";
 import { identify } from "../cluster/identity.js";
 import { difference, readStored } from "../cluster/stored.js";
-import { LangevinError } from "../errors.js";
+import { LangevinError } from "../base/errors.js";
 import { logisticRegression } from "../models/logistic.js";
 import type { Model } from "../models/model.js";
 import { readRegression, type RegressionRequest } from "../table/regression.js";

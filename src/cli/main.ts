@@ -3,7 +3,7 @@
 
 import { readFileSync } from "node:fs";
 import { CommanderError } from "commander";
-import { LangevinError, type ErrorCode } from "../errors.js";
+import { LangevinError, type ErrorCode } from "../base/errors.js";
 import { EXIT } from "./interruption.js";
 import { say } from "./output.js";
 import { createProgram } from "./program.js";

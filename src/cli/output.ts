@@ -1,8 +1,8 @@
 // What the command prints: results on standard output, and everything else on standard error.
 
 import { SingleBar } from "cli-progress";
-import type { Warning } from "../errors.js";
-import type { PilotProgress, Progress } from "../options.js";
+import type { Warning } from "../base/errors.js";
+import type { PilotProgress, Progress } from "../plan/options.js";
 import { legend, pilotStatus, resultRows, runSummary } from "../report/rows.js";
 import type { Result } from "../result/result.js";
 import type { SampleProgress } from "../sample/options.js";

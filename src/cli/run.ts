@@ -1,14 +1,14 @@
 // Runs a model as the flags ask, and delivers the result.
 
-import { invalid } from "../check.js";
+import { invalid } from "../base/check.js";
 import { checkOutputs, writeAtomically } from "../cluster/files.js";
 import { estimate, runShard, type ClusterOptions, type ShardOptions } from "../cluster/index.js";
 import { readPlan } from "../cluster/stored.js";
-import { LIMITS } from "../limits.js";
+import { LIMITS } from "../base/limits.js";
 import { traitsOf } from "../models/kinds.js";
 import type { Model, Observable } from "../models/model.js";
-import { listObservables } from "../observables.js";
-import type { Progress } from "../options.js";
+import { listObservables } from "../models/observables.js";
+import type { Progress } from "../plan/options.js";
 import type { TracePoint } from "../report/figures.js";
 import type { Result } from "../result/result.js";
 import { observedNames } from "../run/job.js";

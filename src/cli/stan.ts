@@ -2,8 +2,8 @@
 
 import { basename } from "node:path";
 import type { Command } from "commander";
-import { invalid } from "../check.js";
-import { LangevinError } from "../errors.js";
+import { invalid } from "../base/check.js";
+import { LangevinError } from "../base/errors.js";
 import type { Model } from "../models/model.js";
 import { chooseQuantities } from "../models/quantities.js";
 import type { Program } from "../stan/program.js";

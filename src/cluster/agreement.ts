@@ -1,7 +1,7 @@
 // Whether two independent sets of replicates under one plan estimate the same things.
 
 import { normalQuantile } from "../math/normal.js";
-import type { Plan } from "../plan.js";
+import type { Plan } from "../plan/plan.js";
 import { assess } from "../result/estimates.js";
 import { mergeInto, tallyLayout, type Tally } from "../wasm/tally.js";
 

@@ -19,8 +19,8 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, resolve, sep } from "node:path";
-import { invalid } from "../check.js";
-import { LangevinError, messageOf } from "../errors.js";
+import { invalid } from "../base/check.js";
+import { LangevinError, messageOf } from "../base/errors.js";
 
 /** What a system answers when it has no owners, modes or syncing of folders, or none for us. */
 const NOT_OFFERED = ["EACCES", "EINVAL", "EISDIR", "ENOSYS", "ENOTSUP", "EPERM"];

@@ -38,7 +38,7 @@ export function moduleDigest(url: string): string {
 /** Data that a closure holds cannot be read, but it shows in the gradient. */
 function sampleGradient(model: Model): string {
   const probe = new Probe(model, ["position"], 0);
-  probe.loadChart();
+  probe.loadTransform();
   const point = initialPoint(model).map((x, i) => x + 0.01 * (1 + (i % 7)));
   return String(probe.gradient(point)?.map((value) => Number(value.toPrecision(10))));
 }

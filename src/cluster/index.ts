@@ -1,11 +1,11 @@
 // unbiased-langevin/cluster: checkpoints, shards and a queue, for Node.
 // Every route gives the bits of a single process.
 
-import * as check from "../check.js";
+import * as check from "../base/check.js";
 import { conclude, estimate as estimateHere } from "../estimate.js";
-import { LangevinError } from "../errors.js";
+import { LangevinError } from "../base/errors.js";
 import type { Model } from "../models/model.js";
-import { checkOptions, ESTIMATE_KEYS } from "../options.js";
+import { checkOptions, ESTIMATE_KEYS } from "../plan/options.js";
 import type { Result } from "../result/result.js";
 import { runSession, type ClusterOptions } from "./session.js";
 import { placeShard } from "./shard.js";

@@ -1,7 +1,7 @@
 // Joins the shards of a run into the result that one process would have given.
 
-import * as check from "../check.js";
-import { LangevinError, type Warning } from "../errors.js";
+import * as check from "../base/check.js";
+import { LangevinError, type Warning } from "../base/errors.js";
 import { sum } from "../math/vector.js";
 import type { Result } from "../result/result.js";
 import { summarize } from "../result/summarize.js";

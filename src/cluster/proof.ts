@@ -3,13 +3,13 @@
 // A file's digest says nothing of what the file imports, nor of the release and the Node that run
 // it. All of those show in a replicate's bits. Files keep proofs, so the recipe must not change.
 
-import { LangevinError } from "../errors.js";
-import type { Plan } from "../plan.js";
+import { LangevinError } from "../base/errors.js";
+import type { Plan } from "../plan/plan.js";
 import { loadEngine, runChunk, type Outcome } from "../run/executor.js";
 import type { Job } from "../run/job.js";
 import type { Chunk } from "../wasm/tally.js";
 import { compiledModule } from "../wasm/module.js";
-import { finishAsync } from "../work.js";
+import { finishAsync } from "../base/work.js";
 import { digest } from "./identity.js";
 import { encodeTally } from "./stored.js";
 

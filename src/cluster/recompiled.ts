@@ -3,17 +3,17 @@
 // They are unbiased whatever the rounding, so they may join ours if they are of the same density.
 // Their bits cannot show that, and so their estimates must.
 
-import { LangevinError, type Warning } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { LangevinError, type Warning } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
 import type { Model } from "../models/model.js";
-import { listObservables } from "../observables.js";
-import type { EstimateOptions } from "../options.js";
+import { listObservables } from "../models/observables.js";
+import type { EstimateOptions } from "../plan/options.js";
 import { assess } from "../result/estimates.js";
 import { observedNames, type Job } from "../run/job.js";
 import { Ledger } from "../run/ledger.js";
 import { Schedule } from "../run/schedule.js";
 import { tallyLayout } from "../wasm/tally.js";
-import { abortError } from "../work.js";
+import { abortError } from "../base/work.js";
 import { compare, FEWEST_COMPARED, roughly, type Agreement } from "./agreement.js";
 import { isChainFailure } from "./proof.js";
 import type { Checkpoint } from "./resume.js";

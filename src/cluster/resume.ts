@@ -1,11 +1,11 @@
 // Reads a checkpoint, and refuses one that this run cannot carry on.
 
 import { existsSync } from "node:fs";
-import { invalid } from "../check.js";
-import { LangevinError } from "../errors.js";
+import { invalid } from "../base/check.js";
+import { LangevinError } from "../base/errors.js";
 import { checkModel, type Model } from "../models/model.js";
-import { listObservables } from "../observables.js";
-import type { EstimateOptions } from "../options.js";
+import { listObservables } from "../models/observables.js";
+import type { EstimateOptions } from "../plan/options.js";
 import type { Schedule } from "../run/schedule.js";
 import { canonical, digest, identify, isCompiledAlike, mayBeRecompiled } from "./identity.js";
 import { MAKER, otherMaker } from "./maker.js";

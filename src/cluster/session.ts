@@ -1,16 +1,16 @@
 // A run that may resume from a checkpoint, cover one shard, use a queue, and save as it goes.
 
-import type { Warning } from "../errors.js";
+import type { Warning } from "../base/errors.js";
 import type { Model } from "../models/model.js";
-import type { EstimateOptions } from "../options.js";
-import { prepare, type Prepared } from "../prepare.js";
+import type { EstimateOptions } from "../plan/options.js";
+import { prepare, type Prepared } from "../run/prepare.js";
 import { collectHere } from "../run/collect.js";
 import { observedNames, type Job } from "../run/job.js";
 import { Ledger } from "../run/ledger.js";
 import { sizeJob } from "../run/length.js";
 import { Schedule } from "../run/schedule.js";
 import { tallyLayout } from "../wasm/tally.js";
-import { secondsSince } from "../work.js";
+import { secondsSince } from "../base/work.js";
 import { checkOutputs } from "./files.js";
 import { sampleObservables } from "./identity.js";
 import { MAKER } from "./maker.js";

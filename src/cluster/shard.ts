@@ -1,7 +1,7 @@
 // A shard's place in its run.
 
-import * as check from "../check.js";
-import type { EstimateOptions } from "../options.js";
+import * as check from "../base/check.js";
+import type { EstimateOptions } from "../plan/options.js";
 import { DEFAULT_REPLICATES, isOpenEnded } from "../run/length.js";
 
 /** Shard `index` of `count`, counted from 1, in a run of `replicates` in all. */

@@ -1,8 +1,8 @@
 // The format of checkpoints and shards, which docs/formats.md describes.
 
 import { readFileSync, statSync } from "node:fs";
-import { LangevinError, messageOf, type Warning } from "../errors.js";
-import type { Plan } from "../plan.js";
+import { LangevinError, messageOf, type Warning } from "../base/errors.js";
+import type { Plan } from "../plan/plan.js";
 import type { Cost } from "../result/result.js";
 import { alignedCount, Ledger } from "../run/ledger.js";
 import { tallyLayout, type Tally } from "../wasm/tally.js";

@@ -1,7 +1,7 @@
 // CmdStan's command line: bare words that open a group, and key=value, in any order.
 
-import { describe, integer, invalid, mustBe, suggest } from "../check.js";
-import { LangevinError } from "../errors.js";
+import { describe, integer, invalid, mustBe, suggest } from "../base/check.js";
+import { LangevinError } from "../base/errors.js";
 
 interface Grammar {
   /** The keys that the method obeys, and its bare words. */

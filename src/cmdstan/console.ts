@@ -6,7 +6,7 @@
 
 import { fstatSync } from "node:fs";
 import { printable } from "../cli/output.js";
-import type { Warning } from "../errors.js";
+import type { Warning } from "../base/errors.js";
 import release from "../generated/release.js";
 import type { Method } from "./arguments.js";
 

@@ -5,7 +5,7 @@ import { energyFraction } from "../diagnostics/further.js";
 import { summarizeDraws } from "../diagnostics/summary.js";
 import release from "../generated/release.js";
 import { drawWarnings } from "../sample/warnings.js";
-import { finishSync } from "../work.js";
+import { finishSync } from "../base/work.js";
 import { print } from "./console.js";
 import { describeBound, readFit } from "./fit-files.js";
 

@@ -1,10 +1,10 @@
 // The chains of one fit, read from their CSV files for bin/stansummary and bin/diagnose.
 
-import { invalid } from "../check.js";
+import { invalid } from "../base/check.js";
 import { readBytes } from "../cli/input.js";
 import { readStanCsv, type StanTable } from "../csv/read.js";
 import { BOUND_KEY } from "../csv/stan-csv.js";
-import { LangevinError } from "../errors.js";
+import { LangevinError } from "../base/errors.js";
 import type { Vector } from "../math/vector.js";
 import { boundSummary } from "../report/draws/rows.js";
 

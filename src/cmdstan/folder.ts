@@ -4,9 +4,9 @@
 import * as fs from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
-import { invalid } from "../check.js";
+import { invalid } from "../base/check.js";
 import { writeAtomically } from "../cluster/files.js";
-import { LangevinError, messageOf } from "../errors.js";
+import { LangevinError, messageOf } from "../base/errors.js";
 import { BUNDLE, LAUNCHER, launcher, makefile, MARK, tool } from "./scripts.js";
 
 const TOOLS = ["stanc", "stansummary", "diagnose"];

@@ -3,7 +3,7 @@
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import { say } from "../cli/output.js";
-import { LangevinError } from "../errors.js";
+import { LangevinError } from "../base/errors.js";
 import { printError } from "./console.js";
 import { diagnose } from "./diagnose.js";
 import { runModel } from "./model.js";

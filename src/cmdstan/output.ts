@@ -6,7 +6,7 @@ import { dirname, join } from "node:path";
 import { checkOutputs } from "../cluster/files.js";
 import { columnsOf } from "../csv/columns.js";
 import { LineWriter } from "../csv/lines.js";
-import { LangevinError, messageOf } from "../errors.js";
+import { LangevinError, messageOf } from "../base/errors.js";
 
 type Part = string | Uint8Array;
 

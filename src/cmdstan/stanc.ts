@@ -2,12 +2,12 @@
 
 import { rmSync } from "node:fs";
 import { basename, resolve } from "node:path";
-import { invalid } from "../check.js";
+import { invalid } from "../base/check.js";
 import { say } from "../cli/output.js";
 import { readStanSource } from "../cli/stan-source.js";
 import { writeAtomically } from "../cluster/files.js";
 import { plainWord } from "../csv/columns.js";
-import { LangevinError } from "../errors.js";
+import { LangevinError } from "../base/errors.js";
 import release from "../generated/release.js";
 import { askCompiler, checkProgram, type Source } from "../stan/stanc.js";
 import { MARK, VERSION } from "./scripts.js";

@@ -1,17 +1,17 @@
 // bin/stansummary: a row of figures for each column of a fit's files.
 
 import { parseArgs } from "node:util";
-import { integer, invalid } from "../check.js";
+import { integer, invalid } from "../base/check.js";
 import { aligned } from "../cli/output.js";
 import { checkOutputs, writeAtomically } from "../cluster/files.js";
 import { CSV_MARK, MOST_DIGITS } from "../csv/stan-csv.js";
 import { medianDeviations } from "../diagnostics/further.js";
 import { placesOf } from "../diagnostics/names.js";
 import { summarizeDraws } from "../diagnostics/summary.js";
-import { messageOf } from "../errors.js";
+import { messageOf } from "../base/errors.js";
 import release from "../generated/release.js";
 import { sum } from "../math/vector.js";
-import { finishSync } from "../work.js";
+import { finishSync } from "../base/work.js";
 import { print } from "./console.js";
 import { describeBound, readFit } from "./fit-files.js";
 

@@ -2,7 +2,7 @@
 
 import { chmodSync, readFileSync } from "node:fs";
 import { writeAtomically } from "../cluster/files.js";
-import type { Warning } from "../errors.js";
+import type { Warning } from "../base/errors.js";
 import release from "../generated/release.js";
 import { readMir } from "../stan/mir.js";
 import type { Program } from "../stan/program.js";

@@ -1,7 +1,7 @@
 // Reads Stan's CSV files, ours or CmdStan's.
 
-import { describe } from "../check.js";
-import { LangevinError } from "../errors.js";
+import { describe } from "../base/check.js";
+import { LangevinError } from "../base/errors.js";
 import { CSV_MARK } from "./stan-csv.js";
 
 export interface StanTable {

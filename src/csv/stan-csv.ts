@@ -1,8 +1,8 @@
 // A chain as Stan's CSV file, which rstan, cmdstanr, brms and cmdstanpy read. They match the keys,
 // the adaptation block and the timing block to the letter, and take no comment among the rows.
 
-import { integer, mustBe, object } from "../check.js";
-import { LangevinError } from "../errors.js";
+import { integer, mustBe, object } from "../base/check.js";
+import { LangevinError } from "../base/errors.js";
 import release from "../generated/release.js";
 import type { Fit, Run, SamplerValues } from "../sample/fit.js";
 import { columnsOf, plainWord, type Column } from "./columns.js";

@@ -1,7 +1,7 @@
 // Two figures that Stan's tools show beside those of summary.ts.
 
 import { mean, variance, type Vector } from "../math/vector.js";
-import { finishSync } from "../work.js";
+import { finishSync } from "../base/work.js";
 import { summarizeDraws } from "./summary.js";
 
 /** The sd of a Gaussian over the median of its absolute deviations. */

@@ -1,8 +1,8 @@
 // Leave-one-out cross-validation from draws of each observation's log likelihood.
 
-import { describe, invalid, mustBe, suggest } from "../check.js";
-import { LangevinError, type Warning } from "../errors.js";
-import { finishSync, type Work } from "../work.js";
+import { describe, invalid, mustBe, suggest } from "../base/check.js";
+import { LangevinError, type Warning } from "../base/errors.js";
+import { finishSync, type Work } from "../base/work.js";
 import { Analyser } from "./analyser.js";
 import { placesOf, variablesOf } from "./names.js";
 

@@ -1,7 +1,7 @@
 // What a table of draws shows for each value. The figures are those of R's posterior package, with
 // NaN where it has NA: a constant has no R-hat, and a value that is ever NaN has no figure at all.
 
-import type { Work } from "../work.js";
+import type { Work } from "../base/work.js";
 import { Analyser } from "./analyser.js";
 
 /** A list each, with an entry for each value. */

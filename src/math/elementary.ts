@@ -3,7 +3,7 @@
 // JavaScript engines round these differently. They are the engine's own by default, which released
 // plans were made with. Work that must give the same bits everywhere brings others.
 
-import type { Work } from "../work.js";
+import type { Work } from "../base/work.js";
 
 export type Elementary = Pick<Math, "exp" | "expm1" | "log" | "log1p" | "pow">;
 

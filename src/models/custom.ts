@@ -1,8 +1,8 @@
 // Users' own models, from closures or from a module that workers can load too.
 
 import { log } from "../math/elementary.js";
-import * as check from "../check.js";
-import { LangevinError, messageOf } from "../errors.js";
+import * as check from "../base/check.js";
+import { LangevinError, messageOf } from "../base/errors.js";
 import { traitsOf } from "./kinds.js";
 import {
   checkDimension,

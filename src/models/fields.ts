@@ -1,7 +1,7 @@
 // The paper's two physical models.
 
-import * as check from "../check.js";
-import { LIMITS } from "../limits.js";
+import * as check from "../base/check.js";
+import { LIMITS } from "../base/limits.js";
 import { checkDimension, defaultNames, type Model } from "./model.js";
 
 /** The density exp(|x|²/2 − |x|⁴/4). */

@@ -1,7 +1,7 @@
 // The Gaussian model, whose moments are known.
 
-import * as check from "../check.js";
-import { LIMITS } from "../limits.js";
+import * as check from "../base/check.js";
+import { LIMITS } from "../base/limits.js";
 import { cholesky, invertFromCholesky } from "../math/matrix.js";
 import { checkDimension, defaultNames, type Model } from "./model.js";
 

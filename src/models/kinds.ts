@@ -61,7 +61,7 @@ const KINDS = {
   stan: ({ program }) => ({
     number: 5,
     isSmooth: program!.isSmooth,
-    // A logarithm or a root of something negative is a wall that no demand shows.
+    // A logarithm or a root of something negative is a wall that no constraint shows.
     mayHaveWalls: true,
     mayJump: program!.mayJump,
     isUsers: true,

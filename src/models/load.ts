@@ -1,6 +1,6 @@
 // A model from a module, named by a path or a URL.
 
-import { mustBe } from "../check.js";
+import { mustBe } from "../base/check.js";
 import { resolveModule } from "../platform/node.js";
 import { importModel } from "./custom.js";
 import type { Model } from "./model.js";

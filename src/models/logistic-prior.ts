@@ -1,6 +1,6 @@
 // A regression's priors, as the B of exp(−|Bβ|²/2). A row counts once for each of its trials.
 
-import { LangevinError } from "../errors.js";
+import { LangevinError } from "../base/errors.js";
 import { cholesky, diagonalMatrix, transpose, zeros, type Matrix } from "../math/matrix.js";
 import type { Rows } from "./logistic-rows.js";
 

@@ -1,8 +1,8 @@
 // Bayesian logistic regression: checks the table, and makes the model's record.
 
-import * as check from "../check.js";
-import { LangevinError } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import * as check from "../base/check.js";
+import { LangevinError } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
 import { diagonalMatrix, type Matrix } from "../math/matrix.js";
 import { columnSpreads, observations, paperPrior, scaledPrior } from "./logistic-prior.js";
 import { rowFields, type Rows } from "./logistic-rows.js";

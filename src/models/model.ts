@@ -1,8 +1,8 @@
 // What every model has in common.
 
-import { integer, mustBe, withinLimit } from "../check.js";
-import { LangevinError, type Warning } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { integer, mustBe, withinLimit } from "../base/check.js";
+import { LangevinError, type Warning } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
 import { MODEL_KINDS, traitsOf } from "./kinds.js";
 import type { HeldQuantities } from "./quantities.js";
 
@@ -30,7 +30,7 @@ export interface ModelDefinition {
 export interface ProgramFacts {
   /** The names of the unconstrained parameters. */
   coordinates: string[];
-  /** The program's demands that some parameters may fail, in words. */
+  /** The program's constraints that some parameters may fail, in words. */
   walls: string[];
   /** The coordinates that belong to groups. Null if the program has no tape to rescale with. */
   members: number[] | null;

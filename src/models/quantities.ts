@@ -1,9 +1,9 @@
 // What a Stan program gives at each draw: its parameters, transformed parameters and generated
 // quantities, as plain data.
 
-import { describe, invalid, strings, suggest } from "../check.js";
+import { describe, invalid, strings, suggest } from "../base/check.js";
 import { placesOf, variableOf } from "../diagnostics/names.js";
-import { LangevinError, type ErrorCode, type Warning } from "../errors.js";
+import { LangevinError, type ErrorCode, type Warning } from "../base/errors.js";
 import type { Model } from "./model.js";
 
 export interface Quantities {
@@ -14,7 +14,7 @@ export interface Quantities {
   missing: Record<string, string>;
   names: string[];
   isInteger: boolean[];
-  /** The demands that a draw may fail, in words. */
+  /** The constraints that a draw may fail, in words. */
   causes: string[];
   /** For each cause that ends the run, such as a loop without end, the error's message. */
   fatal: Record<number, string>;

@@ -1,21 +1,21 @@
 // What walls, jumps and separate modes mean for a run, in words.
 
-import { LangevinError, type Warning } from "../errors.js";
-import { usesLevels, type Method } from "../plan.js";
+import { LangevinError, type Warning } from "../base/errors.js";
+import { usesLevels, type Method } from "../plan/plan.js";
 import { Status } from "../wasm/exports.js";
-import type { Work } from "../work.js";
-import type { Break } from "./locate/walls.js";
+import type { Work } from "../base/work.js";
+import type { Discontinuity } from "./locate/walls.js";
 import { EndlessDensity } from "./locate/modes.js";
 import type { Probe } from "./probe/probe.js";
 
-function describeBreak({ kind, where }: Break): string {
+function describeDiscontinuity({ kind, where }: Discontinuity): string {
   return kind === "wall"
     ? `The density drops to zero ${where}`
     : `The log density has a step ${where}`;
 }
 
 /** The method that was asked for. The default gives way to MALA, which is exact across a break. */
-export function methodAcross(found: Break | undefined, asked: Method | undefined): Method {
+export function methodAcross(found: Discontinuity | undefined, asked: Method | undefined): Method {
   if (!found || (asked && !usesLevels(asked))) return asked ?? "ubu";
   if (!asked) return "mala";
   const remedy =
@@ -24,25 +24,25 @@ export function methodAcross(found: Break | undefined, asked: Method | undefined
       : "Smooth the step";
   throw new LangevinError(
     "non-finite",
-    `${describeBreak(found)}, which the method "${asked}" cannot see. ${remedy}, or use the method "mala".`,
+    `${describeDiscontinuity(found)}, which the method "${asked}" cannot see. ${remedy}, or use the method "mala".`,
   );
 }
 
-export function breakWarnings({ traits }: Probe, found?: Break): Warning[] {
+export function discontinuityWarnings({ traits }: Probe, found?: Discontinuity): Warning[] {
   if (!found) return [];
   const bounds = traits.isCode ? "in bounds" : "as bounds on the parameters";
   const remedy = found.kind === "wall" ? ` To run faster, declare each edge ${bounds}.` : "";
   const message =
-    `${describeBreak(found)}. A gradient does not show that, so the run uses a Metropolis method with ` +
+    `${describeDiscontinuity(found)}. A gradient does not show that, so the run uses a Metropolis method with ` +
     `no control variates, which is exact but slower.${remedy}`;
   return [{ code: "discontinuity", message }];
 }
 
-export function splitWarnings(split?: string, leapt = 0): Warning[] {
+export function splitWarnings(split?: string, jumped = 0): Warning[] {
   if (!split) return [];
   const message =
-    leapt > 0
-      ? `The pilot found ${leapt} separate modes, two of them near ${split}. The chains leap between ` +
+    jumped > 0
+      ? `The pilot found ${jumped} separate modes, two of them near ${split}. The chains jump between ` +
         "them, so each has its right weight, but any mode that the search missed is left out. In a " +
         "mixture the means then average over the labels: order the components to tell them apart."
       : `The pilot found separate modes, near ${split}, that its chains seldom moved between. The ` +
@@ -70,13 +70,16 @@ export function isPilotFailure(error: unknown): error is LangevinError {
 }
 
 /** The wall at which a program's chains stopped, however short their steps, if that is the error. */
-function wallBehind({ failure, status, traits, lastPlace }: Probe, error: unknown): Break | null {
+function wallBehind(
+  { failure, status, traits, lastPlace }: Probe,
+  error: unknown,
+): Discontinuity | null {
   const isWall = status === Status.wall || (status === Status.badGradient && !traits.isCode);
   return error === failure && isWall ? { kind: "wall", where: lastPlace } : null;
 }
 
 /** Does some work, and if its chains stop at a wall does it again, knowing of that. */
-export function* acrossWalls<T>(probe: Probe, work: (wall?: Break) => Work<T>): Work<T> {
+export function* acrossWalls<T>(probe: Probe, work: (wall?: Discontinuity) => Work<T>): Work<T> {
   try {
     return yield* work();
   } catch (error) {

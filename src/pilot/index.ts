@@ -1,12 +1,12 @@
 // The pilot: chooses a plan. It ends before the first replicate and shares no random numbers with
 // any, so none of its choices can bias the estimate.
 
-import { checkPlan } from "../plan-checks.js";
-import { withFormat, type Method, type Plan } from "../plan.js";
-import { unusedSettings } from "../settings.js";
+import { checkPlan } from "../plan/checks.js";
+import { withFormat, type Method, type Plan } from "../plan/plan.js";
+import { unusedSettings } from "../plan/settings.js";
 import { pointToSample } from "../wasm/faults.js";
-import type { Work } from "../work.js";
-import { acrossWalls, breakWarnings, methodAcross, splitWarnings } from "./findings.js";
+import type { Work } from "../base/work.js";
+import { acrossWalls, discontinuityWarnings, methodAcross, splitWarnings } from "./findings.js";
 import { locate } from "./locate/index.js";
 import { eulerSettings, tuneEuler, unexplored } from "./pace/euler.js";
 import { explainNoMeeting } from "./pace/meetings.js";
@@ -28,12 +28,12 @@ const TUNERS = {
 
 function* tuneFor(probe: Probe, geometry: Geometry, request: Request): Work<Plan> {
   const { split, missingMoments } = geometry;
-  const method: Method = methodAcross(geometry.break, request.method);
+  const method: Method = methodAcross(geometry.discontinuity, request.method);
   try {
     const plan = yield* TUNERS[method](probe, geometry, request);
     const warnings = [
       ...geometry.warnings,
-      ...breakWarnings(probe, geometry.break),
+      ...discontinuityWarnings(probe, geometry.discontinuity),
       ...splitWarnings(split, plan.modes?.length),
     ];
     return { ...plan, ...(missingMoments.length > 0 && { missingMoments }), warnings };

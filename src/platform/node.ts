@@ -3,7 +3,7 @@
 import { availableParallelism } from "node:os";
 import { pathToFileURL } from "node:url";
 import { Worker } from "node:worker_threads";
-import { messageOf } from "../errors.js";
+import { messageOf } from "../base/errors.js";
 import type { Thread, ThreadEvents } from "./platform.js";
 
 export function coreCount(): number {

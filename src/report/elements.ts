@@ -1,6 +1,6 @@
 // The parts of a page. All text goes in as text nodes, so that names cannot become markup.
 
-import type { Warning } from "../errors.js";
+import type { Warning } from "../base/errors.js";
 
 type Child = Element | string;
 

@@ -1,7 +1,7 @@
 // The plots of a result, as SVG elements. Plot sets every label as text, never as markup.
 
 import * as Plot from "@observablehq/plot";
-import type { Progress } from "../options.js";
+import type { Progress } from "../plan/options.js";
 import type { LevelSummary, Marginal, MeetingTimes, Result } from "../result/result.js";
 import { hasMean, spreadOf } from "./values.js";
 

@@ -1,6 +1,6 @@
 // A result as rows of text, with the digits that its errors justify.
 
-import type { PilotProgress } from "../options.js";
+import type { PilotProgress } from "../plan/options.js";
 import type { Result } from "../result/result.js";
 import { hasMean, isConstant, spreadOf } from "./values.js";
 

@@ -4,7 +4,7 @@
 // than this whole library's JavaScript.
 
 import { largest } from "../math/vector.js";
-import type { Plan } from "../plan.js";
+import type { Plan } from "../plan/plan.js";
 import { tallyLayout, type Tally } from "../wasm/tally.js";
 
 /** The 97.5% points of Student's t for 1 to 9 degrees of freedom. */

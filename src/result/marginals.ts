@@ -1,8 +1,8 @@
 // Histograms, tail probabilities and quantiles from the unbiased bin counts.
 
-import * as check from "../check.js";
+import * as check from "../base/check.js";
 import { normalQuantile } from "../math/normal.js";
-import type { Plan } from "../plan.js";
+import type { Plan } from "../plan/plan.js";
 import type { Tally } from "../wasm/tally.js";
 import { outputRange } from "./estimates.js";
 import type { Marginal } from "./result.js";

@@ -1,7 +1,7 @@
 // A result, which is plain JSON.
 
-import type { Warning } from "../errors.js";
-import type { Plan } from "../plan.js";
+import type { Warning } from "../base/errors.js";
+import type { Plan } from "../plan/plan.js";
 import type { StoppedBy } from "../run/schedule.js";
 
 export interface Cost {

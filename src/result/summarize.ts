@@ -1,7 +1,7 @@
 // From a tally to a result.
 
-import type { Warning } from "../errors.js";
-import type { Plan } from "../plan.js";
+import type { Warning } from "../base/errors.js";
+import type { Plan } from "../plan/plan.js";
 import type { StoppedBy } from "../run/schedule.js";
 import { tallyLayout, type Tally } from "../wasm/tally.js";
 import { levelSummaries, meetingTimes } from "./diagnostics.js";

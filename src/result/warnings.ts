@@ -1,7 +1,7 @@
 // Reasons to doubt a result, in plain words and with the remedy. docs/warnings.md explains each.
 
-import type { Warning } from "../errors.js";
-import { usesLevels } from "../plan.js";
+import type { Warning } from "../base/errors.js";
+import { usesLevels } from "../plan/plan.js";
 import { tallyLayout, type Tally } from "../wasm/tally.js";
 import { isConstant } from "./estimates.js";
 import type { Result } from "./result.js";

@@ -1,6 +1,6 @@
 // Feeds a schedule's chunks to an executor until the run stops.
 
-import type { Warning } from "../errors.js";
+import type { Warning } from "../base/errors.js";
 import { coreCount } from "../platform/node.js";
 import { compiledModule } from "../wasm/module.js";
 import {

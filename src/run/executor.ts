@@ -1,7 +1,7 @@
 // An executor runs chunks somewhere, and knows no statistics. This one uses the calling thread.
 
 import { Engine } from "../wasm/engine.js";
-import { finishAsync, secondsSince, type Work } from "../work.js";
+import { finishAsync, secondsSince, type Work } from "../base/work.js";
 import type { Job } from "./job.js";
 import type { Chunk, Tally } from "../wasm/tally.js";
 

@@ -4,9 +4,9 @@ import type { Model, Observable } from "../models/model.js";
 import { importModel } from "../models/custom.js";
 import { traitsOf } from "../models/kinds.js";
 import { withoutQuantities } from "../models/quantities.js";
-import { listObservables, namesOf, type ObservableKind } from "../observables.js";
-import { checkPlan } from "../plan-checks.js";
-import type { Plan } from "../plan.js";
+import { listObservables, namesOf, type ObservableKind } from "../models/observables.js";
+import { checkPlan } from "../plan/checks.js";
+import type { Plan } from "../plan/plan.js";
 
 export interface Job {
   model: Model;

@@ -1,9 +1,9 @@
 // How long a run is: its count of replicates, and the window of each.
 
-import { LIMITS } from "../limits.js";
+import { LIMITS } from "../base/limits.js";
 import { clamp } from "../math/vector.js";
 import { stepWork, traitsOf } from "../models/kinds.js";
-import type { EstimateOptions } from "../options.js";
+import type { EstimateOptions } from "../plan/options.js";
 import type { Job } from "./job.js";
 
 export const DEFAULT_REPLICATES = 250;
@@ -27,13 +27,15 @@ export function isOpenEnded({ tolerance, effectiveSamples, timeLimit }: Stop): b
   return (tolerance ?? effectiveSamples ?? timeLimit) !== undefined;
 }
 
-/** The blocks that a run with no stopping option can afford. Only trajectories make a block dear. */
+/** The blocks that a run with no stopping option can afford. Only trajectories make a block expensive. */
 function affordableBlocks({ model, plan }: Job): number {
   if (!plan.leapfrog) return Infinity;
   const { dimension, lowRank = [], scale } = plan;
-  const frameWork = dimension * (Array.isArray(scale[0]) ? dimension : 2 * lowRank.length);
+  const preconditionerWork = dimension * (Array.isArray(scale[0]) ? dimension : 2 * lowRank.length);
   return (
-    DEFAULT_WORK / (plan.leapfrog[0] + 1) / (stepWork(traitsOf(model).work, dimension) + frameWork)
+    DEFAULT_WORK /
+    (plan.leapfrog[0] + 1) /
+    (stepWork(traitsOf(model).work, dimension) + preconditionerWork)
   );
 }
 

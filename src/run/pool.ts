@@ -3,10 +3,10 @@
 // No pool library fits: piscina and tinypool are for Node alone, and workerpool's browser build
 // carries Node code and cannot give each worker the job once, at its start.
 
-import { LangevinError, messageOf } from "../errors.js";
+import { LangevinError, messageOf } from "../base/errors.js";
 import workerSource from "../generated/worker.js";
 import type { Done, Numbered } from "../pilot/probe/tasks.js";
-import type { Plan } from "../plan.js";
+import type { Plan } from "../plan/plan.js";
 import { startThread } from "../platform/node.js";
 import type { Thread } from "../platform/platform.js";
 import { compiledModule } from "../wasm/module.js";

@@ -4,9 +4,9 @@
 // replicates are the ones that carry the corrections, so "whichever finished" would be biased.
 
 import { largest } from "../math/vector.js";
-import type { EstimateOptions } from "../options.js";
-import type { Plan } from "../plan.js";
-import { secondsSince } from "../work.js";
+import type { EstimateOptions } from "../plan/options.js";
+import type { Plan } from "../plan/plan.js";
+import { secondsSince } from "../base/work.js";
 import type { Executor, Outcome } from "./executor.js";
 import { observedNames, type Job } from "./job.js";
 import { alignedCount, type Ledger } from "./ledger.js";

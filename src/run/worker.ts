@@ -1,12 +1,12 @@
 // What runs on a worker thread. It is bundled on its own, and embedded in the library as text.
 
-import { LangevinError, messageOf, type ErrorCode } from "../errors.js";
+import { LangevinError, messageOf, type ErrorCode } from "../base/errors.js";
 import type { Model } from "../models/model.js";
-import { Station } from "../pilot/probe/station.js";
+import { TaskRunner } from "../pilot/probe/runner.js";
 import type { Done, Numbered } from "../pilot/probe/tasks.js";
-import type { Plan } from "../plan.js";
+import type { Plan } from "../plan/plan.js";
 import type { Engine } from "../wasm/engine.js";
-import { finishSync } from "../work.js";
+import { finishSync } from "../base/work.js";
 import { loadEngine, runChunk, type Outcome } from "./executor.js";
 import { fromPortable, type PortableJob } from "./job.js";
 import type { Chunk } from "../wasm/tally.js";
@@ -51,11 +51,11 @@ function runChanged(engine: Engine, seed: number, chunk: Chunk, changes: Partial
   }
 }
 
-function measure(station: Station, plan: Plan, tasks: Numbered[]): Done[] {
-  station.load(plan);
+function measure(runner: TaskRunner, plan: Plan, tasks: Numbered[]): Done[] {
+  runner.load(plan);
   const done: Done[] = [];
   for (const task of tasks) {
-    if (!done.at(-1)?.fault) done.push(finishSync(station.run(task)));
+    if (!done.at(-1)?.fault) done.push(finishSync(runner.run(task)));
   }
   return done;
 }
@@ -63,7 +63,7 @@ function measure(station: Station, plan: Plan, tasks: Numbered[]): Done[] {
 export default function serve(post: Post): (request: Request) => Promise<void> {
   let engine: Engine;
   let seed: number;
-  let station: Station | undefined;
+  let runner: TaskRunner | undefined;
   return async (request) => {
     try {
       if ("job" in request) {
@@ -74,8 +74,8 @@ export default function serve(post: Post): (request: Request) => Promise<void> {
         return post({ ready: true });
       }
       if ("tasks" in request) {
-        station ??= new Station(engine, seed);
-        return post({ done: measure(station, request.plan, request.tasks) });
+        runner ??= new TaskRunner(engine, seed);
+        return post({ done: measure(runner, request.plan, request.tasks) });
       }
       const { chunk, changes } = request;
       const outcome = changes

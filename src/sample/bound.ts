@@ -12,9 +12,9 @@ import { narrowestWidth } from "../pilot/pace/splitting.js";
 import { LEAPFROG_STEP } from "../pilot/pace/ubu.js";
 import type { Probe } from "../pilot/probe/probe.js";
 import type { Geometry } from "../pilot/shape/index.js";
-import type { LangevinError } from "../errors.js";
-import type { Plan } from "../plan.js";
-import type { Work } from "../work.js";
+import type { LangevinError } from "../base/errors.js";
+import type { Plan } from "../plan/plan.js";
+import type { Work } from "../base/work.js";
 import type { Design } from "./options.js";
 
 export interface Bound {
@@ -75,13 +75,13 @@ function longestLag(probe: Probe, pairs: number, { leapfrog }: Partial<Plan> = {
 /** A trajectory cannot be tuned across a wall or a jump, where MALA alone does better. */
 function* tunePairs(probe: Probe, geometry: Geometry, { settings, pairs }: Design): Work<Timed> {
   const { start, startSpread } = settings;
-  if (geometry.break)
+  if (geometry.discontinuity)
     return yield* timeProposals(probe, geometry, {
       start,
       startSpread,
       maxBlocks: longestLag(probe, pairs),
     });
-  const width = yield* narrowestWidth(probe, probe.planFor(geometry.chart), geometry);
+  const width = yield* narrowestWidth(probe, probe.planFor(geometry.transform), geometry);
   const { plans } = yield* trajectoryPlans(
     probe,
     geometry,

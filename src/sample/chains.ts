@@ -1,21 +1,21 @@
-// Chains of the no-U-turn sampler, moved on together in stretches that any thread can run.
+// Chains of the no-U-turn sampler, moved on together in segments that any thread can run.
 
 import { clamp, mean, sum, type Vector } from "../math/vector.js";
 import { stepWork } from "../models/kinds.js";
 import type { Probe } from "../pilot/probe/probe.js";
 import { STATISTICS, type ChainState, type ChainTask, type Drawn } from "../pilot/probe/tasks.js";
-import type { Work } from "../work.js";
+import type { Work } from "../base/work.js";
 import { gradientWork } from "./cost.js";
 import type { Design } from "./options.js";
 
 /** Chain c has the streams from FIRST_STREAM + c STREAMS on, above the pilot's. */
 const FIRST_STREAM = 2 ** 40;
 const STREAMS = 2 ** 21;
-/** A stretch is about this many multiplications, a tenth of a second, and holds at most so many numbers. */
-const STRETCH_WORK = 2e8;
-const STRETCH_NUMBERS = 2e6;
+/** A segment is about this many multiplications, a tenth of a second, and holds at most so many numbers. */
+const SEGMENT_WORK = 2e8;
+const SEGMENT_NUMBERS = 2e6;
 /** The first has at most so many draws, and they then double, so that an early stop has some to keep. */
-const FIRST_STRETCH = 1000;
+const FIRST_SEGMENT = 1000;
 
 export type Statistic = (typeof STATISTICS)[number];
 
@@ -31,8 +31,8 @@ export class Chains {
   transitions = 0;
   /** The gradients of a recent transition, on average. */
   price = 1;
-  /** The stretches that each has run, which number its streams. */
-  stretches = 0;
+  /** The segments that each has run, which number its streams. */
+  segments = 0;
 
   constructor(
     readonly probe: Probe,
@@ -51,13 +51,13 @@ export class Chains {
     }));
   }
 
-  /** One stretch of each. */
+  /** One segment of each. */
   *advance(draws: number, thinning: number, adaptation?: ChainTask["adaptation"]): Work<Drawn[]> {
     const { firstChain, maxDepth } = this.design;
     const shared = { draws, thinning, maxDepth, refinements: this.refinements, adaptation };
-    const stretch = this.stretches++;
+    const segment = this.segments++;
     const tasks = this.states.map((state, n) => {
-      const stream = FIRST_STREAM + (firstChain + n) * STREAMS + stretch;
+      const stream = FIRST_STREAM + (firstChain + n) * STREAMS + segment;
       return { kind: "chain" as const, stream, state, ...shared };
     });
     // Such a task never fails: where the model does, a step is rejected.
@@ -69,17 +69,17 @@ export class Chains {
     return drawn;
   }
 
-  /** Hands `take` the chains' next `draws` draws, a stretch at a time. */
+  /** Hands `take` the chains' next `draws` draws, a segment at a time. */
   *draw(draws: number, thinning: number, take: (drawn: Drawn[]) => Work<void>): Work<void> {
     const { model, dimension } = this.probe;
     const cost = stepWork(gradientWork(model), dimension);
     for (let left = draws; left > 0;) {
       const work = thinning * this.price * cost;
-      const most = Math.min(STRETCH_WORK / work, STRETCH_NUMBERS / (dimension + STATISTICS.length));
+      const most = Math.min(SEGMENT_WORK / work, SEGMENT_NUMBERS / (dimension + STATISTICS.length));
       const count = clamp(
         Math.floor(most),
         1,
-        Math.min(left, Math.max(FIRST_STRETCH, draws - left)),
+        Math.min(left, Math.max(FIRST_SEGMENT, draws - left)),
       );
       yield* take(yield* this.advance(count, thinning));
       left -= count;

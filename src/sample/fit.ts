@@ -1,7 +1,7 @@
 // A fit: draws from a density, with their summaries.
 
 import type { Summaries } from "../diagnostics/summary.js";
-import type { Warning } from "../errors.js";
+import type { Warning } from "../base/errors.js";
 import type { Result } from "../result/result.js";
 
 /** What the sampler did on its way to each draw, chain after chain. Stan's names follow each. */

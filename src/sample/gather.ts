@@ -1,7 +1,7 @@
 // Gathers a run's values in memory, and summarises them.
 
 import { summarizeDraws } from "../diagnostics/summary.js";
-import { finishAsync, type Work } from "../work.js";
+import { finishAsync, type Work } from "../base/work.js";
 import type { Fit, Run } from "./fit.js";
 
 function* gather(run: Run): Work<Fit> {

@@ -4,13 +4,13 @@
 // one bound, and a start and random streams for each. That preparation is plain data, so whoever
 // makes it can hand it to the others. Given it, the chains are independent.
 
-import type { Warning } from "../errors.js";
+import type { Warning } from "../base/errors.js";
 import type { Vector } from "../math/vector.js";
 import type { Model } from "../models/model.js";
 import type { Probe } from "../pilot/probe/probe.js";
 import type { ChainState } from "../pilot/probe/tasks.js";
-import type { Plan } from "../plan.js";
-import type { Work } from "../work.js";
+import type { Plan } from "../plan/plan.js";
+import type { Work } from "../base/work.js";
 import { Chains } from "./chains.js";
 import type { Run } from "./fit.js";
 import type { Design, SampleOptions } from "./options.js";
@@ -30,7 +30,7 @@ export interface Tuning extends Omit<Prepared, "chains"> {
   /** For each chain of the group. */
   states: ChainState[];
   price: number;
-  stretches: number;
+  segments: number;
   refinements: number;
 }
 
@@ -67,21 +67,21 @@ function* tuneGroup(probe: Probe, design: Design): Work<Tuning> {
   const firstChain = firstOfGroup(design.firstChain);
   const group = { ...design, firstChain, chains: GROUP, draws: USUAL_DRAWS };
   const { chains, ...prepared } = yield* prepareChains(probe, group, soonerVariables);
-  const { states, price, stretches, refinements } = chains;
-  return { ...prepared, plan: probe.plan, states, price, stretches, refinements };
+  const { states, price, segments, refinements } = chains;
+  return { ...prepared, plan: probe.plan, states, price, segments, refinements };
 }
 
 function resume(probe: Probe, design: Design, tuning: Tuning): Prepared {
-  const { plan, states, price, stretches, refinements, ...prepared } = tuning;
+  const { plan, states, price, segments, refinements, ...prepared } = tuning;
   probe.load(plan);
-  const chains = Object.assign(new Chains(probe, design, refinements), { price, stretches });
+  const chains = Object.assign(new Chains(probe, design, refinements), { price, segments });
   chains.states = [states[design.firstChain - firstOfGroup(design.firstChain)]];
   return { ...prepared, chains, warnings: [...prepared.warnings] };
 }
 
 function* adaptFrom(probe: Probe, design: Design, start: Vector): Work<Prepared> {
   probe.budget.gradients = Infinity;
-  probe.loadChart();
+  probe.loadTransform();
   const chains = new Chains(probe, { ...design, draws: USUAL_DRAWS }, REFINEMENTS);
   chains.place([start]);
   yield* tuneScales(chains, false);

@@ -1,11 +1,11 @@
 // The options of `sample`, and their checks.
 
-import * as check from "../check.js";
-import { LIMITS } from "../limits.js";
-import { checkOptions, type EstimateOptions, type TuneOptions } from "../options.js";
+import * as check from "../base/check.js";
+import { LIMITS } from "../base/limits.js";
+import { checkOptions, type EstimateOptions, type TuneOptions } from "../plan/options.js";
 import type { Probe } from "../pilot/probe/probe.js";
-import type { Settings } from "../settings.js";
-import type { Work } from "../work.js";
+import type { Settings } from "../plan/settings.js";
+import type { Work } from "../base/work.js";
 import type { Prepared } from "./prepare.js";
 
 export interface SampleProgress {

@@ -2,7 +2,7 @@
 
 import { isPilotFailure } from "../pilot/findings.js";
 import type { ChainState } from "../pilot/probe/tasks.js";
-import type { Work } from "../work.js";
+import type { Work } from "../base/work.js";
 import type { Chains } from "./chains.js";
 import { scattered } from "./variables.js";
 import { chooseThinning, tuneScales, tuneSteps, USUAL_DRAWS, type Pace } from "./warm-up.js";
@@ -52,5 +52,5 @@ export function* moveToOwnVariables(chains: Chains, { states, price }: Rival): W
     position: burnt?.[n].points ?? state.position,
   }));
   chains.price = price;
-  chains.probe.loadChart();
+  chains.probe.loadTransform();
 }

@@ -1,6 +1,6 @@
 // What the pilot and the pairs found, in words for someone who wants draws.
 
-import { LangevinError, type Warning } from "../errors.js";
+import { LangevinError, type Warning } from "../base/errors.js";
 import { splitWarnings } from "../pilot/findings.js";
 import { listNames } from "../pilot/probe/names.js";
 import type { Probe } from "../pilot/probe/probe.js";

@@ -1,10 +1,10 @@
 // All that comes before the first draw.
 
-import { LangevinError, type Warning } from "../errors.js";
-import { toModel, widen } from "../pilot/probe/frame.js";
+import { LangevinError, type Warning } from "../base/errors.js";
+import { toModel, widen } from "../pilot/probe/preconditioner.js";
 import type { Probe } from "../pilot/probe/probe.js";
 import { checkEnds } from "../pilot/shape/endless.js";
-import type { Work } from "../work.js";
+import type { Work } from "../base/work.js";
 import { measureBound, type Bound } from "./bound.js";
 import { Chains } from "./chains.js";
 import type { Design } from "./options.js";
@@ -26,16 +26,21 @@ export interface Prepared {
 export const REFINEMENTS = 6;
 
 /** Throws if the density is shown to be improper, by rays from where the chains are. */
-function* checkProper(chains: Chains, { plan, chart }: Variables): Work<void> {
+function* checkProper(chains: Chains, { plan, transform }: Variables): Work<void> {
   const { probe, states } = chains;
   const {
-    frame = { centre: states[0].scales.map(() => 0), scale: states[0].scales.map(() => 1) },
-  } = chart;
-  const points = [states[0], states.at(-1)!].map(({ position }) => toModel(frame, position!));
+    preconditioner = {
+      centre: states[0].scales.map(() => 0),
+      scale: states[0].scales.map(() => 1),
+    },
+  } = transform;
+  const points = [states[0], states.at(-1)!].map(({ position }) =>
+    toModel(preconditioner, position!),
+  );
   yield* checkEnds(probe, {
-    frame: widen(frame, states[0].scales),
+    preconditioner: widen(preconditioner, states[0].scales),
     warps: [],
-    rescaling: chart.rescaling,
+    rescaling: transform.rescaling,
     points,
   });
   probe.load(plan);
@@ -55,7 +60,7 @@ export function* prepareChains(
 
   probe.budget.stage = "pace";
   probe.load(bound?.plan ?? variables.plan);
-  const chains = new Chains(probe, design, geometry?.break ? 0 : REFINEMENTS);
+  const chains = new Chains(probe, design, geometry?.discontinuity ? 0 : REFINEMENTS);
   chains.place(variables.starts);
   if (failure) yield* checkProper(chains, variables);
   if (!bound) yield* tuneScales(chains, Boolean(geometry));
@@ -65,7 +70,10 @@ export function* prepareChains(
   const pace = yield* chooseThinning(chains, variables.isSplit && !bound && !geometry?.modes);
   // Fresh starts could lose a mode, and jumps between modes are made in the pilot's variables.
   const keepsModes = variables.isSplit && (!bound || geometry?.modes);
-  const own = variables.chart.frame && !keepsModes ? yield* tuneInOwnVariables(chains, pace) : null;
+  const own =
+    variables.transform.preconditioner && !keepsModes
+      ? yield* tuneInOwnVariables(chains, pace)
+      : null;
 
   probe.load(bound?.plan ?? variables.plan);
   // The bound is that of a chain which starts as the pairs did, and whose kernel is fixed beforehand.

@@ -1,21 +1,21 @@
 // From a model to chains that have ended: variables, pairs, warm-up and draws.
 
-import { LangevinError } from "../errors.js";
+import { LangevinError } from "../base/errors.js";
 import { withElementary } from "../math/elementary.js";
 import { traitsOf } from "../models/kinds.js";
 import { mergeRowsIfWorthwhile } from "../models/logistic-rows.js";
 import { checkModel, type Model } from "../models/model.js";
-import { listObservables } from "../observables.js";
-import { drawSeed } from "../options.js";
+import { listObservables } from "../models/observables.js";
+import { drawSeed } from "../plan/options.js";
 import { Budget } from "../pilot/probe/budget.js";
 import { Probe } from "../pilot/probe/probe.js";
-import { paperPlan } from "../plan.js";
+import { paperPlan } from "../plan/plan.js";
 import { coreCount } from "../platform/node.js";
 import { CLOSURES, callingThread } from "../run/collect.js";
-import { PilotCrew } from "../run/crew.js";
+import { PilotPool } from "../run/pilot-pool.js";
 import { toPortable } from "../run/job.js";
 import { kernels } from "../wasm/kernels.js";
-import { finishAsync, secondsSince, type Work } from "../work.js";
+import { finishAsync, secondsSince, type Work } from "../base/work.js";
 import { budgetOf } from "./cost.js";
 import type { Run } from "./fit.js";
 import { controlsOf, countsOf, type Controls, type Design, type SampleOptions } from "./options.js";
@@ -43,7 +43,7 @@ export function checkSampling(model: Model, options: SampleOptions): Values {
 class Sampling {
   private readonly started = performance.now();
   private readonly store: DrawStore;
-  private crew?: PilotCrew;
+  private pool?: PilotPool;
   private probe?: Probe;
   private prepared: Omit<Prepared, "chains"> = {
     thinning: 1,
@@ -81,7 +81,7 @@ class Sampling {
     } catch (error) {
       if (!(error instanceof LangevinError && error.code === "aborted" && isStopped())) throw error;
     } finally {
-      this.crew?.close();
+      this.pool?.close();
     }
     if (this.store.draws > 0) return this.conclude();
     const cause =
@@ -103,16 +103,16 @@ class Sampling {
       plan: paperPlan(model, observables),
     });
     const threads = workers ?? (coreCount() > 1 ? coreCount() : 0);
-    this.crew = job && threads > 0 ? new PilotCrew(job, threads) : undefined;
+    this.pool = job && threads > 0 ? new PilotPool(job, threads) : undefined;
     const gradients = design.settings.pilotBudget ?? budgetOf(model);
     const budget = new Budget(gradients, { started: this.started, onPilotProgress });
-    const probe = (this.probe = new Probe(model, observables, design.seed, budget, this.crew));
+    const probe = (this.probe = new Probe(model, observables, design.seed, budget, this.pool));
 
     const preparing = (design.prepare ?? prepareChains)(probe, design);
     const { chains, ...prepared } = yield* withElementary(kernels(), preparing);
     this.prepared = prepared;
-    if (workers && this.crew) yield* this.crew.muster();
-    const reason = workers && !job ? CLOSURES : this.crew?.failure;
+    if (workers && this.pool) yield* this.pool.muster();
+    const reason = workers && !job ? CLOSURES : this.pool?.failure;
     if (reason) prepared.warnings.push(callingThread(reason));
 
     probe.budget = new Budget();

@@ -3,11 +3,11 @@
 // Rescaling and warps usually let the pilot settle at once. Where they do not, as with brms's
 // correlated intercepts and slopes, pairs may take ten times as long to meet as without them.
 
-import { LangevinError } from "../errors.js";
+import { LangevinError } from "../base/errors.js";
 import { Budget } from "../pilot/probe/budget.js";
 import type { Probe } from "../pilot/probe/probe.js";
-import type { Settings } from "../settings.js";
-import type { Work } from "../work.js";
+import type { Settings } from "../plan/settings.js";
+import type { Work } from "../base/work.js";
 import { chooseVariables, type Variables } from "./variables.js";
 
 /** The gradients of each attempt. Together they may be at most the given share of the budget. */

@@ -1,10 +1,10 @@
 // Keeps the chains' draws, as unconstrained points or as values: whichever take less room.
 
-import type { Warning } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import type { Warning } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
 import { sum, type Vector } from "../math/vector.js";
 import { STATISTICS, type Drawn } from "../pilot/probe/tasks.js";
-import type { Work } from "../work.js";
+import type { Work } from "../base/work.js";
 import { statisticOf, type Statistic } from "./chains.js";
 import type { SamplerValues } from "./fit.js";
 import type { Design } from "./options.js";
@@ -49,17 +49,17 @@ export class DrawStore {
     this.chains = Array.from({ length: design.chains }, () => ({ blocks: [], statistics: [] }));
   }
 
-  /** Adds a stretch to every chain, or if it is stopped to none. */
+  /** Adds a segment to every chain, or if it is stopped to none. */
   *add(drawn: Omit<Drawn, "state">[]): Work<void> {
     const { dimension } = this;
     const width = this.values.names.length;
     const length = drawn[0].statistics.length / STATISTICS.length;
     const size = Math.min(BLOCK_DRAWS, Math.ceil(BLOCK_VALUES / width));
     const added = drawn.map((): Block[] => []);
-    for (const [chain, stretch] of drawn.entries()) {
+    for (const [chain, segment] of drawn.entries()) {
       for (let done = 0; done < length; done += size) {
         const count = Math.min(size, length - done);
-        const points = stretch.points.subarray(done * dimension, (done + count) * dimension);
+        const points = segment.points.subarray(done * dimension, (done + count) * dimension);
         let block: Block = { first: this.draws + done, count, points };
         if (width < dimension) {
           const values = this.make(chain, block).slice();

@@ -1,13 +1,13 @@
 // The values that a draw reports, from its unconstrained point.
 
-import { describe, invalid, suggest } from "../check.js";
+import { describe, invalid, suggest } from "../base/check.js";
 import { placesOf, variablesOf } from "../diagnostics/names.js";
-import { LangevinError, type Warning } from "../errors.js";
+import { LangevinError, type Warning } from "../base/errors.js";
 import type { Vector } from "../math/vector.js";
 import type { Model } from "../models/model.js";
 import { chooseQuantities, failureWarnings, type Quantities } from "../models/quantities.js";
-import { listObservables } from "../observables.js";
-import { paperPlan } from "../plan.js";
+import { listObservables } from "../models/observables.js";
+import { paperPlan } from "../plan/plan.js";
 import { observedNames } from "../run/job.js";
 import { Engine } from "../wasm/engine.js";
 import { Generator } from "../wasm/generator.js";

@@ -4,18 +4,18 @@ import { initialPoint } from "../models/custom.js";
 import { clamp, type Vector } from "../math/vector.js";
 import { acrossWalls, isPilotFailure } from "../pilot/findings.js";
 import { locate, type Located } from "../pilot/locate/index.js";
-import type { Chart } from "../pilot/probe/chart.js";
-import { toFrame } from "../pilot/probe/frame.js";
+import type { Transform } from "../pilot/probe/transform.js";
+import { whiten } from "../pilot/probe/preconditioner.js";
 import type { Probe } from "../pilot/probe/probe.js";
 import { shape, type Geometry } from "../pilot/shape/index.js";
-import type { Plan } from "../plan.js";
-import type { Settings } from "../settings.js";
-import type { LangevinError } from "../errors.js";
-import type { Work } from "../work.js";
+import type { Plan } from "../plan/plan.js";
+import type { Settings } from "../plan/settings.js";
+import type { LangevinError } from "../base/errors.js";
+import type { Work } from "../base/work.js";
 
 export interface Variables {
-  chart: Chart;
-  /** It holds the chart, and any modes to jump between. */
+  transform: Transform;
+  /** It holds the transform, and any modes to jump between. */
   plan: Plan;
   /** Points of finite density, in z. */
   starts: Vector[];
@@ -47,30 +47,33 @@ export function* scattered(
   located: Located | undefined,
   count: number,
 ): Work<Variables | null> {
-  const frame = located && { centre: located.modes[0].point, scale: located.modes[0].scale };
-  const chart: Chart = { frame, rescaling: located?.rescaling };
-  const centres = located?.modes.map(({ point }) => toFrame(frame!, point)) ?? [
+  const preconditioner = located && {
+    centre: located.modes[0].point,
+    scale: located.modes[0].scale,
+  };
+  const transform: Transform = { preconditioner, rescaling: located?.rescaling };
+  const centres = located?.modes.map(({ point }) => whiten(preconditioner!, point)) ?? [
     initialPoint(probe.model),
   ];
-  probe.loadChart(chart);
+  probe.loadTransform(transform);
   const starts: Vector[] = [];
   for (let n = 0; n < count; n++) {
     const start = (yield* scatteredPoint(probe, centres[n % centres.length])) ?? starts[0];
     if (!start) return null;
     starts.push(start);
   }
-  return { chart, plan: probe.planFor(chart), starts, isSplit: centres.length > 1 };
+  return { transform, plan: probe.planFor(transform), starts, isSplit: centres.length > 1 };
 }
 
 /** Where chains did not pass between modes, each mode gets a start, so that none goes unweighed. */
 function fromGeometry(probe: Probe, geometry: Geometry): Variables | null {
-  const { chart, split, peaks, points, modes } = geometry;
-  probe.loadChart(chart);
+  const { transform, split, peaks, points, modes } = geometry;
+  probe.loadTransform(transform);
   const starts = [...(split ? peaks : []), ...points].filter((z) => probe.potentialAndGradient(z));
   if (starts.length === 0) return null;
   return {
-    chart,
-    plan: { ...probe.planFor(chart), modes },
+    transform,
+    plan: { ...probe.planFor(transform), modes },
     starts,
     isSplit: split !== undefined,
     geometry: { ...geometry, points: starts },

@@ -4,7 +4,7 @@
 import { summarizeDraws } from "../diagnostics/summary.js";
 import { clamp, quantile, type Vector } from "../math/vector.js";
 import type { Drawn } from "../pilot/probe/tasks.js";
-import type { Work } from "../work.js";
+import type { Work } from "../base/work.js";
 import { statisticOf, type Chains } from "./chains.js";
 import { budgetOf } from "./cost.js";
 

@@ -1,6 +1,6 @@
 // What the draws themselves show to be wrong.
 
-import type { Warning } from "../errors.js";
+import type { Warning } from "../base/errors.js";
 import { listNames } from "../pilot/probe/names.js";
 import type { Fit } from "./fit.js";
 

@@ -1,8 +1,8 @@
 // From a program and its data to a model: run once, simplify, differentiate, and write the tapes.
 
-import { invalid, withinLimit } from "../check.js";
-import { LangevinError } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { invalid, withinLimit } from "../base/check.js";
+import { LangevinError } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
 import type { Model } from "../models/model.js";
 import type { HeldQuantities } from "../models/quantities.js";
 import { readVariable } from "./data.js";

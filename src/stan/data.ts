@@ -1,7 +1,7 @@
 // Reads a variable of the data block from an object in the form of CmdStan's JSON.
 
-import { describe, isList } from "../check.js";
-import { LangevinError } from "../errors.js";
+import { describe, isList } from "../base/check.js";
+import { LangevinError } from "../base/errors.js";
 import { countOf, indexed, unset, type Shape } from "./run/shapes.js";
 import { matrix, rowVector, times, vector, type Value } from "./values.js";
 

@@ -1,7 +1,7 @@
-// What running a program does beside computing values: it adds to the target, and makes demands.
+// What running a program does beside computing values: it adds to the target, and states constraints.
 
-import { LangevinError } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { LangevinError } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
 import { generation } from "./generate/context.js";
 import { and, not } from "./graph/logic.js";
 import { isKnown, type Real, type Sym } from "./graph/real.js";
@@ -19,7 +19,7 @@ export interface Prior {
 export class Effects {
   /** The terms of the log density. */
   readonly target: Real[] = [];
-  /** For each demand, in words, the truths that say that it has failed. */
+  /** For each constraint, in words, the truths that say that it has failed. */
   readonly walls = new Map<string, Real[]>();
   readonly priors: Prior[] = [];
   /** The truth that the branches in hand are the ones taken. */
@@ -75,7 +75,7 @@ export function addWall(description: string, isHit: Real): void {
 }
 
 /** The density is zero unless `truth` holds: that the argument `name`, now `value`, is `what`. */
-export function demand(truth: Real, name: string, what: string, value?: Real): void {
+export function requireThat(truth: Real, name: string, what: string, value?: Real): void {
   if (truth === 1) return;
   const owner = effects.subject ? `${effects.subject}: ${name}` : name;
   if (!isKnown(truth)) return addWall(`${owner} must be ${what}`, not(truth));
@@ -89,7 +89,7 @@ export function mismatch(message: string): never {
   throw new LangevinError("invalid-data", `${subject ? `${subject}: ` : ""}${message}.`);
 }
 
-export function demandSize(name: string, found: number, other: string, needed: number): void {
+export function requireSize(name: string, found: number, other: string, needed: number): void {
   if (found !== needed) mismatch(`${name} (${found}) must match ${other} (${needed})`);
 }
 

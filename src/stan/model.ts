@@ -1,7 +1,7 @@
 // Checks what a caller gives, and takes it through both compilers.
 
-import * as check from "../check.js";
-import { LangevinError } from "../errors.js";
+import * as check from "../base/check.js";
+import { LangevinError } from "../base/errors.js";
 import type { Model } from "../models/model.js";
 import { compile } from "./compile.js";
 import { DataDigest, digestText } from "./fingerprint.js";

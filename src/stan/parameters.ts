@@ -1,7 +1,7 @@
 // A program's parameters as users give them, on the constrained scale: their unconstrained point,
 // and the quantities that follow from them.
 
-import { LangevinError } from "../errors.js";
+import { LangevinError } from "../base/errors.js";
 import type { Vector } from "../math/vector.js";
 import { narrowed, type Quantities } from "../models/quantities.js";
 import { prepare, type CompileOptions } from "./compile.js";

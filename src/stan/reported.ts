@@ -1,9 +1,9 @@
 // Chooses the values that a result reports, and computes the generated quantities among them.
 
-import { describe, invalid, suggest, withinLimit } from "../check.js";
+import { describe, invalid, suggest, withinLimit } from "../base/check.js";
 import { placesOf, variableOf } from "../diagnostics/names.js";
-import type { Warning } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import type { Warning } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
 import type { ProgramFacts } from "../models/model.js";
 import { narrowed, type HeldQuantities } from "../models/quantities.js";
 import { effects, Effects, isRefusal, recording, Rejection, unsupported } from "./effects.js";
@@ -120,7 +120,7 @@ class Chooser {
     return block === "generated" && this.slicer.isRandom(this.slicer.declarationOf(name));
   }
 
-  /** Runs what these statements need, apart from the density. Returns the truth that a demand fails. */
+  /** Runs what these statements need, apart from the density. Returns the truth that a constraint fails. */
   private run(roots: Statement[]): Real {
     const { printed } = effects;
     const own = new Effects(effects.budget);
@@ -150,7 +150,7 @@ class Chooser {
     }
   }
 
-  /** As in Stan, a demand that fails there makes a generated quantity NaN, and leaves the density alone. */
+  /** As in Stan, a constraint that fails there makes a generated quantity NaN, and leaves the density alone. */
   private valuesOf({ name, block, type }: Output): Named {
     const read = () => namedValues(name, this.machine.valueOf(name), type);
     if (block !== "generated") return read();

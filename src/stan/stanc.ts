@@ -1,8 +1,8 @@
 // The official compiler, stanc3, which parses a program and checks its types.
 
-import { withinLimit } from "../check.js";
-import { LangevinError, messageOf, type Warning } from "../errors.js";
-import { LIMITS } from "../limits.js";
+import { withinLimit } from "../base/check.js";
+import { LangevinError, messageOf, type Warning } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
 import { readMir } from "./mir.js";
 import { rewriteOldSyntax, withOwnNames, type Rewritten } from "./old-syntax/index.js";
 import { chooseError } from "./old-syntax/messages.js";

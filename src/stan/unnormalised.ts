@@ -1,7 +1,7 @@
 // Stan drops a density's constant terms from `~` and `_lupdf`, and we keep them. That is the same
 // posterior, unless the density stands in only one side of a branch or one part of a mixture.
 
-import type { Warning } from "../errors.js";
+import type { Warning } from "../base/errors.js";
 import { effects } from "./effects.js";
 import { Op } from "./graph/graph.js";
 import { graph, isKnown, nodeOf, type Real } from "./graph/real.js";

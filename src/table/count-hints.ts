@@ -1,6 +1,6 @@
 // Notices a table of counts that no flag describes, and words the advice.
 
-import { describe } from "../check.js";
+import { describe } from "../base/check.js";
 import { fold } from "./names.js";
 import { isMissing } from "./numbers.js";
 import type { Column } from "./table.js";

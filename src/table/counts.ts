@@ -1,6 +1,6 @@
 // The columns of a table of counts: weights, and successes with their trials or failures.
 
-import { describe } from "../check.js";
+import { describe } from "../base/check.js";
 import { readNumbers, type Marks } from "./columns.js";
 import { refuse } from "./decode.js";
 import { isMissing } from "./numbers.js";

@@ -1,6 +1,6 @@
 // From a column to its part of the design matrix: its numbers, or dummies.
 
-import { describe, suggest } from "../check.js";
+import { describe, suggest } from "../base/check.js";
 import { sum } from "../math/vector.js";
 import { categories, keysOf, MOST_CATEGORIES, valueKey, type Category } from "./categories.js";
 import { readNumbers, type Marks } from "./columns.js";

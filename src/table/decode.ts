@@ -1,6 +1,6 @@
 // From a file's bytes to its text.
 
-import { LangevinError } from "../errors.js";
+import { LangevinError } from "../base/errors.js";
 
 export const MOST_BYTES = 200e6;
 export const LINE_BREAK = /\r\n?|\n/g;

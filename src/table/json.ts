@@ -1,6 +1,6 @@
 // From text to JSON, with a fault placed by its line.
 
-import { messageOf } from "../errors.js";
+import { messageOf } from "../base/errors.js";
 import { countBreaks, refuse } from "./decode.js";
 
 /** `source` names the file in a message. */

@@ -1,6 +1,6 @@
 // Names as people type them: in any case, and in lists, though a name may hold a comma itself.
 
-import { describe, suggest } from "../check.js";
+import { describe, suggest } from "../base/check.js";
 import { refuse } from "./decode.js";
 
 /** One item: a name in quotes, or text up to the next comma that is outside square brackets. */

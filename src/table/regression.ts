@@ -1,7 +1,7 @@
 // From a table file to the data of a logistic regression.
 
-import { describe, invalid, withinLimit } from "../check.js";
-import { LIMITS } from "../limits.js";
+import { describe, invalid, withinLimit } from "../base/check.js";
+import { LIMITS } from "../base/limits.js";
 import { sum } from "../math/vector.js";
 import { countNotes, trialsAdvice } from "./count-hints.js";
 import { readCounts, type CountColumns } from "./counts.js";

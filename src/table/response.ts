@@ -1,6 +1,6 @@
 // From a column of two values to 0s and 1s.
 
-import { describe } from "../check.js";
+import { describe } from "../base/check.js";
 import { categories, keysOf, valueKey, type Category } from "./categories.js";
 import { refuse } from "./decode.js";
 import { place, type Column } from "./table.js";

@@ -1,7 +1,7 @@
 // From text to rows of cells, each with the line on which an editor shows it.
 
 import { parse, type CsvError, type Options } from "csv-parse/sync";
-import { withinLimit } from "../check.js";
+import { withinLimit } from "../base/check.js";
 import { countBreaks, refuse } from "./decode.js";
 
 export interface Row {

@@ -1,6 +1,6 @@
 // Chooses the columns and the rows that a regression uses, and says what it leaves out.
 
-import { describe } from "../check.js";
+import { describe } from "../base/check.js";
 import { markOf, type Marks } from "./columns.js";
 import { restatesCounts, type Counts } from "./counts.js";
 import { refuse } from "./decode.js";

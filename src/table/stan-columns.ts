@@ -1,6 +1,6 @@
 // Gives a table's columns to the variables that a Stan program declares.
 
-import { describe } from "../check.js";
+import { describe } from "../base/check.js";
 import type { Expression, Program, SizedType } from "../stan/program.js";
 import { readNumericColumn, type Marks } from "./columns.js";
 import { refuse } from "./decode.js";

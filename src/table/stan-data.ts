@@ -1,7 +1,7 @@
 // The data of a Stan program, joined from JSON files, R's dumps and tables.
 
-import { describe } from "../check.js";
-import { LangevinError } from "../errors.js";
+import { describe } from "../base/check.js";
+import { LangevinError } from "../base/errors.js";
 import { refuse } from "./decode.js";
 import { looksLikeDump, readDump } from "./dump/index.js";
 import type { DecimalMark } from "./numbers.js";

@@ -1,6 +1,6 @@
 // CmdStan's JSON: one object, in which NaN and the infinities may stand without quotes.
 
-import { describe } from "../check.js";
+import { describe } from "../base/check.js";
 import { countBreaks, refuse } from "./decode.js";
 import { parseJson } from "./json.js";
 

@@ -1,6 +1,6 @@
 // From text to named columns: skips what is above the header, and checks each row's width.
 
-import { describe } from "../check.js";
+import { describe } from "../base/check.js";
 import { refuse } from "./decode.js";
 import { chooseDelimiter, findHeader } from "./layout.js";
 import { describeSpan, noteJoinedLines, refuseStrayQuotes } from "./quotes.js";

@@ -1,12 +1,12 @@
 // One WASM instance with a model and a plan in it. Instances share nothing, so runs cannot collide.
 
 import { instantiateSync } from "@assemblyscript/loader";
-import { invalid, isList, mustBe } from "../check.js";
-import { LangevinError } from "../errors.js";
+import { invalid, isList, mustBe } from "../base/check.js";
+import { LangevinError } from "../base/errors.js";
 import type { CustomObservable, Model, Observable } from "../models/model.js";
-import type { Plan } from "../plan.js";
+import type { Plan } from "../plan/plan.js";
 import { tallyLayout, type Chunk } from "./tally.js";
-import type { Work } from "../work.js";
+import type { Work } from "../base/work.js";
 import { Status, type Exports } from "./exports.js";
 import { faultError, pointToSample } from "./faults.js";
 import { modelRecord, planRecord, recordLength, writeRecord, type Field } from "./records.js";

@@ -1,10 +1,10 @@
 // Words for the statuses with which the WASM stops.
 
-import { LangevinError } from "../errors.js";
+import { LangevinError } from "../base/errors.js";
 import type { Model, Observable } from "../models/model.js";
 import { traitsOf } from "../models/kinds.js";
-import { namesOf } from "../observables.js";
-import { usesLevels, type Plan } from "../plan.js";
+import { namesOf } from "../models/observables.js";
+import { usesLevels, type Plan } from "../plan/plan.js";
 import { Status } from "./exports.js";
 
 export interface Fault {
@@ -29,12 +29,12 @@ export function describePoint(model: Model, point: ArrayLike<number>, index = 0)
   return `x = [${places.map(show).join(", ")}${rest}${more}]`;
 }
 
-/** Where the density failed, and for a wall which of the program's demands did. */
+/** Where the density failed, and for a wall which of the program's constraints did. */
 export function describePlace({ status, details }: Omit<Fault, "inPilot">, model: Model): string {
   const coordinate = status === Status.badGradient ? traitsOf(model).coordinates[details[2]] : "";
   const index = model.program ? model.names.indexOf(coordinate) : coordinate ? details[2] : 0;
-  const demand = status === Status.wall ? `, because ${model.program!.walls[details[2]]}` : "";
-  return `at ${describePoint(model, details.subarray(3), Math.max(0, index))}${demand}`;
+  const constraint = status === Status.wall ? `, because ${model.program!.walls[details[2]]}` : "";
+  return `at ${describePoint(model, details.subarray(3), Math.max(0, index))}${constraint}`;
 }
 
 function stepAdvice(plan: Plan): string {

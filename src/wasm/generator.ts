@@ -1,6 +1,6 @@
 // Computes a Stan program's values at its draws, in a WASM instance of its own.
 
-import { LangevinError } from "../errors.js";
+import { LangevinError } from "../base/errors.js";
 import type { Quantities } from "../models/quantities.js";
 import { allocating } from "./engine.js";
 import { freshKernels } from "./kernels.js";

@@ -1,6 +1,6 @@
 // Compiles the embedded WASM, once for each thread.
 
-import { LangevinError, messageOf } from "../errors.js";
+import { LangevinError, messageOf } from "../base/errors.js";
 import packed from "../generated/wasm.js";
 
 let compiled: WebAssembly.Module | undefined;

@@ -2,8 +2,8 @@
 
 import { traitsOf } from "../models/kinds.js";
 import type { Model } from "../models/model.js";
-import { OBSERVABLE_KINDS } from "../observables.js";
-import { COMBINATIONS, COUPLINGS, METHODS, type Plan } from "../plan.js";
+import { OBSERVABLE_KINDS } from "../models/observables.js";
+import { COMBINATIONS, COUPLINGS, METHODS, type Plan } from "../plan/plan.js";
 
 /** A field is given in pieces, so that a matrix need not be flattened first. */
 export type Field = ArrayLike<number>[];

@@ -1,7 +1,7 @@
 // A tally: mergeable counts and moments of replicates, in the layout of assembly/estimators/tally.ts.
 
-import { LIMITS } from "../limits.js";
-import { observedSize, type Plan } from "../plan.js";
+import { LIMITS } from "../base/limits.js";
+import { observedSize, type Plan } from "../plan/plan.js";
 
 export type Tally = Float64Array;
 

@@ -1,7 +1,7 @@
 // A fit made from given draws, for tests of what reads one.
 
 import { summarizeDraws } from "../../src/diagnostics/summary.js";
-import { finishSync } from "../../src/work.js";
+import { finishSync } from "../../src/base/work.js";
 
 /** `byName` gives each value at a draw, which is counted through all the chains. */
 export function fitFrom(byName, { chains = 2, draws = 20, divergent = () => 0, ...more } = {}) {

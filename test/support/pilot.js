@@ -32,7 +32,7 @@ export function probeOf({ dimension, gradient, potential, observable = "position
     ...more,
   });
   const probe = new Probe(model, [observable], 1);
-  probe.loadChart();
+  probe.loadTransform();
   return probe;
 }
 
@@ -47,4 +47,4 @@ export function independent(means, sds) {
 }
 
 export const standard = (dimension) => independent(filled(dimension, 0), filled(dimension, 1));
-export const unitFrame = (size) => ({ centre: filled(size, 0), scale: filled(size, 1) });
+export const unitPreconditioner = (size) => ({ centre: filled(size, 0), scale: filled(size, 1) });

@@ -1,7 +1,7 @@
 // Evaluates a compiled model at chosen points.
 
 import { createDensity } from "../../src/index.ts";
-import { paperPlan } from "../../src/plan.ts";
+import { paperPlan } from "../../src/plan/plan.ts";
 import { Engine } from "../../src/wasm/engine.ts";
 import { compiledModule } from "../../src/wasm/module.ts";
 

@@ -1,7 +1,7 @@
 // Holds our compiler to CmdStan's recorded answers, or to mpmath's where those are wrong.
 
 import { readFileSync } from "node:fs";
-import { paperPlan } from "../../src/plan.ts";
+import { paperPlan } from "../../src/plan/plan.ts";
 import { compile } from "../../src/stan/compile.ts";
 import { readProgram } from "../../src/stan/stanc.ts";
 import { Engine } from "../../src/wasm/engine.ts";

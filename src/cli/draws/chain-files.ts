@@ -5,7 +5,7 @@ import { randomBytes } from "node:crypto";
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { CSV_MARK } from "../../csv/stan-csv.js";
-import { LangevinError, messageOf } from "../../errors.js";
+import { LangevinError, messageOf } from "../../base/errors.js";
 import { say } from "../output.js";
 
 const CHAIN_FILE = /^chain-(\d+)\.csv$/;

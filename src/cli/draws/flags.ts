@@ -1,6 +1,6 @@
 // Which flags go with --draws.
 
-import { integer, invalid } from "../../check.js";
+import { integer, invalid } from "../../base/check.js";
 import { MOST_DIGITS } from "../../csv/stan-csv.js";
 import type { DrawFlags, RunFlags } from "../flags.js";
 

@@ -11,7 +11,7 @@ import type { SummarizedFit } from "../../report/draws/rows.js";
 import type { Run } from "../../sample/fit.js";
 import { countsOf } from "../../sample/options.js";
 import { checkSampling, runChains } from "../../sample/run.js";
-import { finishAsync, type Work } from "../../work.js";
+import { finishAsync, type Work } from "../../base/work.js";
 import type { RunFlags } from "../flags.js";
 import { EXIT, interruption } from "../interruption.js";
 import { progressBar, say, type ProgressBar } from "../output.js";

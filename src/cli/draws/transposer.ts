@@ -6,7 +6,7 @@
 import { randomBytes } from "node:crypto";
 import { closeSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { LangevinError, messageOf } from "../../errors.js";
+import { LangevinError, messageOf } from "../../base/errors.js";
 
 /** 64 MB. */
 const TILE_NUMBERS = 8_000_000;

@@ -1,8 +1,8 @@
 // The connection to Redis, and the checks that the server is fit for a queue.
 
 import type { Cluster, Redis } from "ioredis";
-import { invalid } from "../../check.js";
-import { LangevinError, messageOf } from "../../errors.js";
+import { invalid } from "../../base/check.js";
+import { LangevinError, messageOf } from "../../base/errors.js";
 import { PREFIX } from "./protocol.js";
 import { within } from "./within.js";
 

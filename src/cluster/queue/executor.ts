@@ -7,8 +7,8 @@
 import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Queue } from "bullmq";
-import { LangevinError, messageOf } from "../../errors.js";
-import type { Plan } from "../../plan.js";
+import { LangevinError, messageOf } from "../../base/errors.js";
+import type { Plan } from "../../plan/plan.js";
 import { collect } from "../../run/collect.js";
 import type { Executor, Outcome } from "../../run/executor.js";
 import type { Job } from "../../run/job.js";

@@ -4,7 +4,7 @@
 // queue of its own, so a worker that cannot serve the run never touches its chunks.
 
 import type { Queue } from "bullmq";
-import type { ErrorCode } from "../../errors.js";
+import type { ErrorCode } from "../../base/errors.js";
 import type { Chunk } from "../../wasm/tally.js";
 import type { Link } from "./connect.js";
 

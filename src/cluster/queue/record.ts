@@ -4,7 +4,7 @@
 // like a string's. A module is named by its digest, and never sent.
 
 import { deserialize, serialize } from "node:v8";
-import { LangevinError, messageOf } from "../../errors.js";
+import { LangevinError, messageOf } from "../../base/errors.js";
 import type { Model } from "../../models/model.js";
 import { toPortable, type Job, type PortableJob } from "../../run/job.js";
 import { moduleDigest } from "../identity.js";

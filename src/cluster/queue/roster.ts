@@ -1,6 +1,6 @@
 // The coordinator's view of its workers: who serves the run, who stands aside, and for how long.
 
-import { LangevinError } from "../../errors.js";
+import { LangevinError } from "../../base/errors.js";
 import type { Standing } from "./protocol.js";
 
 /** A worker speaks every second, so one that is silent for this long has gone. */

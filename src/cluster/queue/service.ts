@@ -2,7 +2,7 @@
 // or it stands aside and says why.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import { LangevinError, messageOf } from "../../errors.js";
+import { LangevinError, messageOf } from "../../base/errors.js";
 import { Lane, WorkersUnavailable } from "../../run/pool.js";
 import type { Chunk } from "../../wasm/tally.js";
 import { MAKER, otherMaker } from "../maker.js";

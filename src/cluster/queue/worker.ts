@@ -3,9 +3,9 @@
 import { randomUUID } from "node:crypto";
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
-import * as check from "../../check.js";
-import { LangevinError, messageOf } from "../../errors.js";
-import { LIMITS } from "../../limits.js";
+import * as check from "../../base/check.js";
+import { LangevinError, messageOf } from "../../base/errors.js";
+import { LIMITS } from "../../base/limits.js";
 import { coreCount, resolveModule } from "../../platform/node.js";
 import { moduleDigest } from "../identity.js";
 import { connect } from "./connect.js";

@@ -1,6 +1,6 @@
 // method=generate_quantities: a row of generated quantities for each draw of an earlier fit.
 
-import { invalid } from "../../check.js";
+import { invalid } from "../../base/check.js";
 import { printWarnings } from "../console.js";
 import { readDraws, type Job } from "../job.js";
 import { writeValues } from "./values.js";

@@ -1,10 +1,10 @@
 // method=laplace: draws from the Gaussian at a given mode, on the unconstrained scale.
 
 import { laplaceAt } from "../../approximate/laplace.js";
-import { invalid } from "../../check.js";
-import { LIMITS } from "../../limits.js";
+import { invalid } from "../../base/check.js";
+import { LIMITS } from "../../base/limits.js";
 import { chooseQuantities } from "../../models/quantities.js";
-import { finishSync } from "../../work.js";
+import { finishSync } from "../../base/work.js";
 import { print, printWarnings } from "../console.js";
 import type { Job } from "../job.js";
 import { writeValues } from "./values.js";

@@ -1,7 +1,7 @@
 // method=log_prob: the log density and its gradient on the unconstrained scale, at given points.
 
 import { probeOf } from "../../approximate/start.js";
-import { invalid, isList, list, numbers } from "../../check.js";
+import { invalid, isList, list, numbers } from "../../base/check.js";
 import { scaled, type Vector } from "../../math/vector.js";
 import { print, printWarnings } from "../console.js";
 import { readVariables, type Job } from "../job.js";

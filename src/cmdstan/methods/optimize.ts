@@ -3,7 +3,7 @@
 import { optimize as descend, type Optimum } from "../../approximate/optimum.js";
 import { probeOf } from "../../approximate/start.js";
 import { chooseQuantities } from "../../models/quantities.js";
-import { finishSync } from "../../work.js";
+import { finishSync } from "../../base/work.js";
 import { print, printWarnings } from "../console.js";
 import type { Job } from "../job.js";
 import { writeValues } from "./values.js";

@@ -1,7 +1,7 @@
 // method=sample: each chain by its id, whether a process runs one or several.
 
 import { statSync } from "node:fs";
-import { choice, mustBe } from "../../check.js";
+import { choice, mustBe } from "../../base/check.js";
 import { readBytes } from "../../cli/input.js";
 import {
   adaptationBlock,
@@ -11,8 +11,8 @@ import {
   timingLines,
 } from "../../csv/stan-csv.js";
 import { summarizeDraws } from "../../diagnostics/summary.js";
-import type { Warning } from "../../errors.js";
-import { LIMITS } from "../../limits.js";
+import type { Warning } from "../../base/errors.js";
+import { LIMITS } from "../../base/limits.js";
 import type { Model } from "../../models/model.js";
 import { chooseQuantities } from "../../models/quantities.js";
 import { boundSummary } from "../../report/draws/rows.js";
@@ -24,7 +24,7 @@ import {
   type LoneChain,
   type Tuning,
 } from "../../sample/lone-chain.js";
-import { finishSync, secondsSince } from "../../work.js";
+import { finishSync, secondsSince } from "../../base/work.js";
 import { print, printWarnings, Progress } from "../console.js";
 import type { Job } from "../job.js";
 import { Table, writeOutput } from "../output.js";

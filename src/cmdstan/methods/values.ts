@@ -1,6 +1,6 @@
 // A file whose rows are some numbers of a method's own, and the program's values at a point.
 
-import type { Warning } from "../../errors.js";
+import type { Warning } from "../../base/errors.js";
 import { failureWarnings, type Quantities } from "../../models/quantities.js";
 import { Generator } from "../../wasm/generator.js";
 import type { Job } from "../job.js";

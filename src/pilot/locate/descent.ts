@@ -12,7 +12,7 @@ import {
   times,
   type Vector,
 } from "../../math/vector.js";
-import type { Work } from "../../work.js";
+import type { Work } from "../../base/work.js";
 import type { Probe } from "../probe/probe.js";
 
 export interface Site {

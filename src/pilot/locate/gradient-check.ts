@@ -1,8 +1,8 @@
 // Holds a user's gradient to finite differences of their log density.
 
-import { LangevinError } from "../../errors.js";
+import { LangevinError } from "../../base/errors.js";
 import type { Vector } from "../../math/vector.js";
-import type { Work } from "../../work.js";
+import type { Work } from "../../base/work.js";
 import { describeAt, nameCoordinate } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
 
@@ -40,7 +40,7 @@ function agrees(
   });
 }
 
-/** The loaded chart must have no frame. A point where U is not finite is skipped. */
+/** The loaded transform must have no preconditioner. A point where U is not finite is skipped. */
 export function* checkGradient(probe: Probe, point: Vector, scale: Vector): Work<void> {
   const { traits, dimension } = probe;
   const gradient = traits.isCode && traits.hasLogDensity && probe.gradient(point);

@@ -7,8 +7,8 @@
 import { rowOf } from "../../math/algebra.js";
 import { pow } from "../../math/elementary.js";
 import { accumulate, clamp, plus, times, type Vector } from "../../math/vector.js";
-import type { Work } from "../../work.js";
-import type { Rescaling } from "../probe/chart.js";
+import type { Work } from "../../base/work.js";
+import type { Rescaling } from "../probe/transform.js";
 import type { Probe } from "../probe/probe.js";
 import { descend, equilibrate } from "./descent.js";
 
@@ -105,7 +105,7 @@ export interface Refit {
 export function* refitGroups(probe: Probe, rescaling: Rescaling, points: Vector[]): Work<Refit> {
   const [shifts, factors] = [0, 1].map((value) => new Float64Array(probe.dimension).fill(value));
   const members = probe.model.program!.members!;
-  probe.loadChart({ rescaling });
+  probe.loadTransform({ rescaling });
   const readings: Reading[][] = [];
   for (const point of points) {
     const reading = yield* read(probe, members, rescaling, point);
@@ -162,7 +162,7 @@ export function* settleGroups(
   for (let round = 0; ; round++) {
     const refitted = yield* refitGroups(probe, rescaling, [point]);
     [rescaling, point] = [refitted.rescaling, refitted.points[0]];
-    probe.loadChart({ rescaling });
+    probe.loadTransform({ rescaling });
     const gradient = round < ROUNDS && probe.gradient(point);
     if (!gradient) return { rescaling, point };
     scale = yield* equilibrate(probe, { point, gradient }, scale, signs);

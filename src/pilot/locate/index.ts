@@ -2,9 +2,9 @@
 
 import { scaled, type Vector } from "../../math/vector.js";
 import { initialPoint } from "../../models/custom.js";
-import type { Settings } from "../../settings.js";
-import type { Work } from "../../work.js";
-import type { Rescaling } from "../probe/chart.js";
+import type { Settings } from "../../plan/settings.js";
+import type { Work } from "../../base/work.js";
+import type { Rescaling } from "../probe/transform.js";
 import type { Probe } from "../probe/probe.js";
 import { settleGroups, unfitted } from "./groups.js";
 import { findModes, type Search } from "./modes.js";
@@ -38,7 +38,7 @@ export function* locate(probe: Probe, { start, precondition, rescale }: Settings
   const members =
     start || precondition === false || rescale === false ? null : probe.model.program?.members;
   const first = members ? unfitted(members.length) : undefined;
-  probe.loadChart({ rescaling: first });
+  probe.loadTransform({ rescaling: first });
   const initial = yield* firstPoint(probe);
   const { rescaling, point } = members?.length
     ? yield* settleGroups(probe, first!, initial)

@@ -3,10 +3,10 @@
 // A mode is only a candidate. In a hierarchy the density rises without limit into a neck that holds
 // no mass, so a descent is judged by the mass at each stage of it, and not by its height.
 
-import { LangevinError } from "../../errors.js";
+import { LangevinError } from "../../base/errors.js";
 import { log } from "../../math/elementary.js";
 import { clamp, largest, norm, plus, scaled, sum, times, type Vector } from "../../math/vector.js";
-import type { Work } from "../../work.js";
+import type { Work } from "../../base/work.js";
 import { nameCoordinate } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
 import { FITTED_DIMENSION, LARGE_DIMENSION } from "../request.js";
@@ -24,7 +24,7 @@ export interface Mode {
 export interface Search {
   /** Best first, each behind a barrier from those before it. */
   modes: Mode[];
-  /** Whether there are several, and many more scouts found no other. */
+  /** Whether there are several, and many more descents found no other. */
   isComplete?: boolean;
   /** Starts from which U fell without end. Chains from them tell whether the density is improper. */
   strays: Vector[];
@@ -34,13 +34,13 @@ export const MOST_CHAINS = 8;
 /** The iterations of each stage of a descent. The first are short, so as not to pass the mass by. */
 const STAGES = [6, 6, 8, 12, 16, 24, 48, 128];
 const LARGE_STAGES = [8, 16, 32];
-/** Scouts start this many units from the first point, and then so many widths from the best mode. */
+/** Descents start this many units from the first point, and then so many widths from the best mode. */
 const NEAR = [1, 2];
 const FAR = [10, 100];
-/** In so few dimensions a scout can hit a narrow basin, so more go out, to fill the gaps. */
+/** In so few dimensions a descent can hit a narrow basin, so more go out, to fill the gaps. */
 const FEW_DIMENSIONS = 4;
 const LADDER = [5, 6.7, 9, 12, 16, 22, 30];
-/** The list of modes counts as complete once so many pairs of scouts in a row have added none. */
+/** The list of modes counts as complete once so many pairs of descents in a row have added none. */
 const FRUITLESS_PAIRS = 12;
 /** A mode this many nats lighter than the best is dropped, with more allowed in many dimensions. */
 const NEGLIGIBLE_MASS = 15;
@@ -49,7 +49,7 @@ const CLEARLY_LIGHTER = 2;
 /** A barrier rises this many nats above its higher end. */
 const BARRIER = 1;
 const RESOLUTION = 1e-13;
-/** How far a scout may start from a bound's middle, on the real line. */
+/** How far a descent may start from a bound's middle, on the real line. */
 const FARTHEST_BOUNDED = 5;
 
 /** A density that rays have shown to be improper. Chains that merely fail to settle only suggest it. */
@@ -91,10 +91,10 @@ function* hasBarrier(probe: Probe, from: Mode, to: Mode): Work<boolean> {
   return false;
 }
 
-class Scouts {
+class ModeSearch {
   private modes: Mode[] = [];
   readonly strays: Mode[] = [];
-  /** Why the first scout that failed did. */
+  /** Why the first descent that failed did. */
   private failure?: LangevinError;
   private readonly signs: Vector[];
   /** The error of the diagonal approximation grows with the dimension. */
@@ -143,7 +143,7 @@ class Scouts {
     );
   }
 
-  /** Sends two scouts, either side of `centre`. A bounded coordinate is kept off its bounds. */
+  /** Sends two descents, either side of `centre`. A bounded coordinate is kept off its bounds. */
   *sendPair(centre: Vector, radius: Vector, guess: Vector, scatter = 0.5): Work<void> {
     const { bounds } = this.probe.traits;
     const offset = this.probe.normals(1)[0].map((g, i) => {
@@ -184,48 +184,53 @@ class Scouts {
   }
 }
 
-/** Where there are two modes there may be many. Sends scouts until they find no more, or too many. */
-function* exhaust(scouts: Scouts, initial: Vector, known: Mode[]): Work<Omit<Search, "strays">> {
+/** Where there are two modes there may be many. Sends descents until they find no more, or too many. */
+function* exhaust(
+  search: ModeSearch,
+  initial: Vector,
+  known: Mode[],
+): Work<Omit<Search, "strays">> {
   const ones = initial.map(() => 1);
   let [modes, most] = [known, known.length];
   for (let pair = 0, left = FRUITLESS_PAIRS; left-- > 0 && most <= MOST_CHAINS; pair++) {
     const [own, other] = [0, 1].map((n) => modes[((pair >> 1) + n) % modes.length]);
     const reach = own.point.map((x, i) => Math.abs(x - other.point[i]) + FAR[0] * own.scale[i]);
-    if (pair % 2) yield* scouts.sendPair(own.point, reach, own.scale, 1);
-    else yield* scouts.sendPair(initial, scaled(NEAR[1], ones), ones, 1);
-    modes = yield* scouts.separate();
+    if (pair % 2) yield* search.sendPair(own.point, reach, own.scale, 1);
+    else yield* search.sendPair(initial, scaled(NEAR[1], ones), ones, 1);
+    modes = yield* search.separate();
     if (modes.length > most) [most, left] = [modes.length, FRUITLESS_PAIRS];
   }
   return { modes: modes.slice(0, MOST_CHAINS), isComplete: most <= MOST_CHAINS };
 }
 
 /**
- * In the loaded chart, from `initial`. Our own densities have no modes that are far away. Nor is it
+ * In the loaded transform, from `initial`. Our own densities have no modes that are far away. Nor is it
  * safe to look far in a hierarchy: where a group's width is below rounding, its density seems flat.
  */
 export function* findModes(probe: Probe, initial: Vector, hasGroups: boolean): Work<Search> {
   const { traits, dimension } = probe;
-  const scouts = new Scouts(probe);
+  const search = new ModeSearch(probe);
   const ones = new Float64Array(dimension).fill(1);
-  yield* scouts.send(initial, ones);
-  if (traits.isLogConcave) return { modes: yield* scouts.ranked(), strays: [] };
+  yield* search.send(initial, ones);
+  if (traits.isLogConcave) return { modes: yield* search.ranked(), strays: [] };
 
   const isThorough = traits.isUsers && dimension <= LARGE_DIMENSION;
   for (const radius of isThorough ? NEAR : [1])
-    yield* scouts.sendPair(initial, scaled(radius, ones), ones);
-  // Far scouts may run off along an overflow, so only the near ones count.
-  const strays = scouts.strays.slice(0, 2).map(({ point }) => point);
-  const [{ point, scale }] = yield* scouts.ranked();
+    yield* search.sendPair(initial, scaled(radius, ones), ones);
+  // Far descents may run off along an overflow, so only the near ones count.
+  const strays = search.strays.slice(0, 2).map(({ point }) => point);
+  const [{ point, scale }] = yield* search.ranked();
   const looksFar = isThorough && !hasGroups && strays.length === 0;
   for (const radius of looksFar ? FAR : []) {
-    yield* scouts.sendPair(point, scaled(radius, scale), scale);
+    yield* search.sendPair(point, scaled(radius, scale), scale);
     // A wide mode has had such distances covered by the line above.
-    if (largest(scale) < FAR[0]) yield* scouts.sendPair(point, scaled(3 * radius, ones), scale);
+    if (largest(scale) < FAR[0]) yield* search.sendPair(point, scaled(3 * radius, ones), scale);
   }
   for (const radius of looksFar && dimension <= FEW_DIMENSIONS ? LADDER : [])
-    yield* scouts.sendPair(point, scaled(radius, scale), scale, 0);
-  const modes = yield* scouts.separate();
-  const mayLeap = looksFar && traits.hasLogDensity && dimension <= FITTED_DIMENSION;
-  if (mayLeap && modes.length > 1) return { ...(yield* exhaust(scouts, initial, modes)), strays };
+    yield* search.sendPair(point, scaled(radius, scale), scale, 0);
+  const modes = yield* search.separate();
+  const mayJumpModes = looksFar && traits.hasLogDensity && dimension <= FITTED_DIMENSION;
+  if (mayJumpModes && modes.length > 1)
+    return { ...(yield* exhaust(search, initial, modes)), strays };
   return { modes: modes.slice(0, MOST_CHAINS), strays };
 }

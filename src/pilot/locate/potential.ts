@@ -1,7 +1,7 @@
 // Differences of U, from the log density if the model has one, and otherwise from the gradient.
 
 import { dot, plus, type Vector } from "../../math/vector.js";
-import type { Work } from "../../work.js";
+import type { Work } from "../../base/work.js";
 import type { Probe } from "../probe/probe.js";
 
 const MOST_EVALUATIONS = 400;

@@ -4,12 +4,12 @@
 // one. Both would give a wrong answer with a small error bar.
 
 import { dot, norm, plus, scaled, type Vector } from "../../math/vector.js";
-import type { Work } from "../../work.js";
-import { toFrame, toModel, type Frame } from "../probe/frame.js";
+import type { Work } from "../../base/work.js";
+import { whiten, toModel, type Preconditioner } from "../probe/preconditioner.js";
 import { describeAt, nameCoordinate } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
 
-export interface Break {
+export interface Discontinuity {
   kind: "wall" | "jump";
   /** In the user's words. */
   where: string;
@@ -126,13 +126,13 @@ function* findWall(probe: Probe, origin: Vector, ends: Vector[]): Work<Straddle 
   return null;
 }
 
-/** The coordinate whose move across the straddle makes the break: the last, if it takes several. */
-function coordinateOf(probe: Probe, frame: Frame, straddle: Straddle): number {
-  const [from, to] = straddle.map((z) => toModel(frame, z));
+/** The coordinate whose move across the straddle makes the discontinuity: the last, if it takes several. */
+function coordinateOf(probe: Probe, preconditioner: Preconditioner, straddle: Straddle): number {
+  const [from, to] = straddle.map((z) => toModel(preconditioner, z));
   const potentialWith = (moved: number) =>
     probe.potential(
-      toFrame(
-        frame,
+      whiten(
+        preconditioner,
         from.map((y, i) => (i < moved ? to[i] : y)),
       ),
     );
@@ -147,8 +147,12 @@ function coordinateOf(probe: Probe, frame: Frame, straddle: Straddle): number {
   return low;
 }
 
-/** `draws` are in z of the loaded chart, whose frame this is. */
-export function* findBreak(probe: Probe, frame: Frame, draws: Vector[]): Work<Break | null> {
+/** `draws` are in z of the loaded transform, whose preconditioner this is. */
+export function* findDiscontinuity(
+  probe: Probe,
+  preconditioner: Preconditioner,
+  draws: Vector[],
+): Work<Discontinuity | null> {
   const inside = draws.slice(0, 2 * JUMP_RAYS).filter((z) => probe.potential(z) < Infinity);
   if (inside.length === 0) return { kind: "wall", where: `at ${describeAt(probe, draws[0])}` };
   const ends = draws.map((z) => scaled(STRETCH, z));
@@ -162,7 +166,7 @@ export function* findBreak(probe: Probe, frame: Frame, draws: Vector[]): Work<Br
     straddle = yield* findJump(probe, inside[(ray + 1) % inside.length], ends[ray]);
   }
   if (!straddle) return null;
-  const index = coordinateOf(probe, frame, straddle);
+  const index = coordinateOf(probe, preconditioner, straddle);
   return {
     kind,
     where: `in coordinate ${nameCoordinate(probe, index)} at ${describeAt(probe, straddle[0], index)}`,

@@ -1,15 +1,15 @@
-// The paper's estimator keeps the paper's settings. Its pilot only finds a start and a frame.
+// The paper's estimator keeps the paper's settings. Its pilot only finds a start and a preconditioner.
 
-import { LIMITS } from "../../limits.js";
+import { LIMITS } from "../../base/limits.js";
 import { initialPoint } from "../../models/custom.js";
-import type { Plan } from "../../plan.js";
-import { dynamicsOf, type Settings } from "../../settings.js";
-import type { Work } from "../../work.js";
+import type { Plan } from "../../plan/plan.js";
+import { dynamicsOf, type Settings } from "../../plan/settings.js";
+import type { Work } from "../../base/work.js";
 import { locate } from "../locate/index.js";
 import type { Probe } from "../probe/probe.js";
 import { survey } from "../reduce/index.js";
 import type { Request } from "../request.js";
-import { modeFrame } from "../shape/first-chart.js";
+import { modePreconditioner } from "../shape/first-transform.js";
 import type { Geometry } from "../shape/index.js";
 import { placement } from "./placement.js";
 
@@ -22,10 +22,10 @@ export function eulerSettings({ traits }: Probe, settings: Settings): Settings {
 export function* unexplored(probe: Probe, settings: Settings): Work<Geometry | null> {
   const { traits, model, dimension } = probe;
   if (traits.isUsers || (settings.precondition && !traits.isLogConcave)) return null;
-  const { frame, warnings = [] } = settings.precondition
-    ? yield* modeFrame(probe, yield* locate(probe, settings), settings)
+  const { preconditioner, warnings = [] } = settings.precondition
+    ? yield* modePreconditioner(probe, yield* locate(probe, settings), settings)
     : {};
-  const points = [frame ? new Float64Array(dimension) : initialPoint(model)];
+  const points = [preconditioner ? new Float64Array(dimension) : initialPoint(model)];
   const unknown = {
     unit: 1,
     slowest: 1,
@@ -36,7 +36,7 @@ export function* unexplored(probe: Probe, settings: Settings): Work<Geometry | n
   };
   return {
     ...unknown,
-    chart: { frame },
+    transform: { preconditioner },
     points,
     peaks: [],
     extremes: [],

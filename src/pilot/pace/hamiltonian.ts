@@ -5,9 +5,9 @@
 
 import { pow } from "../../math/elementary.js";
 import { clamp, mean } from "../../math/vector.js";
-import type { Plan } from "../../plan.js";
-import { dynamicsOf, type Settings } from "../../settings.js";
-import type { Work } from "../../work.js";
+import type { Plan } from "../../plan/plan.js";
+import { dynamicsOf, type Settings } from "../../plan/settings.js";
+import type { Work } from "../../base/work.js";
 import type { Probe } from "../probe/probe.js";
 import { sized, survey } from "../reduce/index.js";
 import type { Request } from "../request.js";

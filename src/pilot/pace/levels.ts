@@ -2,9 +2,9 @@
 
 import { Moments } from "../../math/moments.js";
 import { clamp, scaled, sum, type Vector } from "../../math/vector.js";
-import { CAUTIOUS_DECAY, observedSize, withoutEdges, type Plan } from "../../plan.js";
-import type { Work } from "../../work.js";
-import { plain } from "../probe/chart.js";
+import { CAUTIOUS_DECAY, observedSize, withoutEdges, type Plan } from "../../plan/plan.js";
+import type { Work } from "../../base/work.js";
+import { plain } from "../probe/transform.js";
 import type { Probe } from "../probe/probe.js";
 import type { Surveyed } from "../reduce/index.js";
 import { trialCount } from "./meetings.js";

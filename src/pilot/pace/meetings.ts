@@ -1,11 +1,11 @@
 // Meeting times of trial pairs, and the averaging window that they call for.
 
-import { LangevinError } from "../../errors.js";
-import { LIMITS } from "../../limits.js";
+import { LangevinError } from "../../base/errors.js";
+import { LIMITS } from "../../base/limits.js";
 import { mean, quantile } from "../../math/vector.js";
-import { withoutControls, type Plan } from "../../plan.js";
-import type { Settings } from "../../settings.js";
-import type { Work } from "../../work.js";
+import { withoutControls, type Plan } from "../../plan/plan.js";
+import type { Settings } from "../../plan/settings.js";
+import type { Work } from "../../base/work.js";
 import type { Probe } from "../probe/probe.js";
 import { LARGE_DIMENSION } from "../request.js";
 
@@ -31,7 +31,7 @@ const PATIENCE = 200;
 /** Past this share of the budget the pilot tries no more alternatives. */
 const BUDGET_SHARE = 0.5;
 
-/** Fewer trials where each is dear and, with so many coordinates, varies little. */
+/** Fewer trials where each is expensive and, with so many coordinates, varies little. */
 export function trialCount(probe: Probe, usual: number): number {
   return probe.dimension > LARGE_DIMENSION ? Math.max(3, usual >> 2) : usual;
 }

@@ -1,10 +1,10 @@
-// The pilot of MALA and the random walk: the same chart as the default's, and a tuned proposal.
+// The pilot of MALA and the random walk: the same transform as the default's, and a tuned proposal.
 
 import { exp, pow } from "../../math/elementary.js";
 import { mean, type Vector } from "../../math/vector.js";
-import type { Method, Plan } from "../../plan.js";
-import { dynamicsOf, type Settings } from "../../settings.js";
-import type { Work } from "../../work.js";
+import type { Method, Plan } from "../../plan/plan.js";
+import { dynamicsOf, type Settings } from "../../plan/settings.js";
+import type { Work } from "../../base/work.js";
 import type { Probe } from "../probe/probe.js";
 import { sized, survey } from "../reduce/index.js";
 import type { Request } from "../request.js";
@@ -91,6 +91,6 @@ export function* tuneMetropolis(probe: Probe, geometry: Geometry, request: Reque
   const plan = yield* chooseWindow(probe, timed, PAIRS, settings);
   const isMala = method === "mala";
   // MALA has the gradient at hand, so its control variates are free. Across a break they are wrong.
-  const controlThreshold = geometry.break ? 0 : Number(settings.controlVariates ?? isMala);
+  const controlThreshold = geometry.discontinuity ? 0 : Number(settings.controlVariates ?? isMala);
   return sized(yield* survey(probe, plan, geometry, { marginals, controlThreshold }), settings);
 }

@@ -1,12 +1,12 @@
-// The pilot of the Schrödinger-Föllmer sampler: its frame, its base level and its fewest points.
+// The pilot of the Schrödinger-Föllmer sampler: its preconditioner, its base level and its fewest points.
 
 import { sum } from "../../math/vector.js";
-import { dynamicsOf } from "../../settings.js";
-import type { Plan } from "../../plan.js";
+import { dynamicsOf } from "../../plan/settings.js";
+import type { Plan } from "../../plan/plan.js";
 import { tallyLayout } from "../../wasm/tally.js";
-import type { Work } from "../../work.js";
-import { chartFields } from "../probe/chart.js";
-import { widen } from "../probe/frame.js";
+import type { Work } from "../../base/work.js";
+import { transformFields } from "../probe/transform.js";
+import { widen } from "../probe/preconditioner.js";
 import type { Geometry } from "../shape/index.js";
 import { tuneMetropolis } from "./metropolis.js";
 import type { Probe } from "../probe/probe.js";
@@ -25,20 +25,23 @@ function* costTimesVariance(probe: Probe, plan: Plan): Work<number> {
 
 export function* tuneFollmer(probe: Probe, geometry: Geometry, request: Request): Work<Plan> {
   const { settings, marginals } = request;
-  const { chart } = geometry;
-  const { frame } = chart;
+  const { transform } = geometry;
+  const { preconditioner } = transform;
   // The sampler has no chain of its own with which to size up the observables.
   const walker = { method: "mala", settings: { controlVariates: false }, marginals } as const;
   const surveyed = yield* tuneMetropolis(probe, geometry, walker);
   delete surveyed.blocksPerSample;
   const maxLevel = settings.maxLevel ?? null;
   const baseLevel = Math.min(2, maxLevel ?? Infinity);
-  // The density must be narrower than the standard normal, so the frame is widened.
+  // The density must be narrower than the standard normal, so the preconditioner is widened.
   const widened = (margin: number) =>
-    frame
-      ? chartFields({
-          ...chart,
-          frame: widen(frame, geometry.slowest * (1 + margin / Math.sqrt(probe.dimension))),
+    preconditioner
+      ? transformFields({
+          ...transform,
+          preconditioner: widen(
+            preconditioner,
+            geometry.slowest * (1 + margin / Math.sqrt(probe.dimension)),
+          ),
         })
       : {};
 

@@ -2,9 +2,9 @@
 // on half the step. That gap is what the levels have to correct.
 
 import { accumulate, clamp, largest, mean, quantile } from "../../math/vector.js";
-import type { Plan } from "../../plan.js";
-import type { Settings } from "../../settings.js";
-import type { Work } from "../../work.js";
+import type { Plan } from "../../plan/plan.js";
+import type { Settings } from "../../plan/settings.js";
+import type { Work } from "../../base/work.js";
 import type { Probe } from "../probe/probe.js";
 import { stiffnesses } from "../probe/stiffness.js";
 import type { Geometry } from "../shape/index.js";
@@ -75,7 +75,7 @@ export function costOf({ spring, step }: Splitting, slowest: number): number {
 }
 
 /**
- * The frame of a mode is too narrow for a skewed tail, where a full spring would leave a kick that
+ * The preconditioner of a mode is too narrow for a skewed tail, where a full spring would leave a kick that
  * pushes chains apart. So the spring softens as the remainder grows.
  */
 export function springFor({ isNearlyGaussian, worstRemainder }: Geometry): number {
@@ -83,7 +83,7 @@ export function springFor({ isNearlyGaussian, worstRemainder }: Geometry): numbe
   return isSkewed ? Math.max(SOFTEST_SPRING, 1 - Math.sqrt(worstRemainder)) : 1;
 }
 
-export function isLopsided({ chart: { warps = [] } }: Geometry): boolean {
+export function isLopsided({ transform: { warps = [] } }: Geometry): boolean {
   return warps.some(({ left, right }) => left * right === 0);
 }
 

@@ -1,9 +1,9 @@
 // The pilot of the default method: splitting, step, friction, window, control variates and levels.
 
 import { clamp } from "../../math/vector.js";
-import type { Plan } from "../../plan.js";
-import { dynamicsOf, unusedSettings, type Settings } from "../../settings.js";
-import type { Work } from "../../work.js";
+import type { Plan } from "../../plan/plan.js";
+import { dynamicsOf, unusedSettings, type Settings } from "../../plan/settings.js";
+import type { Work } from "../../base/work.js";
 import type { Probe } from "../probe/probe.js";
 import { sized, survey, type Surveyed } from "../reduce/index.js";
 import type { Request } from "../request.js";
@@ -50,7 +50,7 @@ const SINGLE_PRECISION_WORK = 300;
  */
 const SINGLE_PRECISION_REMAINDER = 1e-5;
 
-/** The rounding is small only about the centre of a frame. Without one the remainder is infinite. */
+/** The rounding is small only about the centre of a preconditioner. Without one the remainder is infinite. */
 function suitsSinglePrecision({ traits }: Probe, { remainder }: Geometry): boolean {
   const isSafe = remainder > SINGLE_PRECISION_REMAINDER && remainder < Infinity;
   return traits.isRegression && traits.work >= SINGLE_PRECISION_WORK && isSafe;
@@ -135,8 +135,8 @@ function* attempt(
 }
 
 /** A funnel has them. So has a coordinate that needed a warp, which leaves its far side steep. */
-function hasCliffs({ hasFunnel, chart }: Geometry): boolean {
-  return hasFunnel || Boolean(chart.warps?.length);
+function hasCliffs({ hasFunnel, transform }: Geometry): boolean {
+  return hasFunnel || Boolean(transform.warps?.length);
 }
 
 /** Only where nobody has asked for this method or its settings, and a user's density is at hand. */

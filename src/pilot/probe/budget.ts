@@ -1,11 +1,11 @@
 // What the pilot may spend, and how it tells of its progress. A count of gradients can change its
 // decisions; the clock can only stop it, so a seed fixes the plan.
 
-import { LangevinError } from "../../errors.js";
+import { LangevinError } from "../../base/errors.js";
 import { clamp } from "../../math/vector.js";
 import { stepWork } from "../../models/kinds.js";
-import type { PilotProgress } from "../../options.js";
-import { secondsSince } from "../../work.js";
+import type { PilotProgress } from "../../plan/options.js";
+import { secondsSince } from "../../base/work.js";
 
 export type Stage = PilotProgress["stage"];
 

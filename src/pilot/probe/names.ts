@@ -21,7 +21,7 @@ export function placeOf({ model, traits }: Probe, index: number): number {
   return model.names.indexOf(traits.coordinates[index]);
 }
 
-/** A point of the loaded chart, on the user's scale. It shows the coordinate in question. */
+/** A point of the loaded transform, on the user's scale. It shows the coordinate in question. */
 export function describeAt(probe: Probe, z: Vector, index = 0): string {
   const place = Math.max(0, placeOf(probe, index));
   return describePoint(probe.model, probe.userPoint(z), place);

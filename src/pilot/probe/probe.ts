@@ -1,25 +1,25 @@
 // The pilot's only way to the WASM: the density at chosen points, and batches of tasks.
 // Every load and every task moves to a fresh random stream, and none of them is a replicate's.
 
-import type { LangevinError } from "../../errors.js";
+import type { LangevinError } from "../../base/errors.js";
 import { stack, type Table } from "../../math/algebra.js";
 import { dot, type Vector } from "../../math/vector.js";
 import { traitsOf, type Traits } from "../../models/kinds.js";
 import type { Model, Observable } from "../../models/model.js";
-import { observedSize, paperPlan, type Plan } from "../../plan.js";
+import { observedSize, paperPlan, type Plan } from "../../plan/plan.js";
 import { Engine } from "../../wasm/engine.js";
 import { Status } from "../../wasm/exports.js";
 import { describePlace, faultError } from "../../wasm/faults.js";
 import { compiledModule } from "../../wasm/module.js";
 import type { Tally } from "../../wasm/tally.js";
-import type { Work } from "../../work.js";
+import type { Work } from "../../base/work.js";
 import { Budget } from "./budget.js";
-import { chartFields, type Chart } from "./chart.js";
-import { Station } from "./station.js";
+import { transformFields, type Transform } from "./transform.js";
+import { TaskRunner } from "./runner.js";
 import type { Done, Numbered, Results, Task } from "./tasks.js";
 
 /** Other threads that can carry out tasks. */
-export interface Crew {
+export interface WorkerPool {
   /** Called often, so that they can start when they will pay. */
   wake(): void;
   /** Null if they are not worth asking, or have failed; the tasks then run here. */
@@ -28,7 +28,7 @@ export interface Crew {
 
 /** The trial replicates lie below the streams of the other probes. */
 const FIRST_TRIAL = -(2 ** 32);
-/** A list of points is cut into this many tasks, for a crew to share. */
+/** A list of points is cut into this many tasks, for a worker pool to share. */
 const SHARES = 8;
 
 export class Probe {
@@ -41,7 +41,7 @@ export class Probe {
   status: number = Status.done;
   /** Where that was, in words. */
   lastPlace = "";
-  private readonly station: Station;
+  private readonly runner: TaskRunner;
   private streams = 0;
   private isOwnModel = true;
 
@@ -50,15 +50,15 @@ export class Probe {
     readonly observables: Observable[],
     private readonly seed: number,
     public budget = new Budget(),
-    private readonly crew?: Crew,
+    private readonly pool?: WorkerPool,
   ) {
     this.dimension = model.dimension;
     this.traits = traitsOf(model);
-    this.station = new Station(new Engine(compiledModule(), model, observables), seed);
+    this.runner = new TaskRunner(new Engine(compiledModule(), model, observables), seed);
   }
 
   private get engine(): Engine {
-    return this.station.engine;
+    return this.runner.engine;
   }
 
   /** The one that is loaded. */
@@ -66,7 +66,7 @@ export class Probe {
     return this.engine.plan;
   }
 
-  /** How many members of groups the loaded chart rescales. */
+  /** How many members of groups the loaded transform rescales. */
   get rescaledCount(): number {
     return this.engine.plan.rescaling?.[0].length ?? 0;
   }
@@ -77,19 +77,19 @@ export class Probe {
   }
 
   load(plan: Plan, model = this.model): void {
-    this.station.load(plan, model);
+    this.runner.load(plan, model);
     this.isOwnModel = model === this.model;
     this.engine.exports.seedPilot(this.seed, this.streams++);
   }
 
-  /** A plan that holds only a chart. */
-  planFor(chart: Chart): Plan {
-    return { ...paperPlan(this.model, this.observables), ...chartFields(chart) };
+  /** A plan that holds only a transform. */
+  planFor(transform: Transform): Plan {
+    return { ...paperPlan(this.model, this.observables), ...transformFields(transform) };
   }
 
   /** For probes of the density. */
-  loadChart(chart: Chart = {}, model?: Model): void {
-    this.load(this.planFor(chart), model);
+  loadTransform(transform: Transform = {}, model?: Model): void {
+    this.load(this.planFor(transform), model);
   }
 
   private fail(status: number, details?: Float64Array): null {
@@ -108,7 +108,7 @@ export class Probe {
   }
 
   private spend(gradients: number): void {
-    this.crew?.wake();
+    this.pool?.wake();
     this.budget.check((this.gradients += gradients));
   }
 
@@ -116,45 +116,45 @@ export class Probe {
   normals(count: number): Vector[] {
     const { exports } = this.engine;
     exports.seedPilot(this.seed, this.streams++);
-    return Array.from({ length: count }, () => this.station.vector(exports.drawNormals()).slice());
+    return Array.from({ length: count }, () => this.runner.vector(exports.drawNormals()).slice());
   }
 
   private takeGradient(): Vector | null {
-    const gradient = this.station.vector(this.station.out).slice();
+    const gradient = this.runner.vector(this.runner.out).slice();
     return this.succeeded(dot(gradient, gradient) < Infinity) ? gradient : null;
   }
 
   /** ∇U, or null if it is not finite. */
   gradient(z: Vector): Vector | null {
     this.spend(1);
-    this.engine.exports.gradientAt(this.station.out, this.station.place(z));
+    this.engine.exports.gradientAt(this.runner.out, this.runner.place(z));
     return this.takeGradient();
   }
 
   /** U, which is Infinity where the density is zero, and NaN where the model fails. */
   potential(z: Vector): number {
     this.spend(1);
-    const potential = this.engine.exports.potentialAt(this.station.place(z));
+    const potential = this.engine.exports.potentialAt(this.runner.place(z));
     return this.succeeded() ? potential : NaN;
   }
 
   /** Both, or null unless both are finite. */
   potentialAndGradient(z: Vector): { potential: number; gradient: Vector } | null {
     this.spend(1);
-    const { station } = this;
-    const potential = this.engine.exports.potentialAndGradientAt(station.out, station.place(z));
+    const { runner } = this;
+    const potential = this.engine.exports.potentialAndGradientAt(runner.out, runner.place(z));
     const gradient = this.takeGradient();
     return gradient && Number.isFinite(potential) ? { potential, gradient } : null;
   }
 
   userPoint(z: Vector): Vector {
-    const point = this.engine.exports.userPointAt(this.station.place(z));
+    const point = this.engine.exports.userPointAt(this.runner.place(z));
     return this.engine.view(point, this.model.names.length).slice();
   }
 
   /** φ, or null if it is not finite. */
   observe(z: Vector): Vector | null {
-    const pointer = this.engine.exports.observeAt(this.station.place(z));
+    const pointer = this.engine.exports.observeAt(this.runner.place(z));
     return this.succeeded()
       ? this.engine.view(pointer, observedSize(this.engine.plan)).slice()
       : null;
@@ -162,9 +162,7 @@ export class Probe {
 
   /** The centres and then the spreads of the effects of `count` members, at u. */
   effects(u: Vector, count: number): Vector {
-    return this.engine
-      .view(this.engine.exports.effectsAt(this.station.place(u)), 2 * count)
-      .slice();
+    return this.engine.view(this.engine.exports.effectsAt(this.runner.place(u)), 2 * count).slice();
   }
 
   /** The tasks' results in order. Null at the first that fails, or at which `givesUp` says so. */
@@ -177,13 +175,12 @@ export class Probe {
       stream: task.kind === "chain" ? task.stream : this.streams++,
     }));
     const shared =
-      this.crew && this.isOwnModel
-        ? yield* this.watching(this.crew.run(this.engine.plan, numbered))
+      this.pool && this.isOwnModel
+        ? yield* this.watching(this.pool.run(this.engine.plan, numbered))
         : null;
     const results: Results[T["kind"]][] = [];
     for (const [i, task] of numbered.entries()) {
-      const { spent, fault, result } =
-        shared?.[i] ?? (yield* this.watching(this.station.run(task)));
+      const { spent, fault, result } = shared?.[i] ?? (yield* this.watching(this.runner.run(task)));
       this.spend(spent);
       if (fault) return this.fail(fault.status, fault.details);
       if (givesUp(result as Results[T["kind"]])) return null;
@@ -220,13 +217,13 @@ export class Probe {
 
   /** The sum of φ along a chain on the stream of the load. Stored files hold its digest. */
   sumAlongChain(start: Vector, blocks: number): Vector {
-    const { station, engine } = this;
+    const { runner, engine } = this;
     const sums = new Float64Array(observedSize(engine.plan));
-    engine.exports.startWalk(station.place(start));
+    engine.exports.startWalk(runner.place(start));
     for (let block = 0; block < blocks; block++) {
-      engine.exports.walk(station.point, station.out);
+      engine.exports.walk(runner.point, runner.out);
       if (!this.takeGradient()) break;
-      const values = this.observe(station.vector(station.point));
+      const values = this.observe(runner.vector(runner.point));
       if (!values) throw this.failure;
       values.forEach((value, j) => (sums[j] += value));
     }

@@ -1,7 +1,7 @@
 // The largest curvature of U, which limits the step.
 
 import { norm, plus, scaled, type Vector } from "../../math/vector.js";
-import type { Work } from "../../work.js";
+import type { Work } from "../../base/work.js";
 import type { Probe } from "./probe.js";
 
 const ITERATIONS = 6;

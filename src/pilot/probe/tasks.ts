@@ -72,7 +72,7 @@ export interface ChainState {
   scales: Vector;
 }
 
-/** A stretch of such a chain. */
+/** A segment of such a chain. */
 export interface ChainTask {
   kind: "chain";
   /** A chain's streams are its own, whatever ran before it. */

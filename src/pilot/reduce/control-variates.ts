@@ -17,9 +17,9 @@ import {
 } from "../../math/algebra.js";
 import { regress } from "../../math/regression.js";
 import { accumulate, dot, mean, plus, scaled, type Vector } from "../../math/vector.js";
-import type { Plan } from "../../plan.js";
-import type { Work } from "../../work.js";
-import { plain } from "../probe/chart.js";
+import type { Plan } from "../../plan/plan.js";
+import type { Work } from "../../base/work.js";
+import { plain } from "../probe/transform.js";
 import type { Probe } from "../probe/probe.js";
 import type { Geometry } from "../shape/index.js";
 import { batchMeans, SHRINK, type Sample } from "./sample.js";
@@ -98,11 +98,17 @@ function correction({ positions, gradients, batch }: Sample, residuals: Table): 
   return { rows, means: stack(means, residuals.columns) };
 }
 
-function* fullParts(probe: Probe, { chart, remainder }: Geometry, sample: Sample): Work<Part[]> {
+function* fullParts(
+  probe: Probe,
+  { transform, remainder }: Geometry,
+  sample: Sample,
+): Work<Part[]> {
   const { positions, gradients, values, batch } = sample;
-  const linear = (chart.frame && jacobian(probe, 1)) ?? meanProducts(centred(values), positions);
+  const linear =
+    (transform.preconditioner && jacobian(probe, 1)) ?? meanProducts(centred(values), positions);
   const mayPay =
-    chart.frame && quadraticPays(probe.dimension, values.columns, probe.traits.work, remainder);
+    transform.preconditioner &&
+    quadraticPays(probe.dimension, values.columns, probe.traits.work, remainder);
   const quadratic = mayPay && (yield* quadraticPart(probe, linear));
   const residuals = { ...values, values: values.values.slice() };
   const partOf = (rows: Table, features: Table): Part => {
@@ -162,7 +168,7 @@ function rounded(row: Vector): number[] {
   return plain(row.map((value) => (unit > 0 ? Math.round(value / unit) / (1 / unit) : 0)));
 }
 
-/** Null unless on average they leave less than `threshold` of the variance. The frame must be loaded. */
+/** Null unless on average they leave less than `threshold` of the variance. The preconditioner must be loaded. */
 export function* fitMeans(
   probe: Probe,
   geometry: Geometry,

@@ -3,13 +3,13 @@
 import type { Table } from "../../math/algebra.js";
 import { normalBelow } from "../../math/normal.js";
 import { clamp, quantile, type Vector } from "../../math/vector.js";
-import type { MarginalOptions } from "../../options.js";
+import type { MarginalOptions } from "../../plan/options.js";
 
 /** In standard deviations of a Gaussian: the outer edges, and the last that the draws can place. */
 const REACH = 3.3;
 const SEEN = 2.4;
 
-/** Sorting is dear, so the draws of many values are thinned to this many in all, or this many each. */
+/** Sorting is expensive, so the draws of many values are thinned to this many in all, or this many each. */
 const MOST_SORTED = 30_000;
 const FEWEST_DRAWS = 300;
 

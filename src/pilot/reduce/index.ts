@@ -1,16 +1,16 @@
 // The pilot's last question: what can be subtracted? Lone chains size up the values, and their
 // draws give the centres, the bins and the control variates.
 
-import { withinLimit } from "../../check.js";
-import { LIMITS } from "../../limits.js";
+import { withinLimit } from "../../base/check.js";
+import { LIMITS } from "../../base/limits.js";
 import { stack } from "../../math/algebra.js";
 import { clamp, largest, type Vector } from "../../math/vector.js";
 import type { Model } from "../../models/model.js";
-import type { MarginalOptions } from "../../options.js";
-import { observedSize, type Plan } from "../../plan.js";
-import type { Settings } from "../../settings.js";
-import type { Work } from "../../work.js";
-import { plain } from "../probe/chart.js";
+import type { MarginalOptions } from "../../plan/options.js";
+import { observedSize, type Plan } from "../../plan/plan.js";
+import type { Settings } from "../../plan/settings.js";
+import type { Work } from "../../base/work.js";
+import { plain } from "../probe/transform.js";
 import { drawsOf, MOST_KEPT, pool } from "../probe/draws.js";
 import type { Probe } from "../probe/probe.js";
 import { LARGE_DIMENSION } from "../request.js";
@@ -50,7 +50,7 @@ const LARGE_BATCHES = 24;
 const FEWEST_BATCHES = 8;
 /** Batches that would take more than this share of the budget are cut, down to so many. */
 const BUDGET_SHARE = 0.04;
-const DEAR_BATCHES = 48;
+const EXPENSIVE_BATCHES = 48;
 /** A value whose sd is below this share of its size varies only by rounding. */
 const CONSTANT = 1e-14;
 /** Late meetings add variance, and the pilot's measure of it is rough. */
@@ -110,7 +110,7 @@ export function* survey(
   const batchCost = batch * thinning * (first.leapfrog?.[0] ?? 2 ** first.baseLevel);
   const wanted = Math.min(
     usual,
-    Math.max(DEAR_BATCHES, (BUDGET_SHARE * probe.budget.gradients) / batchCost),
+    Math.max(EXPENSIVE_BATCHES, (BUDGET_SHARE * probe.budget.gradients) / batchCost),
   );
   const affordable = Math.floor(MOST_KEPT / batch / Math.max(dimension, size));
   const keepsValues = affordable >= FEWEST_BATCHES || Boolean(marginals);

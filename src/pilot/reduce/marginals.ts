@@ -7,9 +7,9 @@
 import { columnOf, rowOf, stack, timesTransposed, toRows } from "../../math/algebra.js";
 import { regress } from "../../math/regression.js";
 import { dot, mean, norm, plus, scaled, variance, type Vector } from "../../math/vector.js";
-import type { MarginalOptions } from "../../options.js";
-import type { Plan } from "../../plan.js";
-import { plain } from "../probe/chart.js";
+import type { MarginalOptions } from "../../plan/options.js";
+import type { Plan } from "../../plan/plan.js";
+import { plain } from "../probe/transform.js";
 import type { Probe } from "../probe/probe.js";
 import type { Geometry } from "../shape/index.js";
 import { gaussianEdges } from "./edges.js";
@@ -84,10 +84,10 @@ function squareWeights(sample: Sample, j: number, centre: number, y: Vector, g: 
   return fit.coefficients.map((weight) => (helps ? SHRINK * weight : 0));
 }
 
-/** The frame must be loaded, and the plan's centres final. */
+/** The preconditioner must be loaded, and the plan's centres final. */
 export function fitMarginals(
   probe: Probe,
-  { chart, remainder }: Geometry,
+  { transform, remainder }: Geometry,
   sample: Sample,
   plan: Plan,
   options: MarginalOptions | null,
@@ -97,7 +97,7 @@ export function fitMarginals(
   const isAffordable =
     cost <= Math.min(LARGEST, Math.max(ALWAYS_AFFORDABLE, AFFORDABLE_WORK * probe.traits.work));
   const slopes =
-    chart.frame &&
+    transform.preconditioner &&
     isAffordable &&
     remainder < 4 * HIGHEST_REMAINDER &&
     jacobian(probe, DIRECTION_STEP);

@@ -1,4 +1,4 @@
-// Derivatives of the values and of the gradient at the centre of the frame, by differences.
+// Derivatives of the values and of the gradient at the centre of the preconditioner, by differences.
 
 import {
   rowOf,
@@ -9,7 +9,7 @@ import {
   type Table,
 } from "../../math/algebra.js";
 import { accumulate, plus, scaled, type Vector } from "../../math/vector.js";
-import type { Work } from "../../work.js";
+import type { Work } from "../../base/work.js";
 import type { Probe } from "../probe/probe.js";
 
 function unit(dimension: number, length: number, ...coordinates: number[]): Vector {

@@ -1,27 +1,27 @@
-// Refines a chart from draws and gradients, in windows that grow once it has begun to settle.
+// Refines a transform from draws and gradients, in windows that grow once it has begun to settle.
 
 import { diagonalOf } from "../../math/matrix.js";
 import { clamp, largest, norm, plus, times, type Vector } from "../../math/vector.js";
-import type { Work } from "../../work.js";
+import type { Work } from "../../base/work.js";
 import { refitGroups } from "../locate/groups.js";
 import { improperError } from "../locate/modes.js";
-import type { Rescaling } from "../probe/chart.js";
+import type { Rescaling } from "../probe/transform.js";
 import type { Draws } from "../probe/draws.js";
 import {
   compose,
   isDense,
   spreads,
-  toFrame,
+  whiten,
   toModel,
   widen,
-  type Frame,
+  type Preconditioner,
   type Scale,
-} from "../probe/frame.js";
+} from "../probe/preconditioner.js";
 import { listNames, nameCoordinate } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
 import { LARGE_DIMENSION } from "../request.js";
 import { checkEnds } from "./endless.js";
-import { findStretches, fitStretches } from "./low-rank.js";
+import { findLowRank, fitLowRank } from "./low-rank.js";
 import { rewarp, unwarpPoints, warpPoints, type Warped } from "./rewarp.js";
 import type { Walker } from "./walker.js";
 import {
@@ -36,7 +36,7 @@ import {
 /** "either" is a full matrix where that pays, and otherwise a diagonal. */
 export type Form = "diagonal" | "dense" | "either" | "low-rank";
 
-/** A chart in the making, with a point for each chain. */
+/** A transform in the making, with a point for each chain. */
 export interface State extends Warped {
   rescaling?: Rescaling;
 }
@@ -52,8 +52,8 @@ export interface Adapted extends State {
   isSplit: boolean;
   /** The coordinates that were still changing when the pilot had to go on. */
   unsettled: string[];
-  /** The last window's draws, and the frame that they were made in. */
-  sample?: { draws: Draws; frame: Frame };
+  /** The last window's draws, and the preconditioner that they were made in. */
+  sample?: { draws: Draws; preconditioner: Preconditioner };
 }
 
 export interface Adaptation {
@@ -88,11 +88,12 @@ const WIDEST = 1e30;
 /** A coordinate that is narrower than this share of its size is lost in rounding. */
 const RESOLUTION = 1e-14;
 
-function chooseScale(window: Window, form: Form, frame: Frame): Scale {
+function chooseScale(window: Window, form: Form, preconditioner: Preconditioner): Scale {
   const diagonal = diagonalScale(window);
   const dense = (form === "dense" || form === "either") && denseScale(window);
   if (!dense) return diagonal;
-  const isSure = form === "dense" || diagonal.length <= ALWAYS_DENSE || isDense(frame.scale);
+  const isSure =
+    form === "dense" || diagonal.length <= ALWAYS_DENSE || isDense(preconditioner.scale);
   return isSure || needsDense(dense, diagonal) ? dense : diagonal;
 }
 
@@ -100,7 +101,7 @@ function chooseScale(window: Window, form: Form, frame: Frame): Scale {
  * Keeps an update near the draws' own spread. Beside a cliff the gradient's variance is nothing in one
  * window and huge in the next, and the widths would swing without end.
  */
-export function tempered(update: Frame, variance: Vector): Frame {
+export function tempered(update: Preconditioner, variance: Vector): Preconditioner {
   const factors = spreads(update).map((width, i) => {
     const sd = Math.sqrt(variance[i]);
     return clamp(width, Math.min(sd, 1) / SHRINKING, Math.max(sd, 1) * GROWING) / width || 1;
@@ -109,16 +110,19 @@ export function tempered(update: Frame, variance: Vector): Frame {
 }
 
 /** For each coordinate, the factor by which an update changes it, or its inverse if that is larger. */
-export function changesOf(update: Frame): Vector {
+export function changesOf(update: Preconditioner): Vector {
   const own = isDense(update.scale) ? diagonalOf(update.scale) : update.scale;
   return spreads(update).map((sd, i) => Math.max(sd, 1 / sd, own[i], 1 / own[i]));
 }
 
-function checkResolved(probe: Probe, frame: Frame): void {
-  const own = isDense(frame.scale) ? diagonalOf(frame.scale) : frame.scale;
-  const sd = spreads(frame);
+function checkResolved(probe: Probe, preconditioner: Preconditioner): void {
+  const own = isDense(preconditioner.scale)
+    ? diagonalOf(preconditioner.scale)
+    : preconditioner.scale;
+  const sd = spreads(preconditioner);
   const lost = own.findIndex(
-    (value, i) => !(sd[i] < WIDEST && value > RESOLUTION * (sd[i] + Math.abs(frame.centre[i]))),
+    (value, i) =>
+      !(sd[i] < WIDEST && value > RESOLUTION * (sd[i] + Math.abs(preconditioner.centre[i]))),
   );
   if (lost < 0) return;
   throw improperError(
@@ -135,8 +139,8 @@ function worstOf(probe: Probe, scores: Vector, least: number): string[] {
 
 function conclude(
   next: State,
-  frame: Frame,
-  update: Frame,
+  preconditioner: Preconditioner,
+  update: Preconditioner,
   window: Window,
 ): Omit<Adapted, "unsettled"> {
   const { variance, varianceBetween, gradientVariance, draws } = window;
@@ -144,29 +148,34 @@ function conclude(
   const spread = variance.map((value, i) => Math.sqrt(value + varianceBetween[i]));
   return {
     ...next,
-    points: [...window.ends, ...window.halfways].map((z) => toModel(frame, z)),
-    sd: spreads(compose(frame, { centre: window.mean, scale: spread })),
+    points: [...window.ends, ...window.halfways].map((z) => toModel(preconditioner, z)),
+    sd: spreads(compose(preconditioner, { centre: window.mean, scale: spread })),
     slowest: Math.max(1, largest(variance.map((value, i) => Math.sqrt(value) / stretch[i]))),
     gradientNorm: norm(times(gradientVariance.map(Math.sqrt), stretch)),
     isSplit: varianceBetween.some((value, i) => value > 1.5 * variance[i]),
-    sample: draws && { draws, frame },
+    sample: draws && { draws, preconditioner },
   };
 }
 
-function* moveFrame(
+function* movePreconditioner(
   probe: Probe,
   state: State,
-  update: Frame,
+  update: Preconditioner,
   window: Window,
   form: Form,
 ): Work<State> {
-  const points = window.ends.map((z) => toModel(state.frame, z));
-  const frame = compose(state.frame, update);
-  checkResolved(probe, frame);
-  if (form !== "low-rank" || !window.draws) return { ...state, frame, points };
-  const found = yield* findStretches(probe, state, frame, points);
-  const stretches = fitStretches(found, frame.scale as Vector, state.frame, window.draws);
-  return { ...state, frame: { ...frame, stretches }, points };
+  const points = window.ends.map((z) => toModel(state.preconditioner, z));
+  const preconditioner = compose(state.preconditioner, update);
+  checkResolved(probe, preconditioner);
+  if (form !== "low-rank" || !window.draws) return { ...state, preconditioner, points };
+  const found = yield* findLowRank(probe, state, preconditioner, points);
+  const lowRank = fitLowRank(
+    found,
+    preconditioner.scale as Vector,
+    state.preconditioner,
+    window.draws,
+  );
+  return { ...state, preconditioner: { ...preconditioner, lowRank }, points };
 }
 
 function* regroup(probe: Probe, state: State, halfways: Vector[]): Work<State> {
@@ -175,13 +184,13 @@ function* regroup(probe: Probe, state: State, halfways: Vector[]): Work<State> {
     state.rescaling!,
     warpPoints(state.warps, [...state.points, ...halfways]),
   );
-  const centre = plus(shifts, 1, times(factors, state.frame.centre));
+  const centre = plus(shifts, 1, times(factors, state.preconditioner.centre));
   const warps = state.warps.map((warp) => {
     const [shift, factor] = [shifts[warp.coordinate], factors[warp.coordinate]];
     return { ...warp, centre: shift + factor * warp.centre, rate: warp.rate / factor };
   });
   return {
-    ...{ rescaling, warps, frame: { ...widen(state.frame, factors), centre } },
+    ...{ rescaling, warps, preconditioner: { ...widen(state.preconditioner, factors), centre } },
     points: unwarpPoints(warps, points.slice(0, state.points.length)),
   };
 }
@@ -209,8 +218,8 @@ export function* adapt(
   let [state, caution, failures] = [first, 1, 0];
   let moving: string[] = [];
   for (let count = 0; count < MOST_WINDOWS; count++) {
-    const { frame } = state;
-    const starts = state.points.map((point) => toFrame(frame, point));
+    const { preconditioner } = state;
+    const starts = state.points.map((point) => whiten(preconditioner, point));
     const thinning = yield* walker.load(probe, state, starts, caution);
     const window = yield* runWindow(
       probe,
@@ -225,7 +234,7 @@ export function* adapt(
       caution /= 3;
       continue;
     }
-    const fitted = { centre: window.mean, scale: chooseScale(window, form, frame) };
+    const fitted = { centre: window.mean, scale: chooseScale(window, form, preconditioner) };
     const update = tempered(fitted, window.variance);
     const changes = changesOf(update);
     const change = largest(changes);
@@ -234,7 +243,7 @@ export function* adapt(
     moving = worstOf(probe, changes, SETTLED);
     if (moving.length > 0)
       probe.budget.suspects = ` The width of ${listNames(moving)} kept changing.`;
-    state = yield* moveFrame(probe, state, update, window, form);
+    state = yield* movePreconditioner(probe, state, update, window, form);
 
     const isLate = probe.spentShare > BUDGET_SHARE;
     const isLong = draws >= LONGEST * enough;
@@ -245,7 +254,7 @@ export function* adapt(
       draws >= enough &&
       left.warps > 0 &&
       window.draws &&
-      rewarp(state, frame, window.draws, heavy);
+      rewarp(state, preconditioner, window.draws, heavy);
     if (warped) {
       state = { ...state, ...warped };
       left.warps--;
@@ -253,7 +262,7 @@ export function* adapt(
       state = yield* regroup(
         probe,
         state,
-        window.halfways.map((z) => toModel(frame, z)),
+        window.halfways.map((z) => toModel(preconditioner, z)),
       );
       left.groups--;
     } else if (
@@ -261,7 +270,10 @@ export function* adapt(
       (draws >= enough && (isLong ? change < WILD : change < SETTLED && !isStrained))
     ) {
       yield* checkEnds(probe, state);
-      return { ...conclude(state, frame, update, window), unsettled: change < WILD ? [] : moving };
+      return {
+        ...conclude(state, preconditioner, update, window),
+        unsettled: change < WILD ? [] : moving,
+      };
     } else if (isRipe && draws >= enough && !isLong) {
       draws *= 2;
     }

@@ -4,10 +4,10 @@
 // which would be blamed on the step.
 
 import { largest, norm, plus, type Vector } from "../../math/vector.js";
-import type { Work } from "../../work.js";
+import type { Work } from "../../base/work.js";
 import { EndlessDensity, improperError } from "../locate/modes.js";
 import { potentialRise } from "../locate/potential.js";
-import { spreads } from "../probe/frame.js";
+import { spreads } from "../probe/preconditioner.js";
 import { nameCoordinate, placeOf } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
 import { LARGE_DIMENSION } from "../request.js";
@@ -47,11 +47,14 @@ export function* isEndless(
 }
 
 /** Throws if it does so from two chains: along an axis, or away from the origin as separated data do. */
-export function* checkEnds(probe: Probe, { frame, warps, rescaling, points }: State): Work<void> {
+export function* checkEnds(
+  probe: Probe,
+  { preconditioner, warps, rescaling, points }: State,
+): Work<void> {
   if (!probe.traits.isUsers || probe.dimension > LARGE_DIMENSION) return;
-  probe.loadChart({ rescaling });
+  probe.loadTransform({ rescaling });
   const [first, second] = warpPoints(warps, points);
-  const widths = spreads(frame);
+  const widths = spreads(preconditioner);
   function* check(i: number, directionAt: (point: Vector) => Vector): Work<void> {
     for (const from of [first, second]) {
       const direction = directionAt(from);

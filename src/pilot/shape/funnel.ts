@@ -1,4 +1,4 @@
-// Finds a funnel that the chart has not removed: a coordinate that sets how narrow the others are.
+// Finds a funnel that the transform has not removed: a coordinate that sets how narrow the others are.
 
 import { columnMeans, columnOf, toRows, type Table } from "../../math/algebra.js";
 import { dot, mean, sum, variance } from "../../math/vector.js";

@@ -1,32 +1,32 @@
 // The pilot's second question: in which variables should the chains run?
 
-import { withinLimit } from "../../check.js";
-import type { Warning } from "../../errors.js";
-import { LIMITS } from "../../limits.js";
+import { withinLimit } from "../../base/check.js";
+import type { Warning } from "../../base/errors.js";
+import { LIMITS } from "../../base/limits.js";
 import { toRows } from "../../math/algebra.js";
 import { dot, largest, mean, norm, plus, scaled, type Vector } from "../../math/vector.js";
-import type { Settings } from "../../settings.js";
-import type { Work } from "../../work.js";
+import type { Settings } from "../../plan/settings.js";
+import type { Work } from "../../base/work.js";
 import { checkGradient } from "../locate/gradient-check.js";
 import type { Located } from "../locate/index.js";
-import { findBreak, WALL_RAYS, type Break } from "../locate/walls.js";
-import type { Chart } from "../probe/chart.js";
-import { rowsToModel, spreads, toFrame, toModel } from "../probe/frame.js";
+import { findDiscontinuity, WALL_RAYS, type Discontinuity } from "../locate/walls.js";
+import type { Transform } from "../probe/transform.js";
+import { rowsToModel, spreads, whiten, toModel } from "../probe/preconditioner.js";
 import { describeAt, listNames } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
 import { LARGE_DIMENSION } from "../request.js";
 import { adapt, type Adapted, type State } from "./adapt.js";
-import { firstChart, type First } from "./first-chart.js";
+import { firstTransform, type First } from "./first-transform.js";
 import { findFunnel } from "./funnel.js";
-import { fitLeaps } from "./leaps.js";
+import { fitModeJumps } from "./mode-jumps.js";
 import { unwarpPoints } from "./rewarp.js";
 import { findSplit } from "./split.js";
 import { findMissingMoments } from "./tails.js";
 import { LANGEVIN, METROPOLIS } from "./walker.js";
 
 export interface Geometry {
-  /** It has no frame when preconditioning is turned off. */
-  chart: Chart;
+  /** It has no preconditioner when preconditioning is turned off. */
+  transform: Transform;
   /** Draws from the density, in z. */
   points: Vector[];
   /** Points a step uphill of the steepest draws, where a cliff would show. */
@@ -37,11 +37,11 @@ export interface Geometry {
   unit: number;
   slowest: number;
   gradientNorm: number;
-  /** The mean square of a coordinate of ∇U − z, which is 0 for a Gaussian in its own frame. */
+  /** The mean square of a coordinate of ∇U − z, which is 0 for a Gaussian in its own preconditioner. */
   remainder: number;
-  /** The same for the worst coordinate, in the frame of the mode. */
+  /** The same for the worst coordinate, in the preconditioner of the mode. */
   worstRemainder: number;
-  /** Whether the frame of the mode was good enough, so that no chain was run. */
+  /** Whether the preconditioner of the mode was good enough, so that no chain was run. */
   isNearlyGaussian: boolean;
   /** Two modes between which the chains did not move freely, in words. */
   split?: string;
@@ -50,24 +50,24 @@ export interface Geometry {
   /** As in the plan, if there is a split and the search seems to have found every mode. */
   modes?: number[][];
   /** A wall or a jump. Only a Metropolis method with no control variates is right then. */
-  break?: Break;
+  discontinuity?: Discontinuity;
   /** As in the plan. */
   missingMoments: number[][];
   warnings: Warning[];
 }
 
-/** Chains start at this many draws, when those come from the frame's Gaussian. */
+/** Chains start at this many draws, when those come from the preconditioner's Gaussian. */
 const GAUSSIAN_STARTS = 8;
 const EXTREMES = 3;
 
 function fromGaussian(probe: Probe, { state, remainder }: First): Adapted {
-  const { frame } = state;
-  const points = probe.normals(GAUSSIAN_STARTS).map((z) => toModel(frame, z));
+  const { preconditioner } = state;
+  const points = probe.normals(GAUSSIAN_STARTS).map((z) => toModel(preconditioner, z));
   const gradientNorm = Math.sqrt(probe.dimension * (1 + remainder));
   return {
     ...state,
     points,
-    sd: spreads(frame),
+    sd: spreads(preconditioner),
     slowest: 1,
     gradientNorm,
     isSplit: false,
@@ -76,16 +76,16 @@ function fromGaussian(probe: Probe, { state, remainder }: First): Adapted {
 }
 
 /** Some hundreds of points in z that are spread like the density. */
-function spreadOf(probe: Probe, { sample, frame }: Adapted): Vector[] {
+function spreadOf(probe: Probe, { sample, preconditioner }: Adapted): Vector[] {
   if (!sample) return probe.normals(probe.dimension > LARGE_DIMENSION ? WALL_RAYS / 10 : WALL_RAYS);
   const rows = toRows(sample.draws.positions);
   const count = Math.min(rows.length, WALL_RAYS);
   // A stride that shares no factor with the count takes the first few from every chain.
   const picked = Array.from({ length: count }, (_, n) => rows[(n * 7919) % rows.length]);
-  return picked.map((z) => toFrame(frame, toModel(sample.frame, z)));
+  return picked.map((z) => whiten(preconditioner, toModel(sample.preconditioner, z)));
 }
 
-function extremesOf({ sample, frame }: Adapted): Vector[] {
+function extremesOf({ sample, preconditioner }: Adapted): Vector[] {
   if (!sample) return [];
   const [positions, gradients] = [sample.draws.positions, sample.draws.gradients].map(toRows);
   const sizes = gradients.map(
@@ -96,7 +96,9 @@ function extremesOf({ sample, frame }: Adapted): Vector[] {
     const uphill = plus(gradients[n], -1, positions[n]);
     return plus(positions[n], 1 / (norm(uphill) || 1), uphill);
   };
-  return order.slice(0, EXTREMES).map((n) => toFrame(frame, toModel(sample.frame, beyond(n))));
+  return order
+    .slice(0, EXTREMES)
+    .map((n) => whiten(preconditioner, toModel(sample.preconditioner, beyond(n))));
 }
 
 function shapeWarnings(probe: Probe, { sample, unsettled }: Adapted): Warning[] {
@@ -104,8 +106,8 @@ function shapeWarnings(probe: Probe, { sample, unsettled }: Adapted): Warning[] 
   const neck =
     sample && probe.traits.isUsers
       ? findFunnel(
-          rowsToModel(sample.frame, sample.draws.positions, 1),
-          rowsToModel(sample.frame, sample.draws.gradients, -1),
+          rowsToModel(sample.preconditioner, sample.draws.positions, 1),
+          rowsToModel(sample.preconditioner, sample.draws.gradients, -1),
         )
       : -1;
   if (neck >= 0) {
@@ -126,15 +128,22 @@ function shapeWarnings(probe: Probe, { sample, unsettled }: Adapted): Warning[] 
   return warnings;
 }
 
-function* withoutFrame(probe: Probe, adapted: Adapted): Work<Partial<Geometry>> {
-  probe.loadChart();
+function* withoutPreconditioner(probe: Probe, adapted: Adapted): Work<Partial<Geometry>> {
+  probe.loadTransform();
   const { points } = adapted;
-  const sd = spreads(adapted.frame);
+  const sd = spreads(adapted.preconditioner);
   const squares = toRows(
     (yield* probe.gradientsAt(points)) ?? { rows: 0, columns: 0, values: sd },
   ).map((g) => dot(g, g));
   return {
-    ...{ chart: {}, points, peaks: [], extremes: [], remainder: Infinity, isNearlyGaussian: false },
+    ...{
+      transform: {},
+      points,
+      peaks: [],
+      extremes: [],
+      remainder: Infinity,
+      isNearlyGaussian: false,
+    },
     unit: -largest(scaled(-1, sd)),
     slowest: adapted.slowest * largest(sd),
     gradientNorm: Math.sqrt(mean(squares)) || 1,
@@ -146,14 +155,14 @@ export function* shape(
   probe: Probe,
   located: Located,
   settings: Settings,
-  known?: Break,
+  known?: Discontinuity,
 ): Work<Geometry> {
   probe.budget.stage = "shape";
   const { dimension, traits } = probe;
   const { precondition = true } = settings;
   if (precondition === "dense")
     withinLimit('The dimension for precondition: "dense"', dimension, LIMITS.denseDimension);
-  const first = yield* firstChart(probe, located, settings);
+  const first = yield* firstTransform(probe, located, settings);
   const { form, mayWarp } = first;
   const explore = (state: State, isExact: boolean) =>
     adapt(probe, state, { form, mayWarp, walker: isExact ? METROPOLIS : LANGEVIN });
@@ -162,11 +171,12 @@ export function* shape(
     ? fromGaussian(probe, first)
     : yield* explore(first.state, Boolean(known));
 
-  probe.loadChart({ rescaling: adapted.rescaling, warps: adapted.warps });
-  yield* checkGradient(probe, adapted.points[0], spreads(adapted.frame));
-  probe.loadChart(adapted);
+  probe.loadTransform({ rescaling: adapted.rescaling, warps: adapted.warps });
+  yield* checkGradient(probe, adapted.points[0], spreads(adapted.preconditioner));
+  probe.loadTransform(adapted);
   const spread = traits.mayHaveWalls || traits.mayJump ? spreadOf(probe, adapted) : [];
-  const found = spread.length > 0 ? yield* findBreak(probe, adapted.frame, spread) : null;
+  const found =
+    spread.length > 0 ? yield* findDiscontinuity(probe, adapted.preconditioner, spread) : null;
   if (found && !known) {
     const inside = spread
       .slice(0, 100)
@@ -174,40 +184,41 @@ export function* shape(
       .slice(0, first.state.points.length);
     if (inside.length === 0) throw probe.failure;
     adapted = yield* explore(
-      { ...adapted, points: inside.map((z) => toModel(adapted.frame, z)) },
+      { ...adapted, points: inside.map((z) => toModel(adapted.preconditioner, z)) },
       true,
     );
     isNearlyGaussian = false;
   }
 
-  const { frame, warps, rescaling, slowest, gradientNorm } = adapted;
-  const chart = { frame, warps, rescaling };
-  const points = adapted.points.map((point) => toFrame(frame, point));
+  const { preconditioner, warps, rescaling, slowest, gradientNorm } = adapted;
+  const transform = { preconditioner, warps, rescaling };
+  const points = adapted.points.map((point) => whiten(preconditioner, point));
   const moments = traits.isUsers
-    ? yield* findMissingMoments(probe, chart, points)
+    ? yield* findMissingMoments(probe, transform, points)
     : { missing: [], warnings: [] };
   const peaks = unwarpPoints(
     warps,
     located.modes.map(({ point }) => point),
   );
   const places = findSplit(located.modes, peaks, adapted);
-  const modes = places && located.isComplete ? yield* fitLeaps(probe, chart, peaks) : undefined;
+  const modes =
+    places && located.isComplete ? yield* fitModeJumps(probe, transform, peaks) : undefined;
   const warnings = [...first.warnings, ...shapeWarnings(probe, adapted), ...moments.warnings];
-  if (places) probe.loadChart({ warps, rescaling: located.rescaling });
+  if (places) probe.loadTransform({ warps, rescaling: located.rescaling });
   return {
-    ...{ chart, points, unit: 1, slowest, gradientNorm, isNearlyGaussian, modes },
-    // E z·∇U is 1 for each coordinate, and the frame makes z about as wide as ∇U.
+    ...{ transform, points, unit: 1, slowest, gradientNorm, isNearlyGaussian, modes },
+    // E z·∇U is 1 for each coordinate, and the preconditioner makes z about as wide as ∇U.
     remainder: isNearlyGaussian
       ? first.remainder
       : 2 * Math.max(0, gradientNorm ** 2 / dimension - 1),
-    peaks: peaks.map((peak) => toFrame(frame, peak)),
+    peaks: peaks.map((peak) => whiten(preconditioner, peak)),
     worstRemainder: first.worstRemainder,
     split: places?.map((place) => describeAt(probe, place)).join(" and "),
-    break: found ?? known,
+    discontinuity: found ?? known,
     extremes: traits.isUsers ? extremesOf(adapted) : [],
     hasFunnel: warnings.some(({ code }) => code === "funnel"),
     missingMoments: moments.missing,
     warnings,
-    ...(precondition ? {} : yield* withoutFrame(probe, adapted)),
+    ...(precondition ? {} : yield* withoutPreconditioner(probe, adapted)),
   };
 }

@@ -1,4 +1,4 @@
-// The frame that the mode and the Hessian there give, and how near to Gaussian the density is in it.
+// The preconditioner that the mode and the Hessian there give, and how near to Gaussian the density is in it.
 
 import { centred, columnMeans, rowOf, stack } from "../../math/algebra.js";
 import {
@@ -10,10 +10,10 @@ import {
 } from "../../math/matrix.js";
 import { accumulate, dot, largest, plus, scaled, type Vector } from "../../math/vector.js";
 import type { Model } from "../../models/model.js";
-import type { Work } from "../../work.js";
+import type { Work } from "../../base/work.js";
 import { descend } from "../locate/descent.js";
-import type { Chart } from "../probe/chart.js";
-import { compose, type Frame } from "../probe/frame.js";
+import type { Transform } from "../probe/transform.js";
+import { compose, type Preconditioner } from "../probe/preconditioner.js";
 import type { Probe } from "../probe/probe.js";
 
 const STEP = 1e-3;
@@ -25,7 +25,7 @@ const RIDGES = [1e-7, 1e-5, 1e-3];
 /** Pairs of opposite Gaussian points at which the remainder is measured. */
 const REMAINDER_PAIRS = 16;
 
-/** Descends in a whitened frame from z. */
+/** Descends in a whitened preconditioner from z. */
 export function* polish(probe: Probe, z: Vector, tolerance: number): Work<Vector> {
   const gradient = probe.gradient(z);
   if (!gradient) throw probe.failure;
@@ -44,19 +44,19 @@ export function* hessian(probe: Probe, z: Vector): Work<Matrix | null> {
 }
 
 /**
- * Whitens by finite differences, and repeats in the new frame until nothing changes. Each pass gains
+ * Whitens by finite differences, and repeats in the new preconditioner until nothing changes. Each pass gains
  * about six digits, so nearly collinear covariates come out as well as any others. Only a
  * log-concave density is followed to its mode; another's might be in a neck.
  */
-export function* laplaceFrame(
+export function* laplacePreconditioner(
   probe: Probe,
-  chart: Chart & { frame: Frame },
+  transform: Transform & { preconditioner: Preconditioner },
   model?: Model,
-): Work<Frame> {
+): Work<Preconditioner> {
   const { isLogConcave } = probe.traits;
-  let { frame } = chart;
+  let { preconditioner } = transform;
   for (let pass = 0; pass < (isLogConcave ? MOST_PASSES : 3); pass++) {
-    probe.loadChart({ ...chart, frame }, model);
+    probe.loadTransform({ ...transform, preconditioner }, model);
     let centre: Vector = new Float64Array(probe.dimension);
     if (!probe.gradient(centre)) break;
     const polished = yield* polish(probe, centre, 1e-4);
@@ -68,23 +68,23 @@ export function* laplaceFrame(
     yield;
     const scale = factor && cholesky(invertFromCholesky(factor));
     if (!factor || !scale) break;
-    frame = compose(frame, { centre, scale });
+    preconditioner = compose(preconditioner, { centre, scale });
     if (largest(diagonalOf(factor).map((value) => Math.abs(Math.log(value)))) < Math.log(SETTLED))
       break;
   }
-  return frame;
+  return preconditioner;
 }
 
 export interface Remainder {
-  /** The mean of r = ∇U − z under the frame's Gaussian. The mass lies the other way. */
+  /** The mean of r = ∇U − z under the preconditioner's Gaussian. The mass lies the other way. */
   mean: Vector;
   /** The variance of r in each coordinate. */
   variances: Vector;
 }
 
 /** Null if the gradient is not finite at some point. */
-export function* measureRemainder(probe: Probe, chart: Chart): Work<Remainder | null> {
-  probe.loadChart(chart);
+export function* measureRemainder(probe: Probe, transform: Transform): Work<Remainder | null> {
+  probe.loadTransform(transform);
   const points = probe.normals(REMAINDER_PAIRS).flatMap((z) => [z, scaled(-1, z)]);
   const remainders = yield* probe.gradientsAt(points);
   if (!remainders) return null;

@@ -1,4 +1,4 @@
-// Finds the few directions that a diagonal frame leaves far too wide or too narrow.
+// Finds the few directions that a diagonal preconditioner leaves far too wide or too narrow.
 //
 // They are outlying eigenvectors of the Hessian, which Lanczos's method finds from a few dozen
 // differences of the gradient, long before any chain has crossed them.
@@ -16,17 +16,22 @@ import {
   variance,
   type Vector,
 } from "../../math/vector.js";
-import type { Work } from "../../work.js";
-import type { Chart } from "../probe/chart.js";
+import type { Work } from "../../base/work.js";
+import type { Transform } from "../probe/transform.js";
 import type { Draws } from "../probe/draws.js";
-import { rowsToModel, toFrame, type Frame, type Stretch } from "../probe/frame.js";
+import {
+  rowsToModel,
+  whiten,
+  type Preconditioner,
+  type LowRankTerm,
+} from "../probe/preconditioner.js";
 import type { Probe } from "../probe/probe.js";
 
 const STEP = 1e-4;
 const LANCZOS_STEPS = 30;
 /** Each run sees only one of several equal eigenvalues, so it is repeated on what is left. */
 const MOST_RUNS = 12;
-export const MOST_STRETCHES = 40;
+export const HIGHEST_RANK = 40;
 /** A direction is stretched if its width is off by more than this factor. */
 const WORTH_STRETCHING = 1.7;
 /** An eigenvector counts once its residual is below this share of the gap to the bulk. */
@@ -46,7 +51,7 @@ function orthogonalise(vector: Vector, basis: Vector[]): Vector {
 }
 
 /** The outlying directions at right angles to those that are `known`. */
-function* lanczos(curvature: Curvature, start: Vector, known: Vector[]): Work<Stretch[]> {
+function* lanczos(curvature: Curvature, start: Vector, known: Vector[]): Work<LowRankTerm[]> {
   const basis: Vector[] = [];
   const tridiagonal = zeros(LANCZOS_STEPS + 1, LANCZOS_STEPS + 1);
   let next = orthogonalise(start, known);
@@ -76,16 +81,16 @@ function* lanczos(curvature: Curvature, start: Vector, known: Vector[]): Work<St
   });
 }
 
-/** The stretches for a diagonal frame, from the Hessian at some points in y. */
-export function* findStretches(
+/** The low-rank terms for a diagonal preconditioner, from the Hessian at some points in y. */
+export function* findLowRank(
   probe: Probe,
-  chart: Chart,
-  { centre, scale }: Frame,
+  transform: Transform,
+  { centre, scale }: Preconditioner,
   points: Vector[],
-): Work<Stretch[]> {
-  const frame = { centre, scale };
-  probe.loadChart({ ...chart, frame });
-  const starts = points.map((point) => toFrame(frame, point));
+): Work<LowRankTerm[]> {
+  const preconditioner = { centre, scale };
+  probe.loadTransform({ ...transform, preconditioner });
+  const starts = points.map((point) => whiten(preconditioner, point));
   const slopes = yield* probe.gradientsAt(starts);
   if (!slopes) return [];
   function* curvature(direction: Vector): Work<Vector | null> {
@@ -98,34 +103,34 @@ export function* findStretches(
     }
     return image;
   }
-  const stretches: Stretch[] = [];
-  for (let run = 0; run < MOST_RUNS && stretches.length < MOST_STRETCHES; run++) {
-    const known = stretches.map(({ direction }) => direction);
+  const lowRank: LowRankTerm[] = [];
+  for (let run = 0; run < MOST_RUNS && lowRank.length < HIGHEST_RANK; run++) {
+    const known = lowRank.map(({ direction }) => direction);
     const found = yield* lanczos(curvature, probe.normals(1)[0], known);
     if (found.length === 0) break;
-    stretches.push(...found);
+    lowRank.push(...found);
   }
-  const size = ({ factor }: Stretch) => Math.abs(log(factor));
-  return stretches.sort((a, b) => size(b) - size(a)).slice(0, MOST_STRETCHES);
+  const size = ({ factor }: LowRankTerm) => Math.abs(log(factor));
+  return lowRank.sort((a, b) => size(b) - size(a)).slice(0, HIGHEST_RANK);
 }
 
 /** Sets each factor from draws that were made in `drawnIn`, and drops those that come out near 1. */
-export function fitStretches(
-  stretches: Stretch[],
+export function fitLowRank(
+  lowRank: LowRankTerm[],
   scale: Vector,
-  drawnIn: Frame,
+  drawnIn: Preconditioner,
   draws: Draws,
-): Stretch[] {
-  if (stretches.length === 0) return [];
+): LowRankTerm[] {
+  if (lowRank.length === 0) return [];
   const along = (power: 1 | -1) => {
-    const rows = stretches.map(({ direction }) =>
+    const rows = lowRank.map(({ direction }) =>
       direction.map((value, i) => value / pow(scale[i], power)),
     );
     const source = rowsToModel(drawnIn, power === 1 ? draws.positions : draws.gradients, power);
     return timesTransposed(source, stack(rows, scale.length));
   };
   const [positions, gradients] = [along(1), along(-1)];
-  return stretches
+  return lowRank
     .map(({ direction }, k) => {
       const ratio = variance(columnOf(positions, k)) / variance(columnOf(gradients, k));
       return { direction, factor: clamp(pow(ratio, 0.25) || 1, 1 / WIDEST, WIDEST) };

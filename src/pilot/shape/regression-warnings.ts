@@ -1,14 +1,14 @@
 // Where a regression's answer owes more to the prior than to the data.
 
-import { describe } from "../../check.js";
-import type { Warning } from "../../errors.js";
+import { describe } from "../../base/check.js";
+import type { Warning } from "../../base/errors.js";
 import { dot, largest, norm, plus, type Vector } from "../../math/vector.js";
 import { columnSpreads, scaledPrior } from "../../models/logistic-prior.js";
 import { rowsOf, type Rows } from "../../models/logistic-rows.js";
 import type { Model } from "../../models/model.js";
-import type { Work } from "../../work.js";
-import { spreads, toModel, type Frame } from "../probe/frame.js";
-import { laplaceFrame, polish } from "./laplace.js";
+import type { Work } from "../../base/work.js";
+import { spreads, toModel, type Preconditioner } from "../probe/preconditioner.js";
+import { laplacePreconditioner, polish } from "./laplace.js";
 import type { Probe } from "../probe/probe.js";
 
 /** A move of less than this many posterior sds is not worth a warning. */
@@ -44,30 +44,38 @@ function precisions(factor: number[], dimension: number): Vector {
   return sums;
 }
 
-/** A frame that suits the likelihood: the posterior's own, unless a narrow prior shapes that. */
-function* likelihoodFrame(probe: Probe, rows: Rows, frame: Frame): Work<Frame> {
+/** A preconditioner that suits the likelihood: the posterior's own, unless a narrow prior shapes that. */
+function* likelihoodPreconditioner(
+  probe: Probe,
+  rows: Rows,
+  preconditioner: Preconditioner,
+): Work<Preconditioner> {
   const { model, dimension } = probe;
   const weak = scaledPrior(columnSpreads(rows), hasIntercept(rows)).flatMap((row) => [...row]);
   const [given, usual] = [model.data[2], weak].map((factor) => precisions(factor, dimension));
   const isNarrow = given.some((precision, j) => precision > NARROW_PRECISION * usual[j]);
-  return isNarrow ? yield* laplaceFrame(probe, { frame }, withPrior(model, weak)) : frame;
+  return isNarrow
+    ? yield* laplacePreconditioner(probe, { preconditioner }, withPrior(model, weak))
+    : preconditioner;
 }
 
 /**
  * Maximises the likelihood without the prior, loosely and then tightly. If the second search still
  * travels far, and the way on is flat, the maximum is at infinity.
  */
-function* maximise(probe: Probe, frame: Frame): Work<Maximum> {
-  probe.loadChart({ frame }, withPrior(probe.model, []));
+function* maximise(probe: Probe, preconditioner: Preconditioner): Work<Maximum> {
+  probe.loadTransform({ preconditioner }, withPrior(probe.model, []));
   const loose = yield* polish(probe, new Float64Array(probe.dimension), 1e-3);
   const tight = yield* polish(probe, loose, 1e-7);
-  const point = toModel(frame, tight);
+  const point = toModel(preconditioner, tight);
   const travel = plus(tight, -1, loose);
   if (norm(travel) < NOTABLE_MOVE) return { point };
   const [before, beyond] = [loose, plus(tight, 1, travel)].map((z) => probe.gradient(z));
   if (before && beyond && dot(beyond, travel) > -FLAT_SLOPE * dot(before, travel)) return { point };
-  const sd = spreads(frame);
-  const drift = plus(point, -1, toModel(frame, loose)).map((gap, j) => Math.abs(gap) / sd[j]);
+  const sd = spreads(preconditioner);
+  const drift = plus(point, -1, toModel(preconditioner, loose)).map(
+    (gap, j) => Math.abs(gap) / sd[j],
+  );
   return { point, drift };
 }
 
@@ -82,9 +90,14 @@ function soleResponse({ successes, trials }: Rows): number | undefined {
 }
 
 /** Compares the posterior's mode with the likelihood's, in the effects that the data settle. */
-function halvedEffects(names: string[], first: number, frame: Frame, best: Maximum): Warning[] {
-  const { centre } = frame;
-  const sd = spreads(frame);
+function halvedEffects(
+  names: string[],
+  first: number,
+  preconditioner: Preconditioner,
+  best: Maximum,
+): Warning[] {
+  const { centre } = preconditioner;
+  const sd = spreads(preconditioner);
   const halved = names.flatMap((name, j) => {
     const free = best.point[j];
     const isSettled = !best.drift || best.drift[j] < 0.01 * largest(best.drift);
@@ -102,8 +115,8 @@ function halvedEffects(names: string[], first: number, frame: Frame, best: Maxim
   return [{ code: "strong-prior", message }];
 }
 
-/** `frame` is the posterior's, at its mode. The probe is left with another density loaded. */
-export function* regressionWarnings(probe: Probe, frame: Frame): Work<Warning[]> {
+/** `preconditioner` is the posterior's, at its mode. The probe is left with another density loaded. */
+export function* regressionWarnings(probe: Probe, preconditioner: Preconditioner): Work<Warning[]> {
   const { names } = probe.model;
   if (!probe.traits.isRegression) return [];
   const rows = rowsOf(probe.model);
@@ -111,8 +124,8 @@ export function* regressionWarnings(probe: Probe, frame: Frame): Work<Warning[]>
   if (sole !== undefined) {
     return [separation(`Every response is ${sole}, so the data cannot say how rare the other is`)];
   }
-  const best = yield* maximise(probe, yield* likelihoodFrame(probe, rows, frame));
-  const halved = halvedEffects(names, Number(hasIntercept(rows)), frame, best);
+  const best = yield* maximise(probe, yield* likelihoodPreconditioner(probe, rows, preconditioner));
+  const halved = halvedEffects(names, Number(hasIntercept(rows)), preconditioner, best);
   if (!best.drift) return halved;
   const name = describe(names[best.drift.indexOf(largest(best.drift))]);
   const cause =

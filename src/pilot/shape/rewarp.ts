@@ -1,15 +1,15 @@
-// Fits new warps to a window's draws, and carries the frame and the chains over to them.
+// Fits new warps to a window's draws, and carries the preconditioner and the chains over to them.
 
 import { columnOf } from "../../math/algebra.js";
 import { pow } from "../../math/elementary.js";
 import { mean, variance, type Vector } from "../../math/vector.js";
-import type { Warp } from "../probe/chart.js";
+import type { Warp } from "../probe/transform.js";
 import type { Draws } from "../probe/draws.js";
-import { rowsToModel, widen, type Frame } from "../probe/frame.js";
+import { rowsToModel, widen, type Preconditioner } from "../probe/preconditioner.js";
 import { improveWarp, isNotablyShaped, unwarp, warpAt, type Line } from "./warps.js";
 
 export interface Warped {
-  frame: Frame;
+  preconditioner: Preconditioner;
   warps: Warp[];
   /** In y. */
   points: Vector[];
@@ -39,7 +39,7 @@ function widthOf({ values, slopes }: Line): number {
 /** Null if no coordinate gains. The draws were made in `drawnIn`, under the same warps. */
 export function rewarp(
   now: Warped,
-  drawnIn: Frame,
+  drawnIn: Preconditioner,
   draws: Draws,
   heavy: Set<number>,
 ): Warped | null {
@@ -50,7 +50,10 @@ export function rewarp(
   if (shaped.length === 0) return null;
   const slopes = rowsToModel(drawnIn, draws.gradients, -1);
   const warps = new Map(now.warps.map((warp) => [warp.coordinate, warp]));
-  const [centre, factors] = [now.frame.centre.slice(), now.frame.centre.map(() => 1)];
+  const [centre, factors] = [
+    now.preconditioner.centre.slice(),
+    now.preconditioner.centre.map(() => 1),
+  ];
   let isChanged = false;
   for (const i of shaped) {
     const line = {
@@ -66,5 +69,9 @@ export function rewarp(
   }
   if (!isChanged) return null;
   const points = unwarpPoints([...warps.values()], warpPoints(now.warps, now.points));
-  return { frame: { ...widen(now.frame, factors), centre }, warps: [...warps.values()], points };
+  return {
+    preconditioner: { ...widen(now.preconditioner, factors), centre },
+    warps: [...warps.values()],
+    points,
+  };
 }

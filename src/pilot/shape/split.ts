@@ -3,7 +3,7 @@
 import { toRows } from "../../math/algebra.js";
 import { dot, largest, plus, type Vector } from "../../math/vector.js";
 import type { Mode } from "../locate/modes.js";
-import { toFrame } from "../probe/frame.js";
+import { whiten } from "../probe/preconditioner.js";
 import type { Adapted } from "./adapt.js";
 
 /** A mode lighter than this many nats is forgotten once the chains have left it. */
@@ -31,16 +31,16 @@ export function passages(draws: Vector[], length: number, from: Vector, to: Vect
 export function findSplit(
   modes: Mode[],
   places: Vector[],
-  { sd, frame, isSplit, sample, points }: Adapted,
+  { sd, preconditioner, isSplit, sample, points }: Adapted,
 ): Vector[] | undefined {
   const [best, ...others] = places;
   const isFar = (place: Vector) =>
-    largest(place.map((y, i) => Math.abs(y - frame.centre[i]) / sd[i])) >
+    largest(place.map((y, i) => Math.abs(y - preconditioner.centre[i]) / sd[i])) >
     6 + Math.sqrt(2 * Math.log(sd.length));
   const isApart = (place: Vector) => {
     if (!sample) return isFar(best) || isFar(place);
     const draws = toRows(sample.draws.positions);
-    const [from, to] = [best, place].map((y) => toFrame(sample.frame, y));
+    const [from, to] = [best, place].map((y) => whiten(sample.preconditioner, y));
     // Each chain leaves two points.
     return passages(draws, (2 * draws.length) / points.length, from, to) < FEWEST_PASSAGES;
   };

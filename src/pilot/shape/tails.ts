@@ -1,13 +1,13 @@
 // Reads the tails from the gradient, far along rays: which coordinates want a warp, and which
 // moments of the values exist.
 
-import type { Warning } from "../../errors.js";
+import type { Warning } from "../../base/errors.js";
 import { dot, largest, norm, plus, scaled, type Vector } from "../../math/vector.js";
-import { namesOf } from "../../observables.js";
-import type { Work } from "../../work.js";
+import { namesOf } from "../../models/observables.js";
+import type { Work } from "../../base/work.js";
 import type { Mode } from "../locate/modes.js";
-import type { Chart, Warp } from "../probe/chart.js";
-import { spreads, toModel, type Frame } from "../probe/frame.js";
+import type { Transform, Warp } from "../probe/transform.js";
+import { spreads, toModel, type Preconditioner } from "../probe/preconditioner.js";
 import { listNames } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
 import { LARGE_DIMENSION } from "../request.js";
@@ -58,8 +58,12 @@ export function isPolynomial(near: number, far: number): boolean {
 }
 
 /** A sinh for each coordinate with a polynomial tail, which makes that tail exponential. */
-export function* warpHeavyTails(probe: Probe, chart: Chart, { point, scale }: Mode): Work<Warp[]> {
-  probe.loadChart(chart);
+export function* warpHeavyTails(
+  probe: Probe,
+  transform: Transform,
+  { point, scale }: Mode,
+): Work<Warp[]> {
+  probe.loadTransform(transform);
   const heavy = new Set<number>();
   for (const side of [1, -1]) {
     const near = yield* logSlopes(probe, point, scale, Array.from(point.keys()), side * REACHES[0]);
@@ -149,13 +153,13 @@ function describeMoments(names: string[], counts: number[]): Warning[] {
 /** Follows each axis whose tail is not plainly Gaussian, and the radius. Two draws in z must agree. */
 export function* findMissingMoments(
   probe: Probe,
-  chart: Chart & { frame: Frame },
+  transform: Transform & { preconditioner: Preconditioner },
   draws: Vector[],
 ): Work<Moments> {
-  const { frame, warps = [] } = chart;
-  probe.loadChart({ ...chart, frame: undefined });
-  const widths = spreads(frame);
-  const points = draws.slice(0, 2).map((z) => toModel(frame, z));
+  const { preconditioner, warps = [] } = transform;
+  probe.loadTransform({ ...transform, preconditioner: undefined });
+  const widths = spreads(preconditioner);
+  const points = draws.slice(0, 2).map((z) => toModel(preconditioner, z));
   const names = probe.observables.flatMap((each) => namesOf(each, probe.model));
   const worst = new Float64Array(names.length);
   function* follow(rayFrom: (point: Vector) => Ray): Work<void> {
@@ -176,7 +180,7 @@ export function* findMissingMoments(
     }
   }
   // A multivariate tail is heavier along the radius than along any one axis.
-  const outward = (from: Vector) => plus(from, -1, frame.centre);
+  const outward = (from: Vector) => plus(from, -1, preconditioner.centre);
   if (warped.size === 0 && norm(outward(points[0])) > 0) {
     yield* follow((from) => ({
       from,

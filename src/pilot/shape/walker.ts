@@ -1,15 +1,15 @@
-// The chains that explore a chart: Langevin's, or Metropolis's where the density has a wall or a jump.
+// The chains that explore a transform: Langevin's, or Metropolis's where the density has a wall or a jump.
 
 import { pow } from "../../math/elementary.js";
 import { clamp, norm, type Vector } from "../../math/vector.js";
-import type { Plan } from "../../plan.js";
-import type { Work } from "../../work.js";
-import type { Chart } from "../probe/chart.js";
+import type { Plan } from "../../plan/plan.js";
+import type { Work } from "../../base/work.js";
+import type { Transform } from "../probe/transform.js";
 import type { Probe } from "../probe/probe.js";
 import { stiffnesses } from "../probe/stiffness.js";
 import type { Window } from "./window.js";
 
-/** h √λ_max, the time of a block, and the friction, in a whitened frame. */
+/** h √λ_max, the time of a block, and the friction, in a whitened preconditioner. */
 const STEP = 0.7;
 const BLOCK_TIME = 1.2;
 const FRICTION = 1.5;
@@ -18,8 +18,8 @@ const DEEPEST_LEVEL = 6;
 const LEAST_ACCEPTANCE = 0.4;
 
 export interface Walker {
-  /** Loads a plan for the chart, with a step that `caution` shrinks. Returns the blocks to a draw. */
-  load(probe: Probe, chart: Chart, starts: Vector[], caution: number): Work<number>;
+  /** Loads a plan for the transform, with a step that `caution` shrinks. Returns the blocks to a draw. */
+  load(probe: Probe, transform: Transform, starts: Vector[], caution: number): Work<number>;
   /** Whether the step was too long, or the chains are still falling from a poor start. */
   isStrained(window: Window, draws: number): boolean;
 }
@@ -35,8 +35,8 @@ export function driftClip(dimension: number, proposalScale: number): number {
 }
 
 export const LANGEVIN: Walker = {
-  *load(probe, chart, starts, caution) {
-    const plan: Plan = { ...probe.planFor(chart), method: "ubu", friction: FRICTION };
+  *load(probe, transform, starts, caution) {
+    const plan: Plan = { ...probe.planFor(transform), method: "ubu", friction: FRICTION };
     probe.load(plan);
     const stiffness = Math.max(1, ...(yield* stiffnesses(probe, starts.slice(0, 4))));
     const step = (STEP * caution) / Math.sqrt(stiffness);
@@ -51,11 +51,11 @@ export const LANGEVIN: Walker = {
 };
 
 export const METROPOLIS: Walker = {
-  *load(probe, chart, _starts, caution) {
+  *load(probe, transform, _starts, caution) {
     const proposalScale = caution * pow(probe.dimension, -1 / 6);
     const clip = driftClip(probe.dimension, proposalScale);
     probe.load({
-      ...probe.planFor(chart),
+      ...probe.planFor(transform),
       method: "mala",
       baseLevel: 0,
       maxLevel: 0,

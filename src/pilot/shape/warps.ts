@@ -3,7 +3,7 @@
 import { expm1, log1p } from "../../math/elementary.js";
 import { normalBelow } from "../../math/normal.js";
 import { mean, variance, type Vector } from "../../math/vector.js";
-import type { Warp } from "../probe/chart.js";
+import type { Warp } from "../probe/transform.js";
 
 /** The draws of one coordinate, and the slope of U in it at each. */
 export interface Line {

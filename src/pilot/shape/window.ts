@@ -1,4 +1,4 @@
-// One window of adaptation: a few lone chains, and the frame that their draws suggest.
+// One window of adaptation: a few lone chains, and the preconditioner that their draws suggest.
 //
 // The suggested covariance is the geometric mean of Cov(z) and Cov(∇U)⁻¹. On a Gaussian that is
 // exact for any draws that span the space, however far from equilibrium they are.
@@ -16,7 +16,7 @@ import {
 } from "../../math/matrix.js";
 import { pow } from "../../math/elementary.js";
 import { clamp, largest, mean, norm, scaled, type Vector } from "../../math/vector.js";
-import type { Work } from "../../work.js";
+import type { Work } from "../../base/work.js";
 import { drawsOf, MOST_KEPT, pool, type Draws } from "../probe/draws.js";
 import type { Probe } from "../probe/probe.js";
 

@@ -1,6 +1,6 @@
 // Finds which of a program's variables predict which of its data.
 
-import { describe, invalid, isList, suggest } from "../../check.js";
+import { describe, invalid, isList, suggest } from "../../base/check.js";
 import { placesOf, variablesOf } from "../../diagnostics/names.js";
 
 export interface Prediction {

@@ -1,8 +1,8 @@
 // A size or an end of a slice that depends on a draw. The statement that needs it is traced once for
 // each value that it may have, and the draw selects among those cases.
 
-import { LangevinError } from "../../errors.js";
-import { LIMITS } from "../../limits.js";
+import { LangevinError } from "../../base/errors.js";
+import { LIMITS } from "../../base/limits.js";
 import { clamp } from "../../math/vector.js";
 import { effects, Rejection, spend, Unknown } from "../effects.js";
 import { and, atMost, not } from "../graph/logic.js";

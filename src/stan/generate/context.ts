@@ -52,7 +52,7 @@ export class Generation {
   /** The tables by a hash of their entries, and their length in all. */
   readonly tables = new Map<number, Table[]>();
   tableLength = 0;
-  /** The demands whose failure ends the run. Their words are the error's message. */
+  /** The constraints whose failure ends the run. Their words are the error's message. */
   readonly fatal = new Set<string>();
   /** The values that nodes have in the case which is being traced. */
   readonly cases = new Map<number, number>();

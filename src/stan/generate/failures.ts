@@ -1,14 +1,14 @@
-// The demands that fail a draw's generated quantities, and those that end the run.
+// The constraints that fail a draw's generated quantities, and those that end the run.
 
 import { addWall, effects, type Effects } from "../effects.js";
 import { and, equal } from "../graph/logic.js";
 import { sum, type Real } from "../graph/real.js";
 import { generation } from "./context.js";
 
-/** The sum of the failures that have been counted, and how many of each demand's those are. */
+/** The sum of the failures that have been counted, and how many of each constraint's those are. */
 const counted = new WeakMap<Effects, { total: Real; lengths: Map<string, number> }>();
 
-/** The truth that no demand has failed so far. Stan would have stopped at the first that did. */
+/** The truth that no constraint has failed so far. Stan would have stopped at the first that did. */
 export function isUnfailed(): Real {
   const state = counted.get(effects) ?? { total: 0, lengths: new Map<string, number>() };
   counted.set(effects, state);

@@ -1,7 +1,7 @@
 // A loop whose length depends on a draw. One turn is traced, with a fresh input in each place that
 // it writes to, and becomes a tape which a block of the graph runs until the loop ends.
 
-import { LIMITS } from "../../limits.js";
+import { LIMITS } from "../../base/limits.js";
 import { addWall, effects, Effects, recording, Rejection, spend } from "../effects.js";
 import { block } from "../graph/blocks.js";
 import { and, less } from "../graph/logic.js";

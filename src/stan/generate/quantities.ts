@@ -1,10 +1,10 @@
 // Compiles what a program gives at each draw. It waits until draws are asked for, so that estimates
 // pay nothing for it, and cannot fail by it.
 
-import { withinLimit } from "../../check.js";
+import { withinLimit } from "../../base/check.js";
 import { variableOf } from "../../diagnostics/names.js";
-import { LangevinError, messageOf, type Warning } from "../../errors.js";
-import { LIMITS } from "../../limits.js";
+import { LangevinError, messageOf, type Warning } from "../../base/errors.js";
+import { LIMITS } from "../../base/limits.js";
 import { narrowed, type HeldQuantities, type Quantities } from "../../models/quantities.js";
 import { addWall, effects, Effects, isRefusal, recording, Rejection } from "../effects.js";
 import { Graph } from "../graph/graph.js";
@@ -20,7 +20,7 @@ import { writeTape } from "../tape/index.js";
 import type { Value } from "../values.js";
 import { generating, Generation, generation } from "./context.js";
 
-/** These demands end the run, as in Stan, and do not only fail a draw. */
+/** These constraints end the run, as in Stan, and do not only fail a draw. */
 const FATAL = /^the program must not reach fatal_error\(|^calls of \w+ must not nest/;
 
 /** What is to be computed: a variable, or a print, a reject or a call that sets none. */
@@ -150,7 +150,7 @@ class Compiler {
         if (output?.block !== "parameter") return undefined;
         return makeParameter(name, shape(), output.transform, evaluate, () => input(dimension++));
       });
-      // What these demand is the density's affair.
+      // What these require is the density's affair.
       const context = new Generation(dimension, describe);
       return recording(new Effects(effects.budget), () => generating(context, generate));
     };

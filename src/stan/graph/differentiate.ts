@@ -3,7 +3,7 @@
 // The adjoint of a node that only a choice uses is 0 when the other side is taken, while the node
 // itself may be NaN. Such an adjoint is "masked": its products are 0 wherever it is.
 
-import { LangevinError } from "../../errors.js";
+import { LangevinError } from "../../base/errors.js";
 import { ADJOINTS } from "./block-adjoints.js";
 import { BLOCK_NAMES, BLOCKS } from "./blocks.js";
 import { quick } from "./elementary.js";

@@ -2,8 +2,8 @@
 // and equal subexpressions are one node.
 
 import { Elementary, Op } from "../../../assembly/tape/operations.js";
-import { LangevinError } from "../../errors.js";
-import { LIMITS } from "../../limits.js";
+import { LangevinError } from "../../base/errors.js";
+import { LIMITS } from "../../base/limits.js";
 
 export { Op };
 

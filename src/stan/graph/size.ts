@@ -1,6 +1,6 @@
 // Refuses a graph that is sure to outgrow the limit, before the passes spend their time and memory on it.
 
-import { LIMITS } from "../../limits.js";
+import { LIMITS } from "../../base/limits.js";
 import { Op, tooLarge } from "./graph.js";
 import { rootNodes, type Expressions } from "./rebuild.js";
 

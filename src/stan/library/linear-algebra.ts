@@ -1,6 +1,6 @@
 // Products, Cholesky factors and triangular solves, which functions and densities share.
 
-import { demand, demandSize, spend } from "../effects.js";
+import { requireThat, requireSize, spend } from "../effects.js";
 import { block, packTriangle, trianglePlace } from "../graph/blocks.js";
 import { abs, sqrt } from "../graph/functions.js";
 import { atMost, less } from "../graph/logic.js";
@@ -19,7 +19,7 @@ export function transpose(a: Tensor): Tensor {
 
 /** A row vector times a vector gives a row vector of one entry. */
 export function product(a: Tensor, b: Tensor): Tensor {
-  demandSize("the columns on the left", a.columns, "the rows on the right", b.rows);
+  requireSize("the columns on the left", a.columns, "the rows on the right", b.rows);
   spend((a.rows * b.columns * a.columns) / 4 + a.rows * b.columns);
   const columns = times(b.columns, (j) => b.column(j));
   const entries = new Array<Real>(a.rows * b.columns).fill(0);
@@ -31,17 +31,17 @@ export function product(a: Tensor, b: Tensor): Tensor {
   return new Tensor(kind, a.rows, b.columns, entries);
 }
 
-export function demandSquare(name: string, a: Tensor): void {
-  demandSize(`the rows of ${name}`, a.rows, "its columns", a.columns);
+export function requireSquare(name: string, a: Tensor): void {
+  requireSize(`the rows of ${name}`, a.rows, "its columns", a.columns);
 }
 
-export function demandSymmetric(name: string, a: Tensor): void {
-  demandSquare(name, a);
+export function requireSymmetric(name: string, a: Tensor): void {
+  requireSquare(name, a);
   for (let j = 0; j < a.rows; j++) {
     for (let i = j + 1; i < a.rows; i++) {
       if (same(a.at(i, j), a.at(j, i))) continue;
       const gap = abs(sub(a.at(i, j), a.at(j, i)));
-      demand(atMost(gap, CONSTRAINT_TOLERANCE), name, "symmetric");
+      requireThat(atMost(gap, CONSTRAINT_TOLERANCE), name, "symmetric");
     }
   }
 }
@@ -71,18 +71,18 @@ function lowerTriangle(a: Tensor): Real[] {
 
 /** The lower triangular L with L Lᵀ = a, which must be symmetric and positive definite. */
 export function cholesky(name: string, a: Tensor): Tensor {
-  demandSymmetric(name, a);
+  requireSymmetric(name, a);
   spend(a.rows ** 3 / 200);
   const factor = a.rows <= LARGEST_UNROLLED ? unrolledCholesky(a) : wholeCholesky(a);
   // A pivot that fails makes every later one NaN.
-  if (a.rows > 0) demand(less(0, factor.entries.at(-1)!), name, "positive definite");
+  if (a.rows > 0) requireThat(less(0, factor.entries.at(-1)!), name, "positive definite");
   return factor;
 }
 
 /** L⁻¹ b, from the lower triangle of L. Give every column at once: that is one operation. */
 export function solveLower(lower: Tensor, b: Tensor): Tensor {
-  demandSquare("the triangular matrix", lower);
-  demandSize("the rows on the right", b.rows, "the size of the matrix", lower.rows);
+  requireSquare("the triangular matrix", lower);
+  requireSize("the rows on the right", b.rows, "the size of the matrix", lower.rows);
   const size = lower.rows;
   spend((size * size * b.columns) / 100 + b.entries.length);
   if (size > LARGEST_UNROLLED) {
@@ -99,7 +99,7 @@ export function solveLower(lower: Tensor, b: Tensor): Tensor {
 
 /** L⁻ᵀ b. Reversing the rows and the columns of Lᵀ makes it lower triangular again. */
 export function solveLowerTransposed(lower: Tensor, b: Tensor): Tensor {
-  demandSquare("the triangular matrix", lower);
+  requireSquare("the triangular matrix", lower);
   const last = lower.rows - 1;
   const flip = (a: Tensor) =>
     a.holding(matrix(a.rows, a.columns, (i, j) => a.at(a.rows - 1 - i, j)).entries);

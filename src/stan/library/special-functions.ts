@@ -1,6 +1,6 @@
 // The functions of the chapter "Real-Valued Basic Functions" that rest on graph/special.ts.
 
-import { demand, known } from "../effects.js";
+import { requireThat, known } from "../effects.js";
 import { exp, sigmoid } from "../graph/functions.js";
 import { atMost, select } from "../graph/logic.js";
 import { add, isKnown, mul, type Real } from "../graph/real.js";
@@ -27,7 +27,7 @@ function primitive(name: SpecialName): (...operands: Real[]) => Real {
 }
 
 const order: Check = (name, v) => void known(v, name);
-const logProbability: Check = (name, x) => demand(atMost(x, 0), name, "0 or less", x);
+const logProbability: Check = (name, x) => requireThat(atMost(x, 0), name, "0 or less", x);
 
 /** A symbol's is e to its logarithm, which a density then takes back without underflow. */
 function phi(x: Real): Real {

@@ -1,6 +1,6 @@
 // Constraints: the maps from free parameters, in Stan's order, and the checks on other variables.
 
-import { demand, notePrior } from "../effects.js";
+import { requireThat, notePrior } from "../effects.js";
 import { triangleLength } from "../graph/blocks.js";
 import { exp, log, sigmoid, softmax, softplus, sqrt } from "../graph/functions.js";
 import { atMost, equal, less, select } from "../graph/logic.js";
@@ -8,9 +8,9 @@ import { portable } from "../graph/portable.js";
 import { add, asParameter, assume, div, dot, isInput, isKnown } from "../graph/real.js";
 import { mul, sub, sum, type Real } from "../graph/real.js";
 import { matrix, times, type Tensor } from "../values.js";
-import { demandNear, finite, ordered, positive, simplex } from "./checks.js";
+import { requireNear, finite, ordered, positive, simplex } from "./checks.js";
 import { isAt } from "./infinities.js";
-import { cholesky, demandSquare } from "./linear-algebra.js";
+import { cholesky, requireSquare } from "./linear-algebra.js";
 
 /** The terms of a log Jacobian, which a map adds to. */
 export type Jacobian = Real[];
@@ -19,7 +19,7 @@ export type Jacobian = Real[];
 export function constrainBetween(free: Real, lower: Real, upper: Real, jacobian: Jacobian): Real {
   const [noLower, noUpper] = [isAt(lower, -Infinity), isAt(upper, Infinity)];
   if (noLower !== 1 && noUpper !== 1)
-    demand(less(0, sub(upper, lower)), "the lower bound", "below the upper", lower);
+    requireThat(less(0, sub(upper, lower)), "the lower bound", "below the upper", lower);
   const either = (isAbsent: Real, side: (isAbsent: boolean) => Mapped): Mapped => {
     if (isKnown(isAbsent)) return side(isAbsent === 1);
     const [a, b] = [side(true), side(false)];
@@ -162,15 +162,15 @@ function gramEntry(rows: Real[][], i: number, j: number): Real {
 }
 
 function checkFactor(name: string, factor: Tensor): void {
-  demand(Number(factor.rows >= factor.columns), name, "at least as tall as it is wide");
+  requireThat(Number(factor.rows >= factor.columns), name, "at least as tall as it is wide");
   for (let j = 0; j < factor.columns; j++) {
-    for (let i = 0; i < j; i++) demand(equal(factor.at(i, j), 0), name, "lower triangular");
-    demand(less(0, factor.at(j, j)), name, "above 0 on its diagonal");
+    for (let i = 0; i < j; i++) requireThat(equal(factor.at(i, j), 0), name, "lower triangular");
+    requireThat(less(0, factor.at(j, j)), name, "above 0 on its diagonal");
   }
 }
 
 function checkSumToZero(name: string, entries: Real[]): void {
-  demandNear(name, sum(entries), 0, "of sum 0");
+  requireNear(name, sum(entries), 0, "of sum 0");
 }
 
 const rowsOf = (a: Tensor): Real[][] => times(a.rows, (i) => a.row(i));
@@ -188,7 +188,7 @@ export const CONSTRAINTS = {
     freeCount: (rows) => rows,
     constrain: (free, _rows, _columns, jacobian) => increasing(0, free, jacobian).slice(1),
     check(name, { entries }) {
-      if (entries.length > 0) demand(atMost(0, entries[0]), name, "0 or more", entries[0]);
+      if (entries.length > 0) requireThat(atMost(0, entries[0]), name, "0 or more", entries[0]);
       ordered(name, entries);
     },
   },
@@ -204,7 +204,7 @@ export const CONSTRAINTS = {
       jacobian.push(mul(-0.5, squares));
       return free.map((x) => div(x, sqrt(squares)));
     },
-    check: (name, { entries }) => demandNear(name, dot(entries, entries), 1, "of length 1"),
+    check: (name, { entries }) => requireNear(name, dot(entries, entries), 1, "of length 1"),
   },
   sum_to_zero_vector: {
     freeCount: (rows) => rows - 1,
@@ -258,10 +258,10 @@ export const CONSTRAINTS = {
       );
     },
     check(name, a) {
-      demandSquare(name, a);
+      requireSquare(name, a);
       checkFactor(name, a);
       for (const row of rowsOf(a))
-        demandNear(`each row of ${name}`, dot(row, row), 1, "of length 1");
+        requireNear(`each row of ${name}`, dot(row, row), 1, "of length 1");
     },
   },
   corr_matrix: {
@@ -273,7 +273,7 @@ export const CONSTRAINTS = {
     },
     check(name, a) {
       cholesky(name, a);
-      for (let i = 0; i < a.rows; i++) demandNear(name, a.at(i, i), 1, "1 on its diagonal");
+      for (let i = 0; i < a.rows; i++) requireNear(name, a.at(i, i), 1, "1 on its diagonal");
     },
   },
 } satisfies Record<string, Constraint>;

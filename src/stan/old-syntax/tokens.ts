@@ -1,7 +1,7 @@
 // Cuts a program into tokens, with each included file in the place of its #include.
 
-import { withinLimit } from "../../check.js";
-import { LIMITS } from "../../limits.js";
+import { withinLimit } from "../../base/check.js";
+import { LIMITS } from "../../base/limits.js";
 
 export interface File {
   name: string;

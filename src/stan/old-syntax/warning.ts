@@ -1,6 +1,6 @@
 // The note that a program is in the old syntax.
 
-import type { Warning } from "../../errors.js";
+import type { Warning } from "../../base/errors.js";
 import type { Draft } from "./draft.js";
 import { positionOf, type Token } from "./tokens.js";
 

@@ -1,7 +1,7 @@
 // Applies a declaration's constraint to each part of a variable: as a map from free parameters, as
 // the inverse of that, or as a check.
 
-import { demand, demandSize, effects, mismatch } from "../effects.js";
+import { requireThat, requireSize, effects, mismatch } from "../effects.js";
 import { and, atMost, equal } from "../graph/logic.js";
 import { asParameter, isKnown, mayBeUndefined, type Real } from "../graph/real.js";
 import { freeAffine, freeBetween } from "../library/functions/transforms.js";
@@ -26,7 +26,7 @@ interface Visitor {
 function partOf(name: string, limit: Value, count: number, place: number): Value {
   if (isReal(limit)) return limit;
   const list = limit instanceof Tensor ? limit.entries : limit;
-  demandSize(`the size of a bound on ${name}`, list.length, "its own", count);
+  requireSize(`the size of a bound on ${name}`, list.length, "its own", count);
   return list[place];
 }
 
@@ -68,7 +68,7 @@ function mapParts(
     const { entries, rows } = value;
     for (const limit of limits) {
       if (value.kind === "matrix" && limit instanceof Tensor)
-        demandSize(`the rows of a bound on ${name}`, limit.rows, "its own", rows);
+        requireSize(`the rows of a bound on ${name}`, limit.rows, "its own", rows);
     }
     const placeOf = (i: number) =>
       value.kind === "matrix" ? [(i % rows) + 1, Math.floor(i / rows) + 1] : [i + 1];
@@ -103,8 +103,8 @@ export function checkConstraint(
         const holds = limit === none ? 1 : none < 0 ? inOrder(limit, x) : inOrder(x, limit);
         if (holds === 1) continue;
         // All of a variable's values share one wall.
-        if (isKnown(holds) && isKnown(limit)) demand(holds, label(), `${words} ${limit}`, x);
-        else demand(holds, name, `${words} its ${side} bound`, x);
+        if (isKnown(holds) && isKnown(limit)) requireThat(holds, label(), `${words} ${limit}`, x);
+        else requireThat(holds, name, `${words} its ${side} bound`, x);
       }
       return x;
     },
@@ -171,7 +171,11 @@ export function freeParameter(
   const free: Real[] = [];
   const take = (label: string, list: Real[]) => {
     for (const each of list) {
-      demand(Number(Number.isFinite(each)), label, "finite, and strictly inside its constraint");
+      requireThat(
+        Number(Number.isFinite(each)),
+        label,
+        "finite, and strictly inside its constraint",
+      );
       free.push(each);
     }
   };

@@ -1,8 +1,8 @@
 // What values cost in steps. A step stands for about 8 bytes of anything that may be kept, so that the
 // limit on steps bounds the memory too.
 
-import { withinLimit } from "../../check.js";
-import { LIMITS } from "../../limits.js";
+import { withinLimit } from "../../base/check.js";
+import { LIMITS } from "../../base/limits.js";
 import { spend } from "../effects.js";
 import { Sym } from "../graph/real.js";
 import { isReal, Tensor, type Value } from "../values.js";

@@ -1,8 +1,8 @@
 // Turns expressions into closures over a frame of variables.
 
-import { LangevinError } from "../../errors.js";
-import { LIMITS } from "../../limits.js";
-import { demandSize, effects, spend, unsupported } from "../effects.js";
+import { LangevinError } from "../../base/errors.js";
+import { LIMITS } from "../../base/limits.js";
+import { requireSize, effects, spend, unsupported } from "../effects.js";
 import { truthOf } from "../graph/logic.js";
 import { isKnown, sum, type Real } from "../graph/real.js";
 import { plus } from "../graph/written.js";
@@ -100,7 +100,7 @@ function libraryCall(
 
 function rowsToMatrix(rows: Tensor[]): Tensor {
   effects.subject = "[ … ]";
-  for (const row of rows) demandSize("a row's size", row.columns, "the first's", rows[0].columns);
+  for (const row of rows) requireSize("a row's size", row.columns, "the first's", rows[0].columns);
   return matrix(rows.length, rows[0].columns, (i, j) => rows[i].entries[j]);
 }
 

@@ -1,7 +1,7 @@
 // Reads and assigns parts of containers, with every index checked.
 
-import { LangevinError } from "../../errors.js";
-import { demand, effects, known, spend } from "../effects.js";
+import { LangevinError } from "../../base/errors.js";
+import { requireThat, effects, known, spend } from "../effects.js";
 import { lookUp, suitsTable } from "../generate/tables.js";
 import { and, atMost, equal, select } from "../graph/logic.js";
 import { add, highest, isKnown, lowest, mul, sub, Sym, type Real } from "../graph/real.js";
@@ -75,15 +75,15 @@ function isSymbolic(subscript: Subscript): boolean {
   return Array.isArray(subscript) ? !subscript.every(isKnown) : subscript instanceof Sym;
 }
 
-function demandWithin(name: string, index: Real, size: number): void {
+function requireWithin(name: string, index: Real, size: number): void {
   effects.subject = name;
-  demand(size && and(atMost(1, index), atMost(index, size)), "an index", `from 1 to ${size}`);
+  requireThat(size && and(atMost(1, index), atMost(index, size)), "an index", `from 1 to ${size}`);
 }
 
 /** The indices that a symbol could be. Any other value is a wall. */
 function candidatesOf(name: string, index: Real, size: number): number[] {
   const [first, last] = [Math.max(1, Math.ceil(lowest(index))), Math.min(size, highest(index))];
-  demandWithin(name, index, size);
+  requireWithin(name, index, size);
   spend(COST_OF_CANDIDATE * Math.max(1, last - first));
   return times(Math.max(1, Math.floor(last - first) + 1), (i) => first + i);
 }
@@ -114,7 +114,7 @@ function readByTable(name: string, value: Value, [a, b = EVERY]: Subscript[]): V
   const placesIn = (subscript: Subscript, size: number): Real[] => {
     if (!isSymbolic(subscript)) return placesOf(name, subscript, size).map((place) => place + 1);
     const indices = isReal(subscript) ? [subscript] : (subscript as Real[]);
-    for (const index of indices) demandWithin(name, index, size);
+    for (const index of indices) requireWithin(name, index, size);
     return indices;
   };
   if (!(value instanceof Tensor) || value.kind !== "matrix") {

@@ -1,7 +1,7 @@
 // Runs a program's blocks once, on numbers and symbols. Its functions are inlined as they are called.
 
-import { LangevinError } from "../../errors.js";
-import { LIMITS } from "../../limits.js";
+import { LangevinError } from "../../base/errors.js";
+import { LIMITS } from "../../base/limits.js";
 import { effects, Rejection, spend, unsupported } from "../effects.js";
 import { generation } from "../generate/context.js";
 import type { Program, Statement, TypeName, UserFunction } from "../program.js";

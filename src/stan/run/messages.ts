@@ -1,6 +1,6 @@
 // The text of print and reject.
 
-import type { Warning } from "../../errors.js";
+import type { Warning } from "../../base/errors.js";
 import { isKnown } from "../graph/real.js";
 import type { Expression } from "../program.js";
 import { isReal, Tensor, times, type Value } from "../values.js";

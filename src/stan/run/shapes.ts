@@ -1,7 +1,7 @@
 // The declared type of a variable once its sizes are known, and the names of its values.
 
-import { withinLimit } from "../../check.js";
-import { LIMITS } from "../../limits.js";
+import { withinLimit } from "../../base/check.js";
+import { LIMITS } from "../../base/limits.js";
 import { known, mismatch, spend, unsupported } from "../effects.js";
 import type { Real } from "../graph/real.js";
 import type { Expression, SizedType } from "../program.js";

@@ -1,6 +1,6 @@
 // R's dump format as the data of a Stan program.
 
-import { LIMITS } from "../../limits.js";
+import { LIMITS } from "../../base/limits.js";
 import type { SizedType } from "../../stan/program.js";
 import type { Declaration } from "../stan-columns.js";
 import { parseDump, type Member, type RValue } from "./parse.js";

@@ -1,6 +1,6 @@
 // Parses what R's dump and dput, and rstan's stan_rdump, write. It runs no R code.
 
-import { LIMITS } from "../../limits.js";
+import { LIMITS } from "../../base/limits.js";
 import { NAME, QUOTED, Scanner } from "./scanner.js";
 
 /** One of R's objects. Its content is numbers, texts or members. */

@@ -1,7 +1,7 @@
 // The tokens of R's dump format, and errors that say where they are.
 
-import { describe } from "../../check.js";
-import { LangevinError, type ErrorCode } from "../../errors.js";
+import { describe } from "../../base/check.js";
+import { LangevinError, type ErrorCode } from "../../base/errors.js";
 import { countBreaks } from "../decode.js";
 
 export const NAME = /[\p{L}.][\p{L}\p{N}_.]*/uy;

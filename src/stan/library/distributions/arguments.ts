@@ -1,13 +1,13 @@
 // The arguments of distributions: what they must satisfy, and how they are vectorised.
 
-import { demand, demandSize, mismatch, spend } from "../../effects.js";
+import { requireThat, requireSize, mismatch, spend } from "../../effects.js";
 import { generation } from "../../generate/context.js";
 import { Op } from "../../graph/graph.js";
 import { and, atMost, equal, less } from "../../graph/logic.js";
 import { graph, isKnown, isStepwise, neg, sub, sum, Sym, type Real } from "../../graph/real.js";
 import { isReal, matrix, scalars, Tensor, type Value } from "../../values.js";
 import { finite, isChecked, isUnder, isUpTo, nonNegative, type Check } from "../checks.js";
-import { cholesky, demandSquare } from "../linear-algebra.js";
+import { cholesky, requireSquare } from "../linear-algebra.js";
 
 /** b − a. Where b was made as a plus a step, as in an ordered vector, it is that step. */
 export function gap(a: Real, b: Real): Real {
@@ -36,7 +36,7 @@ export function below(a: Real, b: Real): Real {
   return !mayRest && atMost(from, to) === 1 ? 1 : less(from, to);
 }
 
-export const aboveZero: Check = (name, x) => demand(below(0, x), name, "above 0", x);
+export const aboveZero: Check = (name, x) => requireThat(below(0, x), name, "above 0", x);
 
 export const positiveFinite: Check = (name, x) => {
   aboveZero(name, x);
@@ -49,15 +49,15 @@ export const nonNegativeFinite: Check = (name, x) => {
 };
 
 export const openProbability: Check = (name, x) =>
-  demand(and(below(0, x), below(x, 1)), name, "above 0 and below 1", x);
+  requireThat(and(below(0, x), below(x, 1)), name, "above 0 and below 1", x);
 
 /** The logarithm of a rate or a weight, which may be 0 but not infinite. */
 export const logOfFinite: Check = (name, x) =>
-  demand(isChecked(x) ? isUnder(x, Infinity) : 1, name, "below infinity", x);
+  requireThat(isChecked(x) ? isUnder(x, Infinity) : 1, name, "below infinity", x);
 
 export function between(least: number, most: number): Check {
   const what = `from ${least} to ${most}`;
-  return (name, x) => demand(and(isUpTo(least, x), isUpTo(x, most)), name, what, x);
+  return (name, x) => requireThat(and(isUpTo(least, x), isUpTo(x, most)), name, what, x);
 }
 
 /** Data are named with their place. Symbols are not, so that they share one wall. */
@@ -80,7 +80,7 @@ export const asMatrix: Factoring = (name, value) => {
 
 /** Whatever lies above the diagonal is not looked at. */
 export const asLowerTriangle: Factoring = (name, whole) => {
-  demandSquare(name, whole);
+  requireSquare(name, whole);
   const factor = matrix(whole.rows, whole.rows, (i, j) => (i < j ? 0 : whole.at(i, j)));
   for (let j = 0; j < factor.rows; j++) positiveFinite(`the diagonal of ${name}`, factor.at(j, j));
   checkEach(name, factor, finite);
@@ -90,7 +90,7 @@ export const asLowerTriangle: Factoring = (name, whole) => {
 export const asFactor: Factoring = (name, whole) => {
   const factor = asLowerTriangle(name, whole);
   for (let j = 0; j < factor.rows; j++) {
-    for (let i = 0; i < j; i++) demand(equal(whole.at(i, j), 0), name, "lower triangular");
+    for (let i = 0; i < j; i++) requireThat(equal(whole.at(i, j), 0), name, "lower triangular");
   }
   return factor;
 };
@@ -120,19 +120,19 @@ export function vectors(
   return { name, items, isSingle };
 }
 
-export function demandNonEmpty(name: string, entries: Real[]): void {
+export function requireNonEmpty(name: string, entries: Real[]): void {
   if (entries.length === 0) mismatch(`${name} must not be empty`);
 }
 
 /** The parameter of a Dirichlet distribution. */
 export function concentrations(name: string, entries: Real[]): void {
-  demandNonEmpty(name, entries);
+  requireNonEmpty(name, entries);
   checkEach(name, entries, positiveFinite);
 }
 
 /** The argument of a softmax. */
 export function logWeights(name: string, entries: Real[]): void {
-  demandNonEmpty(name, entries);
+  requireNonEmpty(name, entries);
   checkEach(name, entries, finite);
 }
 
@@ -144,7 +144,7 @@ export function eachRow<Row extends unknown[]>(
   const [first, ...others] = columns.filter((column) => !column.isSingle);
   const count = first ? first.items.length : 1;
   for (const { name, items } of others) {
-    demandSize(`the size of ${name}`, items.length, `the size of ${first.name}`, count);
+    requireSize(`the size of ${name}`, items.length, `the size of ${first.name}`, count);
   }
   spend(count * columns.length);
   for (let i = 0; i < count; i++) {

@@ -1,7 +1,7 @@
 // The chapters "Continuous Distributions on [0, 1]", "Circular Distributions" and "Bounded
 // Continuous Distributions".
 
-import { demand } from "../../effects.js";
+import { requireThat } from "../../effects.js";
 import { log } from "../../graph/functions.js";
 import { mul, neg, sub, type Real } from "../../graph/real.js";
 import { logBeta, logVonMisesDensity, special } from "../../graph/special.js";
@@ -46,7 +46,7 @@ export const BOUNDED_CONTINUOUS: Library = univariate({
   uniform: {
     support: REAL_LINE,
     parameters: { alpha: finite, beta: finite },
-    demands: (alpha, beta) => demand(below(alpha, beta), "beta", "above alpha", beta),
+    constraints: (alpha, beta) => requireThat(below(alpha, beta), "beta", "above alpha", beta),
     inside: (y, alpha, beta) => [
       [upTo(alpha, y), "at least alpha"],
       [upTo(y, beta), "at most beta"],

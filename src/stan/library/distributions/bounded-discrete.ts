@@ -1,6 +1,6 @@
 // The chapter "Bounded Discrete Distributions", but for the categorical ones.
 
-import { demand, known, spend } from "../../effects.js";
+import { requireThat, known, spend } from "../../effects.js";
 import { exp, log, logAddExp, logSumExp } from "../../graph/functions.js";
 import { atMost, min } from "../../graph/logic.js";
 import { add, neg, sub, type Real } from "../../graph/real.js";
@@ -14,7 +14,7 @@ import { COUNTS, density, integers, lenient, univariate, type Univariate } from 
 
 /** log C(N, n), for an n that must not pass N. */
 function ways(n: Real, trials: Real): Real {
-  demand(atMost(n, trials), "n", "at most N", n);
+  requireThat(atMost(n, trials), "n", "at most N", n);
   return logChoose(trials, n);
 }
 
@@ -67,17 +67,17 @@ const TABLE = {
   hypergeometric: {
     support: COUNTS,
     parameters: { N: nonNegative, a: nonNegative, b: nonNegative },
-    demands: (N, a, b) => demand(atMost(N, add(a, b)), "N", "at most a + b", N),
+    constraints: (N, a, b) => requireThat(atMost(N, add(a, b)), "N", "at most a + b", N),
     terms(n, N, a, b) {
-      demand(atMost(n, min(a, N)), "n", "at most a and N", n);
-      demand(atMost(sub(N, b), n), "n", "at least N - b", n);
+      requireThat(atMost(n, min(a, N)), "n", "at most a and N", n);
+      requireThat(atMost(sub(N, b), n), "n", "at least N - b", n);
       return [logChoose(a, n), logChoose(b, sub(N, n)), neg(logChoose(add(a, b), N))];
     },
   },
   discrete_range: {
     support: integers(-Infinity),
     parameters: { l: notNaN, u: notNaN },
-    demands: (l, u) => demand(atMost(l, u), "u", "at least l", u),
+    constraints: (l, u) => requireThat(atMost(l, u), "u", "at least l", u),
     inside: (n, l, u) => [
       [atMost(l, n), "at least l"],
       [atMost(n, u), "at most u"],

@@ -1,12 +1,12 @@
 // The categorical and ordinal distributions, of the chapter "Bounded Discrete Distributions".
 
-import { demand, demandSize, known } from "../../effects.js";
+import { requireThat, requireSize, known } from "../../effects.js";
 import { log, logSumExp, softplus } from "../../graph/functions.js";
 import { add, neg, sub, type Real } from "../../graph/real.js";
 import { special } from "../../graph/special.js";
 import { times, type Library, type Tensor, type Value } from "../../values.js";
 import { finite, notNaN, simplex } from "../checks.js";
-import { below, between, checkEach, demandNonEmpty, gap, logWeights } from "./arguments.js";
+import { below, between, checkEach, requireNonEmpty, gap, logWeights } from "./arguments.js";
 import { reals, sumRows, vectors, type Column } from "./arguments.js";
 import { design, predictor } from "./regression.js";
 import { logOneMinusExp, logPhi } from "./terms.js";
@@ -29,7 +29,7 @@ function categoricalLogit(y: Value, logits: Column<Real[]>): Real {
 export function cutPoints(name: string, cuts: Real[]): void {
   checkEach(name, cuts, finite);
   for (let i = 1; i < cuts.length; i++) {
-    demand(below(cuts[i - 1], cuts[i]), name, "in increasing order");
+    requireThat(below(cuts[i - 1], cuts[i]), name, "in increasing order");
   }
 }
 
@@ -78,7 +78,7 @@ export const CATEGORICAL: Library = {
   categorical_logit_lpmf: (y: Value, beta: Tensor) =>
     categoricalLogit(y, vectors("beta", beta, logWeights)),
   categorical_logit_glm_lpmf(y: Value, x: Tensor, alpha: Tensor, beta: Tensor) {
-    demandSize("the size of alpha", alpha.rows, "the columns of beta", beta.columns);
+    requireSize("the size of alpha", alpha.rows, "the columns of beta", beta.columns);
     checkEach("alpha", alpha, finite);
     const slopes = design(x, beta, { y });
     const items = times(x.rows, (i) => alpha.entries.map((a, k) => add(a, slopes.at(i, k))));
@@ -88,7 +88,7 @@ export const CATEGORICAL: Library = {
   ordered_logistic_glm_lpmf: (y: Value, x: Tensor, beta: Tensor, c: Tensor) =>
     ordinal(LOGISTIC)(y, predictor(x, 0, beta, { y }), c),
   ordered_probit_lpmf(y: Value, eta: Value, c: Value) {
-    vectors("c", c, demandNonEmpty);
+    vectors("c", c, requireNonEmpty);
     return ordinal(PROBIT)(y, eta, c);
   },
 };

@@ -1,11 +1,11 @@
 // The chapter "Correlation Matrix Distributions".
 
-import { demandSize } from "../../effects.js";
+import { requireSize } from "../../effects.js";
 import { log, sqrt } from "../../graph/functions.js";
 import { LOG_PI } from "../../graph/portable.js";
 import { add, mul, sub, sum, type Real } from "../../graph/real.js";
 import { times, type Library, type Tensor } from "../../values.js";
-import { demandNear, finite } from "../checks.js";
+import { requireNear, finite } from "../checks.js";
 import { asFactor, asMatrix, checkEach, positiveFinite } from "./arguments.js";
 import { logDiagonal, logRising, normalTerms } from "./terms.js";
 
@@ -23,7 +23,7 @@ function lkj(logs: Real[], eta: Real): Real {
 export const CORRELATION: Library = {
   lkj_corr_lpdf(y: Tensor, eta: Real) {
     const logs = logDiagonal(asMatrix("y", y));
-    logs.forEach((_, i) => demandNear("y", y.at(i, i), 1, "a correlation matrix"));
+    logs.forEach((_, i) => requireNear("y", y.at(i, i), 1, "a correlation matrix"));
     return lkj(logs, eta);
   },
   // As in Stan, the first entry is taken to be 1, and the rows to be of unit length.
@@ -37,8 +37,8 @@ export const CORRELATION: Library = {
   },
   // Lognormal standard deviations and LKJ correlations. As in Stan, there is no Jacobian.
   lkj_cov_lpdf(y: Tensor, mu: Tensor, sigma: Tensor, eta: Real) {
-    demandSize("the size of mu", mu.rows, "the size of y", y.rows);
-    demandSize("the size of sigma", sigma.rows, "the size of y", y.rows);
+    requireSize("the size of mu", mu.rows, "the size of y", y.rows);
+    requireSize("the size of sigma", sigma.rows, "the size of y", y.rows);
     checkEach("mu", mu, finite);
     checkEach("sigma", sigma, positiveFinite);
     const logs = logDiagonal(asMatrix("y", y));

@@ -1,6 +1,6 @@
 // The chapter "Covariance Matrix Distributions".
 
-import { demand, demandSize } from "../../effects.js";
+import { requireThat, requireSize } from "../../effects.js";
 import { logGamma } from "../../graph/functions.js";
 import { LOG_PI } from "../../graph/portable.js";
 import { add, mul, sub, sum, type Real } from "../../graph/real.js";
@@ -13,17 +13,17 @@ import { logDiagonal, sumOfSquares } from "./terms.js";
 /** A log density, from the Cholesky factors of the variate and of the scale. */
 type Density = (variate: Tensor, nu: Real, scale: Tensor) => Real;
 
-export function demandFreedom(nu: Real, size: number): void {
+export function requireFreedom(nu: Real, size: number): void {
   finite("nu", nu);
-  demand(below(size - 1, nu), "nu", `above ${size - 1}`, nu);
+  requireThat(below(size - 1, nu), "nu", `above ${size - 1}`, nu);
 }
 
 /** The Wishart density has W over S in its exponent, and its inverse has S over W. */
 function wishartFamily(isInverse: boolean): Density {
   return (variate, nu, scale) => {
     const size = scale.rows;
-    demandSize("the size of the variate", variate.rows, "the size of the scale", size);
-    demandFreedom(nu, size);
+    requireSize("the size of the variate", variate.rows, "the size of the scale", size);
+    requireFreedom(nu, size);
     const [top, bottom] = isInverse ? [scale, variate] : [variate, scale];
     const logRatio = sub(sum(logDiagonal(top)), sum(logDiagonal(bottom)));
     return sum([

@@ -1,10 +1,10 @@
 // The Gaussian dynamic linear model, whose states the Kalman filter integrates out.
 
-import { demandSize } from "../../effects.js";
+import { requireSize } from "../../effects.js";
 import { add, dot, mul, sub, sum, type Real } from "../../graph/real.js";
 import { matrix, times, vector, type Library, type Tensor } from "../../values.js";
 import { finite, nonNegative } from "../checks.js";
-import { cholesky, demandSymmetric, product, solveLower, transpose } from "../linear-algebra.js";
+import { cholesky, requireSymmetric, product, solveLower, transpose } from "../linear-algebra.js";
 import { checkEach } from "./arguments.js";
 import { logDiagonal } from "./terms.js";
 import { normalTotal } from "./unbounded-vectors.js";
@@ -13,9 +13,9 @@ import { normalTotal } from "./unbounded-vectors.js";
 const RIDGE = 1e-12;
 
 /** A covariance, which may be singular. */
-function demandCovariance(name: string, a: Tensor, size: number, sizeName: string): void {
-  demandSize(`the size of ${name}`, a.rows, sizeName, size);
-  demandSymmetric(name, a);
+function requireCovariance(name: string, a: Tensor, size: number, sizeName: string): void {
+  requireSize(`the size of ${name}`, a.rows, sizeName, size);
+  requireSymmetric(name, a);
   const diagonal = times(size, (i) => a.at(i, i));
   for (const x of diagonal) nonNegative(`the diagonal of ${name}`, x);
   if (a.entries.every((x, place) => x === 0 || place % (size + 1) === 0)) return;
@@ -71,13 +71,13 @@ export const DYNAMIC_LINEAR: Library = {
     for (const [name, value] of Object.entries({ y, F, G, V, W, m0, C0 })) {
       checkEach(name, value, finite);
     }
-    demandSize("the columns of F", F.columns, "the rows of y", y.rows);
-    demandSize("the rows of G", G.rows, "the rows of F", F.rows);
-    demandSize("the columns of G", G.columns, "the rows of F", F.rows);
-    demandSize("the size of m0", m0.rows, "the rows of F", F.rows);
-    demandCovariance("V", V, y.rows, "the rows of y");
-    demandCovariance("W", W, F.rows, "the rows of F");
-    demandCovariance("C0", C0, F.rows, "the rows of F");
+    requireSize("the columns of F", F.columns, "the rows of y", y.rows);
+    requireSize("the rows of G", G.rows, "the rows of F", F.rows);
+    requireSize("the columns of G", G.columns, "the rows of F", F.rows);
+    requireSize("the size of m0", m0.rows, "the rows of F", F.rows);
+    requireCovariance("V", V, y.rows, "the rows of y");
+    requireCovariance("W", W, F.rows, "the rows of F");
+    requireCovariance("C0", C0, F.rows, "the rows of F");
     return filter(y, F, G, V, W, m0, C0);
   },
 };

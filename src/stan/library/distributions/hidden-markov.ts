@@ -1,11 +1,11 @@
 // The chapter "Hidden Markov Models".
 
-import { demandSize, spend } from "../../effects.js";
+import { requireSize, spend } from "../../effects.js";
 import { exp, log, shift } from "../../graph/functions.js";
 import { dot, inv, mul, sub, sum, type Real } from "../../graph/real.js";
 import { matrix, times, type Library, type Tensor } from "../../values.js";
 import { simplex } from "../checks.js";
-import { demandSquare } from "../linear-algebra.js";
+import { requireSquare } from "../linear-algebra.js";
 import { checkEach, logOfFinite } from "./arguments.js";
 
 interface Forward {
@@ -27,9 +27,9 @@ function normalised(weights: Real[]): Real[] {
 
 /** The exponentials and logarithms lie outside the recursion, so that they run as arrays. */
 export function forward(logOmega: Tensor, Gamma: Tensor, rho: Tensor): Forward {
-  demandSquare("Gamma", Gamma);
-  demandSize("the size of Gamma", Gamma.rows, "the rows of log_omega", logOmega.rows);
-  demandSize("the size of rho", rho.rows, "the rows of log_omega", logOmega.rows);
+  requireSquare("Gamma", Gamma);
+  requireSize("the size of Gamma", Gamma.rows, "the rows of log_omega", logOmega.rows);
+  requireSize("the size of rho", rho.rows, "the rows of log_omega", logOmega.rows);
   checkEach("log_omega", logOmega, logOfFinite);
   simplex("rho", rho.entries);
   for (let k = 0; k < Gamma.rows; k++) simplex("each row of Gamma", Gamma.row(k));

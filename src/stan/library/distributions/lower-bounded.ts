@@ -1,6 +1,6 @@
 // The chapter "Positive Lower-Bounded Distributions".
 
-import { demand, unsupported } from "../../effects.js";
+import { requireThat, unsupported } from "../../effects.js";
 import { log, log1p } from "../../graph/functions.js";
 import { add, div, inv, mul, neg, square, sub, sum, type Real } from "../../graph/real.js";
 import { special } from "../../graph/special.js";
@@ -26,7 +26,7 @@ const WIENER: Univariate = {
     var_delta: nonNegativeFinite,
   },
   terms(y, alpha, tau, beta, delta, spread) {
-    demand(below(tau, y), "y", "above tau", y);
+    requireThat(below(tau, y), "y", "above tau", y);
     const time = sub(y, tau);
     const distance = mul(alpha, sub(1, beta));
     const widening = mul(square(spread), time);
@@ -68,7 +68,7 @@ export const LOWER_BOUNDED: Library = {
     pareto_type_2: {
       support: REAL_LINE,
       parameters: { mu: notNaN, lambda: positiveFinite, alpha: positiveFinite },
-      demandsOfVariate: (y, mu) => demand(upTo(mu, y), "y", "at least mu", y),
+      constraintsOfVariate: (y, mu) => requireThat(upTo(mu, y), "y", "at least mu", y),
       start: (mu) => mu,
       terms: (y, mu, lambda, alpha) => [
         log(alpha),

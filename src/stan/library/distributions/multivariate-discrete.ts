@@ -1,6 +1,6 @@
 // The chapter "Multivariate Discrete Distributions".
 
-import { demandSize } from "../../effects.js";
+import { requireSize } from "../../effects.js";
 import { log, logSumExp } from "../../graph/functions.js";
 import { neg, sub, sum, type Real } from "../../graph/real.js";
 import type { Library, Tensor } from "../../values.js";
@@ -43,7 +43,7 @@ export const MULTIVARIATE_DISCRETE: Library = {};
 
 for (const [name, { parameter, check, terms }] of Object.entries(TABLE)) {
   MULTIVARIATE_DISCRETE[`${name}_lpmf`] = (y: Real[], { entries }: Tensor) => {
-    demandSize("the size of y", y.length, `the size of ${parameter}`, entries.length);
+    requireSize("the size of y", y.length, `the size of ${parameter}`, entries.length);
     checkEach("y", y, nonNegative);
     check(parameter, entries);
     const total = sum(y);

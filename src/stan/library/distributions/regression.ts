@@ -1,6 +1,6 @@
 // The linear predictors of the `_glm` functions.
 
-import { demandSize } from "../../effects.js";
+import { requireSize } from "../../effects.js";
 import { add, type Real } from "../../graph/real.js";
 import { isReal, scalars, type Tensor, type Value } from "../../values.js";
 import { finite } from "../checks.js";
@@ -9,10 +9,10 @@ import { checkEach, mapRows, reals } from "./arguments.js";
 
 /** x β. Each of the `others` is a scalar, or has an entry for each row of x. */
 export function design(x: Tensor, beta: Tensor, others: Record<string, Value>): Tensor {
-  demandSize("the columns of x", x.columns, "the rows of beta", beta.rows);
+  requireSize("the columns of x", x.columns, "the rows of beta", beta.rows);
   for (const [name, value] of Object.entries(others)) {
     if (x.kind === "row_vector" || isReal(value)) continue;
-    demandSize(`the size of ${name}`, scalars(value).length, "the rows of x", x.rows);
+    requireSize(`the size of ${name}`, scalars(value).length, "the rows of x", x.rows);
   }
   checkEach("x", x, finite);
   checkEach("beta", beta, finite);

@@ -1,6 +1,6 @@
 // The chapter "Simplex Distributions".
 
-import { demandSize } from "../../effects.js";
+import { requireSize } from "../../effects.js";
 import { log, logGamma } from "../../graph/functions.js";
 import { neg, sub, sum, type Real } from "../../graph/real.js";
 import { type Library, type Value } from "../../values.js";
@@ -9,7 +9,7 @@ import { concentrations, sumRows, vectors } from "./arguments.js";
 import { logOfPower } from "./terms.js";
 
 function dirichletTerms(theta: Real[], alpha: Real[]): Real[] {
-  demandSize("the size of theta", theta.length, "the size of alpha", alpha.length);
+  requireSize("the size of theta", theta.length, "the size of alpha", alpha.length);
   return [
     logGamma(sum(alpha)),
     ...alpha.flatMap((a, k) => [logOfPower(theta[k], log(theta[k]), sub(a, 1)), neg(logGamma(a))]),

@@ -1,6 +1,6 @@
 // The chapter "Distributions over Unbounded Vectors", but for the dynamic linear model.
 
-import { demandSize, notePrior, spend } from "../../effects.js";
+import { requireSize, notePrior, spend } from "../../effects.js";
 import { log, log1p } from "../../graph/functions.js";
 import { or, select } from "../../graph/logic.js";
 import { add, div, dot, isKnown, mul, neg, sub, sum, type Real } from "../../graph/real.js";
@@ -28,7 +28,7 @@ type Vectors = Column<Real[]>;
 /** Vectors that go with a matrix of this size. */
 export function sized(name: string, value: Value, size: number, check = finite): Vectors {
   return vectors(name, value, (_, entries) => {
-    demandSize(`the size of ${name}`, entries.length, "the size of the matrix", size);
+    requireSize(`the size of ${name}`, entries.length, "the size of the matrix", size);
     checkEach(name, entries, check);
   });
 }
@@ -130,8 +130,8 @@ function multiNormalPrecision(variate: Value, location: Value, precision: Tensor
 
 function multiGaussianProcess(name: string, factoring: Factoring) {
   return (y: Tensor, kernel: Tensor, w: Tensor): Real => {
-    demandSize("the rows of y", y.rows, "the size of w", w.rows);
-    demandSize("the columns of y", y.columns, `the size of ${name}`, kernel.rows);
+    requireSize("the rows of y", y.rows, "the size of w", w.rows);
+    requireSize("the columns of y", y.columns, `the size of ${name}`, kernel.rows);
     checkEach("y", y, finite);
     checkEach("w", w, positiveFinite);
     const factor = factoring(name, kernel);

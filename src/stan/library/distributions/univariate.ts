@@ -1,6 +1,6 @@
 // Turns one entry of a table into Stan's vectorised functions of a distribution of scalars.
 
-import { demand, effects, known } from "../../effects.js";
+import { requireThat, effects, known } from "../../effects.js";
 import { generation } from "../../generate/context.js";
 import { exp } from "../../graph/functions.js";
 import { and, equal, less, not, select } from "../../graph/logic.js";
@@ -52,9 +52,9 @@ export interface Univariate {
   /** In Stan's order, each with what it must satisfy. */
   parameters: Record<string, Check>;
   /** What they must satisfy together. */
-  demands?: (...parameters: Real[]) => void;
+  constraints?: (...parameters: Real[]) => void;
   /** Likewise with the variate, in the density and in the tails. */
-  demandsOfVariate?: Formula<void>;
+  constraintsOfVariate?: Formula<void>;
   /**
    * Where Stan gives a density of 0 and no error: what y must be for it not to, each with its truth.
    * That matters in a mixture, whose other components may still hold the value.
@@ -76,13 +76,13 @@ function parameterColumns({ parameters }: Univariate, values: Value[]) {
 }
 
 function vectorised(entry: Univariate, check: Check, terms: Formula<Real[]>) {
-  const { demands, demandsOfVariate, support } = entry;
+  const { constraints, constraintsOfVariate, support } = entry;
   return (variate: Value, ...values: Value[]): Real =>
     sumRows<Real[]>(
       [reals(support.isDiscrete ? "n" : "y", variate, check), ...parameterColumns(entry, values)],
       (y, ...parameters) => {
-        demands?.(...parameters);
-        demandsOfVariate?.(y, ...parameters);
+        constraints?.(...parameters);
+        constraintsOfVariate?.(y, ...parameters);
         return terms(y, ...parameters);
       },
     );
@@ -94,7 +94,7 @@ export function density(entry: Univariate): (variate: Value, ...parameters: Valu
   return vectorised(entry, support.check, (y, ...parameters) => {
     let isInside: Real = 1;
     for (const [truth, what] of inside?.(y, ...parameters) ?? []) {
-      if (effects.isTerm) demand(truth, support.isDiscrete ? "n" : "y", what, y);
+      if (effects.isTerm) requireThat(truth, support.isDiscrete ? "n" : "y", what, y);
       else isInside = and(isInside, truth);
     }
     if (isInside === 0 || y === Infinity || y === -Infinity) return [-Infinity];
@@ -137,7 +137,7 @@ function tail(entry: Univariate, isUpper: boolean) {
 function sampler(entry: Univariate, drawOne: Draw) {
   return (...values: Value[]): Value =>
     mapRows<Real[]>(parameterColumns(entry, values), (...parameters) => {
-      entry.demands?.(...parameters);
+      entry.constraints?.(...parameters);
       const draw = drawOne(...parameters);
       if (entry.support.isDiscrete) anInteger("the draw", draw);
       return draw;

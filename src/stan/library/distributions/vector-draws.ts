@@ -13,7 +13,7 @@ import { cholesky, product, solveLower, transpose } from "../linear-algebra.js";
 import { asFactor, asMatrix, checkEach, concentrations, logWeights } from "./arguments.js";
 import { mapRows, positiveFinite, type Factoring } from "./arguments.js";
 import { cutPoints } from "./categorical.js";
-import { demandFreedom } from "./covariance.js";
+import { requireFreedom } from "./covariance.js";
 import { forward } from "./hidden-markov.js";
 import { chanceOf, chancesOf, drawBeta, drawBinomial, drawCategory, drawGamma } from "./random.js";
 import { drawLogGamma, drawLogistic, drawNormal } from "./random.js";
@@ -111,7 +111,7 @@ function drawCorrelationFactor(K: Real, eta: Real): Tensor {
 
 /** Bartlett's factor of a Wishart matrix whose scale is the identity. */
 function drawBartlett(nu: Real, size: number): Tensor {
-  demandFreedom(nu, size);
+  requireFreedom(nu, size);
   return matrix(size, size, (i, j) =>
     i < j ? 0 : i > j ? drawNormal() : sqrt(mul(2, drawGamma(div(sub(nu, i), 2)))),
   );

@@ -1,6 +1,6 @@
 // The gamma and beta functions, factorials and binomial coefficients.
 
-import { demand, known } from "../../effects.js";
+import { requireThat, known } from "../../effects.js";
 import { digamma, exp, floor, log1p, logGamma } from "../../graph/functions.js";
 import { and, atMost, equal, less, not, select } from "../../graph/logic.js";
 import { LOG_PI } from "../../graph/portable.js";
@@ -45,7 +45,7 @@ export function gammaSign(x: Real): Real {
 
 function gamma(x: Real): Real {
   const isPole = below(0, x) === 1 ? 0 : and(atMost(x, 0), equal(floor(x), x));
-  demand(not(isPole), "the argument", "other than 0 or a negative integer", x);
+  requireThat(not(isPole), "the argument", "other than 0 or a negative integer", x);
   if (isKnown(x) && Number.isInteger(x) && x <= LARGEST_FACTORIAL) {
     return steppedProduct(1, 1, x - 1);
   }
@@ -66,8 +66,8 @@ function logBeta(a: Real, b: Real): Real {
 }
 
 function checkedLogBeta(a: Real, b: Real): Real {
-  demand(not(less(a, 0)), "the first argument", "0 or more", a);
-  demand(not(less(b, 0)), "the second argument", "0 or more", b);
+  requireThat(not(less(a, 0)), "the first argument", "0 or more", a);
+  requireThat(not(less(b, 0)), "the second argument", "0 or more", b);
   return logBeta(a, b);
 }
 
@@ -88,9 +88,9 @@ function logChoices(n: Real, k: Real): Real {
 function logChoose(n: Real, k: Real): Real {
   if (Number.isNaN(n) || Number.isNaN(k)) return NaN;
   if (k === 0) defined("the first argument", n);
-  demand(not(less(n, -1)), "the first argument", "−1 or more", n);
-  demand(not(less(k, -1)), "the second argument", "−1 or more", k);
-  demand(not(less(sub(n, k), -1)), "the second argument", "at most 1 above the first", k);
+  requireThat(not(less(n, -1)), "the first argument", "−1 or more", n);
+  requireThat(not(less(k, -1)), "the second argument", "−1 or more", k);
+  requireThat(not(less(sub(n, k), -1)), "the second argument", "at most 1 above the first", k);
   return select(isAt(n, Infinity), select(equal(k, 0), 0, NaN), logChoices(n, k));
 }
 
@@ -107,7 +107,7 @@ function choose(n: Real, k: Real): Real {
   nonNegative("k", k);
   const rounded = () => floor(add(exp(logChoices(n, k)), 0.5));
   const count = isKnown(n) && isKnown(k) ? countChoices(n, k) : select(atMost(k, n), rounded(), 0);
-  demand(atMost(count, LARGEST_INTEGER), "the result", "within the range of an integer");
+  requireThat(atMost(count, LARGEST_INTEGER), "the result", "within the range of an integer");
   return count;
 }
 

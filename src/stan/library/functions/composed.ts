@@ -1,6 +1,6 @@
 // Link functions, and the compositions of exp and log that need care to stay accurate.
 
-import { demand, demandSize } from "../../effects.js";
+import { requireThat, requireSize } from "../../effects.js";
 import { elementary } from "../../graph/elementary.js";
 import { exp, expm1, log, log1p, logAddExp, logSumExp } from "../../graph/functions.js";
 import { maskedMultiply, pow, shift, sigmoid, softplus } from "../../graph/functions.js";
@@ -25,12 +25,12 @@ import { itemsOf, type Sequence } from "./containers.js";
 import { binary, unary, unaryNamed } from "./vectorise.js";
 
 function logOnePlus(x: Real): Real {
-  demand(not(less(x, -1)), "the argument", "−1 or more", x);
+  requireThat(not(less(x, -1)), "the argument", "−1 or more", x);
   return elementary("log1p", x);
 }
 
 function logOneMinus(x: Real): Real {
-  demand(not(less(1, x)), "the argument", "1 or less", x);
+  requireThat(not(less(1, x)), "the argument", "1 or less", x);
   return elementary("log1p", negate(x));
 }
 
@@ -95,7 +95,7 @@ function mixMany(shares: Real[], densities: Sequence<Value>): Real {
   if (items.length === 0) return 0;
   return sum(
     observations.map((terms) => {
-      demandSize("the size of lambda", terms.length, "the size of theta", shares.length);
+      requireSize("the size of lambda", terms.length, "the size of theta", shares.length);
       for (const term of terms) finite("lambda", term);
       return logSumExp(terms.map((term, k) => add(logShares[k], term)));
     }),

@@ -1,11 +1,11 @@
 // The sizes of containers, and containers made by repeating, spacing or placing values.
 
-import { demand, demandSize, knownReal, mismatch } from "../../effects.js";
+import { requireThat, requireSize, knownReal, mismatch } from "../../effects.js";
 import { add, type Real } from "../../graph/real.js";
 import { isReal, matrix, rowVector, Tensor, times, vector } from "../../values.js";
 import { dimensions, type Library, type Value } from "../../values.js";
 import { finite } from "../checks.js";
-import { demandSquare } from "../linear-algebra.js";
+import { requireSquare } from "../linear-algebra.js";
 import { countOf, diagonalOf, identity, placeOf, reserve } from "./containers.js";
 import { mirrored, sizeOf, symmetric } from "./containers.js";
 
@@ -39,7 +39,7 @@ function orderedEnds(lower: Real, upper: Real): [number, number] {
   const [low, high] = [knownReal(lower, "the lower end"), knownReal(upper, "the upper end")];
   finite("the lower end", low);
   finite("the upper end", high);
-  demand(Number(low <= high), "the upper end", `${low} or more`, high);
+  requireThat(Number(low <= high), "the upper end", `${low} or more`, high);
   return [low, high];
 }
 
@@ -80,7 +80,7 @@ function family(prefix: string, make: (...operands: Real[]) => Real[], integers 
 function addDiagonal(a: Tensor, extra: Real | Tensor): Tensor {
   const length = Math.min(a.rows, a.columns);
   if (!isReal(extra)) {
-    demandSize("the size of the vector", extra.entries.length, "that of the diagonal", length);
+    requireSize("the size of the vector", extra.entries.length, "that of the diagonal", length);
   }
   const entries = a.entries.slice();
   for (let i = 0; i < length; i++) {
@@ -115,7 +115,7 @@ export const CONSTRUCTION: Library = {
   diag_matrix: ({ entries }: Tensor) =>
     symmetric(entries.length, (i, j) => (i === j ? entries[i] : 0)),
   symmetrize_from_lower_tri(a: Tensor) {
-    demandSquare("the matrix", a);
+    requireSquare("the matrix", a);
     return mirrored(a);
   },
 };

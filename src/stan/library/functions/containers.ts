@@ -1,7 +1,7 @@
 // Sizes, indices and shapes, which the functions on containers share.
 
-import { LangevinError } from "../../../errors.js";
-import { LIMITS } from "../../../limits.js";
+import { LangevinError } from "../../../base/errors.js";
+import { LIMITS } from "../../../base/limits.js";
 import { known, mismatch, spend } from "../../effects.js";
 import type { Real } from "../../graph/real.js";
 import { dimensions, matrix, Tensor, times, type Value } from "../../values.js";

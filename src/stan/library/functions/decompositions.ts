@@ -1,13 +1,13 @@
 // Factorisations of a matrix, and the generalised inverse that comes from them.
 
-import { demand, knownReal } from "../../effects.js";
+import { requireThat, knownReal } from "../../effects.js";
 import { block, packTriangle } from "../../graph/blocks.js";
 import { abs } from "../../graph/functions.js";
 import { less } from "../../graph/logic.js";
 import { div, isKnown, mul, square, type Real } from "../../graph/real.js";
 import { matrix, vector, type Library, type Tensor } from "../../values.js";
 import { finite } from "../checks.js";
-import { cholesky, demandSymmetric, product, solveLowerTransposed } from "../linear-algebra.js";
+import { cholesky, requireSymmetric, product, solveLowerTransposed } from "../linear-algebra.js";
 import { transpose } from "../linear-algebra.js";
 import { diagonalOf, symmetric } from "./containers.js";
 import { householder } from "./householder.js";
@@ -20,7 +20,7 @@ import { signOf } from "./steps.js";
 const SMALLEST_PIVOT = 1e-13;
 
 function eigen(a: Tensor): [vectors: Tensor, values: Tensor] {
-  demandSymmetric("the matrix", a);
+  requireSymmetric("the matrix", a);
   spendCubic(a, 10);
   const triangle = packTriangle(a.rows, (i, j) => a.at(i, j));
   const results = block("eigen", a.rows, 0, triangle);
@@ -79,7 +79,7 @@ function generalisedInverse(a: Tensor): Tensor {
   const { q, r } = householder(a);
   const least = mul(SMALLEST_PIVOT ** 2, sumOfSquares(a.entries));
   for (const pivot of diagonalOf(r)) {
-    demand(less(least, square(pivot)), "a matrix that depends on parameters", "of full rank");
+    requireThat(less(least, square(pivot)), "a matrix that depends on parameters", "of full rank");
   }
   return solveLowerTransposed(transpose(r), transpose(q(r.rows)));
 }

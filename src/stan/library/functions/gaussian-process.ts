@@ -1,6 +1,6 @@
 // Covariance matrices of Gaussian processes.
 
-import { demandSize, spend } from "../../effects.js";
+import { requireSize, spend } from "../../effects.js";
 import { abs, exp, sqrt } from "../../graph/functions.js";
 import { add, dot, inv, mul, neg, square, sum, type Real } from "../../graph/real.js";
 import { special } from "../../graph/special.js";
@@ -44,7 +44,7 @@ function squaredDistance(lengths: Lengths): Kernel {
   const weights = scalars(lengths).map((x) => square(positiveInverse("the length scale", x)));
   if (isReal(lengths)) return (a, b) => mul(sumOfSquares(differences(a, b)), weights[0]);
   return (a, b) => {
-    demandSize("the number of length scales", weights.length, "the size of a point", a.length);
+    requireSize("the number of length scales", weights.length, "the size of a point", a.length);
     return dot(differences(a, b).map(square), weights);
   };
 }
@@ -68,7 +68,7 @@ function stationary(sigma: Real, apart: Kernel, correlation: (apart: Real) => Re
   return (a, b) => mul(variance, correlation(apart(a, b)));
 }
 
-function demandFinite(sigma: Real, lengths: Lengths): void {
+function requireFinite(sigma: Real, lengths: Lengths): void {
   finite("sigma", sigma);
   for (const length of scalars(lengths)) finite("the length scale", length);
 }
@@ -76,7 +76,7 @@ function demandFinite(sigma: Real, lengths: Lengths): void {
 /** A polynomial in r, times e^−r, where r is `rate` times the distance. */
 function matern(rate: number, polynomial: (r: Real) => Real) {
   return covariance((sigma: Real, lengths: Lengths) => {
-    demandFinite(sigma, lengths);
+    requireFinite(sigma, lengths);
     return stationary(sigma, distance(lengths), (apart) => {
       const r = mul(rate, apart);
       return mul(polynomial(r), exp(neg(r)));
@@ -86,7 +86,7 @@ function matern(rate: number, polynomial: (r: Real) => Real) {
 
 export const GAUSSIAN_PROCESS: Library = {
   gp_exp_quad_cov: covariance((sigma: Real, lengths: Lengths) => {
-    if (!isReal(lengths)) demandFinite(sigma, lengths);
+    if (!isReal(lengths)) requireFinite(sigma, lengths);
     return stationary(sigma, squaredDistance(lengths), (squared) => exp(mul(-0.5, squared)));
   }),
   gp_exponential_cov: matern(1, () => 1),
@@ -103,7 +103,7 @@ export const GAUSSIAN_PROCESS: Library = {
     finite("sigma", sigma);
     const variance = square(sigma);
     return (a, b) => {
-      demandSize("the size of a point", a.length, "that of another", b.length);
+      requireSize("the size of a point", a.length, "that of another", b.length);
       for (const x of [...a, ...b]) finite("x", x);
       return add(variance, dot(a, b));
     };

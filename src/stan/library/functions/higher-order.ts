@@ -1,6 +1,6 @@
 // Functions that take a function. Stan runs these in parallel; on symbols, one call is enough.
 
-import { demandSize } from "../../effects.js";
+import { requireSize } from "../../effects.js";
 import type { Real } from "../../graph/real.js";
 import { scalars, vector, type Library, type Value } from "../../values.js";
 import { positive } from "../checks.js";
@@ -19,8 +19,8 @@ function mapJobs(
   reals: Value[],
   ints: Value[],
 ): Value {
-  demandSize("the size of x_r", reals.length, "the number of jobs", own.length);
-  demandSize("the size of x_i", ints.length, "the number of jobs", own.length);
+  requireSize("the size of x_r", reals.length, "the number of jobs", own.length);
+  requireSize("the size of x_i", ints.length, "the number of jobs", own.length);
   return vector(own.flatMap((theta, job) => scalars(f(shared, theta, reals[job], ints[job]))));
 }
 

@@ -1,6 +1,6 @@
 // Functions with integer values. An integer is a symbol after a branch on a parameter.
 
-import { demand } from "../../effects.js";
+import { requireThat } from "../../effects.js";
 import { and, equal, less, not } from "../../graph/logic.js";
 import type { Real } from "../../graph/real.js";
 import { divide, isLess, minus, plus, times, truncate } from "../../graph/written.js";
@@ -16,7 +16,7 @@ function wholePart(x: Real): Real {
 
 /** Rounded towards 0. */
 export function quotient(a: Real, b: Real): Real {
-  demand(not(equal(b, 0)), "the divisor", "other than 0");
+  requireThat(not(equal(b, 0)), "the divisor", "other than 0");
   return wholePart(divide(a, b));
 }
 
@@ -27,7 +27,7 @@ export function remainder(a: Real, b: Real): Real {
 
 function toInteger(x: Real): Real {
   const fits = and(less(-LARGEST_INTEGER - 2, x), less(x, LARGEST_INTEGER + 1));
-  demand(fits, "the argument", "within the range of an integer", x);
+  requireThat(fits, "the argument", "within the range of an integer", x);
   return wholePart(x);
 }
 

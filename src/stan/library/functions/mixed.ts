@@ -1,6 +1,6 @@
 // Conversions between matrices, vectors and arrays.
 
-import { demandSize, known } from "../../effects.js";
+import { requireSize, known } from "../../effects.js";
 import type { Real } from "../../graph/real.js";
 import { matrix, rowVector, scalars, Tensor, vector } from "../../values.js";
 import type { Library, Value } from "../../values.js";
@@ -11,14 +11,14 @@ import { columnsOf, reserve, rowsOf, sizeOf } from "./containers.js";
 function stacked(list: Value[]): Tensor {
   const lines = list.map(scalars);
   const length = lines[0]?.length ?? 0;
-  for (const line of lines) demandSize("an element's size", line.length, "the first's", length);
+  for (const line of lines) requireSize("an element's size", line.length, "the first's", length);
   const byRows = matrix(lines.length, length, (i, j) => lines[i][j]);
   return list[0] instanceof Tensor && list[0].kind === "vector" ? transpose(byRows) : byRows;
 }
 
 function reshaped(entries: Real[], height: Real, width: Real, byColumns: Real): Tensor {
   const [rows, columns] = [sizeOf(height, "the rows"), sizeOf(width, "the columns")];
-  demandSize("the rows times the columns", rows * columns, "the number of values", entries.length);
+  requireSize("the rows times the columns", rows * columns, "the number of values", entries.length);
   reserve(rows, columns);
   if (known(byColumns, "the order") !== 0) return new Tensor("matrix", rows, columns, entries);
   return matrix(rows, columns, (i, j) => entries[i * columns + j]);

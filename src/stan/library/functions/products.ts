@@ -1,14 +1,14 @@
 // Dot products, quadratic forms and traces.
 
-import { demandSize, spend } from "../../effects.js";
+import { requireSize, spend } from "../../effects.js";
 import { block } from "../../graph/blocks.js";
 import { dot, isKnown, mul, same, sum, type Real } from "../../graph/real.js";
 import { matrix, rowVector, scalars, Tensor, vector } from "../../values.js";
 import type { Library, Value } from "../../values.js";
-import { demandSquare, demandSymmetric, product, transpose } from "../linear-algebra.js";
+import { requireSquare, requireSymmetric, product, transpose } from "../linear-algebra.js";
 import { columnsOf, diagonalOf, mirrored, reserve, rowsOf, symmetric } from "./containers.js";
 import { sumOfSquares } from "./reductions.js";
-import { demandSameLength, demandSameShape } from "./vectorise.js";
+import { requireSameLength, requireSameShape } from "./vectorise.js";
 
 /** From this many terms in each entry, symbols times symbols are faster as one operation. */
 const SMALLEST_WHOLE = 8;
@@ -20,7 +20,7 @@ function isMostlySymbols({ entries }: Tensor): boolean {
 /** A B. It stays whole if that pays, and if two of its three sizes are equal, as the blocks need. */
 export function matrixProduct(a: Tensor, b: Tensor): Tensor {
   const [rows, terms, columns] = [a.rows, a.columns, b.columns];
-  demandSize("the columns on the left", terms, "the rows on the right", b.rows);
+  requireSize("the columns on the left", terms, "the rows on the right", b.rows);
   reserve(rows, columns);
   const isLarge = Math.min(rows, terms, columns) >= SMALLEST_WHOLE;
   const fits = rows === terms || rows === columns || terms === columns;
@@ -52,12 +52,12 @@ export function timesTranspose(a: Tensor): Tensor {
 
 function dotProduct(a: Value, b: Value): Real {
   const [left, right] = [scalars(a), scalars(b)];
-  demandSameLength(left, right);
+  requireSameLength(left, right);
   return dot(left, right);
 }
 
 function pairedDots(a: Tensor, b: Tensor, linesOf: (a: Tensor) => Real[][]): Real[] {
-  demandSameShape(a, b);
+  requireSameShape(a, b);
   const others = linesOf(b);
   return linesOf(a).map((line, i) => dot(line, others[i]));
 }
@@ -68,19 +68,19 @@ function isSymmetric(a: Tensor): boolean {
 
 /** Bᵀ A B */
 function quadraticForm(a: Tensor, b: Tensor, mirrors = isSymmetric(a)): Value {
-  demandSquare("A", a);
+  requireSquare("A", a);
   const right = matrixProduct(a, b);
   if (b.kind === "vector") return dot(b.entries, right.entries);
   return (mirrors ? symmetricProduct : matrixProduct)(transpose(b), right);
 }
 
 function traceQuadraticForm(a: Tensor, b: Tensor, weighted = b): Real {
-  demandSquare("A", a);
+  requireSquare("A", a);
   return dot(b.entries, matrixProduct(a, weighted).entries);
 }
 
 function diagonalFor(scales: Tensor, side: string, size: number): Real[] {
-  demandSize("the size of the vector", scales.entries.length, `the ${side} of the matrix`, size);
+  requireSize("the size of the vector", scales.entries.length, `the ${side} of the matrix`, size);
   return scales.entries;
 }
 
@@ -99,11 +99,11 @@ export const PRODUCTS: Library = {
 
   quad_form: (a: Tensor, b: Tensor) => quadraticForm(a, b),
   quad_form_sym(a: Tensor, b: Tensor) {
-    demandSymmetric("A", a);
+    requireSymmetric("A", a);
     return quadraticForm(a, b, true);
   },
   quad_form_diag(a: Tensor, scales: Tensor) {
-    demandSquare("the matrix", a);
+    requireSquare("the matrix", a);
     const diagonal = diagonalFor(scales, "rows", a.rows);
     return matrix(a.rows, a.rows, (i, j) => mul(mul(diagonal[i], diagonal[j]), a.at(i, j)));
   },
@@ -118,13 +118,13 @@ export const PRODUCTS: Library = {
 
   trace: (a: Tensor) => sum(diagonalOf(a)),
   trace_dot(a: Tensor, b: Tensor) {
-    demandSize("the columns of A", a.columns, "the rows of B", b.rows);
-    demandSize("the rows of A", a.rows, "the columns of B", b.columns);
+    requireSize("the columns of A", a.columns, "the rows of B", b.rows);
+    requireSize("the rows of A", a.rows, "the columns of B", b.columns);
     return dot(a.entries, transpose(b).entries);
   },
   trace_quad_form: (a: Tensor, b: Tensor) => traceQuadraticForm(a, b),
   trace_gen_quad_form(d: Tensor, a: Tensor, b: Tensor) {
-    demandSquare("D", d);
+    requireSquare("D", d);
     return traceQuadraticForm(a, b, matrixProduct(b, d));
   },
 };

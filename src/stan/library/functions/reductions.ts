@@ -7,7 +7,7 @@ import { assume, div, dot, isKnown, sub, sum, type Real } from "../../graph/real
 import * as written from "../../graph/written.js";
 import { scalars, Tensor, times, type Library, type Value } from "../../values.js";
 import { itemsOf, like, type Sequence } from "./containers.js";
-import { demandSameLength } from "./vectorise.js";
+import { requireSameLength } from "./vectorise.js";
 
 type Combine = (a: Real, b: Real) => Real;
 
@@ -33,12 +33,12 @@ function extreme(pick: Combine, empty: number): (a: Value, b?: Real) => Real {
   };
 }
 
-function demandSome(values: Real[]): void {
+function requireSome(values: Real[]): void {
   if (values.length === 0) mismatch("the size of the argument is 0, but must be 1 or more");
 }
 
 function mean(values: Real[]): Real {
-  demandSome(values);
+  requireSome(values);
   return written.divide(written.total(values), values.length);
 }
 
@@ -53,7 +53,7 @@ export function sumOfSquares(values: Real[]): Real {
 }
 
 export function differences(a: Real[], b: Real[]): Real[] {
-  demandSameLength(a, b);
+  requireSameLength(a, b);
   return a.map((x, i) => sub(x, b[i]));
 }
 
@@ -73,7 +73,7 @@ function eachVector(f: (entries: Real[]) => Real[]): (x: Tensor | Tensor[]) => V
 }
 
 function logSoftmax(values: Real[]): Real[] {
-  demandSome(values);
+  requireSome(values);
   const total = logSumExp(values);
   return values.map((x) => sub(x, total));
 }

@@ -1,6 +1,6 @@
 // Parts of containers, and containers joined from parts.
 
-import { demandSize, known, mismatch } from "../../effects.js";
+import { requireSize, known, mismatch } from "../../effects.js";
 import type { Real } from "../../graph/real.js";
 import { dimensions, isReal, matrix, rowVector, scalars, Tensor, vector } from "../../values.js";
 import type { Library, Value } from "../../values.js";
@@ -39,13 +39,13 @@ function joined(a: Value, b: Value): Real[] {
 
 function appendColumns(a: Real | Tensor, b: Real | Tensor): Tensor {
   if (isReal(a) || isReal(b) || a.kind === "row_vector") return rowVector(joined(a, b));
-  demandSize("the rows on the left", a.rows, "the rows on the right", b.rows);
+  requireSize("the rows on the left", a.rows, "the rows on the right", b.rows);
   return new Tensor("matrix", a.rows, a.columns + b.columns, joined(a, b));
 }
 
 function appendRows(a: Real | Tensor, b: Real | Tensor): Tensor {
   if (isReal(a) || isReal(b) || a.kind === "vector") return vector(joined(a, b));
-  demandSize("the columns above", a.columns, "the columns below", b.columns);
+  requireSize("the columns above", a.columns, "the columns below", b.columns);
   reserve(a.rows + b.rows, a.columns);
   return matrix(a.rows + b.rows, a.columns, (i, j) =>
     i < a.rows ? a.at(i, j) : b.at(i - a.rows, j),
@@ -56,7 +56,7 @@ function appendArrays(a: Value[], b: Value[]): Value[] {
   if (a.length > 0 && b.length > 0) {
     const others = dimensions(b[0]);
     dimensions(a[0]).forEach((size, i) =>
-      demandSize(`dimension ${i + 2} of the first array`, size, "that of the second", others[i]),
+      requireSize(`dimension ${i + 2} of the first array`, size, "that of the second", others[i]),
     );
   }
   reserve(a.length + b.length);

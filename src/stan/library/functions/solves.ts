@@ -1,13 +1,13 @@
 // Division by matrices, inverses, determinants, and powers and exponentials of matrices.
 
-import { demand, demandSize, spend } from "../../effects.js";
+import { requireThat, requireSize, spend } from "../../effects.js";
 import { block } from "../../graph/blocks.js";
 import { log } from "../../graph/functions.js";
 import { equal } from "../../graph/logic.js";
 import { isKnown, mul, sum, type Real } from "../../graph/real.js";
 import type { Library, Tensor } from "../../values.js";
 import { finite } from "../checks.js";
-import { cholesky, demandSquare, product, transpose } from "../linear-algebra.js";
+import { cholesky, requireSquare, product, transpose } from "../linear-algebra.js";
 import { solveLower, solveLowerTransposed } from "../linear-algebra.js";
 import { diagonalOf, identity, mirrored, sizeOf } from "./containers.js";
 import { matrixProduct, timesTranspose } from "./products.js";
@@ -19,13 +19,13 @@ const LARGEST_UNROLLED = 6;
 
 /** Charges for a block that takes so many passes of size³ operations. */
 export function spendCubic(a: Tensor, passes: number): void {
-  demandSquare("the matrix", a);
+  requireSquare("the matrix", a);
   spend((passes * a.rows ** 3) / 100);
 }
 
 export function divideLeft(a: Tensor, b: Tensor): Tensor {
   spendCubic(a, 1);
-  demandSize("the size of the divisor", a.rows, "the matching side of the dividend", b.rows);
+  requireSize("the size of the divisor", a.rows, "the matching side of the dividend", b.rows);
   // A matrix of data is inverted once, and not factored anew for each gradient.
   if (a.entries.every(isKnown) && !b.entries.every(isKnown)) return product(inverse(a), b);
   spend((a.entries.length * b.columns) / 100);
@@ -76,7 +76,7 @@ function exponential(a: Tensor): Tensor {
 }
 
 function matrixPower(a: Tensor, exponent: Real): Tensor {
-  demandSquare("the matrix", a);
+  requireSquare("the matrix", a);
   for (const x of a.entries) finite("an entry", x);
   const count = sizeOf(exponent, "the power");
   if (count <= 1) return count === 1 ? a : identity(a.rows);
@@ -95,10 +95,10 @@ export const SOLVES: Library = {
   inverse,
   inverse_spd: inverseOfDefinite,
   chol2inv(factor: Tensor) {
-    demandSquare("the factor", factor);
+    requireSquare("the factor", factor);
     for (let j = 0; j < factor.rows; j++) {
       for (let i = 0; i < j; i++)
-        demand(equal(factor.at(i, j), 0), "the factor", "lower triangular");
+        requireThat(equal(factor.at(i, j), 0), "the factor", "lower triangular");
     }
     return inverseFromFactor(factor);
   },

@@ -1,6 +1,6 @@
 // Sparse matrices in compressed rows: values w, their columns v, and where each row starts, u.
 
-import { demandSize, known, knownReal, mismatch } from "../../effects.js";
+import { requireSize, known, knownReal, mismatch } from "../../effects.js";
 import { dot, highest, isStepwise, lowest, type Real } from "../../graph/real.js";
 import { matrix, times, vector, type Library, type Tensor } from "../../values.js";
 import { placeOf, reserve, sizeOf } from "./containers.js";
@@ -30,9 +30,9 @@ function extract(a: Tensor): [values: Tensor, columns: number[], starts: number[
 
 function sparseRows(height: Real, width: number, w: Tensor, v: Real[], u: Real[]): SparseRow[] {
   const rows = sizeOf(height, "the number of rows");
-  demandSize("the size of u", u.length, "the number of rows plus 1", rows + 1);
-  demandSize("the size of w", w.entries.length, "the size of v", v.length);
-  demandSize(
+  requireSize("the size of u", u.length, "the number of rows plus 1", rows + 1);
+  requireSize("the size of w", w.entries.length, "the size of v", v.length);
+  requireSize(
     "the last of u",
     known(u[rows], "a row's start"),
     "the size of v plus 1",
@@ -66,7 +66,7 @@ function timesVector(
   u: Real[],
   b: Tensor,
 ): Tensor {
-  demandSize("the size of b", b.rows, "the columns", sizeOf(width, "the number of columns"));
+  requireSize("the size of b", b.rows, "the columns", sizeOf(width, "the number of columns"));
   const pick = (j: number) => b.entries[j];
   const rows = sparseRows(height, b.rows, w, v, u);
   return vector(rows.map(({ values, columns }) => dot(values, columns.map(pick))));

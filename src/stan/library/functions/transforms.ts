@@ -1,6 +1,6 @@
 // The constraints' maps as functions: NAME_constrain, NAME_jacobian and NAME_unconstrain.
 
-import { demand, demandSize, effects, mismatch } from "../../effects.js";
+import { requireThat, requireSize, effects, mismatch } from "../../effects.js";
 import { log } from "../../graph/functions.js";
 import { and, atMost, less, select } from "../../graph/logic.js";
 import { div, dot, sub, sum, type Real } from "../../graph/real.js";
@@ -38,7 +38,7 @@ function eachScalar(x: Value, settings: Value[], f: (x: Real, a: Real, b: Real) 
   const [first, second] = settings.map((setting) => {
     if (isReal(setting)) return () => setting;
     dimensions(setting).forEach((size, i) =>
-      demandSize(`dimension ${i + 1} of a later argument`, size, "that of the first", sizes[i]),
+      requireSize(`dimension ${i + 1} of a later argument`, size, "that of the first", sizes[i]),
     );
     const values = scalars(setting);
     return (place: number) => values[place];
@@ -63,7 +63,7 @@ function scalarFamily(
 
 export function freeBetween(x: Real, lower: Real, upper: Real): Real {
   if (lower === -Infinity && upper === Infinity) return x;
-  demand(and(atMost(lower, x), atMost(x, upper)), "x", "within its bounds", x);
+  requireThat(and(atMost(lower, x), atMost(x, upper)), "x", "within its bounds", x);
   const [isOpenBelow, isOpenAbove] = [isAt(lower, -Infinity), isAt(upper, Infinity)];
   const [fromLower, toUpper] = [log(sub(x, lower)), log(sub(upper, x))];
   const above = sub(fromLower, select(isOpenAbove, 0, toUpper));
@@ -89,9 +89,10 @@ function constrained(
 ): Tensor {
   const { freeCount, constrain }: Constraint = CONSTRAINTS[type];
   const { rows, columns } = shape;
-  demandSize("the size of y", free.entries.length, "the free values", freeCount(rows, columns));
+  requireSize("the size of y", free.entries.length, "the free values", freeCount(rows, columns));
   reserve(rows, columns);
-  if (type === "unit_vector") demand(less(0, dot(free.entries, free.entries)), "y", "other than 0");
+  if (type === "unit_vector")
+    requireThat(less(0, dot(free.entries, free.entries)), "y", "other than 0");
   return shape.holding(constrain(free.entries, rows, columns, jacobian));
 }
 

@@ -1,6 +1,6 @@
 // Circular and hyperbolic functions, and their inverses.
 
-import { demand } from "../../effects.js";
+import { requireThat } from "../../effects.js";
 import { elementary } from "../../graph/elementary.js";
 import { abs } from "../../graph/functions.js";
 import { less, not } from "../../graph/logic.js";
@@ -10,12 +10,12 @@ import type { Library } from "../../values.js";
 import { binary, unary, unaryNamed } from "./vectorise.js";
 
 function acosh(x: Real): Real {
-  demand(not(less(x, 1)), "the argument", "1 or more", x);
+  requireThat(not(less(x, 1)), "the argument", "1 or more", x);
   return elementary("acosh", x);
 }
 
 export function atanh(x: Real): Real {
-  demand(not(less(1, abs(x))), "the argument", "from −1 to 1", x);
+  requireThat(not(less(1, abs(x))), "the argument", "from −1 to 1", x);
   return elementary("atanh", x);
 }
 

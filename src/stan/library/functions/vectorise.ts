@@ -1,6 +1,6 @@
 // Stan's vectorisation: a function of scalars applies to each entry of its containers.
 
-import { demandSize } from "../../effects.js";
+import { requireSize } from "../../effects.js";
 import { elementary, type ElementaryName } from "../../graph/elementary.js";
 import type { Real } from "../../graph/real.js";
 import { isReal, mapScalars, Tensor, type Value } from "../../values.js";
@@ -14,14 +14,14 @@ export function unaryNamed(name: ElementaryName): (x: Value) => Value {
   return unary((x) => elementary(name, x));
 }
 
-export function demandSameShape(a: Tensor, b: Tensor): void {
-  if (a.kind !== "matrix") return demandSameLength(a.entries, b.entries);
-  demandSize("the rows on the left", a.rows, "the rows on the right", b.rows);
-  demandSize("the columns on the left", a.columns, "the columns on the right", b.columns);
+export function requireSameShape(a: Tensor, b: Tensor): void {
+  if (a.kind !== "matrix") return requireSameLength(a.entries, b.entries);
+  requireSize("the rows on the left", a.rows, "the rows on the right", b.rows);
+  requireSize("the columns on the left", a.columns, "the columns on the right", b.columns);
 }
 
-export function demandSameLength(a: Value[], b: Value[]): void {
-  demandSize("the size on the left", a.length, "the size on the right", b.length);
+export function requireSameLength(a: Value[], b: Value[]): void {
+  requireSize("the size on the left", a.length, "the size on the right", b.length);
 }
 
 /** An array of integers that stands beside a vector or a matrix, in the shape of that. */
@@ -38,12 +38,12 @@ export function binary(f: (a: Real, b: Real) => Real): (a: Value, b: Value) => V
     if (isReal(a)) return isReal(b) ? f(a, b) : mapScalars(b, (y) => f(a, y));
     if (isReal(b)) return mapScalars(a, (x) => f(x, b));
     if (Array.isArray(a) && Array.isArray(b)) {
-      demandSameLength(a, b);
+      requireSameLength(a, b);
       return a.map((x, i) => pair(x, b[i]));
     }
     const shape = a instanceof Tensor ? a : (b as Tensor);
     const [left, right] = [a, b].map((x) => (x instanceof Tensor ? x : shapedLike(shape, x)));
-    demandSameShape(left, right);
+    requireSameShape(left, right);
     return shape.holding(left.entries.map((x, i) => f(x, right.entries[i])));
   };
 }

@@ -1,10 +1,10 @@
-// Leaps between modes. Each mode has a centre c and a lower triangle L, and owns the points that its
-// Gaussian explains best. A leap takes z = c + L w to the point with the same w in another mode.
+// Jumps between modes. Each mode has a centre c and a lower triangle L, and owns the points that its
+// Gaussian explains best. A jump takes z = c + L w to the point with the same w in another mode.
 
 import { Field } from "../record";
 import { address, allocateVector, entry, setEntry } from "../vector";
 
-export class Leaps {
+export class ModeJumps {
   count: i32;
   private width: i32;
   /** log det L of each mode. */
@@ -61,7 +61,7 @@ export class Leaps {
     return best;
   }
 
-  /** Puts the image of z in `out`. Returns the log Jacobian, or NaN if no leap could come back. */
+  /** Puts the image of z in `out`. Returns the log Jacobian, or NaN if no jump could come back. */
   propose(out: usize, z: usize, to: i32): f64 {
     const from = this.owner(z);
     if (from == to) return NaN;

@@ -1,10 +1,10 @@
 // Worker threads for a long pilot. A task gives the same bits on any thread, so the clock may decide
 // whether they are used.
 
-import type { Crew } from "../pilot/probe/probe.js";
+import type { WorkerPool } from "../pilot/probe/probe.js";
 import type { Done, Numbered } from "../pilot/probe/tasks.js";
-import type { Plan } from "../plan.js";
-import { secondsSince, type Work } from "../work.js";
+import type { Plan } from "../plan/plan.js";
+import { secondsSince, type Work } from "../base/work.js";
 import type { PortableJob } from "./job.js";
 import { Lane } from "./pool.js";
 
@@ -13,7 +13,7 @@ const PATIENCE_SECONDS = 0.15;
 /** The pilot runs a handful of chains at a time, so more threads would idle. */
 const MOST_THREADS = 8;
 
-export class PilotCrew implements Crew {
+export class PilotPool implements WorkerPool {
   /** Why the threads could not start, if they could not. */
   failure?: string;
   private starting?: Promise<unknown>;

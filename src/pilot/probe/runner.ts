@@ -3,10 +3,10 @@
 import type { Vector } from "../../math/vector.js";
 import { traitsOf } from "../../models/kinds.js";
 import type { Model } from "../../models/model.js";
-import { observedSize, type Plan } from "../../plan.js";
+import { observedSize, type Plan } from "../../plan/plan.js";
 import type { Engine } from "../../wasm/engine.js";
 import { Status } from "../../wasm/exports.js";
-import type { Work } from "../../work.js";
+import type { Work } from "../../base/work.js";
 import {
   STATISTICS,
   type ChainTask,
@@ -28,7 +28,7 @@ const MOST_LEFT_BEHIND = 32e6;
 /** The blocks that twins take to reach their usual gap. */
 const PARTING_BLOCKS = 2;
 
-function isSameFrame(a: Plan, b: Plan): boolean {
+function isSamePreconditioner(a: Plan, b: Plan): boolean {
   const isSame = (p: unknown, q: unknown): boolean =>
     p === q ||
     (Array.isArray(p) &&
@@ -38,7 +38,7 @@ function isSameFrame(a: Plan, b: Plan): boolean {
   return isSame(a.centre, b.centre) && isSame(a.scale, b.scale) && isSame(a.lowRank, b.lowRank);
 }
 
-export class Station {
+export class TaskRunner {
   /** Two vectors, for a point and for a result. */
   point = 0;
   out = 0;
@@ -60,7 +60,7 @@ export class Station {
       loaded?.model === model &&
       work - model.dimension > SMALLEST_KEPT &&
       (engine.exports.allocate(0) >>> 0) - loaded.start < MOST_LEFT_BEHIND &&
-      (!isRegression || isSameFrame(plan, engine.plan));
+      (!isRegression || isSamePreconditioner(plan, engine.plan));
     if (keeps) engine.reload(plan);
     else engine.load(plan, model);
     [this.point, this.out] = [0, 1].map(() => engine.exports.allocate(plan.dimension));

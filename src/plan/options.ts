@@ -1,9 +1,9 @@
 // The options of `tune` and `estimate`, and their checks.
 
-import * as check from "./check.js";
-import { LIMITS } from "./limits.js";
-import type { Observable } from "./models/model.js";
-import { checkDynamics } from "./plan-checks.js";
+import * as check from "../base/check.js";
+import { LIMITS } from "../base/limits.js";
+import type { Observable } from "../models/model.js";
+import { checkDynamics } from "./checks.js";
 import { METHODS, type Method, type Plan } from "./plan.js";
 import { SETTINGS_CHECKS, type Settings } from "./settings.js";
 
@@ -49,7 +49,7 @@ export interface Progress {
 }
 
 export interface EstimateOptions extends TuneOptions {
-  /** Stop at this count. With no stop given, it is 250, or as few as 100 where each is very dear. */
+  /** Stop at this count. With no stop given, it is 250, or as few as 100 where each is very expensive. */
   replicates?: number;
   /** Stop when no standard error is above this. */
   tolerance?: number;

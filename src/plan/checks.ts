@@ -1,10 +1,10 @@
 // Checks on a plan, and on the settings that replace its values.
 
-import * as check from "./check.js";
-import { LangevinError } from "./errors.js";
-import { LIMITS } from "./limits.js";
-import { traitsOf } from "./models/kinds.js";
-import type { Model, Observable } from "./models/model.js";
+import * as check from "../base/check.js";
+import { LangevinError } from "../base/errors.js";
+import { LIMITS } from "../base/limits.js";
+import { traitsOf } from "../models/kinds.js";
+import type { Model, Observable } from "../models/model.js";
 import { COMBINATIONS, COUPLINGS, LATER_FIELDS, MARGINAL_HEAD, METHODS } from "./plan.js";
 import {
   observedSize,

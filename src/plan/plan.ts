@@ -1,8 +1,8 @@
 // A plan: every tuned value of a run, as plain JSON.
 
-import type { Warning } from "./errors.js";
-import type { Model, Observable } from "./models/model.js";
-import { kindOf, namesOf, type ObservableKind } from "./observables.js";
+import type { Warning } from "../base/errors.js";
+import type { Model, Observable } from "../models/model.js";
+import { kindOf, namesOf, type ObservableKind } from "../models/observables.js";
 
 // Each list is in the order of its numbers in the ABI.
 export const METHODS = ["ubu", "euler", "mala", "random-walk", "schrodinger-follmer"] as const;
@@ -75,7 +75,7 @@ export interface Plan extends Dynamics {
   spring?: number;
   /** Whether the base level and the next two take a regression's gradient in single precision. */
   singlePrecision?: boolean;
-  /** A is the scale after these stretches. A row is a factor, and then its unit direction. */
+  /** A is the scale after these low-rank terms. A row is a factor, and then its unit direction. */
   lowRank?: number[][];
   /** A row is a coordinate, its centre, the rate, and the shares of the right and the left side. */
   warps?: number[][];
@@ -87,7 +87,7 @@ export interface Plan extends Dynamics {
   marginalControls?: number[][];
   /** For "mala", a trajectory before each step: steps, largest size, clip, pull and refinements. */
   leapfrog?: number[];
-  /** With `leapfrog`, the modes to leap between. A row is a centre in z, and a lower triangle by rows. */
+  /** With `leapfrog`, the modes to jump between. A row is a centre in z, and a lower triangle by rows. */
   modes?: number[][];
   /** A row is a value's place, and 1 if it has a mean but no variance, or 0 if it has neither. */
   missingMoments?: number[][];

@@ -1,8 +1,8 @@
 // Settings: the user's overrides of a plan.
 
-import * as check from "./check.js";
-import type { Warning } from "./errors.js";
-import { DYNAMICS_CHECKS } from "./plan-checks.js";
+import * as check from "../base/check.js";
+import type { Warning } from "../base/errors.js";
+import { DYNAMICS_CHECKS } from "./checks.js";
 import type { Dynamics, Method, Plan } from "./plan.js";
 
 /** Overrides of what the pilot would choose. It tunes the rest around them. */

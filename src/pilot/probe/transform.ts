@@ -1,10 +1,10 @@
-// A chart: the whole change of variables from the chains' z to the model's own coordinates.
+// A transform: the whole change of variables from the chains' z to the model's own coordinates.
 //
-//   z ──frame──▶ y ──warps──▶ u ──rescaling──▶ the model's x
+//   z ──preconditioner──▶ y ──warps──▶ u ──rescaling──▶ the model's x
 
 import type { Vector } from "../../math/vector.js";
-import type { Plan } from "../../plan.js";
-import { isDense, type Frame } from "./frame.js";
+import type { Plan } from "../../plan/plan.js";
+import { isDense, type Preconditioner } from "./preconditioner.js";
 
 /** As in assembly/models/warped.ts. */
 export interface Warp {
@@ -22,8 +22,8 @@ export interface Rescaling {
 }
 
 /** A part that is absent changes nothing. */
-export interface Chart {
-  frame?: Frame;
+export interface Transform {
+  preconditioner?: Preconditioner;
   warps?: Warp[];
   rescaling?: Rescaling;
 }
@@ -35,16 +35,20 @@ export function plain(vector: ArrayLike<number>): number[] {
   return values;
 }
 
-export type ChartFields = Pick<Plan, "centre" | "scale" | "lowRank" | "warps" | "rescaling">;
+export type TransformFields = Pick<Plan, "centre" | "scale" | "lowRank" | "warps" | "rescaling">;
 
-export function chartFields({ frame, warps = [], rescaling }: Chart): ChartFields {
-  const fields: ChartFields = { centre: [], scale: [] };
-  if (frame) {
-    const { centre, scale, stretches = [] } = frame;
+export function transformFields({
+  preconditioner,
+  warps = [],
+  rescaling,
+}: Transform): TransformFields {
+  const fields: TransformFields = { centre: [], scale: [] };
+  if (preconditioner) {
+    const { centre, scale, lowRank = [] } = preconditioner;
     fields.centre = plain(centre);
     fields.scale = isDense(scale) ? scale.map(plain) : plain(scale);
-    if (stretches.length > 0)
-      fields.lowRank = stretches.map(({ factor, direction }) => [factor, ...plain(direction)]);
+    if (lowRank.length > 0)
+      fields.lowRank = lowRank.map(({ factor, direction }) => [factor, ...plain(direction)]);
   }
   if (warps.length > 0) {
     fields.warps = warps.map(({ coordinate, centre, rate, right, left }) =>

@@ -1,7 +1,7 @@
 // Long computations as generators that pause often, so one body serves sync and async callers.
 
 import { LangevinError } from "./errors.js";
-import { nextTask } from "./platform/node.js";
+import { nextTask } from "../platform/node.js";
 
 /**
  * A computation that yields every few milliseconds at most, and returns a T. While it waits for

@@ -1,4 +1,4 @@
-// A frame: the preconditioner y = centre + A z, as the pilot works on it.
+// A preconditioner: the preconditioner y = centre + A z, as the pilot works on it.
 
 import { stack, table, timesTransposed, toRows, type Table } from "../../math/algebra.js";
 import {
@@ -16,17 +16,17 @@ import { accumulate, dot, norm, plus, scaled, times, type Vector } from "../../m
 /** A diagonal, or all of a lower triangular matrix. */
 export type Scale = Vector | Matrix;
 
-export interface Stretch {
+export interface LowRankTerm {
   factor: number;
-  /** A unit vector, at right angles to those of the other stretches. */
+  /** A unit vector, at right angles to those of the other low-rank terms. */
   direction: Vector;
 }
 
-/** A is the scale, after the stretches if there are any. Those go with a diagonal scale. */
-export interface Frame {
+/** A is the scale, after the low-rank terms if there are any. Those go with a diagonal scale. */
+export interface Preconditioner {
   centre: Vector;
   scale: Scale;
-  stretches?: Stretch[];
+  lowRank?: LowRankTerm[];
 }
 
 export function isDense(scale: Scale): scale is Matrix {
@@ -37,34 +37,38 @@ export function fullMatrix(scale: Scale): Matrix {
   return isDense(scale) ? scale : diagonalMatrix(scale);
 }
 
-/** The stretches, or with a power of −1 their inverse. */
-function stretched({ stretches = [] }: Frame, z: Vector, power = 1): Vector {
+/** The low-rank terms, or with a power of −1 their inverse. */
+function applyLowRank({ lowRank = [] }: Preconditioner, z: Vector, power = 1): Vector {
   const out = z.slice();
-  for (const { factor, direction } of stretches) {
+  for (const { factor, direction } of lowRank) {
     accumulate(out, (pow(factor, power) - 1) * dot(direction, z), direction);
   }
   return out;
 }
 
-export function toModel(frame: Frame, z: Vector): Vector {
-  const { centre, scale } = frame;
-  return plus(centre, 1, isDense(scale) ? apply(scale, z) : times(scale, stretched(frame, z)));
+export function toModel(preconditioner: Preconditioner, z: Vector): Vector {
+  const { centre, scale } = preconditioner;
+  return plus(
+    centre,
+    1,
+    isDense(scale) ? apply(scale, z) : times(scale, applyLowRank(preconditioner, z)),
+  );
 }
 
-export function toFrame(frame: Frame, y: Vector): Vector {
-  const { centre, scale } = frame;
+export function whiten(preconditioner: Preconditioner, y: Vector): Vector {
+  const { centre, scale } = preconditioner;
   const offset = plus(y, -1, centre);
   if (isDense(scale)) return solveLower(scale, offset);
-  return stretched(
-    frame,
+  return applyLowRank(
+    preconditioner,
     offset.map((value, i) => value / scale[i]),
     -1,
   );
 }
 
 /** Rows of z as y − centre; or, with a power of −1, rows of gradients in z as gradients in y. */
-export function rowsToModel(frame: Frame, rows: Table, power: 1 | -1): Table {
-  const { scale, stretches } = frame;
+export function rowsToModel(preconditioner: Preconditioner, rows: Table, power: 1 | -1): Table {
+  const { scale, lowRank } = preconditioner;
   if (isDense(scale)) {
     return timesTransposed(
       rows,
@@ -74,35 +78,36 @@ export function rowsToModel(frame: Frame, rows: Table, power: 1 | -1): Table {
   const out = table(rows.rows, rows.columns);
   const factors = scale.map((value) => pow(value, power));
   toRows(rows).forEach((row, n) => {
-    const source = stretches ? stretched(frame, row, power) : row;
+    const source = lowRank ? applyLowRank(preconditioner, row, power) : row;
     for (let i = 0; i < row.length; i++) out.values[n * row.length + i] = factors[i] * source[i];
   });
   return out;
 }
 
 /**
- * The frame that `inner`, given in this frame's z, is in y. Stretches do not commute with a
- * diagonal, so for a frame with some this is only nearly that.
+ * The preconditioner that `inner`, given in this preconditioner's z, is in y. Low-rank terms do not commute with a
+ * diagonal, so for a preconditioner with some this is only nearly that.
  */
-export function compose(outer: Frame, inner: Frame): Frame {
+export function compose(outer: Preconditioner, inner: Preconditioner): Preconditioner {
   const [a, b] = [outer.scale, inner.scale];
   const scale = isDense(a) || isDense(b) ? multiply(fullMatrix(a), fullMatrix(b)) : times(a, b);
   return { ...outer, centre: toModel(outer, inner.centre), scale };
 }
 
-/** A frame with each coordinate of y wider by its own factor, or all by one. */
-export function widen(frame: Frame, factors: number | Vector): Frame {
+/** A preconditioner with each coordinate of y wider by its own factor, or all by one. */
+export function widen(preconditioner: Preconditioner, factors: number | Vector): Preconditioner {
   const factorOf = (i: number) => (typeof factors === "number" ? factors : factors[i]);
-  const { scale } = frame;
-  if (isDense(scale)) return { ...frame, scale: scale.map((row, i) => scaled(factorOf(i), row)) };
-  return { ...frame, scale: scale.map((value, i) => factorOf(i) * value) };
+  const { scale } = preconditioner;
+  if (isDense(scale))
+    return { ...preconditioner, scale: scale.map((row, i) => scaled(factorOf(i), row)) };
+  return { ...preconditioner, scale: scale.map((value, i) => factorOf(i) * value) };
 }
 
 /** The standard deviation of each coordinate of y when z is standard normal. */
-export function spreads({ scale, stretches = [] }: Frame): Vector {
+export function spreads({ scale, lowRank = [] }: Preconditioner): Vector {
   if (isDense(scale)) return Float64Array.from(scale, norm);
   const squares = scale.map(() => 1);
-  for (const { factor, direction } of stretches) {
+  for (const { factor, direction } of lowRank) {
     accumulate(squares, factor * factor - 1, times(direction, direction));
   }
   return scale.map((value, i) => value * Math.sqrt(squares[i]));

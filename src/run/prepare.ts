@@ -1,17 +1,17 @@
 // From a model and options to a job: by the pilot, or from a plan that the user kept.
 
-import { invalid } from "./check.js";
-import { LangevinError } from "./errors.js";
-import { traitsOf } from "./models/kinds.js";
-import { hasCounts, mergeRows, mergeRowsIfWorthwhile } from "./models/logistic-rows.js";
-import { checkDensity, type Model, type Observable } from "./models/model.js";
-import { listObservables } from "./observables.js";
-import { drawSeed, type EstimateOptions, type MarginalOptions } from "./options.js";
-import { dynamicsOf } from "./settings.js";
-import { runPilot } from "./pilot/index.js";
-import { Budget, usualBudget } from "./pilot/probe/budget.js";
-import { Probe, type Crew } from "./pilot/probe/probe.js";
-import { checkPlan } from "./plan-checks.js";
+import { invalid } from "../base/check.js";
+import { LangevinError } from "../base/errors.js";
+import { traitsOf } from "../models/kinds.js";
+import { hasCounts, mergeRows, mergeRowsIfWorthwhile } from "../models/logistic-rows.js";
+import { checkDensity, type Model, type Observable } from "../models/model.js";
+import { listObservables } from "../models/observables.js";
+import { drawSeed, type EstimateOptions, type MarginalOptions } from "../plan/options.js";
+import { dynamicsOf } from "../plan/settings.js";
+import { runPilot } from "../pilot/index.js";
+import { Budget, usualBudget } from "../pilot/probe/budget.js";
+import { Probe, type WorkerPool } from "../pilot/probe/probe.js";
+import { checkPlan } from "../plan/checks.js";
 import {
   paperPlan,
   withFormat,
@@ -19,12 +19,12 @@ import {
   withoutEdges,
   type Method,
   type Plan,
-} from "./plan.js";
-import { coreCount } from "./platform/node.js";
-import type { Cost } from "./result/result.js";
-import { PilotCrew } from "./run/crew.js";
-import { toPortable, type Job } from "./run/job.js";
-import { finishAsync, finishSync, secondsSince, type Work } from "./work.js";
+} from "../plan/plan.js";
+import { coreCount } from "../platform/node.js";
+import type { Cost } from "../result/result.js";
+import { PilotPool } from "./pilot-pool.js";
+import { toPortable, type Job } from "./job.js";
+import { finishAsync, finishSync, secondsSince, type Work } from "../base/work.js";
 
 export interface Prepared {
   job: Job;
@@ -80,12 +80,12 @@ export function reusePlan(model: Model, stored: Plan, options: EstimateOptions):
   return { model: mergeRows(model), observables, plan: withMergedRows(plan) };
 }
 
-/** The plan as `tune` gives it. A crew is closed by whoever hires it. */
+/** The plan as `tune` gives it. A worker pool is closed by whoever hires it. */
 function* findPlan(
   model: Model,
   options: EstimateOptions,
   started: number,
-  hire?: (job: Job) => Crew | undefined,
+  hire?: (job: Job) => WorkerPool | undefined,
 ): Work<Prepared> {
   const seed = options.seed ?? drawSeed();
   if (options.plan !== undefined) {
@@ -123,14 +123,14 @@ export async function prepare(
   options: EstimateOptions,
   started: number,
 ): Promise<Prepared> {
-  let crew: PilotCrew | undefined;
+  let pool: PilotPool | undefined;
   const hire = (job: Job) => {
     const [portable, threads] = [toPortable(job), options.workers ?? coreCount()];
-    return (crew = portable && threads > 1 ? new PilotCrew(portable, threads) : undefined);
+    return (pool = portable && threads > 1 ? new PilotPool(portable, threads) : undefined);
   };
   try {
     return await finishAsync(findPlan(model, options, started, hire), options.signal);
   } finally {
-    crew?.close();
+    pool?.close();
   }
 }

@@ -1,16 +1,16 @@
-// The chart that the best mode suggests, before any chain has run. It may already be good enough.
+// The transform that the best mode suggests, before any chain has run. It may already be good enough.
 
-import type { Warning } from "../../errors.js";
+import type { Warning } from "../../base/errors.js";
 import { largest, mean, scaled, type Vector } from "../../math/vector.js";
-import type { Settings } from "../../settings.js";
-import type { Work } from "../../work.js";
+import type { Settings } from "../../plan/settings.js";
+import type { Work } from "../../base/work.js";
 import type { Located } from "../locate/index.js";
-import { isDense, spreads, toModel, widen, type Frame } from "../probe/frame.js";
+import { isDense, spreads, toModel, widen, type Preconditioner } from "../probe/preconditioner.js";
 import type { Probe } from "../probe/probe.js";
 import { FITTED_DIMENSION, LARGE_DIMENSION } from "../request.js";
 import type { Form, State } from "./adapt.js";
-import { laplaceFrame, measureRemainder, type Remainder } from "./laplace.js";
-import { findStretches, MOST_STRETCHES } from "./low-rank.js";
+import { laplacePreconditioner, measureRemainder, type Remainder } from "./laplace.js";
+import { findLowRank, HIGHEST_RANK } from "./low-rank.js";
 import { regressionWarnings } from "./regression-warnings.js";
 import { unwarpPoints } from "./rewarp.js";
 import { warpHeavyTails } from "./tails.js";
@@ -20,20 +20,20 @@ export interface First {
   state: State;
   form: Form;
   mayWarp: boolean;
-  /** The mean square of a coordinate of ∇U − z under the frame's Gaussian, and whether that will do. */
+  /** The mean square of a coordinate of ∇U − z under the preconditioner's Gaussian, and whether that will do. */
   remainder: number;
   isGood: boolean;
   worstRemainder: number;
   warnings: Warning[];
 }
 
-/** The largest dimensions at which a full matrix is taken from a Hessian, and stretches are sought. */
+/** The largest dimensions at which a full matrix is taken from a Hessian, and low-rank terms are sought. */
 const HESSIAN_DIMENSION = 512;
-const STRETCHED_DIMENSION = 50_000;
+const LOW_RANK_DIMENSION = 50_000;
 /** The remainder's variance, on average and at worst, below which chains could add little. */
 const GOOD_REMAINDER = 0.08;
 const GOOD_WORST_REMAINDER = 0.2;
-/** Above this the Hessian misleads, as it does where it is singular. The frame is then narrowed. */
+/** Above this the Hessian misleads, as it does where it is singular. The preconditioner is then narrowed. */
 const USELESS_REMAINDER = 10;
 const NARROWING = 0.3;
 
@@ -51,45 +51,50 @@ export function isGoodEnough({ variances }: Remainder, isLogConcave: boolean): b
 
 export function formOf(dimension: number, isCoupled: boolean, { precondition }: Settings): Form {
   if (typeof precondition === "string") return precondition;
-  if (!isCoupled || dimension > STRETCHED_DIMENSION) return "diagonal";
+  if (!isCoupled || dimension > LOW_RANK_DIMENSION) return "diagonal";
   return dimension <= FITTED_DIMENSION ? "either" : "low-rank";
 }
 
-function* curvedFrame(probe: Probe, state: State, form: Form): Work<Frame> {
+function* curvedPreconditioner(probe: Probe, state: State, form: Form): Work<Preconditioner> {
   const { dimension, traits } = probe;
-  const { frame } = state;
+  const { preconditioner } = state;
   const mayBeDense = dimension <= HESSIAN_DIMENSION;
-  if (form === "diagonal") return frame;
+  if (form === "diagonal") return preconditioner;
   if (form === "low-rank" && !(traits.isLogConcave && mayBeDense)) {
-    const stretches = yield* findStretches(probe, state, frame, [frame.centre]);
-    if (stretches.length < MOST_STRETCHES || !mayBeDense) return { ...frame, stretches };
+    const lowRank = yield* findLowRank(probe, state, preconditioner, [preconditioner.centre]);
+    if (lowRank.length < HIGHEST_RANK || !mayBeDense) return { ...preconditioner, lowRank };
   }
-  const full = yield* laplaceFrame(probe, state);
+  const full = yield* laplacePreconditioner(probe, state);
   const isFree = form === "dense" || traits.isLogConcave || dimension <= ALWAYS_DENSE;
   if (isFree || !isDense(full.scale) || needsDense(full.scale, spreads(full))) return full;
   return { centre: full.centre, scale: spreads(full) };
 }
 
-/** The frame at the mode of a log-concave density, which needs no more. */
-export function* modeFrame(
+/** The preconditioner at the mode of a log-concave density, which needs no more. */
+export function* modePreconditioner(
   probe: Probe,
   { modes: [{ point, scale }] }: Located,
   settings: Settings,
-): Work<{ frame: Frame; warnings: Warning[] }> {
+): Work<{ preconditioner: Preconditioner; warnings: Warning[] }> {
   const { dimension, traits } = probe;
-  const state: State = { frame: { centre: point, scale }, warps: [], points: [] };
+  const state: State = { preconditioner: { centre: point, scale }, warps: [], points: [] };
   const form = formOf(dimension, traits.isCoupled, {
     precondition: settings.precondition === "dense" ? "dense" : true,
   });
-  const frame = yield* curvedFrame(probe, state, form);
-  const warnings = isDense(frame.scale) ? yield* regressionWarnings(probe, frame) : [];
+  const preconditioner = yield* curvedPreconditioner(probe, state, form);
+  const warnings = isDense(preconditioner.scale)
+    ? yield* regressionWarnings(probe, preconditioner)
+    : [];
   return {
-    frame: settings.precondition === "diagonal" ? { centre: frame.centre, scale } : frame,
+    preconditioner:
+      settings.precondition === "diagonal"
+        ? { centre: preconditioner.centre, scale }
+        : preconditioner,
     warnings,
   };
 }
 
-export function* firstChart(probe: Probe, located: Located, settings: Settings): Work<First> {
+export function* firstTransform(probe: Probe, located: Located, settings: Settings): Work<First> {
   const { dimension, traits } = probe;
   const { modes, strays, rescaling } = located;
   const mayWarp =
@@ -99,26 +104,30 @@ export function* firstChart(probe: Probe, located: Located, settings: Settings):
     settings.rescale !== false;
   const warps = mayWarp ? yield* warpHeavyTails(probe, { rescaling }, modes[0]) : [];
   const places = unwarpPoints(warps, [...modes.map(({ point }) => point), ...strays]);
-  const diagonal: Frame = { centre: places[0], scale: modes[0].scale };
-  const state: State = { frame: diagonal, warps, rescaling, points: [] };
+  const diagonal: Preconditioner = { centre: places[0], scale: modes[0].scale };
+  const state: State = { preconditioner: diagonal, warps, rescaling, points: [] };
   let form = formOf(dimension, traits.isCoupled, settings);
   const found = traits.isLogConcave
-    ? yield* modeFrame(probe, located, settings)
-    : { frame: yield* curvedFrame(probe, state, form), warnings: [] };
-  if (traits.isLogConcave) places[0] = found.frame.centre;
+    ? yield* modePreconditioner(probe, located, settings)
+    : { preconditioner: yield* curvedPreconditioner(probe, state, form), warnings: [] };
+  if (traits.isLogConcave) places[0] = found.preconditioner.centre;
 
   let remainder: Remainder | null = null;
-  for (const frame of [found.frame, widen(found.frame, NARROWING), diagonal]) {
-    remainder = yield* measureRemainder(probe, { ...state, frame });
-    state.frame = frame;
+  for (const preconditioner of [
+    found.preconditioner,
+    widen(found.preconditioner, NARROWING),
+    diagonal,
+  ]) {
+    remainder = yield* measureRemainder(probe, { ...state, preconditioner });
+    state.preconditioner = preconditioner;
     if (
       traits.isLogConcave ||
-      frame === diagonal ||
+      preconditioner === diagonal ||
       (remainder && mean(remainder.variances) < USELESS_REMAINDER)
     )
       break;
   }
-  if (form === "low-rank" && isDense(state.frame.scale)) form = "diagonal";
+  if (form === "low-rank" && isDense(state.preconditioner.scale)) form = "diagonal";
   const isGood =
     remainder !== null &&
     isGoodEnough(remainder, traits.isLogConcave) &&
@@ -126,7 +135,10 @@ export function* firstChart(probe: Probe, located: Located, settings: Settings):
     warps.length === 0 &&
     (!rescaling?.precisions.length || largest(remainder.variances) < GOOD_GROUPS_REMAINDER);
   if (isGood)
-    state.frame = { ...state.frame, centre: toModel(state.frame, scaled(-1, remainder!.mean)) };
+    state.preconditioner = {
+      ...state.preconditioner,
+      centre: toModel(state.preconditioner, scaled(-1, remainder!.mean)),
+    };
   const chains = Math.max(places.length, dimension > LARGE_DIMENSION ? 2 : 4);
   state.points = Array.from({ length: chains }, (_, n): Vector => places[n % places.length]);
   return {

@@ -1,8 +1,8 @@
 // The functions φ whose expectations are estimated.
 
-import * as check from "./check.js";
-import { LIMITS } from "./limits.js";
-import type { Model, Observable } from "./models/model.js";
+import * as check from "../base/check.js";
+import { LIMITS } from "../base/limits.js";
+import type { Model, Observable } from "./model.js";
 
 /** In the order of their numbers in the ABI. */
 export const OBSERVABLE_KINDS = ["position", "square", "squaredNorm", "custom"] as const;
