@@ -33,27 +33,32 @@ export function isolated(name: string, ...args: string[]): number {
   return Number(execFileSync(process.execPath, [...process.execArgv, script, ...args]));
 }
 
-export function figure(value: number): string {
+export function cpuSeconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1e6;
+}
+
+export function geometricMean(values: number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}
+
+export function figure(value: number | string): string {
+  if (typeof value === "string") return value;
   return value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
 }
 
 /** The rows, and one more that holds the geometric mean of a column. */
 export function withGeometricMean(rows: Row[], column: string): Row[] {
-  const keys = Object.keys(rows[0]);
-  const logs = rows.reduce((sum, row) => sum + Math.log(Number(row[column])), 0);
-  const blank = Object.fromEntries(keys.map((key) => [key, ""]));
-  return [
-    ...rows,
-    { ...blank, [keys[0]]: "Geometric mean", [column]: Math.exp(logs / rows.length) },
-  ];
+  const mean = geometricMean(rows.map((row) => Number(row[column])));
+  return [...rows, { [Object.keys(rows[0])[0]]: "Geometric mean", [column]: mean }];
 }
 
-/** Prints rows as a Markdown table. */
+/** Prints rows as a Markdown table. A row may lack some columns. */
 export function printTable(title: string, rows: Row[]): void {
   if (rows.length === 0) return;
-  const keys = Object.keys(rows[0]);
-  const text = (value: string | number) => (typeof value === "number" ? figure(value) : value);
-  const cells = [keys, ...rows.map((row) => keys.map((key) => text(row[key])))];
+  const fullest = rows.map(Object.keys).sort((a, b) => b.length - a.length);
+  const keys = [...new Set(fullest.flat())];
+  const cells = [keys, ...rows.map((row) => keys.map((key) => figure(row[key] ?? "")))];
   const widths = keys.map((_, j) => Math.max(...cells.map((line) => line[j].length)));
   cells.splice(
     1,
