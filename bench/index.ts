@@ -13,6 +13,8 @@ const SUITES = [
   "calibration",
   "stan",
   "stan-gradients",
+  "stan-compiling",
+  "regressions",
   "compiler",
   "pilot",
   "workers",

@@ -7,7 +7,8 @@ import { Bench } from "tinybench";
 export type Row = Record<string, string | number>;
 
 export function median(values: number[]): number {
-  return [...values].sort((a, b) => a - b)[values.length >> 1];
+  const sorted = [...values].sort((a, b) => a - b);
+  return (sorted[(values.length - 1) >> 1] + sorted[values.length >> 1]) / 2;
 }
 
 /** The median nanoseconds that a task takes, once it is warm. */

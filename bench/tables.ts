@@ -35,7 +35,7 @@ const REAL = { Pima: ["pima.csv", "type"], "German credit": ["german-credit.csv"
 export type RealTable = keyof typeof REAL;
 export const REAL_TABLES = Object.keys(REAL) as RealTable[];
 
-export function realFile(name: RealTable): { path: string; response: string } {
+function realFile(name: RealTable): { path: string; response: string } {
   const [file, response] = REAL[name];
   return { path: join(DATA, file), response };
 }

@@ -7,7 +7,7 @@ const [name, rows, quantity] = process.argv.slice(2);
 const program = programNamed(name);
 const data = program.data(Number(rows));
 const start = performance.now();
-const { stanModel } = await import("../../src/stan/index.js");
+const { stanModel } = await import(new URL("../../dist/stan.js", import.meta.url).href);
 await stanModel(program.code, data);
 const seconds = (performance.now() - start) / 1000;
 console.log(quantity === "seconds" ? seconds : process.resourceUsage().maxRSS / 1024);

@@ -1,14 +1,18 @@
-// Times our gradient of one Stan program, and prints the nanoseconds.
+// Times our gradient of one Stan program. Prints JSON: the nanoseconds, and the log density's gradient.
+//
+//   stan-gradient.ts PROGRAM.stan DATA.json
 
+import { readFileSync } from "node:fs";
 import { paperPlan } from "../../src/plan/plan.js";
 import { stanModel } from "../../src/stan/index.js";
+import { parseStanJson } from "../../src/table/stan-json.js";
 import { Engine } from "../../src/wasm/engine.js";
 import { compiledModule } from "../../src/wasm/module.js";
 import { time } from "../measure.js";
-import { programNamed, timedPoint } from "../programs/index.js";
+import { timedPoint } from "../programs/index.js";
 
-const program = programNamed(process.argv[2]);
-const model = await stanModel(program.code, program.data());
+const [code, data] = process.argv.slice(2).map((path) => readFileSync(path, "utf8"));
+const model = await stanModel(code, parseStanJson(data, process.argv[3]));
 const { dimension } = model;
 const engine = new Engine(compiledModule(), model, ["position"]);
 const { exports } = engine.load(paperPlan(model, ["position"]));
@@ -22,4 +26,6 @@ const batch = (): void => {
 };
 // V8 optimises WASM in the background, and the first measurement gives it the time.
 time(batch);
-console.log(time(batch) / BATCH);
+const nanoseconds = time(batch) / BATCH;
+const gradient = Array.from(engine.view(out, dimension), (slope) => -slope);
+console.log(JSON.stringify({ nanoseconds, gradient }));

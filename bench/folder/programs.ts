@@ -4,11 +4,14 @@
 
 import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import { fileURLToPath } from "node:url";
 import { summarizeDraws } from "../../src/diagnostics/summary.js";
 import { readProgram } from "../../src/stan/stanc.js";
 import { parseStanJson } from "../../src/table/stan-json.js";
 import { finishSync } from "../../src/base/work.js";
 import { programNames } from "../../test/support/stan-folder.js";
+import { dataFile } from "../peers/cmdstan.js";
+import { PROGRAMS } from "../programs/index.js";
 import { figuresOf, type Figures } from "./outcome.js";
 
 export interface Reference {
@@ -21,14 +24,15 @@ const readJson = (path: string) => JSON.parse(readFileSync(path, "utf8"));
 
 export class FolderProgram {
   readonly codePath: string;
-  readonly dataPath: string | null;
+  readonly dataPath: string;
 
   constructor(
     private readonly folder: string,
     readonly name: string,
+    dataPath?: string,
   ) {
     this.codePath = this.file(".stan")!;
-    this.dataPath = this.file(".json");
+    this.dataPath = dataPath ?? this.file(".json") ?? dataFile({});
   }
 
   code(): string {
@@ -36,7 +40,7 @@ export class FolderProgram {
   }
 
   data(): object {
-    return this.dataPath ? parseStanJson(readFileSync(this.dataPath, "utf8"), this.dataPath) : {};
+    return parseStanJson(readFileSync(this.dataPath, "utf8"), this.dataPath);
   }
 
   /** The variables of the parameters block. */
@@ -77,4 +81,12 @@ export function folderPrograms(suite: string): FolderProgram[] {
   const names = (programNames(folder) as string[]).filter((name) => new RegExp(pattern).test(name));
   if (names.length === 0) console.log(`${suite}: no program in ${folder} matches "${pattern}".`);
   return names.map((name) => new FolderProgram(folder, name));
+}
+
+/** Those of bench/programs, if no folder is named. */
+export function programsOrOurs(suite: string): FolderProgram[] {
+  if (process.env.BENCH_PROGRAMS) return folderPrograms(suite);
+  const folder = fileURLToPath(new URL("../programs", import.meta.url));
+  const chosen = PROGRAMS.filter(({ name }) => new RegExp(process.env.BENCH_ONLY ?? "").test(name));
+  return chosen.map(({ name, data }) => new FolderProgram(folder, name, dataFile(data())));
 }
