@@ -13,7 +13,7 @@ export * from "./diagnostics/index";
 export { digamma as digammaOf, logGamma as logGammaOf } from "./math/gamma";
 export { elementary } from "./math/elementary";
 export { special } from "./math/special";
-export { multiplyTransposed, runBlock } from "./probes/algebra";
+export { multiplyTransposed, runBlock, runSolver } from "./probes/algebra";
 export * from "./probes/elementary";
 export * from "./sampler";
 export { generate, loadGenerator } from "./probes/generate";

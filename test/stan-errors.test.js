@@ -121,9 +121,8 @@ describe("what no parameter can mend", () => {
 });
 
 describe("what is not supported is named", () => {
-  const SLOPE = "vector slope(real t, vector y) { return -y; } vector gap(vector y) { return y; }";
+  const SLOPE = "vector gap(vector y) { return y; }";
   test.each([
-    ["target += ode_rk45(slope, [x]', 0, {1.0})[1];", /function ode_rk45/],
     ["target += solve_newton(gap, [x]');", /function solve_newton/],
     ["complex z = x; target += abs(z);", /complex number/],
     ["real y = x; while (y > 0) y -= 1;", /while loop whose length depends on a parameter/],

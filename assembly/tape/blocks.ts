@@ -2,6 +2,7 @@
 
 import { drawHypergeometric } from "../random/discrete";
 import { sourceOf } from "../random/source";
+import { SolverBlock } from "../solvers";
 import { address, entry, setEntry } from "../vector";
 import { outerProduct, squareProduct } from "./dense";
 import { eigen } from "./eigen";
@@ -36,6 +37,8 @@ export function runBlock(
   if (kind == Block.exponential) return exponential(out, operands, size, scratch);
   if (kind == Block.exponentialSlope) return exponentialSlope(out, operands, size, scratch);
   if (kind == Block.hypergeometric) return hypergeometric(out, operands, size, columns, scratch);
+  if (kind == Block.solver)
+    return changetype<SolverBlock>(<usize>entry(operands, 0)).run(out, address(operands, 1));
   if (kind == Block.order) return order(out, operands, columns);
   if (kind == Block.drawHypergeometric) {
     const source = sourceOf(entry(operands, 0));

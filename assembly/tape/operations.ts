@@ -180,4 +180,5 @@ export enum Block {
   table,
   loop,
   order,
+  solver,
 }

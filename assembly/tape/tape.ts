@@ -1,6 +1,7 @@
 // A straight-line program over arrays of f64, and its interpreter.
 
 import { RecordReader } from "../record";
+import { SolverBlock } from "../solvers";
 import { address, allocateVector, copy, scale, setEntry } from "../vector";
 import { Arithmetic, chain, gather, gatherMultiplyAdd, scalars } from "./arithmetic";
 import { runBlock, scratchLength } from "./blocks";
@@ -31,9 +32,13 @@ export class Tape {
     const fixed = address(values, workLength);
     copy(fixed, constants.values, constants.length);
     // JSON has no such numbers, so they come as a place and a sign, with 0 for NaN and 2 for −0.
+    // 3 is for the address of the solver whose record follows that place.
     for (let i = 0; i < notFinite.length; i += 2) {
+      const place = <i32>notFinite.at(i);
       const sign = notFinite.at(i + 1);
-      setEntry(fixed, <i32>notFinite.at(i), sign == 2 ? -0.0 : sign * Infinity);
+      let value = sign == 2 ? -0.0 : sign * Infinity;
+      if (sign == 3) value = <f64>changetype<usize>(new SolverBlock(address(fixed, place + 1)));
+      setEntry(fixed, place, value);
     }
     this.inputs = values;
     this.results = address(values, <i32>sizes.at(1));

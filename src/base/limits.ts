@@ -48,4 +48,7 @@ export const LIMITS = {
   loopWork: 1e9,
   drawnSize: 200,
   drawnDepth: 100,
+  /** One solve of a differential equation: its steps, and its equations if it is stiff. */
+  solverSteps: 1_000_000,
+  stiffEquations: 1000,
 } as const;

@@ -12,6 +12,7 @@ import { differentiate } from "./graph/differentiate.js";
 import { Graph, jumps, Op } from "./graph/graph.js";
 import { graph, input, isKnown, mul, neg, square, sum, within, type Real } from "./graph/real.js";
 import { rootNodes, simplify, tidy, type Expressions } from "./graph/rebuild.js";
+import { routineAt } from "./graph/routines.js";
 import { checkFinalSize } from "./graph/size.js";
 import { workOf } from "./graph/work.js";
 import { writeRescaling, type Rescaling } from "./hierarchy/rescaling.js";
@@ -140,12 +141,16 @@ function checkDensity([potential, ...hits]: Real[], walls: string[]): void {
   zeroEverywhere(`its logarithm is ${-potential}${cause}`);
 }
 
+/** A solver whose function branches counts as a jump. */
 function uses(expressions: Expressions, test: (op: Op, value: number) => boolean): boolean {
   const roots = rootNodes(expressions);
   const { graph: source } = expressions;
   return source
     .live(roots)
-    .some((isLive, node) => isLive && test(source.op[node], source.value[node]));
+    .some(
+      (isLive, node) =>
+        isLive && (test(source.op[node], source.value[node]) || routineAt(source, node)?.mayJump),
+    );
 }
 
 const isRough = (op: Op, value: number): boolean => op === Op.abs || jumps(op, value);

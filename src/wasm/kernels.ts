@@ -21,6 +21,7 @@ interface Kernels extends Elementary {
     inner: number,
   ): void;
   runBlock(kind: number, size: number, columns: number, out: number, operands: number): void;
+  runSolver(record: number, out: number, operands: number): void;
   restartSequence(seed: number): void;
   loadGenerator(record: number): number;
   generate(x: number, seed: number, chain: number, draw: number): number;

@@ -3,6 +3,7 @@
 import { Graph, Op, Trait } from "../graph/graph.js";
 import { graph, nodeOf, Sym, valueOf, type Real } from "../graph/real.js";
 import type { Expressions } from "../graph/rebuild.js";
+import { shareRoutines } from "../graph/routines.js";
 
 export interface Subgraph extends Expressions {
   /** The values from outside that it reads. They are its inputs after the arguments. */
@@ -33,6 +34,7 @@ export function cutOut(parameters: Sym[], results: Real[]): Subgraph {
   }
 
   const own = new Graph();
+  shareRoutines(source, own);
   const copies = new Map(parameters.map(({ node }, i) => [node, own.close(Op.input, i)]));
   const captured: Real[] = [];
   const words: number[] = [parameters.length];

@@ -1,7 +1,8 @@
 // The adjoints of the blocks, each in terms of other blocks.
 
 import { block, packTriangle, triangleLength, type BlockName } from "./blocks.js";
-import { add, div, dot, isKnown, mul, neg, sub, type Real } from "./real.js";
+import { add, div, dot, graph, isKnown, mul, neg, sub, type Real } from "./real.js";
+import { resultCountOf, routineNumbered } from "./routines.js";
 
 interface BlockCall {
   /** The side of the square matrix, and the columns of a second matrix if there is one. */
@@ -109,6 +110,13 @@ function solveAdjoint({ size, columns, operands, results }: BlockCall, adjoints:
   return [...packTriangle(size, (i, j) => neg(dot(a[i], b[j]))), ...right];
 }
 
+function solverAdjoint({ operands, results }: BlockCall, adjoints: Real[]): Real[] {
+  const routine = routineNumbered(graph, operands[0] as number);
+  const [first, end] = [routine.causes.length, resultCountOf(routine, false)];
+  const [values, slopes] = [results.slice(first, end), results.slice(end)];
+  return [0, 0, ...routine.pullBack(adjoints.slice(first, end), slopes, values, operands.slice(2))];
+}
+
 /** The operands' adjoints from the results'. A block that is itself part of a gradient has none. */
 export const ADJOINTS: { [Name in BlockName]?: (call: BlockCall, adjoints: Real[]) => Real[] } = {
   cholesky: ({ size, results }, adjoints) =>
@@ -120,5 +128,6 @@ export const ADJOINTS: { [Name in BlockName]?: (call: BlockCall, adjoints: Real[
   determinant: determinantAdjoint,
   eigen: eigenAdjoint,
   exponential: exponentialAdjoint,
+  solver: solverAdjoint,
   hypergeometric: ({ results }, [adjoint]) => results.slice(1).map((x) => mul(adjoint, x)),
 };

@@ -7,6 +7,7 @@ import { Block } from "../../../assembly/tape/operations.js";
 import { Op } from "./graph.js";
 import { freshKernels, kernels } from "../../wasm/kernels.js";
 import { graph, isKnown, nodeOf, Sym, type Real } from "./real.js";
+import { recordOf, resultCountOf, routineNumbered } from "./routines.js";
 
 interface Entry {
   resultCount(size: number, columns: number): number;
@@ -61,6 +62,8 @@ export const BLOCKS: Record<BlockName, Entry> = {
   loop: { resultCount: (_, columns) => columns },
   /** From `columns` values to their places in ascending order, and then to their ranks. */
   order: { resultCount: (_, columns) => 2 * columns },
+  /** It has `columns` results, and routines.ts describes it. */
+  solver: { resultCount: (_, columns) => columns },
 };
 
 /** By number. */
@@ -84,11 +87,30 @@ function fold(
   return Array.from(new Float64Array(wasm.memory.buffer, out >>> 0, count));
 }
 
+/** Known operands need no slopes, so those are 0. */
+function foldSolver([number, ...operands]: number[], count: number): Real[] {
+  const routine = routineNumbered(graph, number);
+  const record = recordOf(routine, false);
+  const wasm = record.length + count <= LARGEST_SHARED ? kernels() : freshKernels();
+  wasm.reset();
+  const [start, source] = [record, operands].map((numbers) => {
+    const pointer = wasm.allocate(numbers.length);
+    new Float64Array(wasm.memory.buffer, pointer >>> 0).set(numbers);
+    return pointer;
+  });
+  const out = wasm.allocate(Math.max(count, resultCountOf(routine, false)));
+  wasm.runSolver(start, out, source);
+  return Array.from(new Float64Array(wasm.memory.buffer, out >>> 0, count));
+}
+
 export function block(name: BlockName, size: number, columns: number, operands: Real[]): Real[] {
   const kind = Block[name];
   const count = BLOCKS[name].resultCount(size, columns);
   if (count === 0) return [];
-  if (operands.every(isKnown)) return fold(kind, size, columns, operands, count);
+  if (operands.every(isKnown))
+    return name === "solver"
+      ? foldSolver(operands, count)
+      : fold(kind, size, columns, operands, count);
   for (const node of [size, columns, ...operands].map(nodeOf)) graph.push(node);
   const whole = graph.close(Op.block, kind);
   // The elements follow their block with nothing between, which the passes rely on.

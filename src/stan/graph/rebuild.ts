@@ -22,6 +22,7 @@ import {
 } from "./real.js";
 import { sum, Sym, vanished, within, type Real } from "./real.js";
 import { copyWritten, idealised, isWritten, Relaxation } from "./relax.js";
+import { shareRoutines } from "./routines.js";
 import { special, SPECIAL_NAMES } from "./special.js";
 
 /** Values of one graph. */
@@ -88,6 +89,7 @@ export class Copier {
     private readonly steps: Steps,
   ) {
     this.roots = rootNodes(from);
+    shareRoutines(from.graph, graph);
     const { size } = (this.source = from.graph);
     this.flat = new Flattened(from.graph, this.roots, steps.flatten ?? false);
     if (steps.written === "relaxed" && isOn("relax"))

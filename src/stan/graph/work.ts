@@ -3,6 +3,7 @@
 
 import { Op } from "./graph.js";
 import { rootNodes, type Expressions } from "./rebuild.js";
+import { routineAt } from "./routines.js";
 
 /** In multiplications. Any other node costs one for each operand, and one for its result. */
 const COSTS: Partial<Record<Op, number>> = {
@@ -24,6 +25,8 @@ export function workOf(expressions: Expressions): number {
   return graph.live(rootNodes(expressions)).reduce((work, isLive, node) => {
     const op = graph.op[node] as Op;
     if (!isLive || op === Op.constant) return work;
+    const routine = routineAt(graph, node);
+    if (routine) return work + routine.work;
     const arity = graph.arity(node);
     // A block is a factorisation or the like, of a matrix with about so many entries.
     return work + Math.round(COSTS[op] ?? (op === Op.block ? arity * Math.sqrt(arity) : arity + 1));

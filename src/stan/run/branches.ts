@@ -2,8 +2,9 @@
 // place that either wrote to selects between the two.
 
 import { addWall, effects, Rejection, spend, unsupported } from "../effects.js";
+import type { Graph } from "../graph/graph.js";
 import { and, not, select } from "../graph/logic.js";
-import { isKnown, sum, type Real } from "../graph/real.js";
+import { graph, isKnown, sum, type Real } from "../graph/real.js";
 import { dimensions, isReal, Tensor, type Value } from "../values.js";
 import { clone } from "./costs.js";
 
@@ -44,11 +45,13 @@ export function selectValue(truth: Real, a?: Value, b?: Value): Value | undefine
 export class Branches {
   /** What the side that is running has overwritten. Absent outside any branch. */
   private undo?: Writes;
+  /** That side's graph. A function that is traced on another writes only to its own variables. */
+  private graph?: Graph;
   /** Where that side's terms of the target begin. */
   private firstTerm = 0;
 
   write(cells: Cells, index: number, value: Value | undefined): void {
-    if (this.undo) {
+    if (this.undo && this.graph === graph) {
       const earlier = this.undo.get(cells) ?? new Map<number, Value | undefined>();
       if (earlier.size === 0) spend(COST_OF_UNDOING);
       if (!earlier.has(index)) {
@@ -97,10 +100,11 @@ export class Branches {
 
   /** Runs one side, and then puts everything back. */
   attempt(truth: Real, action: () => Value): Side | Rejection {
-    const outer = { undo: this.undo, firstTerm: this.firstTerm };
+    const outer = { undo: this.undo, graph: this.graph, firstTerm: this.firstTerm };
     const { path, target } = effects;
     const writes: Writes = (this.undo = new Map());
     const firstTerm = (this.firstTerm = target.length);
+    this.graph = graph;
     effects.path = and(path, truth);
     try {
       return { value: clone(action()), writes, target: sum(target.slice(firstTerm)) };

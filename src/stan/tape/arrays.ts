@@ -2,9 +2,11 @@
 
 import { BLOCK_NAMES, BLOCKS } from "../graph/blocks.js";
 import { Op } from "../graph/graph.js";
+import { routineAt } from "../graph/routines.js";
 import { roundUp, type Slab } from "./code.js";
 import { SHORTEST_ARRAY, type Layout } from "./layout.js";
 import { NUMBERED } from "./schedule.js";
+import { writeSolver } from "./solvers.js";
 
 /** An operand of an array instruction: nodes, known numbers, or the address of an array. */
 export type Operand = { nodes: number[] } | { values: number[] } | { address: number };
@@ -116,6 +118,8 @@ export function writeArray(layout: Layout, batch: number[]): void {
 /** Returns the array of the block's results, which has one use for each element to take. */
 export function writeBlock(layout: Layout, node: number): Slab {
   const { graph, code } = layout;
+  const routine = routineAt(graph, node);
+  if (routine) return writeSolver(layout, node, routine);
   const [sizeNode, columnsNode, ...nodes] = graph.operandsOf(node);
   const [size, columns, kind] = [sizeNode, columnsNode, node].map((each) => graph.value[each]);
   const operands = new Operands(layout);

@@ -22,6 +22,9 @@ const CONSTANTS = 2 ** 29;
 /** JSON has no −0, so it goes among the constants that are not finite, with this for a sign. */
 export const NEGATIVE_ZERO = 2;
 
+/** Likewise for the address of a solver, which only the loader knows. */
+const SOLVER = 3;
+
 export function roundUp(count: number, multiple: number): number {
   return Math.ceil(count / multiple) * multiple;
 }
@@ -30,6 +33,7 @@ export class Code {
   private readonly words: number[] = [];
   private readonly values: number[] = [];
   private readonly singles = new Map<number | string, number>();
+  private readonly solvers = new Map<string, number>();
   private readonly free = new Map<number, number[]>();
   private workLength = 0;
   private slabCount = 0;
@@ -71,6 +75,12 @@ export class Code {
     return address;
   }
 
+  /** The constant that will hold a solver's address. Its record follows, once for each key. */
+  solver(key: string, record: () => number[]): number {
+    if (!this.solvers.has(key)) this.solvers.set(key, this.constants([0].concat(record())));
+    return this.solvers.get(key)!;
+  }
+
   /** Starts an instruction, with its first addresses. */
   begin(instruction: Op, count: number, ...addresses: number[]): void {
     this.words.push(instruction, count);
@@ -106,6 +116,7 @@ export class Code {
       if (!Number.isFinite(value)) notFinite.push(place, Math.sign(value) || 0);
       else if (Object.is(value, -0)) notFinite.push(place, NEGATIVE_ZERO);
     });
+    for (const address of this.solvers.values()) notFinite.push(address - CONSTANTS, SOLVER);
     return [
       [workLength, results, resultCount, largestBlock],
       words.map((word) => (word < -CONSTANTS ? word + CONSTANTS - workLength : word)),

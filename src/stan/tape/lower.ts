@@ -4,6 +4,7 @@ import { Flattened, type Terms } from "../graph/flatten.js";
 import { Graph, Op } from "../graph/graph.js";
 import { isModerate, magnitudesOf, meaningOf } from "../graph/magnitudes.js";
 import { rootNodes, type Expressions } from "../graph/rebuild.js";
+import { shareRoutines } from "../graph/routines.js";
 
 /** A sum of up to so many terms is a chain of a b + c; with products in it, up to the second. */
 const LONGEST_CHAIN = 3;
@@ -121,6 +122,7 @@ export function lower(from: Expressions): Lowered {
   const roots = rootNodes(from);
   const flat = new Flattened(source, roots);
   const out = new Lowering();
+  shareRoutines(source, out.graph);
   const lowered = new Int32Array(source.size);
   const isSum = (node: number) => source.op[node] === Op.plus || source.op[node] === Op.minus;
   // c (a b) becomes (c a) b, which needs a moderate c. A written product takes only a sign.

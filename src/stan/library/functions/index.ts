@@ -5,6 +5,7 @@ import { COMBINATORIAL } from "./combinatorial.js";
 import { COMPOSED } from "./composed.js";
 import { CONSTRUCTION } from "./construction.js";
 import { DECOMPOSITIONS } from "./decompositions.js";
+import { DIFFERENTIAL_EQUATIONS } from "./differential-equations.js";
 import { GAUSSIAN_PROCESS } from "./gaussian-process.js";
 import { HIGHER_ORDER } from "./higher-order.js";
 import { HYPERGEOMETRIC } from "./hypergeometric.js";
@@ -27,6 +28,7 @@ export const FUNCTIONS: Library = {
   ...COMPOSED,
   ...CONSTRUCTION,
   ...DECOMPOSITIONS,
+  ...DIFFERENTIAL_EQUATIONS,
   ...GAUSSIAN_PROCESS,
   ...HIGHER_ORDER,
   ...HYPERGEOMETRIC,

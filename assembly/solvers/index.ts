@@ -1,0 +1,41 @@
+// The list of solvers. A solver's record starts with its number, its causes of failure and its results.
+
+import { RecordReader } from "../record";
+import { address, clear, entry, setEntry } from "../vector";
+import { Method } from "./methods";
+import { BackwardDifferences } from "./ode/backward-differences";
+import { RungeKutta } from "./ode/runge-kutta";
+import { Solver, Solving } from "./solver";
+
+function createSolver(method: Method, record: RecordReader): Solver {
+  if (method == Method.backwardDifferences) return new BackwardDifferences(record);
+  if (method != Method.rungeKutta) unreachable();
+  return new RungeKutta(record);
+}
+
+export class SolverBlock {
+  private causes: i32;
+  private resultCount: i32;
+  private solver: Solver;
+
+  constructor(start: usize) {
+    const record = new RecordReader(start);
+    const sizes = record.field();
+    const solver = createSolver(<Method>sizes.at(0), record);
+    this.solver = solver;
+    this.causes = <i32>sizes.at(1);
+    this.resultCount = <i32>sizes.at(2);
+  }
+
+  /** The first operand is 0 in a branch that is not taken, where nothing is solved. */
+  run(out: usize, operands: usize): void {
+    clear(out, this.causes);
+    if (entry(operands, 0) != 0) {
+      const cause = this.solver.solve(address(out, this.causes), address(operands, 1));
+      if (cause < 0) return;
+      setEntry(out, cause, 1);
+      Solving.failures++;
+    }
+    for (let i = this.causes; i < this.resultCount; i++) setEntry(out, i, NaN);
+  }
+}

@@ -1,0 +1,6 @@
+// The solvers' numbers, which the compiler imports too. Stored models hold them: only append.
+
+export enum Method {
+  rungeKutta,
+  backwardDifferences,
+}

@@ -1,0 +1,204 @@
+// For stiff equations: the backward differentiation formulas of orders 1 to 5, kept as backward
+// differences at one step size, which are interpolated when that changes (Shampine and Reichelt,
+// 1997). Newton's method finds the values. The slopes' equations are linear, so one solve with its
+// last matrix gives them.
+
+import { RecordReader } from "../../record";
+import { addProduct, address, addScaled, allocateVector, entry, setEntry } from "../../vector";
+import { IterationMatrix } from "./linear";
+import { roughPower, Stepper } from "./stepper";
+
+const HIGHEST_ORDER = 5;
+/** 1 + 1/2 + … + 1/k */
+const HARMONIC = memory.data<f64>([0, 1, 3.0 / 2, 11.0 / 6, 25.0 / 12, 137.0 / 60]);
+const MOST_ITERATIONS = 4;
+/** Newton's method ends at a change of this share of the tolerance. What remains is of its square's order. */
+const CONVERGED = 0.1;
+const SAFETY = 0.8;
+const MOST_GROWTH = 10;
+const MOST_SHRINKING = 0.2;
+/** A smaller gain does not pay for the interpolation. */
+const LEAST_GROWTH = 1.1;
+
+export class BackwardDifferences extends Stepper {
+  private order: i32 = 1;
+  /** The step size of the differences, and the steps taken since it or the order changed. */
+  private spacing: f64 = 0;
+  private equalSteps: i32 = 0;
+  private matrix!: IterationMatrix;
+  /** The multiple of the Jacobian in that matrix. */
+  private factored: f64 = 0;
+  private weights: usize = allocateVector(HIGHEST_ORDER + 1);
+
+  /** The state is followed by its differences, and by three states to work in. */
+  constructor(record: RecordReader) {
+    super(record, HIGHEST_ORDER + 5);
+    this.matrix = new IterationMatrix(this.system.f);
+  }
+
+  @inline private difference(order: i32): usize {
+    return this.state + <usize>order * this.stride;
+  }
+
+  protected begin(span: f64, speed: f64): void {
+    // A step that the time's rounding would distort cannot start, however small its error.
+    this.step = min(span, max(sqrt(this.relative) / speed, 1e-14 * abs(this.time)));
+    this.spacing = this.order = 1;
+    this.factored = this.equalSteps = 0;
+  }
+
+  /** out = Σ weight × difference, from the difference of order `first` to the highest. */
+  private combine(out: usize, first: i32): void {
+    const end = address(out, this.system.length);
+    for (let lanes = this.state; out < end; out += 16, lanes += 16) {
+      let sum = f64x2.splat(0);
+      for (let j = this.order; j >= first; j--) {
+        const weight = v128.load64_splat(address(this.weights, j));
+        sum = addProduct(sum, weight, v128.load(lanes + <usize>j * this.stride));
+      }
+      v128.store(out, sum);
+    }
+  }
+
+  /** Adds `factor` times the weights of Newton's formula for the state so many steps ahead. */
+  private addWeights(factor: f64, ahead: f64): void {
+    for (let j = 0; j <= this.order; j++) {
+      setEntry(this.weights, j, entry(this.weights, j) + factor);
+      factor *= (ahead + j) / (j + 1);
+    }
+  }
+
+  private clearWeights(): void {
+    for (let j = 0; j <= HIGHEST_ORDER; j++) setEntry(this.weights, j, 0);
+  }
+
+  /** A new difference is an alternating sum of interpolated states, in which the lower ones cancel. */
+  private respace(spacing: f64): void {
+    const ratio = spacing / this.spacing;
+    for (let order = 1; order <= this.order; order++) {
+      this.clearWeights();
+      let binomial: f64 = 1;
+      for (let back = 1; back <= order; back++) {
+        binomial *= <f64>(back - 1 - order) / back;
+        this.addWeights(binomial, -back * ratio);
+      }
+      this.combine(this.difference(order), order);
+    }
+    this.spacing = spacing;
+    this.equalSteps = 0;
+  }
+
+  /** Solves d = c f(prediction + d) − history for the correction d. Returns whether that converged. */
+  private correct(time: f64, correction: usize): bool {
+    const system = this.system;
+    const trial = this.trial;
+    const order = this.order;
+    const stride = this.stride;
+    const history = correction + stride;
+    const rowBytes = address(0, system.width);
+    const bytes = address(0, system.length);
+    const share = 1 / entry(HARMONIC, order);
+    const c = share * this.spacing;
+    for (let at: usize = 0; at < bytes; at += 16) {
+      let sum = f64x2.splat(0);
+      let past = sum;
+      for (let j = order; j > 0; j--) {
+        const difference = v128.load(this.state + <usize>j * stride + at);
+        sum = f64x2.add(sum, difference);
+        past = addProduct(past, v128.load64_splat(address(HARMONIC, j)), difference);
+      }
+      v128.store(trial + at, f64x2.add(sum, v128.load(this.state + at)));
+      v128.store(history + at, f64x2.mul(f64x2.splat(-share), past));
+    }
+    // The values alone. What they have moved by goes into the history, and is kept beside it.
+    const moved = history + stride;
+    for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+      system.evaluate(time, trial);
+      if (iteration > 0 || c != this.factored) this.matrix.factor(c);
+      this.factored = c;
+      if (iteration > 0) system.rate(correction, trial);
+      for (let i = 0, at: usize = 0; iteration == 0 && at < bytes; at += rowBytes) {
+        v128.store(correction + at, v128.load64_zero(address(system.f.values, i++)));
+        store<f64>(moved + at, 0);
+      }
+      addScaled(correction, history, c, correction, system.length);
+      this.matrix.solve(correction, rowBytes, iteration > 0 ? rowBytes : 16);
+      let isSettled = iteration > 0;
+      for (let at: usize = 0; at < bytes; at += rowBytes) {
+        const change = load<f64>(correction + at);
+        const value = load<f64>(trial + at) + change;
+        const total = load<f64>(moved + at) + change;
+        if (!(abs(change) <= CONVERGED * (this.absolute + this.relative * abs(value))))
+          isSettled = false;
+        store<f64>(trial + at, value);
+        store<f64>(history + at, load<f64>(history + at) - change);
+        store<f64>(moved + at, total);
+        store<f64>(correction + at, total);
+      }
+      if (isSettled) return system.violated < 0;
+    }
+    return false;
+  }
+
+  /** The factor on the step that an order allows, from the next difference above it. */
+  private growth(order: i32): f64 {
+    const error = this.norm(this.difference(order + 1), this.state) / (order + 1);
+    return SAFETY * roughPower(error, -1.0 / (order + 1));
+  }
+
+  protected attempt(end: f64): bool {
+    const time = this.time;
+    const isLast = time + 1.05 * this.step >= end;
+    const step = isLast ? end - time : this.step;
+    if (step != this.spacing) this.respace(step);
+    const reached = isLast ? end : time + step;
+    const order = this.order;
+    const correction = this.difference(HIGHEST_ORDER + 3);
+    const error = this.correct(reached, correction)
+      ? this.norm(correction, this.trial) / (order + 1)
+      : NaN;
+    if (!(error <= 1)) {
+      const factor = error < Infinity ? SAFETY * roughPower(error, -1.0 / (order + 1)) : 0;
+      this.step = step * max(MOST_SHRINKING, factor);
+      // At a kink, the higher differences hold nothing of use.
+      if (factor < MOST_SHRINKING && order > 1) this.order--;
+      return false;
+    }
+    this.time = reached;
+    const stride = this.stride;
+    for (let at: usize = 0; at < address(0, this.system.length); at += 16) {
+      let place = this.difference(order + 1) + at;
+      let sum = v128.load(correction + at);
+      v128.store(place + stride, f64x2.sub(sum, v128.load(place)));
+      v128.store(place, sum);
+      for (let j = order; j >= 0; j--) {
+        place -= stride;
+        sum = f64x2.add(sum, v128.load(place));
+        v128.store(place, sum);
+      }
+    }
+    if (++this.equalSteps > order) this.chooseOrder();
+    return true;
+  }
+
+  private chooseOrder(): void {
+    const last = min(this.order + 1, HIGHEST_ORDER);
+    let best: f64 = 0;
+    let chosen = this.order;
+    for (let order = max(chosen - 1, 1); order <= last; order++) {
+      const growth = this.growth(order);
+      if (growth <= best) continue;
+      best = growth;
+      chosen = order;
+    }
+    this.equalSteps = 0;
+    this.order = chosen;
+    if (best < 1 || best > LEAST_GROWTH) this.step = this.spacing * min(best, MOST_GROWTH);
+  }
+
+  protected interpolate(time: f64): void {
+    this.clearWeights();
+    this.addWeights(1, (time - this.time) / this.spacing);
+    this.combine(this.trial, 0);
+  }
+}

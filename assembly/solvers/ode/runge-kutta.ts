@@ -1,0 +1,164 @@
+// The explicit pair of orders 5 and 4 of Dormand and Prince (1980), with Shampine's (1986) dense
+// output of order 4. Its last stage is the next step's first.
+
+import { RecordReader } from "../../record";
+import { addProduct, address, scale } from "../../vector";
+import { roughPower, Stepper, worse, worstLane } from "./stepper";
+
+const SAFETY = 0.88;
+const MOST_GROWTH = 10;
+const MOST_SHRINKING = 0.2;
+
+function plus(sum: v128, weight: f64, lanes: usize): v128 {
+  return addProduct(sum, f64x2.splat(weight), v128.load(lanes));
+}
+
+export class RungeKutta extends Stepper {
+  /** The size of the last attempt if it was taken, and otherwise 0. */
+  private taken: f64 = 0;
+  private wasRefused: bool = false;
+
+  /** The state is followed by the seven stages, and by the state at the end of the step. */
+  constructor(record: RecordReader) {
+    super(record, 8);
+  }
+
+  protected begin(span: f64, speed: f64): void {
+    this.step = min(span, roughPower(this.relative, 0.2) / speed);
+    this.taken = 0;
+    this.wasRefused = false;
+  }
+
+  /** out = state + Σ weight × stage, over the first `count` stages. */
+  @inline private combine(
+    out: usize,
+    count: i32,
+    a: f64,
+    b: f64,
+    c: f64 = 0,
+    d: f64 = 0,
+    e: f64 = 0,
+    f: f64 = 0,
+  ): void {
+    const stride = this.stride;
+    const end = address(out, this.system.length);
+    let at = this.state;
+    do {
+      let sum = plus(v128.load(at), a, at + stride);
+      if (count > 1 && count < 6) sum = plus(sum, b, at + 2 * stride);
+      if (count > 2) sum = plus(sum, c, at + 3 * stride);
+      if (count > 3) sum = plus(sum, d, at + 4 * stride);
+      if (count > 4) sum = plus(sum, e, at + 5 * stride);
+      if (count > 5) sum = plus(sum, f, at + 6 * stride);
+      v128.store(out, sum);
+      at += 16;
+    } while ((out += 16) < end);
+  }
+
+  /** Σ weight × stage for two entries, over all the stages but the second, which has no weight. */
+  @inline private weighted(at: usize, a: f64, c: f64, d: f64, e: f64, f: f64, g: f64): v128 {
+    const stride = this.stride;
+    let sum = plus(f64x2.mul(f64x2.splat(a), v128.load(at + stride)), c, at + 3 * stride);
+    sum = plus(plus(sum, d, at + 4 * stride), e, at + 5 * stride);
+    return plus(plus(sum, f, at + 6 * stride), g, at + 7 * stride);
+  }
+
+  private stage(number: usize, time: f64, point: usize): void {
+    this.system.evaluate(time, point);
+    this.system.rate(this.state + number * this.stride, point);
+  }
+
+  protected attempt(end: f64): bool {
+    const state = this.state;
+    const trial = this.trial;
+    const next = state + 8 * this.stride;
+    const length = this.system.length;
+    if (this.taken) {
+      scale(state, 1, next, length);
+      scale(state + this.stride, 1, next - this.stride, length);
+    }
+    const time = this.time;
+    const reached = time + 1.05 * this.step < end ? time + this.step : end;
+    const h = reached - time;
+    this.combine(trial, 1, h * (1.0 / 5), 0);
+    this.stage(2, time + h * (1.0 / 5), trial);
+    this.combine(trial, 2, h * (3.0 / 40), h * (9.0 / 40));
+    this.stage(3, time + h * (3.0 / 10), trial);
+    this.combine(trial, 3, h * (44.0 / 45), h * (-56.0 / 15), h * (32.0 / 9));
+    this.stage(4, time + h * (4.0 / 5), trial);
+    this.combine(
+      trial,
+      4,
+      h * (19372.0 / 6561),
+      h * (-25360.0 / 2187),
+      h * (64448.0 / 6561),
+      h * (-212.0 / 729),
+    );
+    this.stage(5, time + h * (8.0 / 9), trial);
+    this.combine(
+      trial,
+      5,
+      h * (9017.0 / 3168),
+      h * (-355.0 / 33),
+      h * (46732.0 / 5247),
+      h * (49.0 / 176),
+      h * (-5103.0 / 18656),
+    );
+    this.stage(6, reached, trial);
+    this.combine(
+      next,
+      6,
+      h * (35.0 / 384),
+      0,
+      h * (500.0 / 1113),
+      h * (125.0 / 192),
+      h * (-2187.0 / 6784),
+      h * (11.0 / 84),
+    );
+    this.stage(7, reached, next);
+
+    let worst = f64x2.splat(0);
+    for (let at: usize = 0; at < address(0, length); at += 16) {
+      const gap = this.weighted(
+        state + at,
+        71.0 / 57600,
+        -71.0 / 16695,
+        71.0 / 1920,
+        -17253.0 / 339200,
+        22.0 / 525,
+        -1.0 / 40,
+      );
+      const size = f64x2.pmax(f64x2.abs(v128.load(next + at)), f64x2.abs(v128.load(state + at)));
+      worst = worse(worst, this.scaled(gap, size));
+    }
+    const error = this.system.violated < 0 ? h * worstLane(worst) : NaN;
+    const isTaken = error <= 1;
+    const factor = error < Infinity ? SAFETY * roughPower(error, -0.2) : 0;
+    this.step = h * max(MOST_SHRINKING, min(factor, this.wasRefused ? 1 : MOST_GROWTH));
+    this.wasRefused = !isTaken;
+    this.taken = isTaken ? h : 0;
+    if (isTaken) this.time = reached;
+    return isTaken;
+  }
+
+  /** Hermite's cubic through the step's ends, and a quartic that vanishes there with its slope. */
+  protected interpolate(time: f64): void {
+    const h = this.taken;
+    const rest = (this.time - time) / h;
+    const part = 1 - rest;
+    const cubic = h * part * part * (1 + 2 * rest);
+    const quartic = h * part * part * rest * rest;
+    const a =
+      cubic * (35.0 / 384) + quartic * (-12715105075.0 / 11282082432.0) + h * part * rest * rest;
+    const c = cubic * (500.0 / 1113) + quartic * (87487479700.0 / 32700410799.0);
+    const d = cubic * (125.0 / 192) + quartic * (-10690763975.0 / 1880347072.0);
+    const e = cubic * (-2187.0 / 6784) + quartic * (701980252875.0 / 199316789632.0);
+    const f = cubic * (11.0 / 84) + quartic * (-1453857185.0 / 822651844.0);
+    const g = quartic * (69997945.0 / 29380423.0) - h * part * part * rest;
+    const state = this.state;
+    for (let at: usize = 0; at < address(0, this.system.length); at += 16) {
+      const change = this.weighted(state + at, a, c, d, e, f, g);
+      v128.store(this.trial + at, f64x2.add(v128.load(state + at), change));
+    }
+  }
+}
