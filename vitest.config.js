@@ -1,7 +1,11 @@
+import { resolve } from "node:path";
 import { defineConfig } from "vitest/config";
 
+/** The command's cache of programs stays out of the home folder. */
+const env = { UNBIASED_LANGEVIN_CACHE: resolve("build/programs") };
+
 const project = (name, include, more) => ({
-  test: { name, include, testTimeout: 120_000, ...more },
+  test: { name, include, env, testTimeout: 120_000, ...more },
 });
 
 export default defineConfig({

@@ -36,7 +36,8 @@ export function timeProcess(command: string[], options: Options): Promise<Ended>
   const seconds = limit ? Math.ceil(limit) : "unlimited";
   const script = `ulimit -t ${seconds}; TIMEFORMAT="%R %U %S"; time "$@"`;
   const args = ["-c", script, "bash", ...(core ? ["taskset", "-c", core] : []), ...command];
-  const env = { ...process.env, LC_ALL: "C", ...options.env };
+  // Node would spend 50 ms of its start on a machine's extra certificates.
+  const env = { ...process.env, LC_ALL: "C", NODE_EXTRA_CA_CERTS: undefined, ...options.env };
   return new Promise((resolve) => {
     const child = execFile("bash", args, { maxBuffer: Infinity, env }, (failure, output, said) => {
       const lines = said.trim().split("\n");

@@ -62,7 +62,7 @@ export class Contest {
     const [code, data] = this.files;
     const args = ["stan", code, "--data", data, "--draws", "1000", "--seed", String(SEED)];
     const cache = mkdtempSync(join(tmpdir(), "cache-"));
-    const env = { XDG_CACHE_HOME: cache, NODE_COMPILE_CACHE: undefined };
+    const env = { UNBIASED_LANGEVIN_CACHE: cache, NODE_COMPILE_CACHE: undefined };
     const command = [process.execPath, join(DIST, "cli.js"), ...args];
     const { spell, error } = await timeProcess(command, { core, limit: LIMIT, env });
     rmSync(cache, { recursive: true });

@@ -21,6 +21,7 @@ import {
 } from "./flags.js";
 import { decimalMark, readBytes, withNotes } from "./input.js";
 import { say } from "./output.js";
+import { programCache } from "./program-cache.js";
 import { checkFiles, run } from "./run.js";
 import { nameOfInput, readStanSource } from "./stan-source.js";
 
@@ -70,7 +71,8 @@ async function runStan(path: string, flags: StanFlags): Promise<void> {
   const source = { code, fileName: nameOfInput(path) };
   let given: object | undefined;
   const dataFor = (program: Program) => (given ??= readData(program));
-  const compile = (variables?: string[]) => modelOf(source, dataFor, { variables, includes });
+  const compile = (variables?: string[]) =>
+    modelOf(source, dataFor, { variables, includes }, programCache());
   const title = path === "-" ? "Stan program" : basename(path);
   if (flags.draws !== undefined) {
     const model = await compileForDraws(compile, keptVariables(flags));

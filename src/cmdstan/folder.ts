@@ -10,7 +10,7 @@ import { LangevinError, messageOf } from "../base/errors.js";
 import { BUNDLE, LAUNCHER, launcher, makefile, MARK, tool } from "./scripts.js";
 
 const TOOLS = ["stanc", "stansummary", "diagnose"];
-const COMPILER_FILES = ["package.json", "LICENSE", "dist/index.js"];
+const COMPILER_FILES = ["package.json", "LICENSE", "dist/index.js", "dist/index.cjs"];
 
 function isOursOrEmpty(folder: string): boolean {
   const names = fs.readdirSync(folder);

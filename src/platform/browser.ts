@@ -1,4 +1,4 @@
-// Threads, module paths and the event loop in a browser.
+// Threads, modules and the event loop in a browser.
 
 import type { Thread, ThreadEvents } from "./platform.js";
 
@@ -20,6 +20,11 @@ export function nextTask(): Promise<void> {
 
 export function resolveModule(path: string): string {
   return new URL(path, globalThis.document?.baseURI ?? globalThis.location?.href).href;
+}
+
+/** A page can only import Stan's compiler. */
+export function readCompilerFile(): undefined {
+  return undefined;
 }
 
 /** Runs `source`, which defines `serve`, from a blob, so that no file has to be served. */

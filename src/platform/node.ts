@@ -1,5 +1,7 @@
-// Threads, module paths and the event loop in Node.
+// Threads, modules and the event loop in Node.
 
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { pathToFileURL } from "node:url";
 import { Worker } from "node:worker_threads";
@@ -17,6 +19,11 @@ export function nextTask(): Promise<void> {
 /** A URL stays as it is; anything else is a path from the working directory. */
 export function resolveModule(location: string): string {
   return /^[a-z][a-z\d+.-]+:/i.test(location) ? location : pathToFileURL(location).href;
+}
+
+/** The script of Stan's compiler. It throws where the package is not on the disk. */
+export function readCompilerFile(): Buffer | undefined {
+  return readFileSync(createRequire(import.meta.url).resolve("stanc3"));
 }
 
 /** Runs `source`, which defines `serve`. The wrapper is valid as a script and as a module. */

@@ -7,7 +7,7 @@ import type { Expression, Index, Output, Program, SizedType, Statement } from ".
 import type { Transform, TypeName, UserFunction } from "./program.js";
 
 /** An S-expression. Each reader knows which of its parts are atoms. */
-type Tree = string | Tree[];
+export type Tree = string | Tree[];
 
 function unquote(token: string): string {
   const escapes: Record<string, string> = { n: "\n", t: "\t", r: "\r", b: "\b" };
@@ -18,7 +18,7 @@ function unquote(token: string): string {
   return new TextDecoder().decode(Uint8Array.from(bytes, (byte) => byte.charCodeAt(0)));
 }
 
-function parse(text: string): Tree {
+export function parseMir(text: string): Tree {
   const stack: Tree[][] = [[]];
   for (const [token] of text.matchAll(/[()]|"(?:[^"\\]|\\[^])*"|[^\s()"]+/g)) {
     if (token === "(") stack.push([]);
@@ -319,8 +319,7 @@ function output([name, , details]: Tree): Output {
   };
 }
 
-export function readMir(text: string): Program {
-  const tree = parse(text);
+export function readMir(tree: Tree): Program {
   const part = (name: string) => list(unshadowed(field(tree, name)));
   // This part repeats the parameters, and then asks whether to go on.
   const generate = part("generate_quantities");

@@ -6,7 +6,7 @@ import type { Model } from "../models/model.js";
 import { compile } from "./compile.js";
 import { DataDigest, digestText } from "./fingerprint.js";
 import type { Program } from "./program.js";
-import { readProgram, type Source } from "./stanc.js";
+import { readProgram, type ProgramStore, type Source } from "./stanc.js";
 
 export interface StanOptions {
   /** The variables to report, or single values such as "b[1]". */
@@ -25,6 +25,7 @@ export async function modelOf(
   source: Omit<Source, "includes">,
   dataFor: (program: Program) => object | Promise<object>,
   options: StanOptions,
+  store?: ProgramStore,
 ): Promise<Model> {
   if (typeof source.code !== "string")
     check.mustBe("code", "the text of a Stan program", source.code);
@@ -33,7 +34,7 @@ export async function modelOf(
   if (includes !== undefined)
     check.strings("includes", Object.values(checkRecord("includes", includes)));
   try {
-    const program = await readProgram({ ...source, includes });
+    const program = await readProgram({ ...source, includes }, store);
     const data = checkRecord("data", await dataFor(program));
     const read = new DataDigest();
     const model = compile(program, data, { variables, onData: (value) => read.add(value) });
