@@ -24,7 +24,8 @@ function stanFunctions() {
   }
   // The compiler lists no function that takes any number of arguments, and we list operators.
   for (const name of Object.keys(LIBRARY)) {
-    if (!functions.has(name) && /^(reduce_sum|ode_)/.test(name)) functions.set(name, true);
+    if (!functions.has(name) && /^(reduce_sum|ode_|solve_|integrate_1d)/.test(name))
+      functions.set(name, true);
   }
   return functions;
 }

@@ -121,13 +121,10 @@ describe("what no parameter can mend", () => {
 });
 
 describe("what is not supported is named", () => {
-  const SLOPE = "vector gap(vector y) { return y; }";
+  const SLOPE = "vector gap(real t, vector y, vector dy) { return y - dy; }";
   test.each([
-    ["target += solve_newton(gap, [x]');", /function solve_newton/],
+    ["target += dae(gap, [x]', [x]', 0, {1.0})[1];", /function dae/],
     ["complex z = x; target += abs(z);", /complex number/],
-    ["real y = x; while (y > 0) y -= 1;", /while loop whose length depends on a parameter/],
-    ["while (1) if (x > 0) break;", /while loop whose length depends on a parameter/],
-    ["for (i in 1:(1 + (x > 0))) target += x;", /for loop whose length depends on a parameter/],
     ["vector[1 + (x > 0)] v;", /size of v depend on a parameter/],
     ["target += [x, x][1:(1 + (x > 0))];", /end of a slice.* depend on a parameter/],
     ["target += x > 0 ? [x] : [x, x];", /two sides give different sizes/],

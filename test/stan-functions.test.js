@@ -119,7 +119,8 @@ test("reduce_sum and map_rect call the program's functions on each part", async 
 });
 
 describe("coverage", () => {
-  const SOLVERS = /^(algebra_solver|integrate_|generate_laplace_options)/;
+  const LAPLACE = /^generate_laplace_options/;
+  const SOLVERS = /^(ode|integrate|solve|algebra)_/;
   const COMPLEX =
     /^(arg|conj|norm|polar|proj|to_complex|get_(real|imag)|(inv_)?fft2?|complex_schur_.*|eigen(values|vectors|decompose))$/;
   const WIENER = /^wiener_lc?cdf_unnorm$/;
@@ -127,7 +128,7 @@ describe("coverage", () => {
   test("every function of stanc3 is present, or is one of a few refusals", () => {
     const names = new Set(signatures().match(/^\w+/gm));
     expect(names.size).toBeGreaterThan(500);
-    const isRefused = (name) => [SOLVERS, COMPLEX, WIENER].some((list) => list.test(name));
+    const isRefused = (name) => [LAPLACE, COMPLEX, WIENER].some((list) => list.test(name));
     expect([...names].filter((name) => !LIBRARY[name] && !isRefused(name))).toEqual([]);
   });
 
@@ -135,7 +136,7 @@ describe("coverage", () => {
     const cases = Object.values(groups).flatMap((group) => group.map(({ stan }) => stan));
     const called = new Set(cases.join(" ").match(/\w+(?=\()/g));
     const others = Object.keys(FUNCTIONS).filter(
-      (name) => !name.endsWith("__") && !TRANSFORMS[name],
+      (name) => !name.endsWith("__") && !TRANSFORMS[name] && !SOLVERS.test(name),
     );
     expect(others.filter((name) => !called.has(name))).toEqual([
       "reduce_sum",

@@ -481,12 +481,12 @@ describe("generated quantities", () => {
 
   test("those that cannot be computed, or are never set, are named too", async () => {
     const program = await generating(
-      `complex z = to_complex(x, 1); int count = 0; while (count < x) count += 1;
+      `complex z = to_complex(x, 1); real total = sum(rep_vector(1, 1 + (x > 0)));
        vector[2] half; half[1] = x; int never; real<lower=1> low = 0; vector[101] wide = rep_vector(x, 101);`,
     );
     expect(program.model.names).toEqual(["x", "half[1]"]);
     expect(program.model.program.unlisted).toEqual(["wide"]);
-    for (const words of [/z: A complex/, /count: A while loop/, /half\[2\], never: /, /low is 0/])
+    for (const words of [/z: A complex/, /total: Letting/, /half\[2\], never: /, /low is 0/])
       expect(warningsOf(program)).toMatch(words);
   });
 

@@ -2,15 +2,8 @@
 
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { ABSORPTION, overParameters } from "./support/odes.js";
+import { ABSORPTION, expectSame, overParameters } from "./support/odes.js";
 import { compiled, expectClose, usualPoint } from "./support/stan.js";
-
-function expectSame(solved, exact, x, tolerance) {
-  const [found, truth] = [solved.at(x), exact.at(x)];
-  expectClose([found.logDensity], [truth.logDensity], tolerance, "value");
-  expectClose(found.gradient, truth.gradient, tolerance, "gradient");
-  expectClose([solved.logDensityAt(x)], [truth.logDensity], tolerance, "value alone");
-}
 
 describe("every form, with a start, rates and times that all vary", () => {
   const around = (solution) => `

@@ -3,4 +3,7 @@
 export enum Method {
   rungeKutta,
   backwardDifferences,
+  root,
+  integral,
+  loop,
 }

@@ -43,6 +43,12 @@ export const LIMITS = {
   variableSize: 25_000_000,
   /** The values of one operand that depend on parameters. */
   symbols: 2_500_000,
+  /** An algebraic solver's unknowns and steps. */
+  unknowns: 1000,
+  rootSteps: 10_000,
+  /** A loop whose length depends on a parameter: its rounds, and the slopes that it carries. */
+  rounds: 100_000,
+  loopSlopes: 1_000_000,
   /** At one draw: the values, the operations of loops that depend on it, and a size or a recursion that does. */
   quantities: 2_500_000,
   loopWork: 1e9,

@@ -16,6 +16,9 @@ export interface Prior {
   spread: Real;
 }
 
+/** The most values of a container, and the most lines, that a message repeats. */
+export const MOST_SHOWN = 10;
+
 export class Effects {
   /** The terms of the log density. */
   readonly target: Real[] = [];
@@ -28,6 +31,8 @@ export class Effects {
   subject = "";
   /** Whether the call in hand is itself a term of the target, so that −∞ from it is a wall. */
   isTerm = false;
+  /** Whether these are the effects of one turn of a loop whose length is not known. */
+  isTurn = false;
   /** The values of densities from which Stan would drop the constants, each with its name. */
   readonly unnormalised: [value: Real, name: string][] = [];
   readonly printed: string[] = [];

@@ -6,12 +6,20 @@ import type { Warning } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
 import type { ProgramFacts } from "../models/model.js";
 import { narrowed, type HeldQuantities } from "../models/quantities.js";
-import { effects, Effects, isRefusal, recording, Rejection, unsupported } from "./effects.js";
+import {
+  effects,
+  Effects,
+  isRefusal,
+  MOST_SHOWN,
+  recording,
+  Rejection,
+  unsupported,
+} from "./effects.js";
 import { less, or, select } from "./graph/logic.js";
 import { isKnown, sum, type Real } from "./graph/real.js";
 import type { Output, Program, Statement } from "./program.js";
 import type { Machine } from "./run/machine.js";
-import { listed, MOST_SHOWN } from "./run/messages.js";
+import { listed } from "./run/messages.js";
 import { countOf, namedValues, shapeOf, UNSET_INTEGER } from "./run/shapes.js";
 import { Slicer } from "./slice.js";
 

@@ -10,7 +10,8 @@ const LINEAR = [Op.sum, Op.plus, Op.minus, Op.total, Op.times];
 const WEIGHING = [Op.select, Op.logAddExp, Op.shift];
 
 export function noteUnnormalised(value: Real, name: string): Real {
-  if (!isKnown(value) || effects.path !== 1) effects.unnormalised.push([value, name]);
+  if (!isKnown(value) || effects.path !== 1 || effects.isTurn)
+    effects.unnormalised.push([value, name]);
   return value;
 }
 
@@ -40,7 +41,7 @@ export function constantWarnings(potential: Real): Warning[] {
   if (!name) return [];
   const message =
     `A ~ or an unnormalised form of ${name.replace(/_lp[dm]f$/, "")} stands in a branch on a ` +
-    "parameter, or in a mixture. Its constant terms are kept here. Stan drops them, and so may " +
+    "parameter, in a loop that one ends, or in a mixture. Its constant terms are kept here. Stan drops them, and so may " +
     `weigh the alternatives differently. Write target += ${name}(…) to get this posterior in both.`;
   return [{ code: "kept-constants", message }];
 }

@@ -1,6 +1,6 @@
 // Programs with differential equations whose solutions are known.
 
-import { compiled } from "./stan.js";
+import { compiled, expectClose } from "./stan.js";
 
 /** A drug passes from the gut into the blood at the rate a, and leaves it at the rate b. */
 export const ABSORPTION = `
@@ -18,4 +18,12 @@ export function overParameters(functions, size, model, rest = "") {
   return compiled(
     `functions { ${functions} } parameters { vector[${size}] p; } model { ${model} } ${rest}`,
   );
+}
+
+/** The two programs agree at x in their log densities and gradients. */
+export function expectSame(solved, exact, x, tolerance) {
+  const [found, truth] = [solved.at(x), exact.at(x)];
+  expectClose([found.logDensity], [truth.logDensity], tolerance, "value");
+  expectClose(found.gradient, truth.gradient, tolerance, "gradient");
+  expectClose([solved.logDensityAt(x)], [truth.logDensity], tolerance, "value alone");
 }

@@ -44,8 +44,6 @@ export class Generation {
   key: Real;
   /** The random draws made under that key. */
   draws = 0;
-  /** The graph's inputs so far. Each state of a loop takes one. */
-  inputs: number;
   /** The loops' tapes, each with its work, and their numbers by their contents. */
   readonly tapes: { fields: number[][]; work: number }[] = [];
   readonly tapeNumbers = new Map<string, number>();
@@ -67,7 +65,6 @@ export class Generation {
     readonly describe: (own: string[]) => string,
   ) {
     this.key = this.drawKey = input(dimension);
-    this.inputs = dimension + 1;
   }
 
   /** A key that no other draw has, so that no two are merged as equal nodes. */

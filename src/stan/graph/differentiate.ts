@@ -109,10 +109,12 @@ function throughBlock(node: number, adjoints: Adjoints): void {
   if (given.every((amount) => amount === 0)) return;
   const isMasked = elements.every((element) => adjoints.isMasked(element));
   const mask = isMasked ? truthOf(dot(given, given)) : 1;
+  // A solver's operand may serve only a branch of its function, and be NaN when that is not taken.
+  const masksOperands = isMasked || name === "solver";
   const adjoint = ADJOINTS[name] ?? noDerivative(name);
   adjoint({ ...shape, operands, results: elements.map(valueOf) }, given).forEach((amount, i) => {
     if (isKnown(operands[i])) return;
-    adjoints.give(graph.operand(node, i + 2), maskedMultiply(mask, amount), isMasked);
+    adjoints.give(graph.operand(node, i + 2), maskedMultiply(mask, amount), masksOperands);
   });
 }
 

@@ -65,13 +65,19 @@ function checkInteger(value: Value, operands: Value[]): Value {
   throw new LangevinError("invalid-data", message);
 }
 
+function targetSoFar(): Real {
+  if (effects.isTurn) unsupported("Reading target() in a loop whose length depends on a parameter");
+  spend(effects.target.length);
+  return sum(effects.target);
+}
+
 function libraryCall(
   given: string,
   types: TypeName[],
   operands: Compiled[],
   isTerm: boolean,
 ): Compiled {
-  if (given === "target") return () => (spend(effects.target.length), sum(effects.target));
+  if (given === "target") return targetSoFar;
   const isInteger = types.every((type) => type === "int");
   const name = isInteger && DIVISIONS.has(given) ? "IntDivide__" : given;
   const callee = (Object.hasOwn(LIBRARY, name) && LIBRARY[name]) as Callable | false;

@@ -1,21 +1,29 @@
-// Turns loops into closures. They unroll for as long as it is known whether they go on. In generated
-// quantities, what is left after that becomes a loop of the tape.
+// Turns loops into closures. They unroll for as long as it is known whether they go on. What is left
+// after that becomes a loop of the tape.
 
-import { spend, unsupported } from "../effects.js";
+import { spend } from "../effects.js";
 import { generation } from "../generate/context.js";
 import { traceLoop } from "../generate/loop.js";
 import { atMost, equal, less, select, truthOf } from "../graph/logic.js";
 import { add, highest, isKnown, lowest, type Real } from "../graph/real.js";
 import type { Statement } from "../program.js";
 import { assignedIn, mentionedIn } from "../slice.js";
+import { solveLoop } from "../solvers/loops.js";
 import { isReal } from "../values.js";
+import type { Cells } from "./branches.js";
 import { compileExpression, type Compiled, type Scope } from "./expressions.js";
 import { BREAK, NEXT, RETURN } from "./flow.js";
+import type { Loop } from "./turn.js";
 
 type Of<Kind> = Extract<Statement, { kind: Kind }>;
 
 /** A loop that a draw may break out of is not unrolled past this, unless it fills a container. */
 const MOST_GUARDED_TURNS = 200;
+
+/** A draw's loop may make random draws, and any other must have slopes. */
+function onTape(scope: Scope, frame: Cells, loop: Loop): Real {
+  return (generation ? traceLoop : solveLoop)(scope, frame, loop);
+}
 
 function afterLoop(flow: Real): Real {
   return select(equal(flow, RETURN), RETURN, NEXT);
@@ -41,9 +49,8 @@ export function compileFor(scope: Scope, loop: Of<"for">, body: Compiled<Real>):
       turns > MOST_GUARDED_TURNS &&
       assigned.every((name) => isReal(frame[scope.slotOf(name)]));
     const runFrom = (first: Real, last: Real): Real => {
-      if (!generation) unsupported("A for loop whose length depends on a parameter");
       const counter = [first];
-      return traceLoop(scope, frame, {
+      return onTape(scope, frame, {
         assigned,
         starts: atMost(first, last),
         counter: { cells: counter, least: lowest(first), most: isFixed ? highest(last) : Infinity },
@@ -81,9 +88,8 @@ export function compileWhile(
   return (frame) => {
     const goesOn = () => truthOf(condition(frame) as Real);
     const runRest = (starts: () => Real): Real => {
-      if (!generation) unsupported("A while loop whose length depends on a parameter");
       const assigned = assignedIn(loop.body);
-      return traceLoop(scope, frame, {
+      return onTape(scope, frame, {
         assigned,
         starts: starts(),
         turn: () => body(frame),

@@ -1,13 +1,12 @@
 // The text of print and reject.
 
 import type { Warning } from "../../base/errors.js";
+import { MOST_SHOWN } from "../effects.js";
 import { isKnown } from "../graph/real.js";
 import type { Expression } from "../program.js";
 import { isReal, Tensor, times, type Value } from "../values.js";
 import { compileExpression, type Compiled, type Scope } from "./expressions.js";
 
-/** The most values of a container, and the most lines, that a message repeats. */
-export const MOST_SHOWN = 10;
 /** The most values of one operand, however deeply they are nested. */
 const MOST_IN_ALL = 100;
 

@@ -1,7 +1,7 @@
 // Turns statements into closures, which return how control leaves them. After a branch on a
 // parameter that is itself a symbol, and what follows runs as a further branch.
 
-import { effects, known, mismatch, Rejection, spend } from "../effects.js";
+import { effects, known, mismatch, MOST_SHOWN, Rejection, spend } from "../effects.js";
 import { byCases, once } from "../generate/cases.js";
 import { equal, truthOf } from "../graph/logic.js";
 import { isKnown, sum, type Real } from "../graph/real.js";
@@ -14,7 +14,7 @@ import { compileExpression, compileIndex, type Compiled, type Scope } from "./ex
 import { BREAK, CONTINUE, NEXT, RESULT, RETURN } from "./flow.js";
 import { assign } from "./indexing.js";
 import { compileFor, compileWhile } from "./loops.js";
-import { compileMessage, MOST_SHOWN } from "./messages.js";
+import { compileMessage } from "./messages.js";
 import { shapeOf, unset, type Evaluate } from "./shapes.js";
 
 type Of<Kind> = Extract<Statement, { kind: Kind }>;

@@ -1,7 +1,7 @@
 // Traces a user's function on a graph of its own, for a solver to run as a tape with its Jacobian.
 
 import { LIMITS } from "../../base/limits.js";
-import { effects, Effects, recording, spend } from "../effects.js";
+import { effects, Effects, MOST_SHOWN, recording, spend } from "../effects.js";
 import { generating } from "../generate/context.js";
 import { cutOut, type Subgraph } from "../generate/subgraph.js";
 import { differentiate } from "../graph/differentiate.js";
@@ -12,7 +12,6 @@ import { Copier, rootNodes, simplify, tidy, type Expressions } from "../graph/re
 import { routineAt } from "../graph/routines.js";
 import { workOf } from "../graph/work.js";
 import { Comparison } from "../graph/written.js";
-import { MOST_SHOWN } from "../run/messages.js";
 import { writeTape } from "../tape/index.js";
 import { mapScalars, times, type Value } from "../values.js";
 

@@ -1,6 +1,8 @@
 // Stan's operators, and the functions that belong to no distribution.
 
 import type { Library } from "../../values.js";
+import { INTEGRALS } from "../../solvers/integrals.js";
+import { ROOTS } from "../../solvers/roots.js";
 import { COMBINATORIAL } from "./combinatorial.js";
 import { COMPOSED } from "./composed.js";
 import { CONSTRUCTION } from "./construction.js";
@@ -33,11 +35,13 @@ export const FUNCTIONS: Library = {
   ...HIGHER_ORDER,
   ...HYPERGEOMETRIC,
   ...INTEGER,
+  ...INTEGRALS,
   ...MIXED,
   ...OPERATORS,
   ...POWERS,
   ...PRODUCTS,
   ...REDUCTIONS,
+  ...ROOTS,
   ...SLICING,
   ...SOLVES,
   ...SORTING,
