@@ -15,12 +15,13 @@ import { HamiltonianKernel } from "./kernels/hamiltonian";
 import { Kernel } from "./kernels/kernel";
 import { LangevinKernel } from "./kernels/langevin";
 import { MetropolisKernel } from "./kernels/metropolis";
-import { createModel, createPreconditioner, createTarget } from "./models";
+import { createLatentMap, createModel, createPreconditioner, createTarget } from "./models";
 import { Model } from "./models/model";
 import { TapeModel } from "./models/tape-model";
 import { Target } from "./models/target";
 import { Method, Plan } from "./plan";
 import { Noise } from "./random/noise";
+import { Tape } from "./tape/tape";
 
 function isLangevin(method: Method): bool {
   return method == Method.Ubu || method == Method.Euler;
@@ -37,6 +38,7 @@ export class Engine {
   plan: Plan;
   fault: Fault;
   model: Model;
+  latentMap: Tape | null;
   target: Target;
   noise: Noise;
   observer: Observer;
@@ -50,7 +52,8 @@ export class Engine {
     const fault = earlier ? earlier.fault : new Fault(plan.dimension);
     const map = createPreconditioner(plan);
     const model = earlier ? earlier.model : createModel(modelRecord, plan, map, fault);
-    const target = createTarget(model, plan, map);
+    const latentMap = createLatentMap(plan, earlier ? earlier.latentMap : null);
+    const target = createTarget(model, plan, map, latentMap);
     // A Langevin move needs noise for the velocity and the position; the other methods, one vector.
     const noise = new Noise(plan.dimension, isLangevin(plan.method) ? 2 : 1);
     const observer = new Observer(plan, target, fault);
@@ -72,6 +75,7 @@ export class Engine {
     this.plan = plan;
     this.fault = fault;
     this.model = model;
+    this.latentMap = latentMap;
     this.target = target;
     this.noise = noise;
     this.observer = observer;

@@ -15,6 +15,7 @@ export { elementary } from "./math/elementary";
 export { special } from "./math/special";
 export { multiplyTransposed, runBlock, runSolver } from "./probes/algebra";
 export * from "./probes/elementary";
+export * from "./probes/latent";
 export * from "./sampler";
 export { generate, loadGenerator } from "./probes/generate";
 export { drawGaussian, factorPrecision } from "./probes/laplace";

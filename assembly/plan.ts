@@ -69,6 +69,10 @@ export class Plan {
   marginalControls: Field;
   leapfrog: Field;
   modes: Field;
+  hasLatent: bool;
+  latentNumbers: Field;
+  /** The record of its tape, or 0 if the engine before had the same. */
+  latentTape: usize;
 
   constructor(record: usize) {
     const reader = new RecordReader(record);
@@ -116,6 +120,11 @@ export class Plan {
     this.leapfrog = reader.field();
     if (method.length < 2 || method.at(1) < 2) reader.end();
     this.modes = reader.field();
+    if (method.length < 2 || method.at(1) < 3) reader.end();
+    this.hasLatent = reader.integer() != 0;
+    this.latentNumbers = reader.field();
+    const tape = reader.next;
+    this.latentTape = reader.field().length ? tape : 0;
   }
 
   /** h = T 2^-l */

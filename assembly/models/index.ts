@@ -3,6 +3,7 @@
 import { Fault } from "../fault";
 import { Plan } from "../plan";
 import { RecordReader } from "../record";
+import { Tape } from "../tape/tape";
 import { DoubleWell } from "./double-well";
 import { Gaussian } from "./gaussian";
 import { GinzburgLandau } from "./ginzburg-landau";
@@ -29,6 +30,12 @@ export function createModel(record: usize, plan: Plan, map: Preconditioner, faul
   return new HostModel(dimension, data, fault);
 }
 
+/** `earlier` is the tape that the plan before this one had. */
+export function createLatentMap(plan: Plan, earlier: Tape | null): Tape | null {
+  if (plan.latentTape) return new Tape(new RecordReader(plan.latentTape));
+  return plan.hasLatent ? earlier : null;
+}
+
 export function createPreconditioner(plan: Plan): Preconditioner {
   const map = new Preconditioner(plan.dimension, plan.centre, plan.scale);
   if (plan.lowRank.length) map.lowRank = new LowRank(plan.lowRank, plan.dimension);
@@ -36,7 +43,13 @@ export function createPreconditioner(plan: Plan): Preconditioner {
 }
 
 /** The chains' z goes through the preconditioner, the warps and the rescaling, in that order. */
-export function createTarget(model: Model, plan: Plan, map: Preconditioner): Target {
+export function createTarget(
+  model: Model,
+  plan: Plan,
+  map: Preconditioner,
+  latent: Tape | null,
+): Target {
+  if (latent) model = new Rescaled(model, latent, plan.latentNumbers);
   if (plan.isRescaled) model = new Rescaled(model, model.rescaling(), plan.rescaling);
   if (plan.warps.length) model = new Warped(model, plan.warps);
   if (plan.singlePrecision) model.prepareRoughGradient();

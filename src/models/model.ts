@@ -4,6 +4,7 @@ import { integer, mustBe, withinLimit } from "../base/check.js";
 import { LangevinError, type Warning } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
 import { MODEL_KINDS, traitsOf } from "./kinds.js";
+import type { LatentMap, LatentProgram } from "./latent.js";
 import type { HeldQuantities } from "./quantities.js";
 
 export interface CustomObservable {
@@ -34,6 +35,10 @@ export interface ProgramFacts {
   walls: string[];
   /** The coordinates that belong to groups. Null if the program has no tape to rescale with. */
   members: number[] | null;
+  /** The joint change of variables, if the program has groups and can afford it. */
+  latent?: LatentProgram;
+  /** That map's limits, if it has any. A plan's must be the same. */
+  limits?: LatentMap["limits"];
   /** Whether the log density has a branch or a rounding in it. */
   mayJump: boolean;
   isSmooth: boolean;

@@ -78,12 +78,12 @@ export function chooseQuantities(model: Model, variables?: string[]): Quantities
   return held ? narrowed(held, variables) : null;
 }
 
-/** The model as its density needs it. Copying the quantities would compile them. */
+/** The model as its density needs it. Copying the quantities would compile them, and a plan has its own map. */
 export function withoutQuantities(model: Model): Model {
   const { program } = model;
   if (!program || !("quantities" in program)) return model;
   const keys = Object.keys(program).filter(
-    (key) => key !== "quantities",
+    (key) => key !== "quantities" && key !== "latent",
   ) as (keyof typeof program)[];
   const facts = Object.fromEntries(keys.map((key) => [key, program[key]]));
   return { ...model, program: facts as unknown as typeof program };

@@ -5,7 +5,15 @@ import { LangevinError } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
 import { traitsOf } from "../models/kinds.js";
 import type { Model, Observable } from "../models/model.js";
-import { COMBINATIONS, COUPLINGS, LATER_FIELDS, MARGINAL_HEAD, METHODS } from "./plan.js";
+import { checkLatent } from "./latent.js";
+import {
+  COMBINATIONS,
+  COUPLINGS,
+  LATER_FIELDS,
+  LATEST_FIELDS,
+  MARGINAL_HEAD,
+  METHODS,
+} from "./plan.js";
 import {
   observedSize,
   paperPlan,
@@ -121,6 +129,7 @@ function checkLaterFields(plan: Plan, model: Model): void {
     check.nonNegative("plan.leapfrog[3]", pull);
     check.integer("plan.leapfrog[4]", refinements, 0, LIMITS.refinements);
   }
+  checkLatent(plan, model);
   checkModes(plan);
   if (rescaling === undefined) return;
   const members =
@@ -139,12 +148,12 @@ function checkLaterFields(plan: Plan, model: Model): void {
 /** Checks a stored or edited plan, since the WASM trusts its sizes. */
 export function checkPlan(plan: Plan, model: Model, observables: Observable[]): Plan {
   const expected = paperPlan(model, observables);
-  if (plan?.formatVersion > 2) {
+  if (plan?.formatVersion > 3) {
     const message = `The plan has format ${plan.formatVersion}. Upgrade unbiased-langevin to read it.`;
     throw new LangevinError("unsupported", message);
   }
-  check.object("plan", plan, [...Object.keys(expected), ...LATER_FIELDS]);
-  check.choice("plan.formatVersion", plan.formatVersion, [1, 2]);
+  check.object("plan", plan, [...Object.keys(expected), ...LATER_FIELDS, ...LATEST_FIELDS]);
+  check.choice("plan.formatVersion", plan.formatVersion, [1, 2, 3]);
   check.choice("plan.method", plan.method, METHODS);
   for (const key of ["dimension", "observables", "observableSizes"] as const) {
     const [found, needed] = [plan[key], expected[key]].map((value) => JSON.stringify(value));

@@ -1,6 +1,7 @@
 // A plan: every tuned value of a run, as plain JSON.
 
 import type { Warning } from "../base/errors.js";
+import type { Latent } from "../models/latent.js";
 import type { Model, Observable } from "../models/model.js";
 import { kindOf, namesOf, type ObservableKind } from "../models/observables.js";
 
@@ -44,8 +45,8 @@ export interface Dynamics {
 }
 
 export interface Plan extends Dynamics {
-  /** 2 if the plan has a field that version 1 lacks. */
-  formatVersion: 1 | 2;
+  /** The lowest that has all of the plan's fields. */
+  formatVersion: 1 | 2 | 3;
   method: Method;
   dimension: number;
   /** R: the largest gradient norm at the base level, or null for no clip. */
@@ -81,6 +82,8 @@ export interface Plan extends Dynamics {
   warps?: number[][];
   /** ℓ and then b of each member of a program's groups. The program's fixed walls go with them. */
   rescaling?: number[][];
+  /** In place of `rescaling`, the joint change of variables of a program's latent values. */
+  latent?: Latent;
   /** For each value, its coefficients of (gᵢzₖ + gₖzᵢ)/2 − δᵢₖ for k ≤ i, where g = ∇U. */
   secondOrder?: number[][];
   /** A row is a value's place, three weights, its direction, and the place of each edge along that. */
@@ -111,6 +114,9 @@ export const LATER_FIELDS = [
   "blocksPerSample",
 ] as const;
 
+/** The fields that format 2 lacks too. */
+export const LATEST_FIELDS = ["latent"] as const;
+
 /** The numbers in a row of `marginalControls` before its direction. */
 export const MARGINAL_HEAD = 4;
 
@@ -119,9 +125,10 @@ export function withFormat(plan: Plan): Plan {
   const defined = Object.fromEntries(
     Object.entries(plan).filter(([, value]) => value !== undefined),
   );
+  const has = (keys: readonly string[]) => keys.some((key) => key in defined);
   return {
     ...(defined as Plan),
-    formatVersion: LATER_FIELDS.some((key) => key in defined) ? 2 : 1,
+    formatVersion: has(LATEST_FIELDS) ? 3 : has(LATER_FIELDS) ? 2 : 1,
   };
 }
 

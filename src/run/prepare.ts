@@ -45,7 +45,7 @@ function hasMarginals({ edges }: Plan, { bins, thresholds = [] }: MarginalOption
 }
 
 function withMergedRows(plan: Plan): Plan {
-  return { ...plan, formatVersion: 2, mergeRows: true };
+  return withFormat({ ...plan, mergeRows: true });
 }
 
 /** A plan with the options' settings laid over it. It knows its own built-in observables. */

@@ -16,6 +16,7 @@ import { routineAt } from "./graph/routines.js";
 import { checkFinalSize } from "./graph/size.js";
 import { workOf } from "./graph/work.js";
 import { writeRescaling, type Rescaling } from "./hierarchy/rescaling.js";
+import { writeLatent } from "./latent/index.js";
 import { seedRandom } from "./library/distributions/random.js";
 import type { Program } from "./program.js";
 import { chooseReported, withGenerator, type Reported } from "./reported.js";
@@ -168,6 +169,7 @@ export function compile(program: Program, data: object, options: CompileOptions 
   checkDensity(density.roots, traced.walls);
   const [potential, ...hits] = density.roots;
   const mayJump = uses({ ...density, roots: [potential] }, jumps);
+  const latent = writeLatent(density, coordinates);
   const gradient = within(density.graph, () => differentiate(potential, dimension));
   const whole = {
     ...density,
@@ -187,6 +189,8 @@ export function compile(program: Program, data: object, options: CompileOptions 
       coordinates,
       walls: traced.walls.filter((_, i) => !isKnown(hits[i])),
       members: rescaling?.members ?? null,
+      ...(latent && { latent }),
+      ...(latent?.map.limits.length && { limits: latent.map.limits }),
       mayJump,
       work: workOf(tidied),
       isSmooth: !reported.drawn && !uses(whole, jumps) && !uses(values, isRough),

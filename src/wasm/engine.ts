@@ -83,11 +83,13 @@ export class Engine {
 
   /** Loads another plan over the model in hand, whose memory stays. */
   reload(plan: Plan): void {
+    const hasLatentTape = plan.latent?.checksum === this.plan.latent?.checksum;
     this.plan = plan;
-    allocating(() => this.exports.reload(this.write(planRecord(plan))));
+    allocating(() => this.exports.reload(this.write(planRecord(plan, hasLatentTape))));
   }
 
-  private write(record: Field[]): number {
+  /** Returns where the record lies. */
+  write(record: Field[]): number {
     const length = recordLength(record);
     const pointer = this.exports.allocate(length);
     writeRecord(this.view(pointer, length), record);

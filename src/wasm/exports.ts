@@ -40,6 +40,9 @@ export type Exports = {
   walkPosition(out: number): void;
   walkSums(part: number): number;
   effectsAt(u: number): number;
+  startLatentFit(record: number): void;
+  addLatentPair(ahead: number, behind: number): void;
+  finishLatentFit(out: number): void;
   beginTerm(level: number): void;
   advanceTerm(gradients: number): number;
   termValues(): number;

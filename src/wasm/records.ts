@@ -1,6 +1,7 @@
 // Models and plans as the ABI's records: lists of fields, each a list of numbers.
 
 import { traitsOf } from "../models/kinds.js";
+import type { LatentFit } from "../models/latent.js";
 import type { Model } from "../models/model.js";
 import { OBSERVABLE_KINDS } from "../models/observables.js";
 import { COMBINATIONS, COUPLINGS, METHODS, type Plan } from "../plan/plan.js";
@@ -48,13 +49,14 @@ export function modelRecord(model: Model): Field[] {
   return [traitsOf(model).number, ...model.data].map(toField);
 }
 
-export function planRecord(plan: Plan): Field[] {
+/** An engine that has the tape of `plan.latent` already need not be sent it. */
+export function planRecord(plan: Plan, hasLatentTape = false): Field[] {
   const observables = plan.observables.map((kind) => OBSERVABLE_KINDS.indexOf(kind));
   const { spring = null, singlePrecision, lowRank = [], warps = [], rescaling } = plan;
   const { secondOrder = [], marginalControls = [], leapfrog = [], modes = [] } = plan;
   return [
     // The second number counts the parts that follow the fields of the first plans.
-    [METHODS.indexOf(plan.method), 2],
+    [METHODS.indexOf(plan.method), 3],
     plan.dimension,
     COMBINATIONS.indexOf(plan.combine),
     COUPLINGS.indexOf(plan.coupling),
@@ -62,7 +64,21 @@ export function planRecord(plan: Plan): Field[] {
     ...[spring, Number(singlePrecision ?? false), lowRank, warps],
     ...[Number(rescaling !== undefined), rescaling ?? [], secondOrder, marginalControls, leapfrog],
     modes,
+    ...[Number(plan.latent !== undefined), plan.latent?.numbers ?? []],
+    ...(plan.latent && !hasLatentTape ? plan.latent.tape : [[]]),
   ].map(toField);
+}
+
+export function latentFitRecord({ tape, rows, pairs }: LatentFit): Field[] {
+  const patterns = [
+    rows.first,
+    rows.columns,
+    rows.values,
+    rows.isCurved,
+    pairs.first,
+    pairs.columns,
+  ];
+  return [...tape, ...patterns].map(toField);
 }
 
 function lengthOf(field: Field): number {

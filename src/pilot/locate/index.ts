@@ -7,6 +7,7 @@ import type { Work } from "../../base/work.js";
 import type { Rescaling } from "../probe/transform.js";
 import type { Probe } from "../probe/probe.js";
 import { settleGroups, unfitted } from "./groups.js";
+import { settleLatent } from "./latent.js";
 import { findModes, type Search } from "./modes.js";
 
 /** Its points are in the rescaled coordinates, if there is a rescaling. */
@@ -35,8 +36,14 @@ function* firstPoint(probe: Probe): Work<Vector> {
 
 export function* locate(probe: Probe, { start, precondition, rescale }: Settings): Work<Located> {
   probe.budget.stage = "locate";
-  const members =
-    start || precondition === false || rescale === false ? null : probe.model.program?.members;
+  const program = start || precondition === false || rescale === false ? null : probe.model.program;
+  const settled = program?.latent && (yield* settleLatent(probe, firstPoint));
+  if (settled) {
+    const none = new Float64Array(0);
+    const rescaling = { precisions: none, pulls: none, latent: settled.latent };
+    return { ...(yield* findModes(probe, settled.point, true)), rescaling };
+  }
+  const members = program?.members;
   const first = members ? unfitted(members.length) : undefined;
   probe.loadTransform({ rescaling: first });
   const initial = yield* firstPoint(probe);

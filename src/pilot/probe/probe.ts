@@ -5,12 +5,14 @@ import type { LangevinError } from "../../base/errors.js";
 import { stack, type Table } from "../../math/algebra.js";
 import { dot, type Vector } from "../../math/vector.js";
 import { traitsOf, type Traits } from "../../models/kinds.js";
+import { numberCount } from "../../models/latent.js";
 import type { Model, Observable } from "../../models/model.js";
 import { observedSize, paperPlan, type Plan } from "../../plan/plan.js";
 import { Engine } from "../../wasm/engine.js";
 import { Status } from "../../wasm/exports.js";
 import { describePlace, faultError } from "../../wasm/faults.js";
 import { compiledModule } from "../../wasm/module.js";
+import { latentFitRecord } from "../../wasm/records.js";
 import type { Tally } from "../../wasm/tally.js";
 import type { Work } from "../../base/work.js";
 import { Budget } from "./budget.js";
@@ -163,6 +165,22 @@ export class Probe {
   /** The centres and then the spreads of the effects of `count` members, at u. */
   effects(u: Vector, count: number): Vector {
     return this.engine.view(this.engine.exports.effectsAt(this.runner.place(u)), 2 * count).slice();
+  }
+
+  /** The numbers of the program's joint change of variables, fitted between each two points. */
+  *fitLatent(pairs: Iterable<[Vector, Vector]>): Work<Vector> {
+    const { engine, runner } = this;
+    const { fit } = this.model.program!.latent!;
+    engine.exports.startLatentFit(engine.write(latentFitRecord(fit)));
+    for (const [ahead, behind] of pairs) {
+      this.spend(2);
+      runner.vector(runner.out).set(behind);
+      engine.exports.addLatentPair(runner.place(ahead), runner.out);
+      yield;
+    }
+    const numbers = engine.exports.allocate(numberCount(fit));
+    engine.exports.finishLatentFit(numbers);
+    return engine.view(numbers, numberCount(fit)).slice();
   }
 
   /** The tasks' results in order. Null at the first that fails, or at which `givesUp` says so. */

@@ -58,7 +58,7 @@ export class TaskRunner {
     const { isRegression, work } = traitsOf(model);
     const keeps =
       loaded?.model === model &&
-      work - model.dimension > SMALLEST_KEPT &&
+      (work - model.dimension > SMALLEST_KEPT || plan.latent !== undefined) &&
       (engine.exports.allocate(0) >>> 0) - loaded.start < MOST_LEFT_BEHIND &&
       (!isRegression || isSamePreconditioner(plan, engine.plan));
     if (keeps) engine.reload(plan);

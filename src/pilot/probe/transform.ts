@@ -3,6 +3,7 @@
 //   z ──preconditioner──▶ y ──warps──▶ u ──rescaling──▶ the model's x
 
 import type { Vector } from "../../math/vector.js";
+import type { Latent } from "../../models/latent.js";
 import type { Plan } from "../../plan/plan.js";
 import { isDense, type Preconditioner } from "./preconditioner.js";
 
@@ -19,6 +20,8 @@ export interface Warp {
 export interface Rescaling {
   precisions: Vector;
   pulls: Vector;
+  /** If so, it stands in place of the members, of which there are none. */
+  latent?: Latent;
 }
 
 /** A part that is absent changes nothing. */
@@ -35,7 +38,10 @@ export function plain(vector: ArrayLike<number>): number[] {
   return values;
 }
 
-export type TransformFields = Pick<Plan, "centre" | "scale" | "lowRank" | "warps" | "rescaling">;
+export type TransformFields = Pick<
+  Plan,
+  "centre" | "scale" | "lowRank" | "warps" | "rescaling" | "latent"
+>;
 
 export function transformFields({
   preconditioner,
@@ -55,6 +61,7 @@ export function transformFields({
       plain([coordinate, centre, rate, right, left]),
     );
   }
-  if (rescaling) fields.rescaling = [rescaling.precisions, rescaling.pulls].map(plain);
+  if (rescaling?.latent) fields.latent = rescaling.latent;
+  else if (rescaling) fields.rescaling = [rescaling.precisions, rescaling.pulls].map(plain);
   return fields;
 }

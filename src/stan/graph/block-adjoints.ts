@@ -98,15 +98,21 @@ function exponentialAdjoint({ size, operands }: BlockCall, adjoints: Real[]): Re
   return block("exponentialSlope", size, 0, transposed(size, operands).concat(adjoints));
 }
 
-function solveAdjoint({ size, columns, operands, results }: BlockCall, adjoints: Real[]): Real[] {
+/** Of L⁻¹B or L⁻ᵀB. The other of the two takes the adjoints to B. */
+function solveAdjoint(
+  call: BlockCall,
+  adjoints: Real[],
+  back: "solve" | "solveTransposed",
+): Real[] {
+  const { size, columns, operands, results } = call;
   const factor = operands.slice(0, triangleLength(size));
-  const right = block("solveTransposed", size, columns, [...factor, ...adjoints]);
+  const right = block(back, size, columns, [...factor, ...adjoints]);
   if (factor.every(isKnown)) return [...factor.map(() => 0), ...right];
   const rowsOf = (matrix: Real[]) =>
     Array.from({ length: size }, (_, i) =>
       Array.from({ length: columns }, (_, j) => matrix[j * size + i]),
     );
-  const [a, b] = [rowsOf(right), rowsOf(results)];
+  const [a, b] = (back === "solve" ? [results, right] : [right, results]).map(rowsOf);
   return [...packTriangle(size, (i, j) => neg(dot(a[i], b[j]))), ...right];
 }
 
@@ -121,7 +127,8 @@ function solverAdjoint({ operands, results }: BlockCall, adjoints: Real[]): Real
 export const ADJOINTS: { [Name in BlockName]?: (call: BlockCall, adjoints: Real[]) => Real[] } = {
   cholesky: ({ size, results }, adjoints) =>
     block("choleskyAdjoint", size, 0, [...results, ...adjoints]),
-  solve: solveAdjoint,
+  solve: (call, adjoints) => solveAdjoint(call, adjoints, "solveTransposed"),
+  solveTransposed: (call, adjoints) => solveAdjoint(call, adjoints, "solve"),
   squareProduct: squareProductAdjoint,
   outerProduct: outerProductAdjoint,
   solveGeneral: solveGeneralAdjoint,

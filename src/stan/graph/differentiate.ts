@@ -174,21 +174,36 @@ function throughScalar(node: number, amount: Real, adjoints: Adjoints, spreads: 
   }
 }
 
-/** The gradient of `root` in the first `count` inputs of the open graph. */
-export function differentiate(root: Real, count: number): Real[] {
+/** Passes adjoints down from `root`, as far as the nodes that are leaves. */
+function sweep(root: Real, isLeaf: (node: number) => boolean): Adjoints {
   const top = nodeOf(root);
   const adjoints = new Adjoints(graph.size);
   const spreads = spreadingTo(graph, [top]);
-  const gradient = new Array<Real>(count).fill(0);
   adjoints.give(top, 1, false);
   for (let node = top; node >= 0; node--) {
     const op = graph.op[node] as Op;
+    if (op === Op.element || op === Op.input || FLAT.has(op) || isLeaf(node)) continue;
+    const amount = op === Op.block ? 0 : adjoints.total(node);
     if (op === Op.block) throughBlock(node, adjoints);
-    if (op === Op.block || op === Op.element || FLAT.has(op)) continue;
-    const amount = adjoints.total(node);
-    if (amount === 0) continue;
-    if (op !== Op.input) throughScalar(node, amount, adjoints, spreads);
-    else if (graph.value[node] < count) gradient[graph.value[node]] = amount;
+    else if (amount !== 0) throughScalar(node, amount, adjoints, spreads);
+  }
+  return adjoints;
+}
+
+/** The gradient of `root` in the first `count` inputs of the open graph. */
+export function differentiate(root: Real, count: number): Real[] {
+  const top = nodeOf(root);
+  const adjoints = sweep(root, () => false);
+  const gradient = new Array<Real>(count).fill(0);
+  for (let node = top; node >= 0; node--) {
+    if (graph.op[node] === Op.input && graph.value[node] < count)
+      gradient[graph.value[node]] = adjoints.total(node);
   }
   return gradient;
+}
+
+/** The partial derivatives of `root` in some leaves, with all other leaves held. */
+export function slopesAt(root: Real, nodes: number[], isLeaf: (node: number) => boolean): Real[] {
+  const adjoints = sweep(root, isLeaf);
+  return nodes.map((node) => adjoints.total(node));
 }

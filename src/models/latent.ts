@@ -1,0 +1,67 @@
+// The joint change of variables of a program's latent values, as models and plans hold it.
+// src/stan/latent writes it, and src/pilot/locate/latent.ts fits its numbers.
+
+/** x(u) as a tape. A plan holds it whole, so that it means the same whatever compiles the program. */
+export interface LatentMap {
+  tape: number[][];
+  /** A row is a coordinate and the ends that its values are kept between. Null is no end. */
+  limits: (number | null)[][];
+  /** How many coordinates it takes, and how many fitted numbers. */
+  inputs: [dimension: number, numbers: number];
+  /** Of the tape and its inputs. A changed tape would have a wrong Jacobian, which nothing else could show. */
+  checksum: number;
+}
+
+/** The map, with the numbers that the pilot fitted. */
+export interface Latent extends LatentMap {
+  numbers: number[];
+}
+
+/** Row i has the entries from `first[i]` to `first[i + 1]`. */
+interface Pattern {
+  first: number[];
+  columns: number[];
+}
+
+/** What assembly/probes/latent.ts fits the numbers from. */
+export interface LatentFit {
+  /** From x, three values for each row: its effect, the slope in that, and the row's own part of it. */
+  tape: number[][];
+  rows: Pattern & { values: number[]; isCurved: number[] };
+  /** For each column, those up to it that it shares a row with, in order. */
+  pairs: Pattern;
+}
+
+export interface LatentProgram {
+  map: LatentMap;
+  /** Those that are latent. */
+  coordinates: number[];
+  /** How much of their coupling the map could afford, in words. */
+  coupling: string;
+  fit: LatentFit;
+}
+
+export function checksumOf({ tape, inputs }: Pick<LatentMap, "tape" | "inputs">): number {
+  let hash = 0;
+  for (const field of [...tape, inputs]) {
+    // JSON has no −0.
+    const words = new Int32Array(Float64Array.from(field).map((x) => x + 0).buffer);
+    for (const word of words) {
+      hash = Math.imul(hash ^ word, 0x9e3779b1);
+      hash ^= hash >>> 15;
+    }
+    hash ^= field.length;
+  }
+  return hash >>> 0;
+}
+
+export function sealed(map: Omit<LatentMap, "checksum">): LatentMap {
+  const limits = map.limits.map((row) =>
+    row.map((end) => (Number.isFinite(end) ? end! + 0 : null)),
+  );
+  return { ...map, limits, checksum: checksumOf(map) };
+}
+
+export function numberCount({ pairs }: LatentFit): number {
+  return pairs.first.length - 1 + pairs.columns.length;
+}
