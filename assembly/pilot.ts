@@ -16,6 +16,7 @@ export { special } from "./math/special";
 export { multiplyTransposed, runBlock, runSolver } from "./probes/algebra";
 export * from "./probes/elementary";
 export * from "./probes/latent";
+export { interpret } from "./probes/emit";
 export * from "./sampler";
 export { generate, loadGenerator } from "./probes/generate";
 export { drawGaussian, factorPrecision } from "./probes/laplace";

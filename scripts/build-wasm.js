@@ -3,12 +3,17 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import asc from "assemblyscript/asc";
 
+const PUBLISHED = "assembly/index.ts";
+
 /**
+ * Every build but the published one exports its table, for the functions that are emitted for tapes.
  * @param {string} entry
  * @param {string} outFile
  */
 export async function compile(entry, outFile) {
-  const { error, stderr } = await asc.main([entry, "--target", "release", "--outFile", outFile]);
+  const flags = ["--target", "release", "--outFile", outFile];
+  if (entry !== PUBLISHED) flags.push("--exportTable");
+  const { error, stderr } = await asc.main([entry, ...flags]);
   process.stderr.write(stderr.toString());
   if (error) throw error;
 }
@@ -32,7 +37,7 @@ function pack(bytes) {
 }
 
 export async function buildWasm() {
-  await compile("assembly/index.ts", "dist/unbiased-langevin.wasm");
+  await compile(PUBLISHED, "dist/unbiased-langevin.wasm");
   await compile("assembly/pilot.ts", "build/pilot.wasm");
   const packed = JSON.stringify(pack(readFileSync("build/pilot.wasm")));
   mkdirSync("src/generated", { recursive: true });

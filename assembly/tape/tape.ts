@@ -1,5 +1,6 @@
 // A straight-line program over arrays of f64, and its interpreter.
 
+import { TABLE } from "../math/constants";
 import { RecordReader } from "../record";
 import { SolverBlock } from "../solvers";
 import { address, allocateVector, copy, scale, setEntry } from "../vector";
@@ -11,18 +12,33 @@ import { Block, Op } from "./operations";
 import { panels, runDots, runSum, sparseDots, sparseSums } from "./reductions";
 import { Subroutines } from "./subroutines";
 
+/** Emits a tape, or returns how many more runs must pass before that would pay. */
+let emit: ((tape: Tape) => f64) | null = null;
+
+/** Without this, as in the published module, every tape is interpreted. */
+export function setEmitter(emitter: (tape: Tape) => f64): void {
+  emit = emitter;
+}
+
 export class Tape {
   /** The caller fills the inputs. Both are vectors, but the results' padding holds anything. */
   inputs: usize;
   results: usize;
   resultCount: i32;
-  private code: usize;
+  record: usize;
+  /** The word before each part of it is 0, or the place in the table of an emitted function. */
+  code: usize;
+  /** The runs left until it next asks to be emitted. */
+  private wait: f64 = 1;
+  /** How often it has asked. */
+  asked: i32 = 0;
   private scratch: usize;
 
   constructor(
     record: RecordReader,
     private subroutines: Subroutines | null = null,
   ) {
+    this.record = record.next;
     const sizes = record.field();
     const code = record.field();
     const constants = record.field();
@@ -44,7 +60,7 @@ export class Tape {
     this.results = address(values, <i32>sizes.at(1));
     this.resultCount = <i32>sizes.at(2);
     this.scratch = allocateVector(scratchLength(<i32>sizes.at(3)));
-    this.code = allocateVector((code.length + 1) >> 1);
+    this.code = allocateVector((code.length >> 1) + 1) + 4;
     for (let i = 0; i < code.length; i++) {
       const value = <i32>code.at(i);
       const linked = value < 0 ? address(values, -1 - value) : <usize>value;
@@ -60,12 +76,20 @@ export class Tape {
 
   /** Runs the first part, and returns where the second begins. */
   start(): usize {
+    if (--this.wait == 0 && emit) this.wait = emit!(this);
     return this.resume(this.code);
   }
 
   /** Runs up to the next stop, and returns the place after it. */
   resume(code: usize): usize {
-    while (true) {
+    const emitted = load<u32>(code - 4);
+    if (emitted) return call_indirect<usize>(emitted, this, this.inputs, this.code, TABLE);
+    return this.interpret(code, 0);
+  }
+
+  /** Runs up to `end` or past the next stop, and returns the place that it has reached. */
+  interpret(code: usize, end: usize): usize {
+    do {
       const op = load<i32>(code);
       switch (op) {
         case Op.multiplyAdd:
@@ -115,7 +139,8 @@ export class Tape {
         default:
           code = mapEntries(op, code);
       }
-    }
+    } while (code != end);
+    return end;
   }
 
   /** The count is the size. Words: out, the operands, the columns, and the block's number. */

@@ -7,6 +7,7 @@ import type { CustomObservable, Model, Observable } from "../models/model.js";
 import type { Plan } from "../plan/plan.js";
 import { tallyLayout, type Chunk } from "./tally.js";
 import type { Work } from "../base/work.js";
+import { Linker } from "./emitter/linker.js";
 import { Status, type Exports } from "./exports.js";
 import { faultError, pointToSample } from "./faults.js";
 import { modelRecord, planRecord, recordLength, writeRecord, type Field } from "./records.js";
@@ -126,7 +127,13 @@ export class Engine {
 /** A 64-bit engine reserves gigabytes of addresses for each instance, however few it will use. */
 function instantiate(module: WebAssembly.Module, host: WebAssembly.ModuleImports): Exports {
   try {
-    return instantiateSync<Exports>(module, { host }).exports as Exports;
+    const linker = new Linker();
+    const { exports } = instantiateSync<Exports>(module, {
+      host,
+      emit: { hotTape: linker.hotTape },
+    });
+    linker.exports = exports as never;
+    return exports as Exports;
   } catch (cause) {
     if (!(cause instanceof RangeError)) throw cause;
     throw new LangevinError(

@@ -2,6 +2,7 @@
 // pilot's matrix products.
 
 import type { Elementary } from "../math/elementary.js";
+import { Linker } from "./emitter/linker.js";
 import { compiledModule } from "./module.js";
 
 interface Kernels extends Elementary {
@@ -32,7 +33,9 @@ let shared: Kernels | undefined;
 /** An instance of its own, whose memory goes when it does. */
 export function freshKernels(): Kernels {
   const host = { gradLogDensity() {}, logDensity() {}, observe() {} };
-  return new WebAssembly.Instance(compiledModule(), { host }).exports as unknown as Kernels;
+  const linker = new Linker();
+  const imports = { host, emit: { hotTape: linker.hotTape } };
+  return (linker.exports = new WebAssembly.Instance(compiledModule(), imports).exports as never);
 }
 
 export function kernels(): Kernels {

@@ -10,6 +10,7 @@ import { writeSums } from "./matrices.js";
 import { writeDots } from "./reductions.js";
 import { writeScalars } from "./scalars.js";
 import { kindsOf, schedule } from "./schedule.js";
+import { dropZeros } from "./zeros.js";
 
 function writeNodes(layout: Layout, kinds: Int32Array, isPending: Uint8Array): void {
   const { graph } = layout;
@@ -51,7 +52,7 @@ export function writeTape(
   together = 0,
 ): number[][] {
   const { graph, roots, isFinite } = lower(from);
-  graph.constant(0);
+  dropZeros(graph, roots.slice(together));
   const isHarmless = spreadingTo(graph, roots.slice(0, together)).map(
     (spreads, node) => spreads | isFinite[node],
   );

@@ -1,0 +1,157 @@
+// Turns a tape into a WASM module that gives the interpreter's bits, sooner.
+//
+// Short arrays and scalars become straight-line code, and long arrays of one length share a loop.
+// The rest is handed back to the interpreter, an instruction at a time. Addresses are relative, so
+// one module serves every copy of the tape.
+
+import { Op } from "../../../assembly/tape/operations.js";
+import * as wasm from "./binary.js";
+import { Body } from "./body.js";
+import { Tie, tieOf } from "./fusion.js";
+import { KERNELS } from "./kernels.js";
+import { memberOf, writeLoop, writeUnrolled, type Member } from "./loop.js";
+import { decode, findLastReads, readsOf, SHORTEST_LOOP, WIDTH } from "./steps.js";
+import type { Fields, Instruction, Operand, Step } from "./steps.js";
+import { totalCount } from "./sums.js";
+import { local, offset, Value } from "./values.js";
+
+/** An engine takes more than linear time to optimise a function, so one ends at so many entries. */
+const LONGEST_FUNCTION = 1500;
+/** More steps than this in a loop would not fit the registers. */
+const MOST_MEMBERS = 16;
+const MOST_TOTALS = 8;
+/** Each step is compared with those of all the loops that are open. */
+const MOST_LOOPS = 8;
+
+export interface Emitted {
+  bytes: Uint8Array<ArrayBuffer>;
+  /** For each part of the tape, the word at which it starts and the number of its function. */
+  parts: number[][];
+}
+
+function isLooped({ op, count }: Step): boolean {
+  return count >= SHORTEST_LOOP && op !== Op.sparseDots && op !== Op.sparseSums;
+}
+
+export class Emitter {
+  /** The entries that a run computes, and those that would be written out. */
+  work = 0;
+  size = 0;
+  private readonly instructions: Instruction[];
+  private readonly known: (address: number) => number;
+  /** A place past the constants, in bytes. The loader leaves room there. */
+  private readonly spare: number;
+  private body: Body;
+  /** The loops that later steps may still join, by their count of turns. */
+  private readonly loops = new Map<number, Member[]>();
+
+  constructor(private readonly fields: Fields) {
+    const [sizes, words, values, notFinite] = fields;
+    const constants = Float64Array.from(values);
+    for (let i = 0; i < notFinite.length; i += 2) {
+      constants[notFinite[i]] = notFinite[i + 1] === 2 ? -0 : NaN;
+    }
+    this.known = (address) => (address < sizes[0] ? NaN : constants[address - sizes[0]]);
+    this.spare = 8 * ((sizes[0] + values.length + 7) & -2);
+    this.body = new Body(this.known, this.spare);
+    this.instructions = decode(words, (op) => op in KERNELS);
+    for (const { steps, isInterpreted } of this.instructions) {
+      for (const step of isInterpreted ? [] : steps) {
+        this.work += step.count;
+        this.size += isLooped(step) ? WIDTH + (step.count % WIDTH) : step.count;
+      }
+    }
+  }
+
+  emit(): Emitted {
+    findLastReads(this.instructions, this.fields[0]);
+    const bodies: number[][] = [];
+    const parts = [[0, 1]];
+    let next = 0;
+    const settle = () => {
+      for (const turns of this.loops.keys()) this.close(turns);
+      this.body.flushAll(next);
+    };
+    const finish = (result: Value) => {
+      settle();
+      bodies.push(this.body.finish(result));
+      this.body = new Body(this.known, this.spare);
+    };
+    const codeAt = (word: number) => offset(local(wasm.CODE), 4 * word);
+    const limitLength = () => {
+      if (this.body.size < LONGEST_FUNCTION) return;
+      const parameters = wasm.PARAMETERS.map((index) => local(index));
+      finish(new Value(wasm.I32, [wasm.CALL, ...wasm.number(bodies.length + 2)], parameters));
+    };
+    for (const { op, from, to, steps, isInterpreted } of this.instructions) {
+      if (op === Op.stop) {
+        finish(codeAt(to));
+        parts.push([to, bodies.length + 1]);
+      } else if (isInterpreted) {
+        limitLength();
+        if (op === Op.block) settle();
+        this.prepareCall(steps);
+        this.body.run([wasm.CALL, wasm.INTERPRET], local(wasm.TAPE), codeAt(from), codeAt(to));
+        next += steps.length;
+      } else {
+        for (const step of steps) {
+          limitLength();
+          if (step.count > 0 || step.start) this.take(step);
+          next++;
+        }
+      }
+    }
+    return { bytes: wasm.moduleOf(bodies), parts: parts.slice(0, -1) };
+  }
+
+  private prepareCall(steps: Step[]): void {
+    const { body } = this;
+    body.size += WIDTH;
+    for (const step of steps) this.closeBefore(step);
+    for (const step of steps) {
+      for (const operand of readsOf(step)) body.flush(operand, operand.length, step);
+    }
+    // The interpreter may write an array's padding too.
+    for (const { out } of steps) {
+      body.overwrite(out.first, out.pitch ? (out.length + WIDTH - 1) & -WIDTH : 1);
+    }
+  }
+
+  private take(step: Step): void {
+    const turns = isLooped(step) ? Math.floor(step.count / WIDTH) : 0;
+    if (turns) step.operands = step.operands.map((each) => this.simplest(each, step));
+    this.closeBefore(step, turns);
+    const member = memberOf(this.body, step);
+    if (!turns) return writeUnrolled(this.body, member);
+    if (!this.loops.get(turns)?.push(member)) this.loops.set(turns, [member]);
+    const members = this.loops.get(turns)!;
+    const totals = members.reduce((sum, { step }) => sum + (step.start ? totalCount(step) : 0), 0);
+    if (members.length === MOST_MEMBERS || totals >= MOST_TOTALS) this.close(turns);
+    if (this.loops.size > MOST_LOOPS) this.close([...this.loops.keys()][0]);
+  }
+
+  /** An operand as one value, if all its entries are alike. */
+  private simplest(operand: Operand, { count, start }: Step): Operand {
+    const { first, list, pitch } = operand;
+    if (start || (!list && pitch !== WIDTH)) return operand;
+    const value = this.known(first);
+    for (let i = 0; i < count; i++) {
+      const isAlike = list ? list[i] === first : Object.is(this.known(first + i), value);
+      if (!isAlike || (!list && value !== value)) return operand;
+    }
+    return { first, pitch: 0, length: 1 };
+  }
+
+  /** Writes the loops that a step must wait for. It will join the one of so many turns. */
+  private closeBefore(step: Step, turns = 0): void {
+    for (const [own, members] of this.loops) {
+      const allowed = own === turns ? Tie.aligned : Tie.none;
+      if (members.some((member) => tieOf(member.step, step) > allowed)) this.close(own);
+    }
+  }
+
+  private close(turns: number): void {
+    writeLoop(this.body, this.loops.get(turns)!);
+    this.loops.delete(turns);
+  }
+}

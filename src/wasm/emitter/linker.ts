@@ -1,0 +1,106 @@
+// Decides when a tape is worth emitting, and links the result into a WASM instance.
+//
+// Both ways give the same bits, so the moment of the change shows only in the time taken.
+
+import { Emitter } from "./index.js";
+
+/** A tape is first looked at once its runs have covered so many words and places. */
+const FIRST_LOOK = 2e6;
+/** It is emitted once its runs would have saved what that costs. These are in nanoseconds. */
+const COST = { fixed: 2e6, size: 8e3, work: 100 };
+const GAIN = { fixed: 10, size: 0.4, work: 0.1 };
+/** Longer code would stream from memory, no faster than the interpreter's words do. */
+const LARGEST_SIZE = 200_000;
+/** The numbers in the records that a thread remembers, and so in the largest one that it emits. */
+const MOST_NUMBERS = 4e6;
+/** A module counts as so many numbers, so that few are kept. */
+const MODULE_NUMBERS = 1e5;
+
+/** For tests and benchmarks: the tapes of later instances are emitted at their first run, or never. */
+export const emitting = { when: "hot" as "hot" | "always" | "never" };
+
+/** What a thread knows of a tape. Each load of a model makes new copies of its tapes. */
+interface Known {
+  record: Float64Array;
+  module?: WebAssembly.Module | null;
+  parts?: number[][];
+}
+
+interface Exports {
+  memory: WebAssembly.Memory;
+  table: WebAssembly.Table;
+  interpret: () => void;
+}
+
+/** The latest come last. */
+const known: Known[] = [];
+
+/** A record's four fields, which lie one after another. */
+function fieldsAt(numbers: Float64Array): Float64Array[] {
+  let end = 0;
+  return [0, 1, 2, 3].map(() => numbers.subarray(end + 1, (end += 1 + numbers[end])));
+}
+
+function recall(record: Float64Array): Known {
+  const isSame = ({ record: other }: Known) =>
+    other.length === record.length && other.every((x, i) => Object.is(x, record[i]));
+  const place = known.findIndex(isSame);
+  const [tape] = place < 0 ? [{ record: record.slice() }] : known.splice(place, 1);
+  const held = () => known.reduce((sum, each) => sum + each.record.length + MODULE_NUMBERS, 0);
+  while (held() + record.length > MOST_NUMBERS) known.shift();
+  known.push(tape);
+  return tape;
+}
+
+function runsToRepay({ size, work }: Emitter): number {
+  const [cost, gain] = [COST, GAIN].map((each) => each.fixed + each.size * size + each.work * work);
+  return Math.ceil(cost / gain);
+}
+
+/** Null where the engine refuses, as it may for want of memory. The interpreter then goes on. */
+function unlessRefused<T>(action: () => T): T | null {
+  try {
+    return action();
+  } catch (error) {
+    if (emitting.when === "always") throw error;
+    return null;
+  }
+}
+
+export class Linker {
+  exports!: Exports;
+  private readonly when = emitting.when;
+  /** For each tape, its parts' places in this instance's table. */
+  private readonly places = new WeakMap<Known, number[] | null>();
+
+  /** The import `hotTape` of assembly/probes/emit.ts. */
+  readonly hotTape = (address: number, code: number, asked: number): number => {
+    const { memory, table, interpret } = this.exports;
+    const numbers = new Float64Array(memory.buffer, address >>> 0);
+    const fields = fieldsAt(numbers);
+    const length = fields.reduce((sum, field) => sum + 1 + field.length, 0);
+    if (this.when === "never" || length > MOST_NUMBERS) return 0;
+    const waits = this.when === "hot";
+    if (waits && asked === 0) return Math.ceil(FIRST_LOOK / (fields[0][0] + fields[1].length));
+    const tape = recall(numbers.subarray(0, length));
+    if (tape.module === undefined) {
+      const emitter = new Emitter(fields);
+      if (emitter.size > LARGEST_SIZE) return 0;
+      if (waits && asked === 1) return runsToRepay(emitter);
+      tape.module = unlessRefused(() => {
+        const { bytes, parts } = emitter.emit();
+        tape.parts = parts;
+        return new WebAssembly.Module(bytes);
+      });
+    }
+    const { module, parts = [] } = tape;
+    const link = () => {
+      const { exports } = new WebAssembly.Instance(module!, { tape: { memory, interpret } });
+      return parts.map(([, name]) => table.grow(1, exports[name]));
+    };
+    if (module && !this.places.has(tape)) this.places.set(tape, unlessRefused(link));
+    const words = new Uint32Array(memory.buffer, (code >>> 0) - 4);
+    this.places.get(tape)?.forEach((place, i) => (words[parts[i][0]] = place));
+    return 0;
+  };
+}
