@@ -3,7 +3,7 @@
 import { BLOCK_NAMES, BLOCKS } from "../graph/blocks.js";
 import { Op } from "../graph/graph.js";
 import { routineAt } from "../graph/routines.js";
-import { roundUp, type Slab } from "./code.js";
+import { roundUp, type TapeBuffer } from "./code.js";
 import { SHORTEST_ARRAY, type Layout } from "./layout.js";
 import { NUMBERED } from "./schedule.js";
 import { writeSolver } from "./solvers.js";
@@ -13,7 +13,7 @@ export type Operand = { nodes: number[] } | { values: number[] } | { address: nu
 
 /** Gives the addresses of operands, and gathers those that are scattered. */
 export class Operands {
-  private readonly temporaries: Slab[] = [];
+  private readonly temporaries: TapeBuffer[] = [];
   private readonly gathered: { nodes: number[]; address: number }[] = [];
 
   constructor(private readonly layout: Layout) {}
@@ -37,7 +37,7 @@ export class Operands {
     const { nodes } = operand;
     if (!this.layout.isContiguous(nodes)) return true;
     // A stray lane can send a logarithm down its slow path, which only a long array can afford.
-    const isAwkward = nodes.length % 2 === 1 || this.layout.slabOf(nodes[0])!.isScalar;
+    const isAwkward = nodes.length % 2 === 1 || this.layout.bufferOf(nodes[0])!.isScalar;
     return nodes.length < SHORTEST_ARRAY && isAwkward;
   }
 
@@ -49,16 +49,16 @@ export class Operands {
     if (!this.isScattered(operand)) return layout.address(nodes[0]);
     const twin = this.gathered.find((each) => each.nodes.every((node, i) => node === nodes[i]));
     if (twin?.nodes.length === nodes.length) return twin.address;
-    const slab = layout.code.allocate(nodes.length);
-    this.temporaries.push(slab);
-    this.gathered.push({ nodes, address: slab.start });
+    const buffer = layout.code.allocate(nodes.length);
+    this.temporaries.push(buffer);
+    this.gathered.push({ nodes, address: buffer.start });
     const addresses = nodes.map((node) => layout.address(node));
-    layout.code.gather(slab.start, addresses);
-    return slab.start;
+    layout.code.gather(buffer.start, addresses);
+    return buffer.start;
   }
 
   release(): void {
-    for (const slab of this.temporaries.splice(0)) this.layout.code.release(slab);
+    for (const buffer of this.temporaries.splice(0)) this.layout.code.release(buffer);
     this.gathered.length = 0;
   }
 }
@@ -116,7 +116,7 @@ export function writeArray(layout: Layout, batch: number[]): void {
 }
 
 /** Returns the array of the block's results, which has one use for each element to take. */
-export function writeBlock(layout: Layout, node: number): Slab {
+export function writeBlock(layout: Layout, node: number): TapeBuffer {
   const { graph, code } = layout;
   const routine = routineAt(graph, node);
   if (routine) return writeSolver(layout, node, routine);
@@ -124,14 +124,14 @@ export function writeBlock(layout: Layout, node: number): Slab {
   const [size, columns, kind] = [sizeNode, columnsNode, node].map((each) => graph.value[each]);
   const operands = new Operands(layout);
   const source = operands.array(operands.of(nodes));
-  const slab = code.allocate(BLOCKS[BLOCK_NAMES[kind]].resultCount(size, columns));
-  layout.put(node, slab, 0);
-  slab.isScalar = true;
+  const buffer = code.allocate(BLOCKS[BLOCK_NAMES[kind]].resultCount(size, columns));
+  layout.put(node, buffer, 0);
+  buffer.isScalar = true;
   code.largestBlock = Math.max(code.largestBlock, size);
-  code.begin(Op.block, size, slab.start, source);
+  code.begin(Op.block, size, buffer.start, source);
   code.number(columns);
   code.number(kind);
   operands.release();
   layout.consume([node]);
-  return slab;
+  return buffer;
 }

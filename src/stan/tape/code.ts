@@ -3,7 +3,7 @@
 import { Op } from "../graph/graph.js";
 
 /** An array in the working memory. */
-export interface Slab {
+export interface TapeBuffer {
   readonly id: number;
   readonly start: number;
   readonly length: number;
@@ -36,15 +36,15 @@ export class Code {
   private readonly solvers = new Map<string, number>();
   private readonly free = new Map<number, number[]>();
   private workLength = 0;
-  private slabCount = 0;
+  private bufferCount = 0;
   largestBlock = 0;
 
   /** Arrays are reused once read, to stay in the cache. Few capacities make that likely. */
-  allocate(length: number): Slab {
+  allocate(length: number): TapeBuffer {
     const capacity = roundUp(Math.max(1, length), 2 ** Math.max(3, 29 - Math.clz32(length)));
     const start = this.free.get(capacity)?.pop() ?? (this.workLength += capacity) - capacity;
     return {
-      id: ++this.slabCount,
+      id: ++this.bufferCount,
       start,
       length,
       capacity,
@@ -54,7 +54,7 @@ export class Code {
     };
   }
 
-  release({ start, capacity }: Slab): void {
+  release({ start, capacity }: TapeBuffer): void {
     if (!this.free.get(capacity)?.push(start)) this.free.set(capacity, [start]);
   }
 

@@ -29,7 +29,7 @@ function writeNodes(layout: Layout, kinds: Int32Array, isPending: Uint8Array): v
     if (op === Op.element) {
       // An element is only a name for a place among its block's results.
       for (const node of batch) {
-        layout.put(node, layout.slabOf(graph.operand(node, 0))!, graph.value[node]);
+        layout.put(node, layout.bufferOf(graph.operand(node, 0))!, graph.value[node]);
       }
       return layout.consume(batch);
     }

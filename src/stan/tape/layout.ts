@@ -1,7 +1,7 @@
 // Where each node's value lies, and how a batch is cut and ordered so that its operands are arrays.
 
 import { mix, Op, type Graph } from "../graph/graph.js";
-import { Code, type Slab } from "./code.js";
+import { Code, type TapeBuffer } from "./code.js";
 import { addTo } from "./schedule.js";
 
 /** A part of a batch gets an instruction of its own from this length, or from this share of it. */
@@ -13,8 +13,8 @@ export const SHORTEST_ARRAY = 6;
 export class Layout {
   readonly code = new Code();
   private readonly places: Int32Array;
-  private readonly slabIds: Int32Array;
-  private readonly slabs: Slab[] = [];
+  private readonly bufferIds: Int32Array;
+  private readonly buffers: TapeBuffer[] = [];
   private readonly uses: Int32Array;
   private readonly counts: Int32Array;
 
@@ -26,7 +26,7 @@ export class Layout {
     readonly isHarmless: Uint8Array,
   ) {
     const { size, first, operands } = graph;
-    [this.places, this.slabIds, this.counts] = [0, 1, 2].map(() => new Int32Array(size));
+    [this.places, this.bufferIds, this.counts] = [0, 1, 2].map(() => new Int32Array(size));
     this.uses = new Int32Array(size);
     for (const root of roots) this.uses[root]++;
     for (let node = 0; node < size; node++) {
@@ -40,27 +40,27 @@ export class Layout {
   }
 
   /** Undefined for a constant, and for a node that has not run. */
-  slabOf(node: number): Slab | undefined {
-    return this.slabs[this.slabIds[node]];
+  bufferOf(node: number): TapeBuffer | undefined {
+    return this.buffers[this.bufferIds[node]];
   }
 
   address(node: number): number {
     return this.isConstant(node) ? this.code.constant(this.graph.value[node]) : this.places[node];
   }
 
-  put(node: number, slab: Slab, index: number): void {
-    this.slabs[slab.id] = slab;
-    this.slabIds[node] = slab.id;
-    this.places[node] = slab.start + index;
-    slab.uses += this.uses[node];
-    slab.isHarmless &&= this.isHarmless[node] === 1;
+  put(node: number, buffer: TapeBuffer, index: number): void {
+    this.buffers[buffer.id] = buffer;
+    this.bufferIds[node] = buffer.id;
+    this.places[node] = buffer.start + index;
+    buffer.uses += this.uses[node];
+    buffer.isHarmless &&= this.isHarmless[node] === 1;
   }
 
   /** A new array that holds the nodes in this order. */
-  place(nodes: number[]): Slab {
-    const slab = this.code.allocate(nodes.length);
-    nodes.forEach((node, i) => this.put(node, slab, i));
-    return slab;
+  place(nodes: number[]): TapeBuffer {
+    const buffer = this.code.allocate(nodes.length);
+    nodes.forEach((node, i) => this.put(node, buffer, i));
+    return buffer;
   }
 
   /** Notes that the nodes have read their operands, and frees the arrays that are done with. */
@@ -68,8 +68,8 @@ export class Layout {
     const { first, operands } = this.graph;
     for (const node of nodes) {
       for (let at = first[node]; at < first[node + 1]; at++) {
-        const slab = this.slabOf(operands[at]);
-        if (slab && --slab.uses === 0) this.code.release(slab);
+        const buffer = this.bufferOf(operands[at]);
+        if (buffer && --buffer.uses === 0) this.code.release(buffer);
       }
     }
   }
@@ -79,9 +79,9 @@ export class Layout {
   }
 
   isContiguous(nodes: number[]): boolean {
-    const [id, start] = [this.slabIds[nodes[0]], this.places[nodes[0]]];
+    const [id, start] = [this.bufferIds[nodes[0]], this.places[nodes[0]]];
     return nodes.every(
-      (node, i) => id && this.slabIds[node] === id && this.places[node] === start + i,
+      (node, i) => id && this.bufferIds[node] === id && this.places[node] === start + i,
     );
   }
 
@@ -96,11 +96,11 @@ export class Layout {
 
   /** Puts a batch in the order of an operand that is an array, or at least in its direction. */
   arrange(nodes: number[]): number[] {
-    const { places, slabIds } = this;
+    const { places, bufferIds } = this;
     let trend = 0;
     for (let place = 0; place < this.graph.arity(nodes[0]); place++) {
       const column = this.column(nodes, place);
-      if (column.some((node) => slabIds[node] === 0)) continue;
+      if (column.some((node) => bufferIds[node] === 0)) continue;
       const start = column.reduce((least, node) => Math.min(least, places[node]), Infinity);
       const sorted = new Array<number>(nodes.length).fill(-1);
       const fits = column.every((node, i) => {
@@ -136,8 +136,10 @@ export class Layout {
         return group.length >= shortest;
       });
     };
-    const slabLabels = columnsOf(nodes).map((column) => column.map((node) => this.slabIds[node]));
-    const parts = cut(nodes, slabLabels).flatMap((part) => {
+    const bufferLabels = columnsOf(nodes).map((column) =>
+      column.map((node) => this.bufferIds[node]),
+    );
+    const parts = cut(nodes, bufferLabels).flatMap((part) => {
       const columns = columnsOf(part).filter((column) => !this.isConstant(column[0]));
       const counts = columns.map((column) => this.frequencies(column));
       // An operand that differs in every node is an array, which a further cut would scatter.

@@ -92,7 +92,7 @@ class Reductions {
 /** The stretch of an array that the terms fill well enough to be a run, if there is one. */
 function runOf(layout: Layout, nodes: number[]): { start: number; length: number } | null {
   if (nodes.length < SHORTEST_RUN) return null;
-  const slab = layout.slabOf(nodes[0])!;
+  const buffer = layout.bufferOf(nodes[0])!;
   let [start, end] = [Infinity, 0];
   for (const node of nodes) {
     start = Math.min(start, layout.address(node));
@@ -100,18 +100,18 @@ function runOf(layout: Layout, nodes: number[]): { start: number; length: number
   }
   const length = end - start;
   if (length === nodes.length) return { start, length };
-  if (!slab.isHarmless || nodes.length < THINNEST_RUN * length) return null;
+  if (!buffer.isHarmless || nodes.length < THINNEST_RUN * length) return null;
   // Rows over the whole array can share its loads.
-  return length > 0.8 * slab.length ? slab : { start, length };
+  return length > 0.8 * buffer.length ? buffer : { start, length };
 }
 
 export function writeLongSums(layout: Layout, sums: LongSum[]): void {
   const reductions = new Reductions(layout.code);
   for (const { out, start, nodes, weights } of sums) {
-    const bySlab = new Map<number | undefined, number[]>();
-    nodes.forEach((node, i) => addTo(bySlab, layout.slabOf(node)?.id, i));
+    const byBuffer = new Map<number | undefined, number[]>();
+    nodes.forEach((node, i) => addTo(byBuffer, layout.bufferOf(node)?.id, i));
     const scattered: number[] = [];
-    for (const [id, places] of bySlab) {
+    for (const [id, places] of byBuffer) {
       const run =
         id &&
         runOf(
