@@ -109,6 +109,7 @@ describe.each(METHODS)("%s", (name) => {
       2,
       `target += ${name}_tol(gap, [p[2]]', 1e-3, 1e-6, 8, p[1])[1];`,
     );
+    expect(program.at([-1e-7, 1e-3]).logDensity, "a near miss").toBe(-Infinity);
     expect(program.at([4, 1]).logDensity).toBeCloseTo(2, 14);
     for (const x of [
       [-1, 1],

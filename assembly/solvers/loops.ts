@@ -24,6 +24,8 @@ export class Loop extends Solver {
   private f: UserFunction;
   /** The slopes of the state before a round, a row for each entry. */
   private before: usize;
+  /** An earlier state. A loop that comes back to it never ends (Brent's test for a cycle). */
+  private earlier: usize;
 
   constructor(record: RecordReader) {
     super();
@@ -36,6 +38,7 @@ export class Loop extends Solver {
     this.width = <i32>sizes.at(1);
     this.mostRounds = <i32>sizes.at(2);
     this.before = allocateVector(this.length * this.width);
+    this.earlier = allocateVector(this.length);
   }
 
   solve(out: usize, operands: usize): i32 {
@@ -49,6 +52,7 @@ export class Loop extends Solver {
       if (place >= 0) setEntry(this.before, i * this.width + place, 1);
     }
     for (let round = 0; round < this.mostRounds; round++) {
+      if ((round & (round - 1)) == 0) copy(this.earlier, f.inputs, this.length);
       const failed = f.evaluate();
       if (failed >= 0) return Cause.count + failed;
       clear(slopes, valueCount * this.width);
@@ -57,10 +61,18 @@ export class Loop extends Solver {
         copy(out, f.values, valueCount);
         return -1;
       }
+      if (this.hasReturned()) break;
       copy(f.inputs, f.values, this.length);
       copy(this.before, slopes, this.length * this.width);
     }
     return Cause.tooManyRounds;
+  }
+
+  private hasReturned(): bool {
+    for (let i = 0; i < this.length; i++) {
+      if (load<u64>(address(this.earlier, i)) != load<u64>(address(this.f.values, i))) return false;
+    }
+    return true;
   }
 
   /** A factor of 0 gives 0, since the other may be NaN in a variable that is not yet set. */

@@ -1,6 +1,6 @@
 // A root of a system of equations: Newton's method with a line search, and Powell's dogleg in a trust
 // region (Nocedal and Wright, Numerical Optimization, chapter 11). Both go on until only rounding is
-// left, so the program's tolerance decides only whether the last point counts as a root.
+// left, so the program's tolerance only helps to decide whether the last point is a root.
 //
 // The record is whether the dogleg goes first, whether slopes are wanted, and the function. The
 // operands are the guess, the tolerance, the limit on steps, and the function's own. The slopes are
@@ -24,6 +24,8 @@ enum Cause {
 
 /** Within the tolerance, a step this small beside each unknown leaves about its square as the error. */
 const LAST_STEP: f64 = 1e-10;
+/** No point is a root if Newton's step from it is longer, beside each unknown or beside 1. */
+const NEAR: f64 = 1e-5;
 /** The steps past the limit that may refine a point which is within the tolerance. */
 const REFINING_STEPS = 100;
 const MOST_RETREATS = 60;
@@ -104,11 +106,13 @@ export class RootFinder extends Solver {
     while (true) {
       copy(x, f.inputs, size);
       if (this.hasSlopes) copy(address(x, size), f.entries, f.rows.length);
-      const isRoot = distance <= this.tolerance;
-      if (distance == 0 || (isRoot && isLast)) return -1;
-      if (steps++ >= mostSteps + (isRoot ? REFINING_STEPS : 0))
-        return isRoot ? -1 : Cause.tooManySteps;
+      if (distance == 0) return -1;
       this.linearise(distance);
+      const isWithin = distance <= this.tolerance;
+      const isRoot = isWithin && this.isNear(x, distance);
+      if (isRoot && isLast) return -1;
+      if (steps++ >= mostSteps + (isWithin ? REFINING_STEPS : 0))
+        return isRoot ? -1 : Cause.tooManySteps;
       if (!isDogleg) radius = Infinity;
       for (let retreats = 0; ; retreats++) {
         // The system is that of a residual of norm 1, and so are the steps.
@@ -147,6 +151,15 @@ export class RootFinder extends Solver {
       setEntry(this.residual, i, abs(value) <= least ? 0 : value);
     }
     return norm(this.residual, f.size);
+  }
+
+  /** Whether Newton's step is short. It is long where the function only comes close to 0. */
+  private isNear(x: usize, distance: f64): bool {
+    for (let j = 0; j < this.f.size; j++) {
+      const step = entry(this.newton, j) * (distance / entry(this.scales, j));
+      if (!(abs(step) <= NEAR * max(1, abs(entry(x, j))))) return false;
+    }
+    return true;
   }
 
   /** Whether an equation that is not satisfied has lost all its slope, so that no step could mend it. */
