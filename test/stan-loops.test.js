@@ -92,6 +92,21 @@ test("a loop has up to 100,000 rounds, and one more rejects the point, as does a
   expect(counted.model.program.walls.join()).toMatch(/loop that sets n: .* 100,000 rounds/);
 });
 
+test("loops within a loop share a limit on their work", async () => {
+  // Each inner round is many operations, so that the limit is quickly reached.
+  const nested = await program(`
+    real total = 0; real i = 0;
+    while (i < a) {
+      real j = 0; i += 1;
+      while (j < b + i) { j += 1; total += sum(linspaced_vector(400, 0, 1) * j + i) > 0; }
+    }
+    target += total;`);
+  expect(nested.at([3, 4]).logDensity).toBe(18);
+  expect(nested.at([50_000, 40_000]).logDensity).toBe(-Infinity);
+  expect(nested.at([3, 4]).logDensity).toBe(18);
+  expect(nested.model.program.walls.join()).toMatch(/within it must take at most 1,000,000,000/);
+});
+
 test("a posterior is right where the count of rounds makes the density jump", async () => {
   // The masses on [0, 1), [1, 2) and [2, 3) are as 1, 1/2 and 1/4.
   const model = await stanModel(`

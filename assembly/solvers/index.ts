@@ -4,7 +4,7 @@ import { RecordReader } from "../record";
 import { address, clear, entry, setEntry } from "../vector";
 import { Integrator } from "./integrals";
 import { Loop } from "./loops";
-import { Method } from "./methods";
+import { Method, MOST_NESTED_WORK } from "./methods";
 import { BackwardDifferences } from "./ode/backward-differences";
 import { RungeKutta } from "./ode/runge-kutta";
 import { RootFinder } from "./roots";
@@ -37,11 +37,23 @@ export class SolverBlock {
   run(out: usize, operands: usize): void {
     clear(out, this.causes);
     if (entry(operands, 0) != 0) {
-      const cause = this.solver.solve(address(out, this.causes), address(operands, 1));
+      const cause = this.solve(address(out, this.causes), address(operands, 1));
       if (cause < 0) return;
       setEntry(out, cause, 1);
-      Solving.failures++;
+      // An outer solver may yet find its way round the point.
+      if (Solving.depth == 0) Solving.failures++;
     }
     for (let i = this.causes; i < this.resultCount; i++) setEntry(out, i, NaN);
+  }
+
+  /** Where a solver's function calls another, its last cause is too much work. */
+  private solve(out: usize, operands: usize): i32 {
+    if (Solving.depth == 0) Solving.work = 0;
+    Solving.isCut = Solving.work > MOST_NESTED_WORK;
+    if (Solving.isCut) return 0;
+    Solving.depth++;
+    const cause = this.solver.solve(out, operands);
+    Solving.depth--;
+    return Solving.isCut ? this.causes - 1 : cause;
   }
 }

@@ -7,3 +7,6 @@ export enum Method {
   integral,
   loop,
 }
+
+/** The limits of solves within solves would multiply, so together they have this many operations. */
+export const MOST_NESTED_WORK = 1e9;

@@ -14,4 +14,9 @@ export class Solving {
   static tightening: f64 = 1;
   /** The solves that have failed. */
   static failures: f64 = 0;
+  /** The solves under way, and the operations of their functions since the outermost began. */
+  static depth: i32 = 0;
+  static work: f64 = 0;
+  /** Whether that work has been too much for a solve within another's function to start. */
+  static isCut: bool = false;
 }

@@ -6,6 +6,7 @@
 import { Field, RecordReader } from "../record";
 import { Tape } from "../tape/tape";
 import { address, entry } from "../vector";
+import { Solving } from "./solver";
 
 export class UserFunction {
   /** The solver's variables, and then the operands that the function reads. The caller fills them. */
@@ -18,6 +19,7 @@ export class UserFunction {
   rows: Field;
   columns: Field;
   private tape: Tape;
+  private work: f64;
 
   constructor(record: RecordReader) {
     const sizes = record.field();
@@ -31,12 +33,14 @@ export class UserFunction {
     this.values = tape.results;
     this.inputCount = <i32>sizes.at(0);
     this.size = <i32>sizes.at(1);
+    this.work = sizes.at(2);
     this.entries = address(tape.results, this.size);
   }
 
   /** Returns the number of the first constraint that failed, or −1. */
   @inline evaluate(): i32 {
     const tape = this.tape;
+    Solving.work += this.work;
     tape.start();
     const first = this.size + this.rows.length;
     let at = first;

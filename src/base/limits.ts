@@ -44,7 +44,7 @@ export const LIMITS = {
   /** The values of one operand that depend on parameters. */
   symbols: 2_500_000,
   /** An algebraic solver's unknowns and steps. */
-  unknowns: 1000,
+  unknowns: 500,
   rootSteps: 10_000,
   /** A loop whose length depends on a parameter: its rounds, and the slopes that it carries. */
   rounds: 100_000,

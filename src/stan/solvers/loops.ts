@@ -33,15 +33,17 @@ function routineOf(f: UserFunction, length: number, moves: boolean[]): Routine {
   const entries = f.jacobian.filter(
     ({ row, input }) => row < valueCount && (input < length || moves[input]),
   );
+  const work = f.operations + entries.length * width;
+  const rounds = Math.min(LIMITS.rounds, Math.ceil(LIMITS.loopWork / work));
   return {
     method: Method.loop,
-    causes: [`it must end within ${LIMITS.rounds.toLocaleString("en-US")} rounds`, ...f.causes],
+    causes: [`it must end within ${rounds.toLocaleString("en-US")} rounds`, ...f.causes],
     valueCount,
     slopeCount: valueCount * width,
     work: USUAL_ROUNDS * (2 * f.work + entries.length * width),
     mayJump: true,
     fields: (hasSlopes) => [
-      [length, hasSlopes ? width : 0, LIMITS.rounds],
+      [length, hasSlopes ? width : 0, rounds],
       places.map((place) => (hasSlopes ? place : -1)),
       ...f.fields(hasSlopes ? entries : []),
     ],

@@ -1,5 +1,6 @@
 // Traces a user's function on a graph of its own, for a solver to run as a tape with its Jacobian.
 
+import { MOST_NESTED_WORK } from "../../../assembly/solvers/methods.js";
 import { LIMITS } from "../../base/limits.js";
 import { effects, Effects, MOST_SHOWN, recording, spend } from "../effects.js";
 import { generating } from "../generate/context.js";
@@ -17,6 +18,9 @@ import { mapScalars, times, type Value } from "../values.js";
 
 /** The steps that writing a tape costs. */
 const COST_OF_TAPE = 2000;
+/** The work of a call beside its operations. */
+const CALL_WORK = 50;
+const TOO_MUCH_WORK = `the solves and loops within it must take at most ${MOST_NESTED_WORK.toLocaleString("en-US")} operations`;
 
 /** An entry of the Jacobian that is not always 0. */
 export interface Entry {
@@ -37,7 +41,11 @@ export class UserFunction {
     readonly size: number,
     /** Its own constraints, in words. */
     readonly causes: string[],
-  ) {}
+  ) {
+    const { graph: own } = body;
+    if (own.op.subarray(0, own.size).some((_, node) => routineAt(own, node)))
+      this.causes = [...causes, TOO_MUCH_WORK];
+  }
 
   /** Equal for equal functions. */
   get signature(): string {
@@ -62,6 +70,12 @@ export class UserFunction {
     return workOf(this.expressions);
   }
 
+  /** Those of one call, without the solves that it makes. */
+  get operations(): number {
+    const { size, first } = this.body.graph;
+    return CALL_WORK + size + first[size];
+  }
+
   /** Whether it has a branch or a rounding that moves with one of the inputs from `first` on. */
   mayJump(first: number): boolean {
     const { graph: own, roots } = this.expressions;
@@ -82,7 +96,7 @@ export class UserFunction {
     const slopes = entries.map(({ slope }) => slope);
     const results = [...roots.slice(0, this.size), ...slopes, ...roots.slice(this.size)];
     return [
-      [this.inputCount, this.size],
+      [this.inputCount, this.size, this.operations],
       entries.map(({ row }) => row),
       entries.map(({ input }) => input),
       ...writeTape(tidy({ graph: own, roots: results }), this.inputCount),
