@@ -4,7 +4,8 @@
 import { Engine, engine, setEngine } from "./engine";
 import { Status } from "./fault";
 import { Rescaled } from "./models/rescaled";
-import { Walk } from "./probes/walk";
+
+import { TapeModel } from "./models/tape-model";
 import { copy } from "./vector";
 
 export * from "./index";
@@ -20,9 +21,16 @@ export { interpret } from "./probes/emit";
 export * from "./sampler";
 export { generate, loadGenerator } from "./probes/generate";
 export { drawGaussian, factorPrecision } from "./probes/laplace";
+export {
+  advanceWalk,
+  prepareWalks,
+  recordWalk,
+  startTwin,
+  walkMoments,
+  walkPosition,
+  walkStays,
+} from "./probes/walk";
 export { restartSequence } from "./random/source";
-
-let walker: Walk | null = null;
 
 /** Loads another plan for the model in hand. A model that absorbed its preconditioner must keep that preconditioner. */
 export function reload(plan: usize): void {
@@ -61,6 +69,12 @@ export function effectsAt(u: usize): usize {
   return new Rescaled(run.model, run.model.rescaling(), run.plan.rescaling).describe(u);
 }
 
+/** How many of a program's constraints failed at the point of the latest gradient. */
+export function brokenConstraints(): f64 {
+  const model = engine().model;
+  return model instanceof TapeModel ? (model as TapeModel).brokenConstraints() : 0;
+}
+
 export function observeAt(z: usize): usize {
   engine().observer.fixDraws();
   return engine().observer.evaluate(z);
@@ -96,45 +110,6 @@ export function walk(z: usize, gradient: usize): void {
   run.kernel.advance(pair, null, run.plan.baseLevel);
   copy(z, pair.leader.position, dimension);
   copy(gradient, run.kernel.gradientAt(pair.leader), dimension);
-}
-
-/** Makes room for a lone chain's moments. Call it once after each load, before those below. */
-export function prepareWalks(): void {
-  walker = new Walk(engine());
-}
-
-export function recordWalk(
-  positions: usize,
-  gradients: usize,
-  values: usize,
-  observes: bool,
-): void {
-  walker!.record(positions, gradients, values, observes);
-}
-
-/** Takes `draws` draws, each of `thinning` blocks, or with 0 of one block beside a twin. */
-export function advanceWalk(draws: i32, thinning: i32): i32 {
-  const fault = engine().fault;
-  for (; draws > 0 && !fault.raised; draws--) {
-    if (thinning) walker!.draw(thinning);
-    else walker!.drawGap();
-  }
-  return takeStatus();
-}
-
-export function startTwin(): void {
-  walker!.startTwin();
-}
-
-export function walkPosition(out: usize): void {
-  walker!.copyPosition(out);
-}
-
-/** The totals, and the moments of z, of ∇U and of φ, by their number from 0 to 3. */
-export function walkSums(part: i32): usize {
-  const walk = walker!;
-  if (part == 0) return walk.totals;
-  return (part == 1 ? walk.position : part == 2 ? walk.gradient : walk.values).data;
 }
 
 export function beginTerm(level: i32): void {

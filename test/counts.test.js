@@ -53,7 +53,7 @@ describe("in the library", () => {
   ])("%s give the expanded table's posterior: %#", (_, table, method) => {
     const result = estimateSync(logisticRegression(table), { seed: 1, method });
     expectAgreement(result, TRUTH, 0.003);
-    expect(result.plan).toMatchObject({ formatVersion: 2, mergeRows: true });
+    expect(result.plan).toMatchObject({ formatVersion: 3, mergeRows: true });
   });
 
   test.each(["scaled", "paper"])("the %s prior is the expanded table's", (prior) => {

@@ -1,7 +1,7 @@
 // The pilot's search for the mass, on densities whose modes, walls and jumps are known.
 
 import { describe, expect, test } from "vitest";
-import { methodAcross } from "../src/pilot/findings.ts";
+import { chooseMethod } from "../src/pilot/method.ts";
 import { descend, equilibrate, FLAT_SCALE } from "../src/pilot/locate/descent.ts";
 import { checkGradient } from "../src/pilot/locate/gradient-check.ts";
 import { findModes } from "../src/pilot/locate/modes.ts";
@@ -225,6 +225,7 @@ describe("walls and jumps", () => {
 
   test("only the default method gives way to MALA at a break", async () => {
     const wall = { kind: "wall", where: "at b = 1" };
+    const methodAcross = (discontinuity, asked) => chooseMethod({ discontinuity, asked }).kernel;
     expect(methodAcross(undefined, undefined)).toBe("ubu");
     expect(methodAcross(wall, undefined)).toBe("mala");
     expect(methodAcross(wall, "random-walk")).toBe("random-walk");

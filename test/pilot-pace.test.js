@@ -6,7 +6,9 @@ import { LangevinError } from "../src/index.ts";
 import { LIMITS } from "../src/base/limits.ts";
 import { Moments } from "../src/math/moments.ts";
 import { chooseLevels, incrementCentres } from "../src/pilot/pace/levels.ts";
-import { explainNoMeeting, soonestMeeting, windowFor } from "../src/pilot/pace/meetings.ts";
+import { explainNoMeeting } from "../src/pilot/findings.ts";
+import { soonestMeeting } from "../src/pilot/pace/meetings.ts";
+import { windowFor } from "../src/pilot/pace/window.ts";
 import { costOf, stepFactor, stepping } from "../src/pilot/pace/splitting.ts";
 import { stiffnesses } from "../src/pilot/probe/stiffness.ts";
 import { paperPlan } from "../src/plan/plan.ts";
@@ -151,7 +153,7 @@ describe("the soonest meeting", () => {
   function race(first, lists, spentShare = 0) {
     const tried = [];
     const probe = {
-      dimension: 1,
+      trials: (usual) => usual,
       spentShare,
       failure: noMeeting,
       load: ({ time }) => tried.push(time),

@@ -33,7 +33,7 @@ import {
   unwarp,
   warpAt,
 } from "../src/pilot/shape/warps.ts";
-import { diagonalScale, geometricMean, needsDense } from "../src/pilot/shape/window.ts";
+import { diagonalScale, geometricMean, needsDense } from "../src/pilot/shape/scale.ts";
 import { finishSync } from "../src/base/work.ts";
 import {
   expectNear,

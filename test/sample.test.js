@@ -118,9 +118,10 @@ describe("the law of the draws", () => {
   });
 
   test("deep trees, in an odd dimension", async () => {
+    // Without a bound the chains have no springs, on which any step would be exact.
     const fit = await controlled(
       standard([0, 0, 0]),
-      { draws: 2500 },
+      { draws: 2500, pairs: 0 },
       { acceptance: 0.999, thinning: 1 },
     );
     expect(total(fit.sampler.treeDepth) / 10_000).toBeGreaterThan(3);
@@ -192,7 +193,7 @@ describe("the bound", () => {
 
   test.each([
     [5, /budget ended/],
-    [2000, /did not meet in the time/],
+    [1000, /did not meet in the time/],
   ])(
     "is absent, but draws come, when the budget of %i gradients ends",
     async (pilotBudget, cause) => {

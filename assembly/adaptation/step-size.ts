@@ -15,8 +15,10 @@ export class StepSizeAdaptation {
   private count: f64 = 0;
   private shortfall: f64 = 0;
   private average: f64 = 0;
+  private ceiling: f64 = Infinity;
 
-  init(stepSize: f64, target: f64): void {
+  init(stepSize: f64, target: f64, longest: f64): void {
+    this.ceiling = Math.log(longest);
     this.target = target;
     this.anchor = this.average = Math.log(stepSize);
     this.count = this.shortfall = 0;
@@ -26,7 +28,10 @@ export class StepSizeAdaptation {
   update(acceptance: f64): f64 {
     const count = (this.count += 1);
     this.shortfall += this.target - acceptance;
-    const logStep = this.anchor - (sqrt(count) * this.shortfall) / (SHRINKAGE * (count + DELAY));
+    const gain = sqrt(count) / (SHRINKAGE * (count + DELAY));
+    // Credit that the ceiling keeps from being used would delay the answer to a later rejection.
+    this.shortfall = max(this.shortfall, (this.anchor - this.ceiling) / gain);
+    const logStep = this.anchor - gain * this.shortfall;
     this.average += Math.pow(count, -FORGETTING) * (logStep - this.average);
     return Math.exp(logStep);
   }

@@ -9,18 +9,31 @@
 //
 // A trajectory that meets a stiff place is run again on finer steps, so that no chain sticks there.
 // That is reversible if the way back would have needed the same steps, which is checked.
+//
+// With springs, the steps are those of integrators/springs.ts.
 
 import { meets, reflectionFactor } from "../couplings/reflection";
 import { Fault, Status } from "../fault";
+import { Springs } from "../integrators/springs";
 import { Target } from "../models/target";
 import { Plan } from "../plan";
 import { Noise } from "../random/noise";
-import { addScaled, allocateVector, clipFactor, dot, entry, scale, squaredNorm } from "../vector";
+import {
+  address,
+  addScaled,
+  allocateVector,
+  copy,
+  clipFactor,
+  dot,
+  entry,
+  scale,
+  squaredNorm,
+} from "../vector";
 import { Chain, Pair } from "./chain";
 import { ModeJumps } from "./mode-jumps";
 import { MetropolisKernel } from "./metropolis";
 
-/** The plan's field. The last two may be absent, and are then 0. */
+/** The plan's field. The last two may be absent, and are then 0. Any springs follow them. */
 const enum Leapfrog {
   Steps,
   StepSize,
@@ -41,6 +54,7 @@ export class HamiltonianKernel extends MetropolisKernel {
   private momentum: usize;
   private shift: usize;
   private modeJumps: ModeJumps;
+  private springs: Springs | null = null;
   private stepSize: f64 = 0;
 
   /** With `forgives`, a point where the model fails has zero density, as in a Stan program. */
@@ -58,6 +72,10 @@ export class HamiltonianKernel extends MetropolisKernel {
     this.momentum = allocateVector(plan.dimension);
     this.shift = allocateVector(plan.dimension);
     this.modeJumps = new ModeJumps(plan.modes, plan.dimension);
+    if (plan.leapfrog.length > Leapfrog.Length) {
+      this.springs = new Springs(plan.dimension);
+      copy(this.springs!.mask, address(plan.leapfrog.values, Leapfrog.Length), plan.dimension);
+    }
   }
 
   advance(pair: Pair, coarse: Pair | null, level: i32): void {
@@ -110,10 +128,18 @@ export class HamiltonianKernel extends MetropolisKernel {
     addScaled(this.momentum, this.momentum, factor, this.shift, dimension);
   }
 
-  private kick(chain: Chain, impulse: f64): void {
+  /** A kick by the clipped force, and then a flight for `time` unless that is 0. */
+  private kickAndDrift(chain: Chain, impulse: f64, time: f64): void {
     const dimension = this.plan.dimension;
     const factor = clipFactor(chain.gradient, entry(this.settings, Leapfrog.Clip), dimension);
+    const springs = this.springs;
+    if (springs) {
+      if (time) springs.kickAndFlow(chain, chain, impulse * factor, time);
+      else springs.kick(chain, impulse * factor);
+      return;
+    }
     addScaled(chain.velocity, chain.velocity, -impulse * factor, chain.gradient, dimension);
+    if (time) addScaled(chain.position, chain.position, time, chain.velocity, dimension);
   }
 
   /** Moves `chain` from `from`, with each step cut in `parts`. Returns the energy that it gained. */
@@ -123,13 +149,13 @@ export class HamiltonianKernel extends MetropolisKernel {
     if (this.fault.raised) return Infinity;
     chain.copyFrom(from);
     scale(chain.velocity, sign, momentum, dimension);
-    this.kick(chain, 0.5 * stepSize);
+    this.kickAndDrift(chain, 0.5 * stepSize, stepSize);
     for (let left = parts * <i32>entry(this.settings, Leapfrog.Steps); left > 0;) {
-      addScaled(chain.position, chain.position, stepSize, chain.velocity, dimension);
       if (--left == 0) this.start(chain);
       else this.target.gradient(chain.gradient, chain.position);
       if (this.hasFailed()) return Infinity;
-      this.kick(chain, left > 0 ? stepSize : 0.5 * stepSize);
+      if (left > 0) this.kickAndDrift(chain, stepSize, stepSize);
+      else this.kickAndDrift(chain, 0.5 * stepSize, 0);
     }
     const heat = squaredNorm(chain.velocity, dimension) - squaredNorm(momentum, dimension);
     return chain.potential - from.potential + 0.5 * heat;

@@ -16,6 +16,8 @@ const DEEPEST = 20;
 export class NoUTurn {
   stepSize: f64 = 1;
   maxDepth: i32 = 0;
+  /** A trajectory that has lasted this long is not doubled again. */
+  longestTime: f64 = Infinity;
   /** Of the latest transition: its doublings, and whether it diverged. */
   depth: i32 = 0;
   hasDiverged: bool = false;
@@ -84,6 +86,7 @@ export class NoUTurn {
     const hasTurned = this.trajectory.turnsWith(this.part(0));
     this.trajectory.absorb(this.part(0), stream.uniform(), true);
     if (++this.depth == this.maxDepth || hasTurned) return true;
+    if (<f64>this.steps * this.stepSize >= this.longestTime) return true;
     this.beginHalf();
     return false;
   }

@@ -34,6 +34,7 @@ export class Subtree {
       at += 16;
     } while (at < end);
     candidate.potential = phase.potential;
+    candidate.ownPotential = phase.ownPotential;
     candidate.energy = phase.energy;
     this.logWeight = -phase.energy;
   }

@@ -55,6 +55,7 @@ export class HostModel extends Model {
     if (!this.moveTo(x)) return NaN;
     const value = logDensity(this.point);
     if (!(value < Infinity)) this.fault.raiseAt(Status.BadLogDensity, 0, this.point);
-    return -value - this.bounds.logJacobian(x);
+    this.latestPotential = -value - this.bounds.logJacobian(x);
+    return this.latestPotential;
   }
 }

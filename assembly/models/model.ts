@@ -9,6 +9,8 @@ export abstract class Model {
 
   /** The number of the user's coordinates. */
   userSize: i32;
+  /** U at the latest point where it was taken. Only a model that may lie behind a map keeps it. */
+  latestPotential: f64 = 0;
 
   constructor(public dimension: i32) {
     this.userSize = dimension;

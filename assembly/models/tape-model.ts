@@ -70,6 +70,15 @@ export class TapeModel extends Model {
     return this.density.start();
   }
 
+  /** At the latest point. */
+  brokenConstraints(): f64 {
+    const density = this.density;
+    let count = 0.0;
+    for (let i = this.dimension; i < density.resultCount - 1; i++)
+      count += entry(density.results, i);
+    return count;
+  }
+
   /** The number of the first constraint that failed, or −1. */
   private wallHit(): i32 {
     const density = this.density;
@@ -102,6 +111,7 @@ export class TapeModel extends Model {
     if (this.wallHit() >= 0) return Infinity;
     this.density.resume(rest);
     const potential = entry(this.density.results, this.density.resultCount - 1);
+    this.latestPotential = potential;
     return isFinite(potential) ? potential : Infinity;
   }
 

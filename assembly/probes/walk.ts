@@ -1,61 +1,33 @@
-// Lone chains for the pilot. The loops over their draws run here, and leave moments.
+// Lone chains of the plan's own kernel, for the pilot. The loops over their draws run here.
 
-import { Moments } from "../adaptation/moments";
-import { Engine } from "../engine";
+import { Engine, engine } from "../engine";
 import { Status } from "../fault";
 import { Pair } from "../kernels/chain";
-import {
-  address,
-  addScaled,
-  addToEntry,
-  allocateVector,
-  clear,
-  copy,
-  entry,
-  scale,
-  squaredNorm,
-} from "../vector";
-
-/** What `totals` holds. src/pilot/probe/tasks.ts reads it. */
-const enum Total {
-  Draws,
-  /** The sum of |v|², and the number of blocks whose proposal was rejected. */
-  Heat,
-  Stays,
-  Length,
-}
+import { addScaled, allocateVector, copy, squaredNorm } from "../vector";
+import { Series, Trace } from "./trace";
 
 /** Past this a chain has blown up. */
 const DIVERGED = 1e100;
 
 export class Walk {
-  totals: usize = allocateVector(Total.Length);
-  position: Moments;
-  gradient: Moments;
-  values: Moments;
-  /** Where the next draw's z, ∇U and φ go, one after another; or 0 for those not kept. */
-  private positions: usize = 0;
-  private gradients: usize = 0;
-  private observed: usize = 0;
+  trace: Trace;
+  values: Series;
+  /** The blocks whose proposal was rejected. */
+  stays: f64 = 0;
   private observes: bool = false;
   private gap: usize;
 
   constructor(private run: Engine) {
-    this.position = new Moments(run.plan.dimension);
-    this.gradient = new Moments(run.plan.dimension);
-    this.values = new Moments(run.observer.size);
+    this.trace = new Trace(run.plan.dimension);
+    this.values = new Series(run.observer.size);
     this.gap = allocateVector(run.plan.dimension);
   }
 
-  /** Empties the moments, and says what to keep from here on. */
+  /** Empties the moments, and says where each draw's z, ∇U and φ go from here on, or 0 for nowhere. */
   record(positions: usize, gradients: usize, observed: usize, observes: bool): void {
-    clear(this.totals, Total.Length);
-    this.position.clear();
-    this.gradient.clear();
-    this.values.clear();
-    this.positions = positions;
-    this.gradients = gradients;
-    this.observed = observed;
+    this.trace.restart(positions, gradients);
+    this.values.restart(observed);
+    this.stays = 0;
     this.observes = observes;
   }
 
@@ -64,37 +36,25 @@ export class Walk {
     const square =
       squaredNorm(pair.leader.position, dimension) + squaredNorm(pair.leader.velocity, dimension);
     if (!(square < DIVERGED)) this.run.fault.raise(Status.Diverged);
-    if (this.run.kernel.hasStayed) addToEntry(this.totals, Total.Stays, 1);
-  }
-
-  private keep(moments: Moments, place: usize, values: usize, size: i32): usize {
-    moments.add(values, entry(this.totals, Total.Draws));
-    if (!place) return 0;
-    scale(place, 1, values, size);
-    return address(place, size);
+    this.stays += f64(this.run.kernel.hasStayed);
   }
 
   /** Runs the chain for one draw, of `thinning` blocks. */
   draw(thinning: i32): void {
     const run = this.run;
     const pair = run.term.fine.pair;
-    const dimension = run.plan.dimension;
     for (let block = 0; block < thinning && !run.fault.raised; block++) {
       run.kernel.advance(pair, null, run.plan.baseLevel);
       this.checkFinite(pair);
     }
     const chain = pair.leader;
     const gradient = run.kernel.gradientAt(chain);
-    if (!(squaredNorm(gradient, dimension) < Infinity)) run.fault.raise(Status.Diverged);
+    if (!(squaredNorm(gradient, run.plan.dimension) < Infinity)) run.fault.raise(Status.Diverged);
     if (run.fault.raised) return;
-    addToEntry(this.totals, Total.Draws, 1);
-    addToEntry(this.totals, Total.Heat, squaredNorm(chain.velocity, dimension));
-    this.positions = this.keep(this.position, this.positions, chain.position, dimension);
-    this.gradients = this.keep(this.gradient, this.gradients, gradient, dimension);
+    this.trace.add(chain.position, gradient);
     if (!this.observes) return;
     run.observer.redraw(run.noise.stream);
-    const values = run.observer.evaluate(chain.position);
-    this.observed = this.keep(this.values, this.observed, values, run.observer.size);
+    this.values.add(run.observer.evaluate(chain.position));
   }
 
   /** Lets a twin of the chain follow it one level lower, on the same path. */
@@ -112,11 +72,57 @@ export class Walk {
     run.kernel.advance(fine, coarse, run.plan.baseLevel + 1);
     this.checkFinite(coarse);
     addScaled(this.gap, fine.leader.position, -1, coarse.leader.position, run.plan.dimension);
-    addToEntry(this.totals, Total.Draws, 1);
-    this.keep(this.position, 0, this.gap, run.plan.dimension);
+    this.trace.position.add(this.gap);
   }
+}
 
-  copyPosition(out: usize): void {
-    copy(out, this.run.term.fine.pair.leader.position, this.run.plan.dimension);
+let walker: Walk | null = null;
+
+/** Makes room for a lone chain's moments. Call it once after each load, before those below. */
+export function prepareWalks(): void {
+  walker = new Walk(engine());
+}
+
+export function recordWalk(
+  positions: usize,
+  gradients: usize,
+  values: usize,
+  observes: bool,
+): void {
+  walker!.record(positions, gradients, values, observes);
+}
+
+/** Takes `draws` draws, each of `thinning` blocks, or with 0 of one block beside a twin. */
+export function advanceWalk(draws: i32, thinning: i32): i32 {
+  const fault = engine().fault;
+  for (; draws > 0 && !fault.raised; draws--) {
+    if (thinning) walker!.draw(thinning);
+    else walker!.drawGap();
   }
+  const status = fault.status;
+  fault.status = Status.Done;
+  return status;
+}
+
+export function startTwin(): void {
+  walker!.startTwin();
+}
+
+export function walkPosition(out: usize): void {
+  copy(out, engine().term.fine.pair.leader.position, engine().plan.dimension);
+}
+
+export function walkStays(): f64 {
+  return walker!.stays;
+}
+
+export function walkTrace(): Trace {
+  return walker!.trace;
+}
+
+/** The moments of z, of ∇U, of ∇U − z and of φ, by their number from 0 to 3. */
+export function walkMoments(part: i32): usize {
+  const trace = walker!.trace;
+  if (part == 3) return walker!.values.moments.data;
+  return (part == 0 ? trace.position : part == 1 ? trace.gradient : trace.remainder).moments.data;
 }

@@ -5,10 +5,13 @@ import { ScalesAdaptation } from "../adaptation/scales";
 import { StepSizeAdaptation } from "../adaptation/step-size";
 import { Engine } from "../engine";
 import { Status } from "../fault";
-import { Leapfrog } from "../integrators/leapfrog";
-import { Chain } from "../kernels/chain";
+import { Leapfrog, Phase } from "../integrators/leapfrog";
+
 import { ModeJumps } from "../kernels/mode-jumps";
 import { NoUTurn } from "../kernels/no-u-turn";
+import { HostModel } from "../models/host-model";
+import { TapeModel } from "../models/tape-model";
+import { Trace } from "../probes/trace";
 import { address, addToEntry, clear, copy, entry, setEntry } from "../vector";
 
 /** A draw's row of statistics. src/pilot/probe/tasks.ts has the same list. */
@@ -25,15 +28,23 @@ const enum Statistic {
   Length,
 }
 
+/**
+ * Three steps of this length just make a U-turn on a standard normal. The energy would not stop a
+ * step from growing past it on springs, nor if it is only known from gradients.
+ */
+const LONGEST_STEP = 1.15;
+
 export class SamplerChain {
   leapfrog: Leapfrog;
   kernel: NoUTurn;
+  /** If there is one, it is shown each draw. */
+  trace: Trace | null = null;
   private stepSizes: StepSizeAdaptation = new StepSizeAdaptation();
   private scales: ScalesAdaptation;
   private adaptsStep: bool = false;
   private adaptsScales: bool = false;
   private modeJumps: ModeJumps;
-  private trial: Chain;
+  private trial: Phase;
 
   private blocksLeft: i32 = 0;
   private drawsLeft: i32 = 0;
@@ -48,12 +59,12 @@ export class SamplerChain {
 
   constructor(private run: Engine) {
     const dimension = run.plan.dimension;
-    const leapfrog = new Leapfrog(run.target, run.fault);
+    const leapfrog = new Leapfrog(run.target, run.model, run.fault);
     this.leapfrog = leapfrog;
     this.kernel = new NoUTurn(dimension, leapfrog, run.noise);
     this.scales = new ScalesAdaptation(dimension);
     this.modeJumps = new ModeJumps(run.plan.modes, dimension);
-    this.trial = new Chain(dimension);
+    this.trial = new Phase(dimension);
   }
 
   /** At z; or, if that is 0, as each chain of a pair starts, with the plan's burn-in to come. */
@@ -61,6 +72,7 @@ export class SamplerChain {
     const run = this.run;
     this.adaptsStep = this.adaptsScales = this.isMoving = false;
     this.transitions = 0;
+    this.trace = null;
     this.blocksLeft = z ? 0 : run.plan.burnIn;
     if (!z) run.term.begin(run.plan.baseLevel);
     if (!this.blocksLeft) this.moveTo(z ? z : run.term.fine.pair.leader.position);
@@ -70,7 +82,10 @@ export class SamplerChain {
   adapt(acceptance: f64, adaptsScales: bool): void {
     this.adaptsStep = true;
     this.adaptsScales = adaptsScales;
-    this.stepSizes.init(this.kernel.stepSize, acceptance);
+    const isLimited = this.leapfrog.hasSprings || !this.leapfrog.hasPotential;
+    const longest = isLimited ? LONGEST_STEP : Infinity;
+    this.kernel.stepSize = min(this.kernel.stepSize, longest);
+    this.stepSizes.init(this.kernel.stepSize, acceptance, longest);
     this.scales.init();
   }
 
@@ -128,7 +143,7 @@ export class SamplerChain {
     if (isNaN(logJacobian)) return;
     this.leapfrog.evaluate(trial);
     if (Math.log(stream.uniform()) < state.potential - trial.potential + logJacobian)
-      state.copyFrom(trial);
+      state.assign(trial, state.velocity, this.run.plan.dimension);
   }
 
   private endTransition(): void {
@@ -148,6 +163,7 @@ export class SamplerChain {
     const row = this.statistics;
     setEntry(row, Statistic.Gradients, this.run.target.evaluations - this.evaluationsBefore);
     setEntry(row, Statistic.Energy, this.kernel.state.energy);
+    if (this.trace) this.trace!.add(this.kernel.state.position, this.kernel.state.gradient);
     if (this.points) this.keepPoint(row);
     this.statistics = address(row, Statistic.Length);
     this.transitions = 0;
@@ -161,9 +177,8 @@ export class SamplerChain {
     const x = run.target.toOriginal(state.position);
     copy(this.points, x, plan.dimension);
     // A linear map's Jacobian is no part of U. The other maps' are, and the model's own density lacks them.
-    const isMapped = plan.isRescaled || plan.warps.length > 0;
-    if (isMapped) run.target.evaluations += 1;
-    setEntry(row, Statistic.LogDensity, -(isMapped ? run.model.potential(x) : state.potential));
+    const mayBeMapped = run.model instanceof TapeModel || run.model instanceof HostModel;
+    setEntry(row, Statistic.LogDensity, -(mayBeMapped ? state.ownPotential : state.potential));
     this.points = address(this.points, plan.dimension);
     run.fault.status = Status.Done;
   }

@@ -2,24 +2,44 @@
 
 import { engine } from "../engine";
 import { Status } from "../fault";
-import { address, copy } from "../vector";
+import { walkTrace } from "../probes/walk";
+import { address, copy, squaredNorm } from "../vector";
 import { SamplerChain } from "./chain";
 
 let chain: SamplerChain | null = null;
 
 /** Makes room for a chain, and returns its scales. Call it once after each load, before those below. */
-export function prepareChain(): usize {
+export function prepareChain(hasLogDensity: bool): usize {
   chain = new SamplerChain(engine());
+  chain!.leapfrog.hasPotential = hasLogDensity;
   return chain!.leapfrog.scales;
 }
 
+/** Where to write 1 for each coordinate that has a spring, and 0 for the others. */
+export function chainSprings(): usize {
+  return chain!.leapfrog.springs.mask;
+}
+
 /** Starts the chain at z, or if that is 0 from the plan's starts and with its burn-in. */
-export function startChain(z: usize, stepSize: f64, maxDepth: i32, refinements: i32): void {
+export function startChain(
+  z: usize,
+  stepSize: f64,
+  longestTime: f64,
+  maxDepth: i32,
+  refinements: i32,
+): void {
   const started = chain!;
   started.kernel.stepSize = stepSize;
+  started.kernel.longestTime = longestTime;
   started.kernel.maxDepth = maxDepth;
   started.leapfrog.refinements = refinements;
+  started.leapfrog.hasSprings = squaredNorm(chainSprings(), engine().plan.dimension) > 0;
   started.start(z);
+}
+
+/** Has the chain's draws recorded as a walk's are. */
+export function traceChain(): void {
+  chain!.trace = walkTrace();
 }
 
 export function adaptChain(acceptance: f64, adaptsScales: bool): void {

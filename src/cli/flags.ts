@@ -3,7 +3,7 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
 import { DEFAULT_DIGITS } from "../csv/stan-csv.js";
 import { METHODS, type Method } from "../plan/plan.js";
-import { DEFAULT_REPLICATES } from "../run/length.js";
+import { DEFAULT_REPLICATES } from "../plan/plan.js";
 import { splitNames } from "../table/names.js";
 
 export interface TableFlags {
@@ -13,6 +13,7 @@ export interface TableFlags {
 
 export interface OutputFlags {
   json?: boolean;
+  explain?: boolean;
   report?: string;
 }
 
@@ -83,6 +84,7 @@ export function addTableFlags(command: Command): Command {
 export function addOutputFlags(command: Command): Command {
   return command
     .optionsGroup("Output:")
+    .option("--explain", "print what the pilot chose, and what it had measured")
     .option("--json", "print the whole result as JSON")
     .option("--report <file.html>", "also write a report with plots");
 }

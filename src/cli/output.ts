@@ -3,6 +3,7 @@
 import { SingleBar } from "cli-progress";
 import type { Warning } from "../base/errors.js";
 import type { PilotProgress, Progress } from "../plan/options.js";
+import type { Decision } from "../plan/plan.js";
 import { legend, pilotStatus, resultRows, runSummary } from "../report/rows.js";
 import type { Result } from "../result/result.js";
 import type { SampleProgress } from "../sample/options.js";
@@ -42,6 +43,15 @@ export function printResult(result: Result, asJson: boolean): void {
 
 export function printWarnings(warnings: Warning[]): void {
   for (const { code, message } of warnings) say(`Warning (${code}): ${message}`);
+}
+
+export function printDecisions(decisions: Decision[] = []): void {
+  if (decisions.length === 0) return say("No pilot's decisions are on record for this run.");
+  say("The pilot's decisions:");
+  for (const { subject, choice, measured } of decisions) {
+    const figures = Object.entries(measured).map(([name, value]) => `${name}: ${value}`);
+    say(`  ${subject}: ${choice}${figures.length > 0 ? ` (${figures.join("; ")})` : ""}`);
+  }
 }
 
 export interface ProgressBar {

@@ -18,7 +18,7 @@ import { checkDrawFlags } from "./draws/flags.js";
 import { runDraws } from "./draws/run.js";
 import type { OutputFlags, RunFlags } from "./flags.js";
 import { EXIT, interruption } from "./interruption.js";
-import { printResult, progressBar, say } from "./output.js";
+import { printDecisions, printResult, progressBar, say } from "./output.js";
 
 /** Refuses, before any work, flags that do not go together and files that cannot be written. */
 export function checkFiles(flags: RunFlags, ...inputs: (string | undefined)[]): void {
@@ -36,6 +36,7 @@ export async function deliver(
   trace: TracePoint[] = [],
 ): Promise<void> {
   printResult(result, flags.json ?? false);
+  if (flags.explain) printDecisions(result.plan.decisions);
   if (!flags.report) return;
   const { reportPage } = await import("../report/page.js");
   writeAtomically(flags.report, reportPage(title, result, trace));
@@ -59,6 +60,7 @@ export async function run(title: string, model: Model, flags: RunFlags): Promise
   const { replicates, tolerance, effectiveSamples, timeLimit } = flags;
   const { checkpoint, queue, shard, out, report } = flags;
   if ((shard === undefined) !== (out === undefined)) invalid("--shard and --out go together.");
+  if (shard && flags.explain) invalid("A shard has no result: give --explain to merge.");
   if (shard && (report || flags.json))
     invalid("A shard has no result: give --json and --report to merge.");
   const observable = flags.observable as Observable[] | undefined;

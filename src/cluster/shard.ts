@@ -2,7 +2,8 @@
 
 import * as check from "../base/check.js";
 import type { EstimateOptions } from "../plan/options.js";
-import { DEFAULT_REPLICATES, isOpenEnded } from "../run/length.js";
+import { DEFAULT_REPLICATES } from "../plan/plan.js";
+import { isOpenEnded } from "../run/length.js";
 
 /** Shard `index` of `count`, counted from 1, in a run of `replicates` in all. */
 export interface ShardPlace {

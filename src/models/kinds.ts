@@ -91,6 +91,11 @@ export function traitsOf(model: Model): Traits {
   };
 }
 
+/** In multiplications. A program's own count is truer than its size. */
+export function gradientWork(model: Model): number {
+  return Math.max(traitsOf(model).work, model.program?.work ?? 0);
+}
+
 /** The noise and the move cost about as much as this many multiplications a coordinate. */
 const MOVE_WORK = 40;
 

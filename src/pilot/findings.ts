@@ -1,41 +1,36 @@
 // What walls, jumps and separate modes mean for a run, in words.
 
 import { LangevinError, type Warning } from "../base/errors.js";
-import { usesLevels, type Method } from "../plan/plan.js";
+
+import type { Settings } from "../plan/settings.js";
 import { Status } from "../wasm/exports.js";
 import type { Work } from "../base/work.js";
 import type { Discontinuity } from "./locate/walls.js";
 import { EndlessDensity } from "./locate/modes.js";
 import type { Probe } from "./probe/probe.js";
 
-function describeDiscontinuity({ kind, where }: Discontinuity): string {
+export function describeDiscontinuity({ kind, where }: Discontinuity): string {
   return kind === "wall"
     ? `The density drops to zero ${where}`
     : `The log density has a step ${where}`;
 }
 
-/** The method that was asked for. The default gives way to MALA, which is exact across a break. */
-export function methodAcross(found: Discontinuity | undefined, asked: Method | undefined): Method {
-  if (!found || (asked && !usesLevels(asked))) return asked ?? "ubu";
-  if (!asked) return "mala";
-  const remedy =
-    found.kind === "wall"
-      ? "Declare each edge of the density in the parameters' bounds"
-      : "Smooth the step";
-  throw new LangevinError(
-    "non-finite",
-    `${describeDiscontinuity(found)}, which the method "${asked}" cannot see. ${remedy}, or use the method "mala".`,
-  );
-}
-
-export function discontinuityWarnings({ traits }: Probe, found?: Discontinuity): Warning[] {
+export function discontinuityWarnings(
+  { traits }: Probe,
+  found: Discontinuity | undefined,
+  { controlVariates }: Settings,
+): Warning[] {
   if (!found) return [];
   const bounds = traits.isCode ? "in bounds" : "as bounds on the parameters";
   const remedy = found.kind === "wall" ? ` To run faster, declare each edge ${bounds}.` : "";
   const message =
     `${describeDiscontinuity(found)}. A gradient does not show that, so the run uses a Metropolis method with ` +
     `no control variates, which is exact but slower.${remedy}`;
-  return [{ code: "discontinuity", message }];
+  const refusal = `Control variates would be wrong at a ${found.kind}. Remove controlVariates from settings.`;
+  return [
+    { code: "discontinuity", message },
+    ...(controlVariates ? [{ code: "unused-setting" as const, message: refusal }] : []),
+  ];
 }
 
 export function splitWarnings(split?: string, jumped = 0): Warning[] {
@@ -87,4 +82,25 @@ export function* acrossWalls<T>(probe: Probe, work: (wall?: Discontinuity) => Wo
     if (!wall) throw error;
     return yield* work(wall);
   }
+}
+
+/** Names the cause when pairs do not meet: modes that they start in, or what else the pilot suspects. */
+export function explainNoMeeting(
+  error: unknown,
+  split: string | undefined,
+  suspects: string,
+): unknown {
+  if (!(error instanceof LangevinError) || !["no-meeting", "pilot-budget"].includes(error.code))
+    return error;
+  if (!split)
+    return suspects && error.code === "no-meeting"
+      ? new LangevinError(error.code, error.message + suspects)
+      : error;
+  return new LangevinError(
+    "multiple-modes",
+    `The density has separate modes, near ${split}, and chains from the two did not meet. Any ` +
+      "estimate would describe one mode alone. Keep to one with bounds or a constraint, or " +
+      "reparametrise so that the modes are joined. If the barrier is low, raise settings.maxBlocks.",
+    { cause: error },
+  );
 }

@@ -18,6 +18,7 @@ import {
   observedSize,
   paperPlan,
   usesLevels,
+  type Decision,
   type Dynamics,
   type Method,
   type Plan,
@@ -86,6 +87,14 @@ function checkModes({ modes = [], dimension, leapfrog }: Plan): void {
   }
 }
 
+function checkSprings({ springs, dimension, leapfrog }: Plan): void {
+  if (springs === undefined) return;
+  if (leapfrog?.length !== 5)
+    check.invalid("plan.springs needs all five numbers of plan.leapfrog.");
+  for (const spring of Array.from(check.list("plan.springs", springs, dimension)))
+    check.choice("A value in plan.springs", spring, [0, 1]);
+}
+
 function checkLaterFields(plan: Plan, model: Model): void {
   const {
     dimension,
@@ -131,6 +140,17 @@ function checkLaterFields(plan: Plan, model: Model): void {
   }
   checkLatent(plan, model);
   checkModes(plan);
+  checkSprings(plan);
+  check.integer("plan.defaultReplicates", plan.defaultReplicates ?? 2, 2, LIMITS.replicates);
+  for (const decision of Array.from(check.list("plan.decisions", plan.decisions ?? []))) {
+    const { measured } = check.object("A decision in the plan", decision as Decision, [
+      "subject",
+      "choice",
+      "measured",
+    ]);
+    if (typeof measured !== "object" || !measured)
+      check.mustBe("A decision's measured", "an object", measured);
+  }
   if (rescaling === undefined) return;
   const members =
     model.program?.members ??

@@ -90,13 +90,29 @@ export interface Plan extends Dynamics {
   marginalControls?: number[][];
   /** For "mala", a trajectory before each step: steps, largest size, clip, pull and refinements. */
   leapfrog?: number[];
+  /** With `leapfrog`, 1 for each coordinate that follows a standard normal's flow exactly, and else 0. */
+  springs?: number[];
   /** With `leapfrog`, the modes to jump between. A row is a centre in z, and a lower triangle by rows. */
   modes?: number[][];
   /** A row is a value's place, and 1 if it has a mean but no variance, or 0 if it has neither. */
   missingMoments?: number[][];
   /** The blocks that give an effective sample of the worst mean, by which a short run is sized. */
   blocksPerSample?: number;
+  /** The replicates of a run with no stopping option, where those are fewer than usual. */
+  defaultReplicates?: number;
+  /** What the pilot chose, in order, and why. A run does not read them. */
+  decisions?: Decision[];
 }
+
+export interface Decision {
+  /** What was to be chosen, such as "method". */
+  subject: string;
+  choice: string;
+  /** The figures on which the choice rests, by name. */
+  measured: Record<string, number>;
+}
+
+export const DEFAULT_REPLICATES = 250;
 
 /** The fields that format 1 lacks. */
 export const LATER_FIELDS = [
@@ -115,7 +131,7 @@ export const LATER_FIELDS = [
 ] as const;
 
 /** The fields that format 2 lacks too. */
-export const LATEST_FIELDS = ["latent"] as const;
+export const LATEST_FIELDS = ["latent", "springs", "defaultReplicates", "decisions"] as const;
 
 /** The numbers in a row of `marginalControls` before its direction. */
 export const MARGINAL_HEAD = 4;

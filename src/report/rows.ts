@@ -82,7 +82,7 @@ export function runSummary({ replicates, seed, cost, plan, stoppedBy }: Result):
     abort: " (stopped early)",
   };
   return (
-    `${count(replicates)} replicates${stop[stoppedBy]}, method ${plan.method}, seed ${seed}, ` +
+    `${count(replicates)} replicates${stop[stoppedBy]}, method ${plan.leapfrog ? "mala with Hamiltonian trajectories" : plan.method}, seed ${seed}, ` +
     `${count(cost.gradients)} gradients in ${cost.seconds.toFixed(2)} s, after a pilot of ` +
     `${cost.pilotSeconds.toFixed(2)} s.`
   );

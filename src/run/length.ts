@@ -4,10 +4,10 @@ import { LIMITS } from "../base/limits.js";
 import { clamp } from "../math/vector.js";
 import { stepWork, traitsOf } from "../models/kinds.js";
 import type { EstimateOptions } from "../plan/options.js";
+import { DEFAULT_REPLICATES } from "../plan/plan.js";
 import type { Job } from "./job.js";
 
-export const DEFAULT_REPLICATES = 250;
-/** What a run with no stopping option aims at, for every mean. */
+/** What the usual replicates of a run with no stopping option aim at, for every mean. */
 const DEFAULT_SAMPLES = 4000;
 /** In burn-ins. In a shorter window the rare late meetings would be most of the variance. */
 const SHORTEST_WINDOW = 2;
@@ -43,7 +43,10 @@ function affordableBlocks({ model, plan }: Job): number {
 export function replicateCount(job: Job, stop: Stop): number {
   if (stop.replicates !== undefined || isOpenEnded(stop)) return stop.replicates ?? Infinity;
   const affordable = Math.ceil(affordableBlocks(job) / (job.plan.lag + job.plan.horizon));
-  return clamp(affordable, FEWEST_REPLICATES, DEFAULT_REPLICATES);
+  return Math.min(
+    Math.max(affordable, FEWEST_REPLICATES),
+    job.plan.defaultReplicates ?? DEFAULT_REPLICATES,
+  );
 }
 
 /**
@@ -59,7 +62,9 @@ export function sizeJob(job: Job, stop: Stop): Job {
     Math.ceil((samples * blocksPerSample) / DEFAULT_REPLICATES);
   const longest = Math.max(plan.horizon - plan.burnIn, blocksFor(DEFAULT_SAMPLES));
   const affordable =
-    Math.floor(affordableBlocks(job) / DEFAULT_REPLICATES) - plan.lag - plan.burnIn;
+    Math.floor(affordableBlocks(job) / (plan.defaultReplicates ?? DEFAULT_REPLICATES)) -
+    plan.lag -
+    plan.burnIn;
   const wanted = Math.max(
     SHORTEST_WINDOW * plan.burnIn,
     SHORTEST_BLOCKS,

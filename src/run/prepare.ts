@@ -98,9 +98,7 @@ function* findPlan(
   const merged = mergeRowsIfWorthwhile(model);
   const job = { model: merged ?? model, observables, seed, plan: paperPlan(model, observables) };
   // Whoever allows pairs more time to meet means the pilot to wait for them too.
-  const usual = settings.maxBlocks
-    ? Infinity
-    : usualBudget(traitsOf(job.model).work, model.dimension);
+  const usual = settings.maxBlocks ? Infinity : usualBudget(job.model);
   const budget = new Budget(settings.pilotBudget ?? usual, { started, timeLimit, onPilotProgress });
   const probe = new Probe(job.model, observables, seed, budget, hire?.(job));
   const tuned = yield* runPilot(probe, {

@@ -5,11 +5,10 @@
 
 import { clamp, largest, mean } from "../math/vector.js";
 import { isPilotFailure } from "../pilot/findings.js";
-import { trajectoryPlans } from "../pilot/pace/hamiltonian.js";
+import { decideTrajectory, trajectoryPlans } from "../pilot/pace/hamiltonian.js";
 import { meetingTimes, raceTrajectories, type Timed } from "../pilot/pace/meetings.js";
 import { timeProposals } from "../pilot/pace/metropolis.js";
-import { narrowestWidth } from "../pilot/pace/splitting.js";
-import { LEAPFROG_STEP } from "../pilot/pace/ubu.js";
+
 import type { Probe } from "../pilot/probe/probe.js";
 import type { Geometry } from "../pilot/shape/index.js";
 import type { LangevinError } from "../base/errors.js";
@@ -81,18 +80,14 @@ function* tunePairs(probe: Probe, geometry: Geometry, { settings, pairs }: Desig
       startSpread,
       maxBlocks: longestLag(probe, pairs),
     });
-  const width = yield* narrowestWidth(probe, probe.planFor(geometry.transform), geometry);
-  const { plans } = yield* trajectoryPlans(
-    probe,
-    geometry,
-    { start, startSpread },
-    LEAPFROG_STEP * width,
-  );
+  const { plans } = yield* trajectoryPlans(probe, geometry, { start, startSpread });
   const limited = (plan: Plan) => ({
     ...plan,
     maxBlocks: Math.min(plan.maxBlocks, longestLag(probe, pairs, plan)),
   });
-  return yield* raceTrajectories(probe, plans.map(limited));
+  const timed = yield* raceTrajectories(probe, plans.map(limited));
+  decideTrajectory(probe, timed.plan);
+  return timed;
 }
 
 /** The bound, or else why there is none. `gradients` is the pilot's budget, which more pairs raise. */

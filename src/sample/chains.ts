@@ -1,11 +1,12 @@
 // Chains of the no-U-turn sampler, moved on together in segments that any thread can run.
 
 import { clamp, mean, sum, type Vector } from "../math/vector.js";
-import { stepWork } from "../models/kinds.js";
+import { gradientWork, stepWork } from "../models/kinds.js";
 import type { Probe } from "../pilot/probe/probe.js";
 import { STATISTICS, type ChainState, type ChainTask, type Drawn } from "../pilot/probe/tasks.js";
+import type { Stride } from "../pilot/shape/window.js";
 import type { Work } from "../base/work.js";
-import { gradientWork } from "./cost.js";
+
 import type { Design } from "./options.js";
 
 /** Chain c has the streams from FIRST_STREAM + c STREAMS on, above the pilot's. */
@@ -40,15 +41,19 @@ export class Chains {
     readonly refinements: number,
   ) {}
 
-  /** Puts them, untuned, at some of these points in z. */
-  place(starts: Vector[]): void {
+  /** Puts them at some of these points in z, untuned unless a stride is known. */
+  place(starts: Vector[], stride?: Stride): void {
     const { dimension } = this.probe;
     const { chains, firstChain } = this.design;
     this.states = Array.from({ length: chains }, (_, n) => ({
       position: starts[(firstChain + n + starts.length - 1) % starts.length],
       stepSize: 1 / Math.sqrt(Math.sqrt(dimension)),
-      scales: new Float64Array(dimension).fill(1),
+      ...stride,
     }));
+  }
+
+  retune(changes: Partial<ChainState>): void {
+    this.states = this.states.map((state) => ({ ...state, ...changes }));
   }
 
   /** One segment of each. */

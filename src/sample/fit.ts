@@ -2,6 +2,7 @@
 
 import type { Summaries } from "../diagnostics/summary.js";
 import type { Warning } from "../base/errors.js";
+import type { Decision } from "../plan/plan.js";
 import type { Result } from "../result/result.js";
 
 /** What the sampler did on its way to each draw, chain after chain. Stan's names follow each. */
@@ -44,6 +45,8 @@ export interface Fit extends Summaries {
   cappedTrajectories: number;
   sampler: SamplerValues;
   seed: number;
+  /** What was chosen before the first draw, in order, and why. */
+  decisions?: Decision[];
   warnings: Warning[];
   /** The pilot's share is all that comes before the chains' first draws. */
   cost: Result["cost"];

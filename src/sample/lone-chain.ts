@@ -16,8 +16,9 @@ import type { Run } from "./fit.js";
 import type { Design, SampleOptions } from "./options.js";
 import { prepareChains, REFINEMENTS, type Prepared } from "./prepare.js";
 import { runChains } from "./run.js";
-import { soonerVariables } from "./sooner-variables.js";
-import { chooseThinning, tuneScales, tuneSteps } from "./warm-up.js";
+
+import { chooseThinning } from "./thinning.js";
+import { tuneScales, tuneSteps } from "./warm-up.js";
 
 export const GROUP = 4;
 /** The warm-up is that of a run of this length, so that a chain's own length does not change it. */
@@ -66,7 +67,7 @@ export function firstOfGroup(id: number): number {
 function* tuneGroup(probe: Probe, design: Design): Work<Tuning> {
   const firstChain = firstOfGroup(design.firstChain);
   const group = { ...design, firstChain, chains: GROUP, draws: USUAL_DRAWS };
-  const { chains, ...prepared } = yield* prepareChains(probe, group, soonerVariables);
+  const { chains, ...prepared } = yield* prepareChains(probe, group);
   const { states, price, segments, refinements } = chains;
   return { ...prepared, plan: probe.plan, states, price, segments, refinements };
 }

@@ -5,7 +5,8 @@ import type { ChainState } from "../pilot/probe/tasks.js";
 import type { Work } from "../base/work.js";
 import type { Chains } from "./chains.js";
 import { scattered } from "./variables.js";
-import { chooseThinning, tuneScales, tuneSteps, USUAL_DRAWS, type Pace } from "./warm-up.js";
+import { chooseThinning, USUAL_DRAWS, type Pace } from "./thinning.js";
+import { tuneScales, tuneSteps } from "./warm-up.js";
 
 /** The gradients of an effective sample above which a second warm-up may repay itself. */
 const SLOW = 500;

@@ -7,7 +7,7 @@ import { mergeRowsIfWorthwhile } from "../models/logistic-rows.js";
 import { checkModel, type Model } from "../models/model.js";
 import { listObservables } from "../models/observables.js";
 import { drawSeed } from "../plan/options.js";
-import { Budget } from "../pilot/probe/budget.js";
+import { Budget, usualBudget } from "../pilot/probe/budget.js";
 import { Probe } from "../pilot/probe/probe.js";
 import { paperPlan } from "../plan/plan.js";
 import { coreCount } from "../platform/node.js";
@@ -16,13 +16,13 @@ import { PilotPool } from "../run/pilot-pool.js";
 import { toPortable } from "../run/job.js";
 import { kernels } from "../wasm/kernels.js";
 import { finishAsync, secondsSince, type Work } from "../base/work.js";
-import { budgetOf } from "./cost.js";
+
 import type { Run } from "./fit.js";
 import { controlsOf, countsOf, type Controls, type Design, type SampleOptions } from "./options.js";
 import { prepareChains, type Prepared } from "./prepare.js";
 import { DrawStore } from "./store.js";
 import { valuesOf, type Values } from "./values.js";
-import { drawWarnings, stoppedWarning } from "./warnings.js";
+import { drawWarnings, refutedBound, stoppedWarning } from "./warnings.js";
 
 /** The draws of a program with no parameters are made so many at a time. */
 const EXACT_DRAWS = 250;
@@ -104,7 +104,7 @@ class Sampling {
     });
     const threads = workers ?? (coreCount() > 1 ? coreCount() : 0);
     this.pool = job && threads > 0 ? new PilotPool(job, threads) : undefined;
-    const gradients = design.settings.pilotBudget ?? budgetOf(model);
+    const gradients = design.settings.pilotBudget ?? usualBudget(model);
     const budget = new Budget(gradients, { started: this.started, onPilotProgress });
     const probe = (this.probe = new Probe(model, observables, design.seed, budget, this.pool));
 
@@ -161,9 +161,11 @@ class Sampling {
       blocks: (chain) => store.blocks(chain),
       finish(summaries) {
         const fit = { ...facts, ...summaries };
+        const refuted = refutedBound(fit);
+        if (refuted.length > 0) fit.totalVariation = null;
         return {
           ...fit,
-          warnings: [...warnings, ...drawWarnings(fit, troubles), ...store.warnings()],
+          warnings: [...warnings, ...refuted, ...drawWarnings(fit, troubles), ...store.warnings()],
         };
       },
     };

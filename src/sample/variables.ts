@@ -4,7 +4,7 @@ import { initialPoint } from "../models/custom.js";
 import { clamp, type Vector } from "../math/vector.js";
 import { acrossWalls, isPilotFailure } from "../pilot/findings.js";
 import { locate, type Located } from "../pilot/locate/index.js";
-import type { Transform } from "../pilot/probe/transform.js";
+import { programMapOf, type Transform } from "../pilot/probe/transform.js";
 import { whiten } from "../pilot/probe/preconditioner.js";
 import type { Probe } from "../pilot/probe/probe.js";
 import { shape, type Geometry } from "../pilot/shape/index.js";
@@ -51,7 +51,7 @@ export function* scattered(
     centre: located.modes[0].point,
     scale: located.modes[0].scale,
   };
-  const transform: Transform = { preconditioner, rescaling: located?.rescaling };
+  const transform: Transform = { ...programMapOf(located ?? {}), preconditioner };
   const centres = located?.modes.map(({ point }) => whiten(preconditioner!, point)) ?? [
     initialPoint(probe.model),
   ];

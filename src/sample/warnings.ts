@@ -56,6 +56,22 @@ function mixingWarnings({ names, rhat, bulkEss, tailEss }: Judged): Warning[] {
   return warnings;
 }
 
+/** Chains of so many draws that are all near the density do not get this R-hat by chance. */
+const APART = { draws: 200, rhat: 1.1 };
+
+/** Pairs that start in one sticky place meet there, and so can miss what the chains then show. */
+export function refutedBound(fit: Judged & Pick<Fit, "totalVariation">): Warning[] {
+  const apart =
+    fit.totalVariation &&
+    fit.draws >= APART.draws &&
+    worstOf(fit.names, fit.rhat, APART.rhat, 1, 2);
+  if (!apart) return [];
+  const message =
+    `The coupled chains met, but the chains of draws disagree on ${apart}. So the pairs missed part of ` +
+    "the posterior, and there is no bound on the draws' distance from it.";
+  return [{ code: "no-bound", message }];
+}
+
 function describe({ chains, draws, thinning }: Judged, trouble: Trouble): string {
   const before = thinning > 1 ? `, on the way to ${count(trouble.draws)} of the draws,` : "";
   return `${count(trouble.transitions)} of the ${count(chains * draws * thinning)} transitions${before}`;

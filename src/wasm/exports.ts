@@ -9,6 +9,8 @@ export const Status = {
   badLogDensity: 5,
   badObservable: 6,
   wall: 7,
+  /** Only the pilot raises this one. */
+  zeroDensity: -1,
 } as const;
 
 export type Exports = {
@@ -27,6 +29,7 @@ export type Exports = {
   gradientAt(out: number, z: number): void;
   potentialAt(z: number): number;
   potentialAndGradientAt(out: number, z: number): number;
+  brokenConstraints(): number;
   observeAt(z: number): number;
   userPointAt(z: number): number;
   seedPilot(seed: number, index: number): void;
@@ -38,7 +41,8 @@ export type Exports = {
   advanceWalk(draws: number, thinning: number): number;
   startTwin(): void;
   walkPosition(out: number): void;
-  walkSums(part: number): number;
+  walkStays(): number;
+  walkMoments(part: number): number;
   effectsAt(u: number): number;
   startLatentFit(record: number): void;
   addLatentPair(ahead: number, behind: number): void;
@@ -51,8 +55,16 @@ export type Exports = {
   factorPrecision(triangle: number): number;
   drawGaussian(rows: number, count: number): void;
 
-  prepareChain(): number;
-  startChain(z: number, stepSize: number, maxDepth: number, refinements: number): void;
+  prepareChain(hasLogDensity: boolean): number;
+  chainSprings(): number;
+  startChain(
+    z: number,
+    stepSize: number,
+    longestTime: number,
+    maxDepth: number,
+    refinements: number,
+  ): void;
+  traceChain(): void;
   adaptChain(acceptance: number, adaptsScales: boolean): void;
   recordChain(draws: number, thinning: number, points: number, statistics: number): void;
   advanceChain(gradients: number): number;

@@ -90,6 +90,11 @@ export function faultError(
         `A chain reached zero density ${place}, ${point}. ` +
           'Declare constraints that keep the parameters inside its support, or use the method "mala".',
       );
+    case Status.zeroDensity:
+      return new LangevinError(
+        "non-finite",
+        `The density is zero ${point}, and the pilot found no point where it is not. ${support}`,
+      );
     case Status.noMeeting:
       return new LangevinError(
         "no-meeting",

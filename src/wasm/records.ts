@@ -53,7 +53,8 @@ export function modelRecord(model: Model): Field[] {
 export function planRecord(plan: Plan, hasLatentTape = false): Field[] {
   const observables = plan.observables.map((kind) => OBSERVABLE_KINDS.indexOf(kind));
   const { spring = null, singlePrecision, lowRank = [], warps = [], rescaling } = plan;
-  const { secondOrder = [], marginalControls = [], leapfrog = [], modes = [] } = plan;
+  const { secondOrder = [], marginalControls = [], modes = [] } = plan;
+  const leapfrog = plan.leapfrog ? [plan.leapfrog, plan.springs ?? []] : [];
   return [
     // The second number counts the parts that follow the fields of the first plans.
     [METHODS.indexOf(plan.method), 3],

@@ -5,7 +5,7 @@ import type { Loo } from "../../diagnostics/loo.js";
 import { listNames } from "../../pilot/probe/names.js";
 import * as text from "../../report/draws/rows.js";
 import type { RunFlags } from "../flags.js";
-import { aligned, MOST_ROWS, printWarnings, say } from "../output.js";
+import { aligned, MOST_ROWS, printDecisions, printWarnings, say } from "../output.js";
 
 function table(fit: text.SummarizedFit, loo: Loo | undefined, asked?: string[]): string {
   const { rows, hidden } = text.fitRows(fit, MOST_ROWS, asked);
@@ -22,6 +22,7 @@ export function printFit(fit: text.SummarizedFit, loo: Loo | undefined, flags: R
     : table(fit, loo, flags.variables);
   process.stdout.write(`${printed}\n`);
   printWarnings([...fit.warnings, ...(loo?.warnings ?? [])]);
+  if (flags.explain) printDecisions(fit.decisions);
 }
 
 /** Names the values whose spread is lost in the last digit that the files keep. */

@@ -37,6 +37,8 @@ const LARGE_STAGES = [8, 16, 32];
 /** Descents start this many units from the first point, and then so many widths from the best mode. */
 const NEAR = [1, 2];
 const FAR = [10, 100];
+/** The gradients that a far descent may take beyond what a near one did, unless it has come low. */
+const FAR_ALLOWANCE = 100;
 /** In so few dimensions a descent can hit a narrow basin, so more go out, to fill the gaps. */
 const FEW_DIMENSIONS = 4;
 const LADDER = [5, 6.7, 9, 12, 16, 22, 30];
@@ -100,6 +102,8 @@ class ModeSearch {
   /** The error of the diagonal approximation grows with the dimension. */
   private readonly negligible: number;
   private isChecked = false;
+  /** The gradients after which a descent begins no further stage. */
+  allowance = Infinity;
 
   constructor(private readonly probe: Probe) {
     this.signs = probe.normals(3).map((normals) => normals.map(Math.sign));
@@ -109,6 +113,7 @@ class ModeSearch {
   /** Descends from `start`, and notes the heaviest place on the way if it is new. */
   *send(start: Vector, guess: Vector, checksGradient = false): Work<void> {
     const { probe } = this;
+    const last = probe.gradients + this.allowance;
     const gradient = probe.gradient(start);
     if (!gradient) return void (this.failure ??= probe.failure);
     let site: Site = { point: start, gradient };
@@ -123,6 +128,7 @@ class ModeSearch {
       if (descent.outcome === "runaway") return void this.strays.push(first);
       site = descent;
       if (this.modes.some((mode) => isNear(site.point, mode))) return;
+      if (probe.gradients > last && !(yield* this.isLow(site.point))) return;
       scale = yield* equilibrate(probe, site, scale, this.signs);
       const here = { point: site.point, scale, logMass: 0 };
       // U has fallen, so only a place that is much narrower can be lighter.
@@ -141,6 +147,12 @@ class ModeSearch {
       probe,
       `The density is flat in coordinate ${nameCoordinate(probe, flat)}.`,
     );
+  }
+
+  /** Whether the density there is near that of the first mode, so that a descent may go on regardless. */
+  private *isLow(point: Vector): Work<boolean> {
+    const [first] = this.modes;
+    return !first || (yield* potentialRise(this.probe, first.point, point)) < this.negligible;
   }
 
   /** Sends two descents, either side of `centre`. A bounded coordinate is kept off its bounds. */
@@ -207,10 +219,11 @@ function* exhaust(
  * In the loaded transform, from `initial`. Our own densities have no modes that are far away. Nor is it
  * safe to look far in a hierarchy: where a group's width is below rounding, its density seems flat.
  */
-export function* findModes(probe: Probe, initial: Vector, hasGroups: boolean): Work<Search> {
+function* searchModes(probe: Probe, initial: Vector, hasGroups: boolean): Work<Search> {
   const { traits, dimension } = probe;
   const search = new ModeSearch(probe);
   const ones = new Float64Array(dimension).fill(1);
+  const before = probe.gradients;
   yield* search.send(initial, ones);
   if (traits.isLogConcave) return { modes: yield* search.ranked(), strays: [] };
 
@@ -221,6 +234,8 @@ export function* findModes(probe: Probe, initial: Vector, hasGroups: boolean): W
   const strays = search.strays.slice(0, 2).map(({ point }) => point);
   const [{ point, scale }] = yield* search.ranked();
   const looksFar = isThorough && !hasGroups && strays.length === 0;
+  // From far out a descent may crawl down a cliff for long, and end no better than the near ones.
+  search.allowance = FAR_ALLOWANCE + (probe.gradients - before) / (1 + 2 * NEAR.length);
   for (const radius of looksFar ? FAR : []) {
     yield* search.sendPair(point, scaled(radius, scale), scale);
     // A wide mode has had such distances covered by the line above.
@@ -228,9 +243,21 @@ export function* findModes(probe: Probe, initial: Vector, hasGroups: boolean): W
   }
   for (const radius of looksFar && dimension <= FEW_DIMENSIONS ? LADDER : [])
     yield* search.sendPair(point, scaled(radius, scale), scale, 0);
+  search.allowance = Infinity;
   const modes = yield* search.separate();
   const mayJumpModes = looksFar && traits.hasLogDensity && dimension <= FITTED_DIMENSION;
   if (mayJumpModes && modes.length > 1)
     return { ...(yield* exhaust(search, initial, modes)), strays };
   return { modes: modes.slice(0, MOST_CHAINS), strays };
+}
+
+export function* findModes(probe: Probe, initial: Vector, hasGroups: boolean): Work<Search> {
+  const before = probe.gradients;
+  const search = yield* searchModes(probe, initial, hasGroups);
+  const count = search.modes.length;
+  probe.decide("starts", count > 1 ? `${count} places with barriers between them` : "one mode", {
+    "gradients of the search": probe.gradients - before,
+    "log mass of the second": search.modes[1]?.logMass,
+  });
+  return search;
 }

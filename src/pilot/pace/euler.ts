@@ -27,6 +27,7 @@ export function* unexplored(probe: Probe, settings: Settings): Work<Geometry | n
     : {};
   const points = [preconditioner ? new Float64Array(dimension) : initialPoint(model)];
   const unknown = {
+    stride: { stepSize: 1 },
     unit: 1,
     slowest: 1,
     gradientNorm: NaN,

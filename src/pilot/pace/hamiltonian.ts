@@ -4,7 +4,7 @@
 // needs no levels, and merely rejects there.
 
 import { pow } from "../../math/elementary.js";
-import { clamp, mean } from "../../math/vector.js";
+import { clamp, mean, sum } from "../../math/vector.js";
 import type { Plan } from "../../plan/plan.js";
 import { dynamicsOf, type Settings } from "../../plan/settings.js";
 import type { Work } from "../../base/work.js";
@@ -12,14 +12,15 @@ import type { Probe } from "../probe/probe.js";
 import { sized, survey } from "../reduce/index.js";
 import type { Request } from "../request.js";
 import type { Geometry } from "../shape/index.js";
-import { clipFor, driftClip } from "../shape/walker.js";
-import { chooseWindow, raceTrajectories } from "./meetings.js";
+import { clipFor, driftClip } from "./clip.js";
+import { chooseWindow } from "./window.js";
+import { raceTrajectories } from "./meetings.js";
 import { placement } from "./placement.js";
 
 /** Of trajectories that need no finer steps. High, since a pair parts when only one chain accepts. */
 const TARGET_ACCEPTANCE = 0.9;
-const ROUNDS = 6;
-const BLOCKS = 8;
+const ROUNDS = 4;
+const BLOCKS = 6;
 const COOLING = 0.7;
 /** A trajectory's time in units of the widest sd, and the shares of it that are tried. */
 const TIME = 1.6;
@@ -38,12 +39,15 @@ const CLIP_MARGIN = 3;
 const PAIRS = 40;
 const MOST_BLOCKS = 4000;
 
-function withTrajectory(plan: Plan, stepSize: number, time: number, gradientNorm: number): Plan {
-  const steps = clamp(Math.round(time / stepSize), 1, MOST_STEPS);
-  const proposalScale = MEETING_STEP * stepSize;
+/** A trajectory of about `time`, on steps of at most about `longest`. */
+function withTrajectory(plan: Plan, longest: number, time: number, gradientNorm: number): Plan {
+  const { dimension } = plan;
+  const steps = clamp(Math.ceil(time / longest - 0.25), 1, MOST_STEPS);
+  const stepSize = Math.min(time / steps, 1.25 * longest);
+  const proposalScale = MEETING_STEP * Math.min(longest, 1, 2 * pow(dimension, -1 / 6));
   const pull = (time < CURVED.time ? AIM : CURVED.aim) / (steps * stepSize);
   const leapfrog = [steps, stepSize, CLIP_MARGIN * clipFor(gradientNorm), pull, REFINEMENTS];
-  return { ...plan, leapfrog, proposalScale, clip: driftClip(plan.dimension, proposalScale) };
+  return { ...plan, leapfrog, proposalScale, clip: driftClip(dimension, proposalScale) };
 }
 
 /** Plans with a tuned step, one for each length to try. The geometry's points have moved on. */
@@ -51,10 +55,9 @@ export function* trajectoryPlans(
   probe: Probe,
   given: Geometry,
   settings: Settings,
-  firstStep: number,
 ): Work<{ plans: Plan[]; geometry: Geometry }> {
   probe.budget.stage = "pace";
-  const { slowest, gradientNorm } = given;
+  const { slowest, gradientNorm, stride } = given;
   const fixed = {
     method: "mala",
     synchronousProbability: 0,
@@ -62,37 +65,51 @@ export function* trajectoryPlans(
     maxLevel: 0,
     maxBlocks: MOST_BLOCKS,
     modes: given.modes,
+    springs: stride.springs,
   } as const;
-  let [geometry, stepSize] = [given, firstStep];
-  const planFor = (factor = 1) =>
-    withTrajectory(
-      { ...placement(probe, geometry, settings), ...fixed, ...dynamicsOf(settings) },
+  let [geometry, stepSize] = [given, stride.stepSize];
+  const planFor = (factor = 1): Plan => ({
+    ...withTrajectory(
+      { ...placement(probe, geometry, settings), ...fixed },
       stepSize,
       factor * TIME * slowest,
       gradientNorm,
-    );
+    ),
+    ...dynamicsOf(settings),
+    ...(settings.proposalScale !== undefined &&
+      settings.clip === undefined && { clip: driftClip(probe.dimension, settings.proposalScale) }),
+  });
   for (let round = 0; round < ROUNDS; round++) {
-    probe.load(planFor());
+    const plan = planFor();
+    probe.load(plan);
     const task = { kind: "walk", draws: 2, thinning: BLOCKS / 2 } as const;
     const chains = yield* probe.run(geometry.points.map((start) => ({ ...task, start })));
-    // Chains with no Metropolis test can end where the density is all but zero. These get out.
+    // Points that came from a Gaussian may lie where the density is all but zero. These get out.
     if (chains) geometry = { ...geometry, points: chains.map(({ end }) => end) };
     const acceptance = chains ? mean(chains.map((chain) => chain.acceptance)) : 0;
     // Rejections go about as the square of the step.
     const factor = clamp(Math.sqrt((1 - TARGET_ACCEPTANCE) / (1.01 - acceptance)), 0.4, 2);
-    stepSize = Math.min(1, stepSize * pow(factor, pow(COOLING, round)));
+    stepSize = plan.leapfrog![1] * pow(factor, pow(COOLING, round));
   }
   return { plans: TIME_FACTORS.map(planFor), geometry };
+}
+
+export function decideTrajectory(probe: Probe, { leapfrog, springs = [] }: Plan): void {
+  const [steps, size] = leapfrog!;
+  probe.decide("step", `trajectories of ${steps} step${steps > 1 ? "s" : ""}`, {
+    "step size": size,
+    "coordinates with springs": sum(springs),
+  });
 }
 
 export function* tuneHamiltonian(
   probe: Probe,
   given: Geometry,
   { settings, marginals }: Request,
-  firstStep: number,
 ): Work<Plan> {
-  const { geometry, plans } = yield* trajectoryPlans(probe, given, settings, firstStep);
+  const { geometry, plans } = yield* trajectoryPlans(probe, given, settings);
   const timed = yield* raceTrajectories(probe, plans);
+  decideTrajectory(probe, timed.plan);
   const plan = yield* chooseWindow(probe, timed, PAIRS, settings);
   const controlThreshold = Number(settings.controlVariates ?? true);
   return sized(yield* survey(probe, plan, geometry, { marginals, controlThreshold }), settings);

@@ -7,7 +7,6 @@ import type { Work } from "../../base/work.js";
 import { plain } from "../probe/transform.js";
 import type { Probe } from "../probe/probe.js";
 import type { Surveyed } from "../reduce/index.js";
-import { trialCount } from "./meetings.js";
 
 export interface Increments {
   moments: Moments;
@@ -40,7 +39,7 @@ export function* sampleIncrements(
   probe.load({ ...withoutEdges(plan), maxLevel: null, horizon });
   const level = plan.baseLevel + above;
   const outcomes = yield* probe.run(
-    Array.from({ length: trialCount(probe, count) }, () => ({ kind: "term" as const, level })),
+    Array.from({ length: probe.trials(count) }, () => ({ kind: "term" as const, level })),
   );
   if (!outcomes) return null;
   const moments = new Moments(2 * observedSize(plan));

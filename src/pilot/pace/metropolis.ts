@@ -9,8 +9,9 @@ import type { Probe } from "../probe/probe.js";
 import { sized, survey } from "../reduce/index.js";
 import type { Request } from "../request.js";
 import type { Geometry } from "../shape/index.js";
-import { driftClip } from "../shape/walker.js";
-import { chooseWindow, soonestMeeting, type Timed } from "./meetings.js";
+import { driftClip } from "./clip.js";
+import { chooseWindow } from "./window.js";
+import { soonestMeeting, type Timed } from "./meetings.js";
 import { placement } from "./placement.js";
 
 /** The proposal is adjusted in this many rounds of so many steps, each less boldly than the last. */
@@ -88,6 +89,10 @@ export function* timeProposals(
 export function* tuneMetropolis(probe: Probe, geometry: Geometry, request: Request): Work<Plan> {
   const { method = "mala", settings, marginals } = request;
   const timed = yield* timeProposals(probe, geometry, settings, method);
+  probe.decide("step", "a proposal", {
+    "its sd": timed.plan.proposalScale,
+    "share of common noise": timed.plan.synchronousProbability,
+  });
   const plan = yield* chooseWindow(probe, timed, PAIRS, settings);
   const isMala = method === "mala";
   // MALA has the gradient at hand, so its control variates are free. Across a break they are wrong.

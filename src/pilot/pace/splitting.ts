@@ -8,7 +8,6 @@ import type { Work } from "../../base/work.js";
 import type { Probe } from "../probe/probe.js";
 import { stiffnesses } from "../probe/stiffness.js";
 import type { Geometry } from "../shape/index.js";
-import { trialCount } from "./meetings.js";
 
 export interface Splitting {
   /** s of the exact flow, or absent for UBU. */
@@ -83,7 +82,7 @@ export function springFor({ isNearlyGaussian, worstRemainder }: Geometry): numbe
   return isSkewed ? Math.max(SOFTEST_SPRING, 1 - Math.sqrt(worstRemainder)) : 1;
 }
 
-export function isLopsided({ transform: { warps = [] } }: Geometry): boolean {
+function isLopsided({ transform: { warps = [] } }: Geometry): boolean {
   return warps.some(({ left, right }) => left * right === 0);
 }
 
@@ -93,7 +92,7 @@ function* shorten(
   { points, slowest, unit, isNearlyGaussian }: Geometry,
   first: Splitting,
 ): Work<Splitting> {
-  const blocks = isNearlyGaussian ? GAUSSIAN_GAP_BLOCKS : trialCount(probe, GAP_BLOCKS);
+  const blocks = isNearlyGaussian ? GAUSSIAN_GAP_BLOCKS : probe.trials(GAP_BLOCKS);
   let splitting = first;
   for (let trial = 0; trial < MOST_TRIALS; trial++) {
     probe.load({ ...plan, ...stepping(splitting, slowest, {}), maxLevel: null });

@@ -2,18 +2,20 @@
 
 import { clamp } from "../../math/vector.js";
 import type { Plan } from "../../plan/plan.js";
-import { dynamicsOf, unusedSettings, type Settings } from "../../plan/settings.js";
+import { dynamicsOf, type Settings } from "../../plan/settings.js";
 import type { Work } from "../../base/work.js";
 import type { Probe } from "../probe/probe.js";
 import { sized, survey, type Surveyed } from "../reduce/index.js";
 import type { Request } from "../request.js";
 import type { Geometry } from "../shape/index.js";
-import { clipFor } from "../shape/walker.js";
-import { tuneHamiltonian } from "./hamiltonian.js";
+import { clipFor, langevinClip } from "./clip.js";
+import type { Evidence } from "../method.js";
+import { TRYING_SHARE } from "../probe/budget.js";
 import { chooseLevels, incrementCentres, sampleIncrements, type Increments } from "./levels.js";
-import { chooseWindow, soonestMeeting } from "./meetings.js";
+import { chooseWindow } from "./window.js";
+import { soonestMeeting } from "./meetings.js";
 import { placement } from "./placement.js";
-import { boldest, chooseSplitting, isLopsided, narrowestWidth, stepping } from "./splitting.js";
+import { boldest, chooseSplitting, narrowestWidth, stepping } from "./splitting.js";
 
 /** κ, for a density whose widest direction has unit standard deviation. */
 const FRICTION = 1.3;
@@ -25,12 +27,6 @@ const BEST_RATIO = 0.05;
 const ATTEMPTS = 5;
 const FAILED_ATTEMPTS = 3;
 const SHORTENING = 0.4;
-/** A block of 2^this steps or more shows a density on which a Metropolis test does better. */
-const HARD_LEVEL = 2;
-/** The step from which a trajectory's is tuned, in the narrowest width. */
-export const LEAPFROG_STEP = 0.5;
-/** Past this share of the budget, a step that works is kept. */
-const BUDGET_SHARE = 0.5;
 
 /** In so few dimensions a failed coupling often strikes the velocity alone, which acts as a kink does. */
 const FEW_DIMENSIONS = 2;
@@ -38,9 +34,6 @@ const FEW_DIMENSIONS = 2;
 /** A nearly Gaussian density holds few surprises, and gets fewer trials. */
 const TRIALS = { pairs: 40, increments: [12, 3] };
 const GAUSSIAN_TRIALS = { pairs: 20, increments: [6] };
-
-/** The clip lets one step change the velocity this much, or the base level would sink into a cliff. */
-const CLIFF_KICK = 10;
 
 /** In a smaller regression the gradient is too little of a step's time to matter. */
 const SINGLE_PRECISION_WORK = 300;
@@ -93,6 +86,14 @@ function withLevels(
     increments.map(({ ratio }) => ratio),
     { mayJump, hasPlainBins, isLean },
   );
+  probe.decide(
+    "levels",
+    `the first runs with probability ${levels.levelProbability.toPrecision(2)}`,
+    {
+      "its variance over the base's": increments[0].ratio,
+      "the second's": increments[1]?.ratio,
+    },
+  );
   return {
     ...sized(surveyed, settings, excess),
     ...levels,
@@ -126,7 +127,7 @@ function* attempt(
   ).increments.entries()) {
     const sample = yield* sampleIncrements(probe, surveyed, n + 1, count);
     if (!sample) throw probe.failure;
-    const isTooLong = n === 0 && sample.ratio > HIGHEST_RATIO && probe.spentShare < BUDGET_SHARE;
+    const isTooLong = n === 0 && sample.ratio > HIGHEST_RATIO && probe.spentShare < TRYING_SHARE;
     if (isTooLong && !mustAccept)
       return clamp((BEST_RATIO / sample.ratio) ** 0.25, SHORTENING, 0.75);
     increments.push(sample);
@@ -134,19 +135,13 @@ function* attempt(
   return withLevels(probe, surveyed, increments, settings);
 }
 
-/** A funnel has them. So has a coordinate that needed a warp, which leaves its far side steep. */
-function hasCliffs({ hasFunnel, transform }: Geometry): boolean {
-  return hasFunnel || Boolean(transform.warps?.length);
-}
-
-/** Only where nobody has asked for this method or its settings, and a user's density is at hand. */
-function mayLeaveLevels({ traits }: Probe, { method, settings }: Request): boolean {
-  const isFree = method === undefined && unusedSettings(settings, "mala").length === 0;
-  return isFree && settings.precondition !== false && traits.isUsers && traits.hasLogDensity;
-}
-
-export function* tuneUbu(probe: Probe, geometry: Geometry, request: Request): Work<Plan> {
-  probe.budget.stage = "pace";
+/** Null as soon as `keepsLevels` says no to what has been measured. */
+export function* tuneUbu(
+  probe: Probe,
+  geometry: Geometry,
+  request: Request,
+  keepsLevels: (evidence: Evidence) => boolean,
+): Work<Plan | null> {
   const { settings } = request;
   const { unit, slowest, isNearlyGaussian } = geometry;
   const plan: Plan = {
@@ -159,17 +154,21 @@ export function* tuneUbu(probe: Probe, geometry: Geometry, request: Request): Wo
     ...dynamicsOf(settings),
   };
   const width = yield* narrowestWidth(probe, plan, geometry);
-  const mayLeave = mayLeaveLevels(probe, request);
-  const isStiff = stepping(boldest(width), slowest, settings).baseLevel! >= HARD_LEVEL;
-  if (mayLeave && (isStiff || hasCliffs(geometry) || geometry.modes))
-    return yield* tuneHamiltonian(probe, geometry, request, LEAPFROG_STEP * width);
+  if (!keepsLevels({ steps: 2 ** stepping(boldest(width), slowest, settings).baseLevel! }))
+    return null;
   const splitting = yield* chooseSplitting(probe, plan, geometry, settings, width);
+  const decided = probe.decisions.length;
   for (let count = 1; ; count++) {
     const steps = stepping(splitting, slowest, settings);
-    if (isLopsided(geometry) && settings.clip === undefined)
-      steps.clip = Math.max(plan.clip!, CLIFF_KICK / splitting.step);
-    const isHard = steps.baseLevel! >= HARD_LEVEL || count > 1;
-    if (mayLeave && isHard) return yield* tuneHamiltonian(probe, geometry, request, splitting.step);
+    if (settings.clip === undefined)
+      steps.clip = langevinClip(geometry.gradientNorm, unit, splitting.step);
+    if (!keepsLevels({ steps: 2 ** steps.baseLevel!, hasFailed: count > 1 })) return null;
+    probe.decisions.length = decided;
+    probe.decide("step", splitting.spring === undefined ? "UBU" : "kick, flow, kick", {
+      "step size": steps.blockTime! / 2 ** steps.baseLevel!,
+      "narrowest width": width,
+      "steps that were too long": count - 1,
+    });
     const isLast = settings.baseLevel !== undefined || count === ATTEMPTS;
     let outcome: Plan | number = SHORTENING;
     try {

@@ -3,7 +3,8 @@
 
 import { LangevinError } from "../../base/errors.js";
 import { clamp } from "../../math/vector.js";
-import { stepWork } from "../../models/kinds.js";
+import { gradientWork, stepWork } from "../../models/kinds.js";
+import type { Model } from "../../models/model.js";
 import type { PilotProgress } from "../../plan/options.js";
 import { secondsSince } from "../../base/work.js";
 
@@ -13,6 +14,8 @@ export type Stage = PilotProgress["stage"];
 const TOTAL_WORK = 2e11;
 const FEWEST_GRADIENTS = 100_000;
 const MOST_GRADIENTS = 10_000_000;
+/** Past this share of the budget the pilot keeps what works, and tries no more alternatives. */
+export const TRYING_SHARE = 0.5;
 /** A pilot always gets this long, so that a short time limit still gives a result on an easy model. */
 const GRACE_SECONDS = 0.5;
 const REPORT_SECONDS = 0.1;
@@ -24,10 +27,22 @@ const DOING: Record<Stage, string> = {
   reduce: "fitting control variates",
 };
 
-export function usualBudget(work: number, dimension: number): number {
-  return Math.round(
-    clamp(TOTAL_WORK / stepWork(work, dimension), FEWEST_GRADIENTS, MOST_GRADIENTS),
-  );
+export function usualBudget(model: Model): number {
+  const work = stepWork(gradientWork(model), model.dimension);
+  return Math.round(clamp(TOTAL_WORK / work, FEWEST_GRADIENTS, MOST_GRADIENTS));
+}
+
+/** A step of so many multiplications makes a whole default run too short to be worth shortening. */
+const CHEAP_STEP = 1500;
+const LEAST_EFFORT = 0.4;
+
+/**
+ * The share of the usual trials, and of the usual replicates, that a model gets. Only a program's
+ * work is counted well enough to cut them.
+ */
+export function effortFor(model: Model): number {
+  const work = stepWork(gradientWork(model), model.dimension);
+  return model.program ? clamp(CHEAP_STEP / work, LEAST_EFFORT, 1) : 1;
 }
 
 export interface Watch {

@@ -7,7 +7,7 @@ import { dot, type Vector } from "../../math/vector.js";
 import { traitsOf, type Traits } from "../../models/kinds.js";
 import { numberCount } from "../../models/latent.js";
 import type { Model, Observable } from "../../models/model.js";
-import { observedSize, paperPlan, type Plan } from "../../plan/plan.js";
+import { observedSize, paperPlan, type Decision, type Plan } from "../../plan/plan.js";
 import { Engine } from "../../wasm/engine.js";
 import { Status } from "../../wasm/exports.js";
 import { describePlace, faultError } from "../../wasm/faults.js";
@@ -15,7 +15,8 @@ import { compiledModule } from "../../wasm/module.js";
 import { latentFitRecord } from "../../wasm/records.js";
 import type { Tally } from "../../wasm/tally.js";
 import type { Work } from "../../base/work.js";
-import { Budget } from "./budget.js";
+import { LARGE_DIMENSION } from "../request.js";
+import { Budget, effortFor } from "./budget.js";
 import { transformFields, type Transform } from "./transform.js";
 import { TaskRunner } from "./runner.js";
 import type { Done, Numbered, Results, Task } from "./tasks.js";
@@ -43,6 +44,7 @@ export class Probe {
   status: number = Status.done;
   /** Where that was, in words. */
   lastPlace = "";
+  readonly decisions: Decision[] = [];
   private readonly runner: TaskRunner;
   private streams = 0;
   private isOwnModel = true;
@@ -76,6 +78,22 @@ export class Probe {
   /** The share of the budget that has gone. */
   get spentShare(): number {
     return this.gradients / this.budget.gradients;
+  }
+
+  /** Fewer trials where each is expensive and, with so many coordinates, varies little. */
+  trials(usual: number): number {
+    const share = this.dimension > LARGE_DIMENSION ? 0.25 : Math.sqrt(effortFor(this.model));
+    return Math.min(usual, Math.max(3, Math.round(share * usual)));
+  }
+
+  /** Adds to the list of decisions. The figures are rounded, and those that JSON lacks are left out. */
+  decide(subject: string, choice: string, figures: Record<string, number | undefined> = {}): void {
+    const known = Object.entries(figures).filter(([, value]) => Number.isFinite(value));
+    const measured = known.map(([name, value]) => [
+      name,
+      Number.isInteger(value) ? value! + 0 : Number(value!.toPrecision(3)),
+    ]);
+    this.decisions.push({ subject, choice, measured: Object.fromEntries(measured) });
   }
 
   load(plan: Plan, model = this.model): void {
@@ -147,6 +165,20 @@ export class Probe {
     const potential = this.engine.exports.potentialAndGradientAt(runner.out, runner.place(z));
     const gradient = this.takeGradient();
     return gradient && Number.isFinite(potential) ? { potential, gradient } : null;
+  }
+
+  /** 0 where U and ∇U are finite. Elsewhere more, and the more for each constraint or slope that fails. */
+  faultsAt(z: Vector): number {
+    const hasGradient = this.gradient(z) !== null;
+    const slopes = this.runner.vector(this.runner.out).filter((slope) => !Number.isFinite(slope));
+    const broken = this.engine.exports.brokenConstraints();
+    // Slopes that fail for a broken constraint may fail in any number.
+    if (!hasGradient) return 1 + (broken || slopes.length / (this.dimension + 1));
+    if (!this.traits.hasLogDensity) return 0;
+    const potential = this.potential(z);
+    if (potential === Infinity)
+      this.fail(Status.zeroDensity, Float64Array.from([0, 0, 0, ...this.userPoint(z)]));
+    return Number(!Number.isFinite(potential));
   }
 
   userPoint(z: Vector): Vector {

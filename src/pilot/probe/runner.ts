@@ -11,7 +11,10 @@ import {
   STATISTICS,
   type ChainTask,
   type Done,
+  type ChainState,
   type Drawn,
+  type Explored,
+  type ExploreTask,
   type GapTask,
   type GradientsTask,
   type Numbered,
@@ -27,6 +30,9 @@ const SMALLEST_KEPT = 2000;
 const MOST_LEFT_BEHIND = 32e6;
 /** The blocks that twins take to reach their usual gap. */
 const PARTING_BLOCKS = 2;
+/** An exploring chain's trajectories are short, since a better transform does more than a long one.
+ * Its steps are refined, or it would not see into a funnel's neck. */
+const EXPLORER = { maxDepth: 6, refinements: 3, acceptance: 0.8 };
 
 function isSamePreconditioner(a: Plan, b: Plan): boolean {
   const isSame = (p: unknown, q: unknown): boolean =>
@@ -87,6 +93,7 @@ export class TaskRunner {
     if (task.kind === "term") result = yield* this.term(task.level);
     else if (task.kind === "gradients") result = yield* this.gradients(task);
     else if (task.kind === "chain") result = yield* this.chain(task);
+    else if (task.kind === "explore") result = yield* this.explore(task);
     else result = yield* task.kind === "walk" ? this.walk(task) : this.gap(task);
     const spent = exports.evaluations() - before;
     if (typeof result !== "number") return { spent, result };
@@ -122,11 +129,14 @@ export class TaskRunner {
     return gradients.every(Number.isFinite) ? gradients : Status.diverged;
   }
 
-  private startWalk(start: Vector): void {
-    const { exports } = this.engine;
-    if (!this.canWalk) exports.prepareWalks();
+  private prepareWalks(): void {
+    if (!this.canWalk) this.engine.exports.prepareWalks();
     this.canWalk = true;
-    exports.startWalk(this.place(start));
+  }
+
+  private startWalk(start: Vector): void {
+    this.prepareWalks();
+    this.engine.exports.startWalk(this.place(start));
   }
 
   private advance(draws: number, thinning: number): Work<number> {
@@ -141,7 +151,7 @@ export class TaskRunner {
 
   private spread(part: number, size: number, count: number): Spread {
     const padded = size + (size % 2);
-    const sums = this.engine.view(this.engine.exports.walkSums(part), padded + size);
+    const sums = this.engine.view(this.engine.exports.walkMoments(part), padded + size);
     return {
       mean: sums.slice(0, size),
       variance: sums.slice(padded).map((total) => total / (count - 1)),
@@ -176,21 +186,53 @@ export class TaskRunner {
     const places = this.room(lengths);
     this.startWalk(start);
     exports.recordWalk(places[0], places[1], places[2], observes);
-    const totals = () => this.engine.view(exports.walkSums(0), 3);
-
-    const half = draws >> 1;
-    let status = yield* this.advance(half, thinning);
-    const [halfway, earlyHeat] = [this.position(), totals()[1]];
-    if (status === Status.done) status = yield* this.advance(draws - half, thinning);
+    const status = yield* this.advance(draws, thinning);
     if (status !== Status.done) return status;
     const [positions, gradients, values] = this.copies(places, lengths);
     return {
-      ...{ end: this.position(), halfway, positions, gradients, values },
-      position: this.spread(1, dimension, draws),
-      gradient: this.spread(2, dimension, draws),
+      ...{ end: this.position(), positions, gradients, values },
       value: this.spread(3, size, draws),
-      temperature: (totals()[1] - earlyHeat) / (draws - half) / dimension,
-      acceptance: 1 - totals()[2] / (draws * thinning),
+      acceptance: 1 - exports.walkStays() / (draws * thinning),
+    };
+  }
+
+  private startChain(state: ChainState, maxDepth: number, refinements: number): void {
+    const { exports, model } = this.engine;
+    const { position, stepSize, scales = [], springs = [], longestTime = Infinity } = state;
+    this.scales ||= exports.prepareChain(traitsOf(model).hasLogDensity);
+    this.vector(this.scales).fill(1).set(scales);
+    this.vector(exports.chainSprings()).fill(0).set(springs);
+    const start = position ? this.place(position) : 0;
+    exports.startChain(start, stepSize, longestTime, maxDepth, refinements);
+  }
+
+  /** Runs the chain that has been started, and gives its position and its step. */
+  private *advanceChain(draws: number, thinning: number, points: number, statistics: number) {
+    const { exports } = this.engine;
+    exports.recordChain(draws, thinning, points, statistics);
+    yield* this.engine.drive(exports.advanceChain);
+    const stepSize = exports.chainState(this.out);
+    return { position: this.vector(this.out).slice(), stepSize };
+  }
+
+  private *explore({ state, draws, keepsDraws }: ExploreTask): Work<Explored> {
+    const { exports, plan } = this.engine;
+    const drawn = keepsDraws ? draws * plan.dimension : 0;
+    const places = this.room([drawn, drawn, draws * STATISTICS.length]);
+    this.prepareWalks();
+    this.startChain(state, EXPLORER.maxDepth, EXPLORER.refinements);
+    exports.adaptChain(EXPLORER.acceptance, false);
+    exports.recordWalk(places[0], places[1], 0, false);
+    exports.traceChain();
+    const { position: halfway } = yield* this.advanceChain(draws >> 1, 1, 0, places[2]);
+    const last = yield* this.advanceChain(draws - (draws >> 1), 1, 0, places[2]);
+    const [positions, gradients] = this.copies(places.slice(0, 2), [drawn, drawn]);
+    const [position, gradient, remainder] = [0, 1, 2].map((part) =>
+      this.spread(part, plan.dimension, draws),
+    );
+    return {
+      ...{ end: last.position, stepSize: last.stepSize, halfway },
+      ...{ positions, gradients, position, gradient, remainder },
     };
   }
 
@@ -199,17 +241,12 @@ export class TaskRunner {
     const { exports, plan } = this.engine;
     const lengths = [adaptation ? 0 : draws * plan.dimension, draws * STATISTICS.length];
     const places = this.room(lengths);
-    this.scales ||= exports.prepareChain();
-    this.vector(this.scales).set(state.scales);
-    const start = state.position ? this.place(state.position) : 0;
-    exports.startChain(start, state.stepSize, maxDepth, refinements);
+    this.startChain(state, maxDepth, refinements);
     if (adaptation) exports.adaptChain(adaptation.acceptance, adaptation.fitsScales);
-    exports.recordChain(draws, thinning, places[0], places[1]);
-    yield* this.engine.drive(exports.advanceChain);
-    const stepSize = exports.chainState(this.out);
-    const [position, scales] = [this.out, this.scales].map((at) => this.vector(at).slice());
+    const moved = yield* this.advanceChain(draws, thinning, places[0], places[1]);
+    const scales = adaptation?.fitsScales ? this.vector(this.scales).slice() : state.scales;
     const [points, statistics] = this.copies(places, lengths);
-    return { state: { position, stepSize, scales }, points, statistics };
+    return { state: { ...state, ...moved, scales }, points, statistics };
   }
 
   private *gap({ start, blocks }: GapTask): Work<Vector | number> {
@@ -221,7 +258,7 @@ export class TaskRunner {
       const status = yield* this.advance(count, 0);
       if (status !== Status.done) return status;
     }
-    const { mean, variance } = this.spread(1, plan.dimension, blocks + 1);
+    const { mean, variance } = this.spread(0, plan.dimension, blocks + 1);
     return variance.map((value, i) => value + mean[i] * mean[i]);
   }
 }

@@ -21,20 +21,35 @@ export interface Spread {
   variance: Vector;
 }
 
-export interface Walked {
+/** Of some chain's draws. The rows are empty if they were not asked for. */
+export interface Traced {
   end: Vector;
-  halfway: Vector;
-  position: Spread;
-  gradient: Spread;
-  value: Spread;
-  /** The mean of |v|² a coordinate over the second half, which is about 1 unless the step is unstable. */
-  temperature: number;
-  /** The share of blocks that moved. */
-  acceptance: number;
-  /** Row by row, or empty if they were not asked for. */
   positions: Vector;
   gradients: Vector;
+}
+
+export interface Walked extends Traced {
+  value: Spread;
   values: Vector;
+  /** The share of blocks that moved. */
+  acceptance: number;
+}
+
+/** A chain of the no-U-turn sampler that tunes its step as it goes. It rejects where the model fails. */
+export interface ExploreTask {
+  kind: "explore";
+  state: ChainState;
+  draws: number;
+  keepsDraws: boolean;
+}
+
+export interface Explored extends Traced {
+  halfway: Vector;
+  stepSize: number;
+  /** Of z, of ∇U and of ∇U − z. */
+  position: Spread;
+  gradient: Spread;
+  remainder: Spread;
 }
 
 /** A chain at the base level, and its twin one level up on the same path. Gives their mean squared gap. */
@@ -68,8 +83,12 @@ export interface ChainState {
   /** Without one, it starts as a pair's chains do, and first runs the plan's burn-in. */
   position?: Vector;
   stepSize: number;
-  /** The square root of a diagonal metric, in z. */
-  scales: Vector;
+  /** The square root of a diagonal metric, in z. Absent, it is 1. */
+  scales?: Vector;
+  /** As in the plan. They do not go with scales. */
+  springs?: number[];
+  /** A trajectory that has lasted this long is not doubled again. */
+  longestTime?: number;
 }
 
 /** A segment of such a chain. */
@@ -107,10 +126,11 @@ export interface Drawn {
   statistics: Vector;
 }
 
-export type Task = WalkTask | GapTask | TermTask | GradientsTask | ChainTask;
+export type Task = WalkTask | ExploreTask | GapTask | TermTask | GradientsTask | ChainTask;
 
 export interface Results {
   walk: Walked;
+  explore: Explored;
   gap: Vector;
   term: TermOutcome;
   gradients: Vector;

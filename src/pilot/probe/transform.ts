@@ -24,11 +24,26 @@ export interface Rescaling {
   latent?: Latent;
 }
 
+/** The part of a transform that a program's own structure gives, from u to x. */
+export interface ProgramMap {
+  rescaling?: Rescaling;
+}
+
+export function programMapOf({ rescaling }: ProgramMap): ProgramMap {
+  return { rescaling };
+}
+
 /** A part that is absent changes nothing. */
-export interface Transform {
+export interface Transform extends ProgramMap {
   preconditioner?: Preconditioner;
   warps?: Warp[];
-  rescaling?: Rescaling;
+}
+
+/** A whole transform, from an object that may hold more. */
+export function transformOf<T extends Transform>(
+  from: T,
+): ProgramMap & Pick<T, "preconditioner" | "warps"> {
+  return { ...programMapOf(from), preconditioner: from.preconditioner, warps: from.warps };
 }
 
 /** Plans are plain JSON, which has no −0. */

@@ -100,7 +100,7 @@ function correction({ positions, gradients, batch }: Sample, residuals: Table): 
 
 function* fullParts(
   probe: Probe,
-  { transform, remainder }: Geometry,
+  { transform, remainder, isNearlyGaussian }: Geometry,
   sample: Sample,
 ): Work<Part[]> {
   const { positions, gradients, values, batch } = sample;
@@ -108,7 +108,12 @@ function* fullParts(
     (transform.preconditioner && jacobian(probe, 1)) ?? meanProducts(centred(values), positions);
   const mayPay =
     transform.preconditioner &&
-    quadraticPays(probe.dimension, values.columns, probe.traits.work, remainder);
+    quadraticPays(
+      probe.dimension,
+      values.columns,
+      isNearlyGaussian ? probe.traits.work : 0,
+      remainder,
+    );
   const quadratic = mayPay && (yield* quadraticPart(probe, linear));
   const residuals = { ...values, values: values.values.slice() };
   const partOf = (rows: Table, features: Table): Part => {

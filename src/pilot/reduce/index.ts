@@ -11,6 +11,7 @@ import { observedSize, type Plan } from "../../plan/plan.js";
 import type { Settings } from "../../plan/settings.js";
 import type { Work } from "../../base/work.js";
 import { plain } from "../probe/transform.js";
+import { effortFor } from "../probe/budget.js";
 import { drawsOf, MOST_KEPT, pool } from "../probe/draws.js";
 import type { Probe } from "../probe/probe.js";
 import { LARGE_DIMENSION } from "../request.js";
@@ -110,7 +111,10 @@ export function* survey(
   const batchCost = batch * thinning * (first.leapfrog?.[0] ?? 2 ** first.baseLevel);
   const wanted = Math.min(
     usual,
-    Math.max(EXPENSIVE_BATCHES, (BUDGET_SHARE * probe.budget.gradients) / batchCost),
+    Math.max(
+      EXPENSIVE_BATCHES,
+      Math.min(usual * effortFor(probe.model), (BUDGET_SHARE * probe.budget.gradients) / batchCost),
+    ),
   );
   const affordable = Math.floor(MOST_KEPT / batch / Math.max(dimension, size));
   const keepsValues = affordable >= FEWEST_BATCHES || Boolean(marginals);
@@ -152,6 +156,11 @@ export function* survey(
     plan = { ...plan, ...means.fields };
     variances = means.variances;
   }
+  const order = means?.fields.secondOrder ? "second" : "first";
+  probe.decide("control variates", means ? `of the ${order} order` : "none", {
+    draws: draws * points.length,
+    "blocks an effective sample of the worst value": largest(variances) * thinning,
+  });
   // They need the gradient at each block's end, which is free unless it is UBU that runs.
   if (sample && (means || controlThreshold === 1)) {
     const spreads = fitMarginals(probe, geometry, sample, plan, marginals);

@@ -5,14 +5,18 @@
 
 import { largest, norm, plus, type Vector } from "../../math/vector.js";
 import type { Work } from "../../base/work.js";
+import { FLAT_SCALE } from "../locate/descent.js";
 import { EndlessDensity, improperError } from "../locate/modes.js";
 import { potentialRise } from "../locate/potential.js";
-import { spreads } from "../probe/preconditioner.js";
+import { diagonalOf } from "../../math/matrix.js";
+import { isDense, spreads, type Preconditioner } from "../probe/preconditioner.js";
+import { programMapOf } from "../probe/transform.js";
 import { nameCoordinate, placeOf } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
-import { LARGE_DIMENSION } from "../request.js";
-import type { State } from "./adapt.js";
+
+import type { State } from "./state.js";
 import { warpPoints } from "./rewarp.js";
+import { logSlopes } from "./tails.js";
 
 /** The density has an end once it has fallen by so many nats. */
 const FALL = 2;
@@ -22,6 +26,25 @@ const REACH = 4;
 /** It has none if it goes on for so many of the first step, or until the parameter is so large. */
 const FARTHEST = 1e12;
 const LARGEST = 1e60;
+/** A coordinate that is narrower than this share of its size is lost in rounding. */
+const RESOLUTION = 1e-14;
+
+/** Throws if chains, which only move to points of finite density, have spread or narrowed without end. */
+export function checkResolved(probe: Probe, preconditioner: Preconditioner): void {
+  const own = isDense(preconditioner.scale)
+    ? diagonalOf(preconditioner.scale)
+    : preconditioner.scale;
+  const sd = spreads(preconditioner);
+  const lost = own.findIndex(
+    (value, i) =>
+      !(sd[i] < FLAT_SCALE && value > RESOLUTION * (sd[i] + Math.abs(preconditioner.centre[i]))),
+  );
+  if (lost < 0) return;
+  throw improperError(
+    probe,
+    `The pilot's chains drift without end in coordinate ${nameCoordinate(probe, lost)}.`,
+  );
+}
 
 /**
  * Follows a ray, on steps that double, up to any wall. Parameter i is the one that moves most. A
@@ -47,12 +70,10 @@ export function* isEndless(
 }
 
 /** Throws if it does so from two chains: along an axis, or away from the origin as separated data do. */
-export function* checkEnds(
-  probe: Probe,
-  { preconditioner, warps, rescaling, points }: State,
-): Work<void> {
-  if (!probe.traits.isUsers || probe.dimension > LARGE_DIMENSION) return;
-  probe.loadTransform({ rescaling });
+export function* checkEnds(probe: Probe, state: State): Work<void> {
+  if (!probe.traits.isUsers) return;
+  const { preconditioner, warps, points } = state;
+  probe.loadTransform(programMapOf(state));
   const [first, second] = warpPoints(warps, points);
   const widths = spreads(preconditioner);
   function* check(i: number, directionAt: (point: Vector) => Vector): Work<void> {
@@ -67,8 +88,10 @@ export function* checkEnds(
       EndlessDensity,
     );
   }
-  for (const i of widths.keys()) {
-    for (const side of [REACH, -REACH])
+  const all = Array.from(widths.keys());
+  for (const side of [REACH, -REACH]) {
+    const slopes = yield* logSlopes(probe, first, widths, all, side);
+    for (const i of all.filter((each) => !(slopes[each] > FALL && slopes[each] < Infinity)))
       yield* check(i, () => widths.map((width, k) => (k === i ? side * width : 0)));
   }
   yield* check(widths.indexOf(largest(widths)), (point) => point);

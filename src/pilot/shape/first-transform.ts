@@ -1,25 +1,37 @@
 // The transform that the best mode suggests, before any chain has run. It may already be good enough.
 
 import type { Warning } from "../../base/errors.js";
-import { largest, mean, scaled, type Vector } from "../../math/vector.js";
+import { largest, mean, scaled } from "../../math/vector.js";
 import type { Settings } from "../../plan/settings.js";
 import type { Work } from "../../base/work.js";
 import type { Located } from "../locate/index.js";
-import { isDense, spreads, toModel, widen, type Preconditioner } from "../probe/preconditioner.js";
+import {
+  isDense,
+  spreads,
+  toModel,
+  whiten,
+  widen,
+  type Preconditioner,
+} from "../probe/preconditioner.js";
 import type { Probe } from "../probe/probe.js";
 import { FITTED_DIMENSION, LARGE_DIMENSION } from "../request.js";
-import type { Form, State } from "./adapt.js";
+import { programMapOf } from "../probe/transform.js";
+import { finitePointNear } from "../locate/finite-point.js";
 import { laplacePreconditioner, measureRemainder, type Remainder } from "./laplace.js";
 import { findLowRank, HIGHEST_RANK } from "./low-rank.js";
 import { regressionWarnings } from "./regression-warnings.js";
 import { unwarpPoints } from "./rewarp.js";
 import { warpHeavyTails } from "./tails.js";
-import { ALWAYS_DENSE, needsDense } from "./window.js";
+import { hasGroups } from "./regroup.js";
+import { ALWAYS_DENSE, needsDense } from "./scale.js";
+import type { Form, State } from "./state.js";
+import { springsFor, type Stride } from "./window.js";
 
 export interface First {
   state: State;
   form: Form;
   mayWarp: boolean;
+  stride: Stride;
   /** The mean square of a coordinate of ∇U − z under the preconditioner's Gaussian, and whether that will do. */
   remainder: number;
   isGood: boolean;
@@ -96,16 +108,17 @@ export function* modePreconditioner(
 
 export function* firstTransform(probe: Probe, located: Located, settings: Settings): Work<First> {
   const { dimension, traits } = probe;
-  const { modes, strays, rescaling } = located;
+  const { modes, strays } = located;
+  const map = programMapOf(located);
   const mayWarp =
     traits.isUsers &&
     !settings.start &&
     settings.precondition !== false &&
     settings.rescale !== false;
-  const warps = mayWarp ? yield* warpHeavyTails(probe, { rescaling }, modes[0]) : [];
+  const warps = mayWarp ? yield* warpHeavyTails(probe, map, modes[0]) : [];
   const places = unwarpPoints(warps, [...modes.map(({ point }) => point), ...strays]);
   const diagonal: Preconditioner = { centre: places[0], scale: modes[0].scale };
-  const state: State = { preconditioner: diagonal, warps, rescaling, points: [] };
+  const state: State = { ...map, preconditioner: diagonal, warps, points: [] };
   let form = formOf(dimension, traits.isCoupled, settings);
   const found = traits.isLogConcave
     ? yield* modePreconditioner(probe, located, settings)
@@ -133,15 +146,31 @@ export function* firstTransform(probe: Probe, located: Located, settings: Settin
     isGoodEnough(remainder, traits.isLogConcave) &&
     places.length === 1 &&
     warps.length === 0 &&
-    (!rescaling?.precisions.length || largest(remainder.variances) < GOOD_GROUPS_REMAINDER);
+    (!hasGroups(state) || largest(remainder.variances) < GOOD_GROUPS_REMAINDER);
   if (isGood)
     state.preconditioner = {
       ...state.preconditioner,
       centre: toModel(state.preconditioner, scaled(-1, remainder!.mean)),
     };
   const chains = Math.max(places.length, dimension > LARGE_DIMENSION ? 2 : 4);
-  state.points = Array.from({ length: chains }, (_, n): Vector => places[n % places.length]);
+  probe.loadTransform(state);
+  for (let n = 0; n < chains; n++) {
+    // A descent reads only the gradient, and so may have ended behind a wall.
+    const start = yield* finitePointNear(
+      probe,
+      whiten(state.preconditioner, places[n % places.length]),
+    );
+    if (start) state.points.push(toModel(state.preconditioner, start));
+  }
+  if (state.points.length < 2) throw probe.failure;
+  const springs = remainder
+    ? springsFor(remainder.variances.map((value) => 1 - value / 2))
+    : undefined;
   return {
+    stride: {
+      stepSize: springs?.includes(0) === false ? 1 : 1 / Math.sqrt(Math.sqrt(dimension)),
+      springs,
+    },
     state,
     form,
     mayWarp,

@@ -4,31 +4,34 @@ import { withinLimit } from "../../base/check.js";
 import type { Warning } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
 import { toRows } from "../../math/algebra.js";
-import { dot, largest, mean, norm, plus, scaled, type Vector } from "../../math/vector.js";
+import { dot, largest, mean, scaled, type Vector } from "../../math/vector.js";
 import type { Settings } from "../../plan/settings.js";
 import type { Work } from "../../base/work.js";
 import { checkGradient } from "../locate/gradient-check.js";
 import type { Located } from "../locate/index.js";
-import { findDiscontinuity, WALL_RAYS, type Discontinuity } from "../locate/walls.js";
-import type { Transform } from "../probe/transform.js";
-import { rowsToModel, spreads, whiten, toModel } from "../probe/preconditioner.js";
+import { findDiscontinuity, type Discontinuity } from "../locate/walls.js";
+import { programMapOf, transformOf, type Transform } from "../probe/transform.js";
+import { isDense, spreads, whiten, toModel } from "../probe/preconditioner.js";
 import { describeAt, listNames } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
-import { LARGE_DIMENSION } from "../request.js";
-import { adapt, type Adapted, type State } from "./adapt.js";
+
+import { adapt, type Adapted } from "./adapt.js";
 import { firstTransform, type First } from "./first-transform.js";
-import { findFunnel } from "./funnel.js";
+import { extremesOf, spreadOf } from "./points.js";
+import { shapeWarnings } from "./warnings.js";
 import { fitModeJumps } from "./mode-jumps.js";
 import { unwarpPoints } from "./rewarp.js";
 import { findSplit } from "./split.js";
 import { findMissingMoments } from "./tails.js";
-import { LANGEVIN, METROPOLIS } from "./walker.js";
+import type { Stride } from "./window.js";
 
 export interface Geometry {
   /** It has no preconditioner when preconditioning is turned off. */
   transform: Transform;
   /** Draws from the density, in z. */
   points: Vector[];
+  /** The step that exploring chains took, and their springs. */
+  stride: Stride;
   /** Points a step uphill of the steepest draws, where a cliff would show. */
   extremes: Vector[];
   /** Whether a funnel remains, in whose neck no step is short enough. */
@@ -58,15 +61,15 @@ export interface Geometry {
 
 /** Chains start at this many draws, when those come from the preconditioner's Gaussian. */
 const GAUSSIAN_STARTS = 8;
-const EXTREMES = 3;
 
-function fromGaussian(probe: Probe, { state, remainder }: First): Adapted {
+function fromGaussian(probe: Probe, { state, remainder, stride }: First): Adapted {
   const { preconditioner } = state;
   const points = probe.normals(GAUSSIAN_STARTS).map((z) => toModel(preconditioner, z));
   const gradientNorm = Math.sqrt(probe.dimension * (1 + remainder));
   return {
     ...state,
     points,
+    stride,
     sd: spreads(preconditioner),
     slowest: 1,
     gradientNorm,
@@ -75,57 +78,21 @@ function fromGaussian(probe: Probe, { state, remainder }: First): Adapted {
   };
 }
 
-/** Some hundreds of points in z that are spread like the density. */
-function spreadOf(probe: Probe, { sample, preconditioner }: Adapted): Vector[] {
-  if (!sample) return probe.normals(probe.dimension > LARGE_DIMENSION ? WALL_RAYS / 10 : WALL_RAYS);
-  const rows = toRows(sample.draws.positions);
-  const count = Math.min(rows.length, WALL_RAYS);
-  // A stride that shares no factor with the count takes the first few from every chain.
-  const picked = Array.from({ length: count }, (_, n) => rows[(n * 7919) % rows.length]);
-  return picked.map((z) => whiten(preconditioner, toModel(sample.preconditioner, z)));
-}
-
-function extremesOf({ sample, preconditioner }: Adapted): Vector[] {
-  if (!sample) return [];
-  const [positions, gradients] = [sample.draws.positions, sample.draws.gradients].map(toRows);
-  const sizes = gradients.map(
-    (gradient, n) => dot(gradient, gradient) - dot(positions[n], positions[n]),
-  );
-  const order = Array.from(sizes.keys()).sort((a, b) => sizes[b] - sizes[a]);
-  const beyond = (n: number) => {
-    const uphill = plus(gradients[n], -1, positions[n]);
-    return plus(positions[n], 1 / (norm(uphill) || 1), uphill);
-  };
-  return order
-    .slice(0, EXTREMES)
-    .map((n) => whiten(preconditioner, toModel(sample.preconditioner, beyond(n))));
-}
-
-function shapeWarnings(probe: Probe, { sample, unsettled }: Adapted): Warning[] {
-  const warnings: Warning[] = [];
-  const neck =
-    sample && probe.traits.isUsers
-      ? findFunnel(
-          rowsToModel(sample.preconditioner, sample.draws.positions, 1),
-          rowsToModel(sample.preconditioner, sample.draws.gradients, -1),
-        )
-      : -1;
-  if (neck >= 0) {
-    const name = probe.traits.coordinates[neck];
-    probe.budget.suspects = ` The density has a funnel, whose width ${name} sets.`;
-    const message =
-      `The density has a funnel: ${name} sets how narrow other parameters are. Chains seldom enter its ` +
-      "neck, so the error bars may be too small. Write those parameters in non-centred form" +
-      `${probe.traits.isCode ? ", or write the model in Stan, where groups are rescaled for you" : ""}.`;
-    warnings.push({ code: "funnel", message });
-  }
-  if (unsettled.length > 0) {
-    const message =
-      `The pilot had to move on while the width of ${listNames(unsettled)} was still changing, so ` +
-      "part of the density may not have been seen. Check that it is proper, or raise settings.pilotBudget.";
-    warnings.push({ code: "unsettled", message });
-  }
-  return warnings;
+function decideVariables(
+  probe: Probe,
+  { preconditioner, warps, slowest }: Adapted,
+  first: First,
+): void {
+  const { scale, lowRank = [] } = preconditioner;
+  const form = isDense(scale)
+    ? "a full matrix"
+    : `a diagonal with ${lowRank.length} low-rank terms`;
+  probe.decide("preconditioner", `${form}, from ${first.isGood ? "the mode" : "draws"}`, {
+    "mean square of ∇U − z at the mode": first.remainder,
+    "widest sd in z": slowest,
+  });
+  const names = warps.map(({ coordinate }) => probe.traits.coordinates[coordinate]);
+  if (names.length > 0) probe.decide("warps", listNames(names));
 }
 
 function* withoutPreconditioner(probe: Probe, adapted: Adapted): Work<Partial<Geometry>> {
@@ -139,6 +106,7 @@ function* withoutPreconditioner(probe: Probe, adapted: Adapted): Work<Partial<Ge
     ...{
       transform: {},
       points,
+      stride: { stepSize: -largest(scaled(-1, sd)) * adapted.stride.stepSize },
       peaks: [],
       extremes: [],
       remainder: Infinity,
@@ -150,7 +118,7 @@ function* withoutPreconditioner(probe: Probe, adapted: Adapted): Work<Partial<Ge
   };
 }
 
-/** With `known`, a break that an earlier attempt met, the chains are Metropolis's from the start. */
+/** With `known`, a break that an earlier attempt met, chains are run however Gaussian the mode is. */
 export function* shape(
   probe: Probe,
   located: Located,
@@ -163,35 +131,24 @@ export function* shape(
   if (precondition === "dense")
     withinLimit('The dimension for precondition: "dense"', dimension, LIMITS.denseDimension);
   const first = yield* firstTransform(probe, located, settings);
-  const { form, mayWarp } = first;
-  const explore = (state: State, isExact: boolean) =>
-    adapt(probe, state, { form, mayWarp, walker: isExact ? METROPOLIS : LANGEVIN });
   let isNearlyGaussian = first.isGood && !known;
   let adapted = isNearlyGaussian
     ? fromGaussian(probe, first)
-    : yield* explore(first.state, Boolean(known));
-
-  probe.loadTransform({ rescaling: adapted.rescaling, warps: adapted.warps });
+    : yield* adapt(probe, first.state, first);
+  probe.loadTransform({ ...transformOf(adapted), preconditioner: undefined });
   yield* checkGradient(probe, adapted.points[0], spreads(adapted.preconditioner));
   probe.loadTransform(adapted);
   const spread = traits.mayHaveWalls || traits.mayJump ? spreadOf(probe, adapted) : [];
   const found =
     spread.length > 0 ? yield* findDiscontinuity(probe, adapted.preconditioner, spread) : null;
-  if (found && !known) {
-    const inside = spread
-      .slice(0, 100)
-      .filter((z) => probe.potential(z) < Infinity)
-      .slice(0, first.state.points.length);
-    if (inside.length === 0) throw probe.failure;
-    adapted = yield* explore(
-      { ...adapted, points: inside.map((z) => toModel(adapted.preconditioner, z)) },
-      true,
-    );
+  if (found && isNearlyGaussian) {
+    adapted = yield* adapt(probe, first.state, first);
     isNearlyGaussian = false;
   }
 
-  const { preconditioner, warps, rescaling, slowest, gradientNorm } = adapted;
-  const transform = { preconditioner, warps, rescaling };
+  const { preconditioner, warps, slowest, gradientNorm, stride } = adapted;
+  const transform = transformOf(adapted);
+  decideVariables(probe, adapted, first);
   const points = adapted.points.map((point) => whiten(preconditioner, point));
   const moments = traits.isUsers
     ? yield* findMissingMoments(probe, transform, points)
@@ -204,9 +161,9 @@ export function* shape(
   const modes =
     places && located.isComplete ? yield* fitModeJumps(probe, transform, peaks) : undefined;
   const warnings = [...first.warnings, ...shapeWarnings(probe, adapted), ...moments.warnings];
-  if (places) probe.loadTransform({ warps, rescaling: located.rescaling });
+  if (places) probe.loadTransform({ ...programMapOf(located), warps });
   return {
-    ...{ transform, points, unit: 1, slowest, gradientNorm, isNearlyGaussian, modes },
+    ...{ transform, points, stride, unit: 1, slowest, gradientNorm, isNearlyGaussian, modes },
     // E z·∇U is 1 for each coordinate, and the preconditioner makes z about as wide as ∇U.
     remainder: isNearlyGaussian
       ? first.remainder

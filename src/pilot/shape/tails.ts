@@ -25,19 +25,18 @@ const STEP_RISE = 10;
 const MOST_STEPS = 60;
 /** The k-th moment exists if the index is below 1/k. The margin takes in the boundary itself. */
 const MARGIN = 0.985;
+/** With more coordinates than this, several are moved at once. */
+const MOST_SETS = 64;
 
 /** r ∂U/∂r for each coordinate, moved `reach` of its widths. Many move at once, to save gradients. */
-function* logSlopes(
+export function* logSlopes(
   probe: Probe,
   point: Vector,
   widths: Vector,
   coordinates: number[],
   reach: number,
 ): Work<number[]> {
-  const sets = Math.min(
-    coordinates.length,
-    probe.dimension > LARGE_DIMENSION ? 4 : LARGE_DIMENSION,
-  );
+  const sets = Math.min(coordinates.length, MOST_SETS);
   const slopes: number[] = [];
   for (let set = 0; set < sets; set++) {
     const moved = point.slice();

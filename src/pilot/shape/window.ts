@@ -1,26 +1,23 @@
-// One window of adaptation: a few lone chains, and the preconditioner that their draws suggest.
-//
-// The suggested covariance is the geometric mean of Cov(z) and Cov(∇U)⁻¹. On a Gaussian that is
-// exact for any draws that span the space, however far from equilibrium they are.
+// One window of exploration: a few chains of the no-U-turn sampler, as one sample.
 
-import { centred, eigen, meanProducts, stack, toRows, type Table } from "../../math/algebra.js";
-import {
-  addToDiagonal,
-  apply,
-  cholesky,
-  diagonalOf,
-  invertLower,
-  multiply,
-  transpose,
-  type Matrix,
-} from "../../math/matrix.js";
-import { pow } from "../../math/elementary.js";
-import { clamp, largest, mean, norm, scaled, type Vector } from "../../math/vector.js";
+import { clamp, quantile, type Vector } from "../../math/vector.js";
 import type { Work } from "../../base/work.js";
 import { drawsOf, MOST_KEPT, pool, type Draws } from "../probe/draws.js";
 import type { Probe } from "../probe/probe.js";
 
+/** How trajectories are run in some z. */
+export interface Stride {
+  stepSize: number;
+  /** As in the plan. */
+  springs?: number[];
+}
+
 export interface Window {
+  /** The draws of all the chains, and the gradients that each took on average. */
+  count: number;
+  price: number;
+  /** The step that the chains tuned themselves to. */
+  stepSize: number;
   /** Where each chain ended, and where each was halfway. */
   ends: Vector[];
   halfways: Vector[];
@@ -28,110 +25,63 @@ export interface Window {
   /** Within a chain, and of the chains' means. */
   variance: Vector;
   varianceBetween: Vector;
+  gradientMean: Vector;
   gradientVariance: Vector;
-  /** The highest among the chains, and the mean. */
-  temperature: number;
-  acceptance: number;
+  /** Of each coordinate with its gradient: 1 only if it is Gaussian and independent of the rest. */
+  correlation: Vector;
   /** Absent if they were not wanted, or are too many to keep. */
   draws?: Draws;
 }
 
-/** One window may narrow or widen a coordinate by at most these factors. */
-const LEAST_FACTOR = 1e-3;
-const MOST_FACTOR = 30;
-/** A full matrix costs d² a step, which it repays where a diagonal leaves a shape this elongated. */
-const WORTH_DENSE = 2.5;
-/** Up to this dimension it costs next to nothing. */
-export const ALWAYS_DENSE = 12;
-
-/** Null if a chain fails. */
+/** Under the loaded transform. */
 export function* runWindow(
   probe: Probe,
   starts: Vector[],
+  stride: Stride,
   draws: number,
-  thinning: number,
   wantsDraws: boolean,
-): Work<Window | null> {
-  const { dimension } = probe;
-  const keepsDraws = wantsDraws && starts.length * draws * dimension <= MOST_KEPT;
-  const chains = yield* probe.run(
-    starts.map((start) => ({ kind: "walk" as const, start, draws, thinning, keepsDraws })),
+): Work<Window> {
+  const { dimension, gradients: before } = probe;
+  const count = starts.length * draws;
+  const keepsDraws = wantsDraws && count * dimension <= MOST_KEPT;
+  const task = { kind: "explore", draws, keepsDraws } as const;
+  const tasks = starts.map((position) => ({ ...task, state: { ...stride, position } }));
+  const chains = (yield* probe.run(tasks))!;
+  const [position, gradient, remainder] = (["position", "gradient", "remainder"] as const).map(
+    (part) => pool(chains.map((chain) => chain[part])),
   );
-  if (!chains) return null;
-  const position = pool(chains.map((chain) => chain.position));
+  const correlation = position.variance.map((own, i) => {
+    const other = gradient.variance[i];
+    return (own + other - remainder.variance[i]) / (2 * Math.sqrt(own * other));
+  });
+  const steps = chains.map(({ stepSize }) => stepSize);
   return {
+    count,
+    price: (probe.gradients - before) / count,
+    stepSize: Math.sqrt(quantile(steps, 0.5) * quantile(steps, 0.51)),
     ends: chains.map(({ end }) => end),
     halfways: chains.map(({ halfway }) => halfway),
     mean: position.mean,
     variance: position.variance,
     varianceBetween: position.between,
-    gradientVariance: pool(chains.map(({ gradient }) => gradient)).variance,
-    temperature: largest(chains.map(({ temperature }) => temperature)),
-    acceptance: mean(chains.map(({ acceptance }) => acceptance)),
+    gradientMean: gradient.mean,
+    gradientVariance: gradient.variance,
+    correlation,
     draws: drawsOf(chains, dimension),
   };
 }
 
-export function diagonalScale({
-  variance,
-  gradientVariance,
-}: Pick<Window, "variance" | "gradientVariance">): Vector {
-  return variance.map((value, i) =>
-    clamp(pow(value / gradientVariance[i], 0.25) || 1, LEAST_FACTOR, MOST_FACTOR),
-  );
-}
+/**
+ * A spring makes a coordinate stick in its tails unless it is Gaussian, and leapfrog's error matters
+ * only in the sum over many. So these few of the least Gaussian go without, if they are in any doubt.
+ */
+const UNSPRUNG = 12;
+const CORRELATION = { sure: 0.98, least: 0.7 };
 
-/** About each chain's own mean, so that chains in different modes do not widen it. */
-function covarianceWithin({ rows, columns, values }: Table, chains: number): Matrix {
-  const length = values.length / chains;
-  const parts = Array.from(
-    { length: chains },
-    (_, n) =>
-      centred({
-        rows: rows / chains,
-        columns,
-        values: values.subarray(n * length, (n + 1) * length),
-      }).values,
-  );
-  const deviations = stack(parts, columns);
-  return toRows(meanProducts(deviations, deviations));
-}
-
-function ridged(a: Matrix): Matrix {
-  return addToDiagonal(a, 1e-9 * largest(diagonalOf(a)));
-}
-
-/** The Cholesky factor of the M with M G M = P. With G = L Lᵀ, M = L⁻ᵀ (Lᵀ P L)^½ L⁻¹. */
-export function geometricMean(position: Matrix, gradient: Matrix): Matrix | null {
-  const factor = cholesky(ridged(gradient));
-  if (!factor) return null;
-  const { values, vectors } = eigen(
-    multiply(transpose(factor), multiply(ridged(position), factor)),
-  );
-  const floor = 1e-14 * largest(values);
-  const roots = vectors.map((vector, k) => scaled(pow(Math.max(values[k], floor), 0.25), vector));
-  const half = multiply(roots, invertLower(factor));
-  return cholesky(multiply(transpose(half), half));
-}
-
-export function denseScale({ draws, ends }: Window): Matrix | null {
-  if (!draws) return null;
-  return geometricMean(
-    covarianceWithin(draws.positions, ends.length),
-    covarianceWithin(draws.gradients, ends.length),
-  );
-}
-
-/** The largest singular value of a matrix, by power iteration. */
-function largestStretch(matrix: Matrix): number {
-  const transposed = transpose(matrix);
-  let direction: Vector = matrix[0].map((_, i) => Math.sin(i * i + 1));
-  for (let i = 0; i < 12; i++)
-    direction = apply(transposed, apply(matrix, scaled(1 / norm(direction), direction)));
-  return Math.sqrt(norm(direction));
-}
-
-export function needsDense(dense: Matrix, diagonal: Vector): boolean {
-  const rest = dense.map((row, i) => scaled(1 / diagonal[i], row));
-  return largestStretch(rest) * largestStretch(invertLower(rest)) > WORTH_DENSE;
+/** Absent if no coordinate has one. */
+export function springsFor(correlation: Vector): number[] | undefined {
+  const worst = correlation.slice().sort()[UNSPRUNG - 1] ?? 1;
+  const least = clamp(worst, CORRELATION.least, CORRELATION.sure);
+  const springs = Array.from(correlation, (value) => Number(value > least));
+  return springs.includes(1) ? springs : undefined;
 }
