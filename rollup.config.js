@@ -4,11 +4,16 @@ import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { dts } from "rollup-plugin-dts";
 import esbuild from "rollup-plugin-esbuild";
 import { minify } from "terser";
+import { plainBindings } from "./scripts/plain-bindings.js";
 
 /** Dependencies stay outside the bundles, except the loader, which is a few lines. */
 const external = (id) => /^(node:|[a-z@])/.test(id) && !/^(src\/|@assemblyscript\/)/.test(id);
 
-const compile = (options) => [nodeResolve(), esbuild({ target: "es2022", ...options })];
+const compile = (options) => [
+  nodeResolve(),
+  esbuild({ target: "es2022", ...options }),
+  plainBindings,
+];
 
 /** Terser's output gzips 6% smaller than esbuild's. */
 const minified = {

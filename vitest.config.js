@@ -1,10 +1,12 @@
 import { resolve } from "node:path";
 import { defineConfig } from "vitest/config";
+import { plainBindings } from "./scripts/plain-bindings.js";
 
 /** The command's cache of programs stays out of the home folder. */
 const env = { UNBIASED_LANGEVIN_CACHE: resolve("build/programs") };
 
 const project = (name, include, more) => ({
+  plugins: [{ ...plainBindings, enforce: "post" }],
   test: { name, include, env, testTimeout: 120_000, ...more },
 });
 

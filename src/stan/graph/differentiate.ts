@@ -32,7 +32,7 @@ import {
   sub,
   sum,
 } from "./real.js";
-import { Sym, valueOf, type Real } from "./real.js";
+import { operandValues, Sym, valueOf, type Real } from "./real.js";
 import { spreadingTo } from "./spreading.js";
 import { isWritten } from "./relax.js";
 import { inverseOrZero, shareOf, type Chain } from "./written-slopes.js";
@@ -101,7 +101,7 @@ class Adjoints {
 
 function throughBlock(node: number, adjoints: Adjoints): void {
   const name = BLOCK_NAMES[graph.value[node]];
-  const [size, columns, ...operands] = Array.from(graph.operandsOf(node), valueOf);
+  const [size, columns, ...operands] = operandValues(node);
   const shape = { size: size as number, columns: columns as number };
   const count = BLOCKS[name].resultCount(shape.size, shape.columns);
   const elements = Array.from({ length: count }, (_, i) => node + 1 + i);
@@ -118,19 +118,20 @@ function throughBlock(node: number, adjoints: Adjoints): void {
   });
 }
 
+function throughSum(node: number, amount: Real, adjoints: Adjoints): void {
+  const isMasked = adjoints.isMasked(node);
+  for (let at = graph.first[node]; at < graph.first[node + 1]; at++)
+    adjoints.give(graph.operands[at], mul(graph.weights[at], amount), isMasked);
+}
+
 function throughScalar(node: number, amount: Real, adjoints: Adjoints, spreads: Uint8Array): void {
   const op = graph.op[node] as Op;
   const isMasked = adjoints.isMasked(node);
   const times = isMasked ? maskedMultiply : mul;
   const give = (place: number, share: Real, masks = isMasked) =>
     adjoints.give(graph.operand(node, place), share, masks);
-  if (op === Op.sum) {
-    const first = graph.first[node];
-    for (let i = 0; i < graph.arity(node); i++) give(i, mul(graph.weights[first + i], amount));
-    return;
-  }
-  const operands = Array.from(graph.operandsOf(node), valueOf);
-  const [a, b, c] = operands;
+  const operands = operandValues(node);
+  const [a, b, c] = [operands[0], operands[1], operands[2]];
   if (isWritten(graph, node)) {
     // Where a node that spreads is finite, so is all that it was made of.
     const isSafe = (x: Real) => isFinite(x) || (!isKnown(x) && spreads[x.node] === 1);
@@ -185,6 +186,7 @@ function sweep(root: Real, isLeaf: (node: number) => boolean): Adjoints {
     if (op === Op.element || op === Op.input || FLAT.has(op) || isLeaf(node)) continue;
     const amount = op === Op.block ? 0 : adjoints.total(node);
     if (op === Op.block) throughBlock(node, adjoints);
+    else if (amount !== 0 && op === Op.sum) throughSum(node, amount, adjoints);
     else if (amount !== 0) throughScalar(node, amount, adjoints, spreads);
   }
   return adjoints;

@@ -26,7 +26,8 @@ function isSquare(x: Real): boolean {
 }
 
 function sumWithSquares(terms: Real[]): Real {
-  for (const sign of isOn("least-squares") ? [-1, 1] : []) {
+  if (terms.length < FEWEST_SQUARES || !isOn("least-squares")) return sum(terms);
+  for (const sign of [-1, 1]) {
     const isChosen = (x: Real): x is Sym => isProduct(x) && isSquare(x) && sign * x.scale > 0;
     const squares = terms.filter(isChosen);
     if (squares.length < FEWEST_SQUARES) continue;
@@ -45,7 +46,10 @@ export function factoredSum(terms: Real[]): Real {
   const counts = new Map<number, number>();
   for (const term of terms) {
     if (!isProduct(term) || isSquare(term)) continue;
-    for (const node of graph.operandsOf(term.node)) counts.set(node, (counts.get(node) ?? 0) + 1);
+    for (let place = 0; place < 2; place++) {
+      const node = graph.operand(term.node, place);
+      counts.set(node, (counts.get(node) ?? 0) + 1);
+    }
   }
   const rest: Real[] = [];
   const groups = new Map<number, { members: Sym[]; cofactors: Real[] }>();
@@ -54,8 +58,8 @@ export function factoredSum(terms: Real[]): Real {
       rest.push(term);
       continue;
     }
-    const [p, q] = graph.operandsOf(term.node);
-    const [common, other] = counts.get(q)! > counts.get(p)! ? [q, p] : [p, q];
+    const [p, q] = [graph.operand(term.node, 0), graph.operand(term.node, 1)];
+    const common = counts.get(q)! > counts.get(p)! ? q : p;
     if (counts.get(common) === 1) {
       rest.push(term);
       continue;
@@ -63,7 +67,7 @@ export function factoredSum(terms: Real[]): Real {
     const group = groups.get(common) ?? { members: [], cofactors: [] };
     groups.set(common, group);
     group.members.push(term);
-    group.cofactors.push(mul(term.scale, valueOf(other)));
+    group.cofactors.push(mul(term.scale, valueOf(common === p ? q : p)));
   }
   for (const [common, { members, cofactors }] of groups) {
     if (members.length === 1) rest.push(members[0]);

@@ -86,26 +86,49 @@ export function tooLarge(what: string, limit: number): never {
 
 export class Graph {
   size = 0;
-  op = new Uint8Array(256);
-  value = new Float64Array(256);
-  traits = new Uint8Array(256);
+  op: Uint8Array;
+  value: Float64Array;
+  traits: Uint8Array;
   /**
    * Bounds on a node's value, wherever it is not NaN. ±Number.MIN_VALUE is no number here: it stands
    * for "beside 0, but for underflow", and stays so whatever finite number multiplies it.
    */
-  lowest = new Float64Array(256);
-  highest = new Float64Array(256);
+  lowest: Float64Array;
+  highest: Float64Array;
   /** Node i's operands and weights lie from `first[i]` to `first[i + 1]`. */
-  first = new Int32Array(257);
-  operands = new Int32Array(512);
-  weights = new Float64Array(512);
+  first: Int32Array;
+  operands: Int32Array;
+  weights: Float64Array;
   private end = 0;
-  private hashes = new Int32Array(256);
-  /** Open addressing: a node plus 1, or 0 for a free place. */
+  /**
+   * For each node, the first whose latest operand it is, or 0. Most nodes are found there, which
+   * spares them a hash and a far read of `table`.
+   */
+  private heir: Int32Array;
+  /** The other nodes, by open addressing, in pairs: a hash, and a node plus 1 or 0 for a free place. */
   private table = new Int32Array(1024);
+  private hashed = 0;
 
-  /** A program's run may have more nodes than the later graphs, where its constants are weights. */
-  constructor(private readonly mostNodes: number = LIMITS.nodes) {}
+  /**
+   * A program's run may have more nodes than the later graphs, where its constants are weights. A
+   * graph that is made from another starts with room for as much, since growing is slow.
+   */
+  constructor(
+    private readonly mostNodes: number = LIMITS.nodes,
+    like?: Graph,
+  ) {
+    const nodes = Math.min(256 + (like?.size ?? 0), mostNodes);
+    const operands = Math.min(512 + (like?.end ?? 0), LIMITS.operands);
+    this.op = new Uint8Array(nodes);
+    this.value = new Float64Array(nodes);
+    this.traits = new Uint8Array(nodes);
+    this.lowest = new Float64Array(nodes);
+    this.highest = new Float64Array(nodes);
+    this.heir = new Int32Array(nodes);
+    this.first = new Int32Array(nodes + 1);
+    this.operands = new Int32Array(operands);
+    this.weights = new Float64Array(operands);
+  }
 
   operand(node: number, place: number): number {
     return this.operands[this.first[node] + place];
@@ -134,31 +157,30 @@ export class Graph {
 
   /** The node with the operands pushed so far: a new one, or its equal if there is one. */
   close(op: Op, value = 0, lowest = -Infinity, highest = Infinity): number {
-    const { table, operands, weights, end, size } = this;
+    const { operands, traits, end, size } = this;
     const start = this.first[size];
     // Only a constant's zero has a sign that matters.
     if (op !== Op.constant) value += 0;
-    let hash = mixNumber(op, value);
+    let latest = -1;
     let inherited = 0;
     for (let at = start; at < end; at++) {
-      hash = mix(hash, operands[at]);
-      inherited |= this.traits[operands[at]];
+      if (operands[at] > latest) latest = operands[at];
+      inherited |= traits[operands[at]];
     }
-    if (op === Op.sum) for (let at = start; at < end; at++) hash = mixNumber(hash, weights[at]);
-    let place = hash & (table.length - 1);
-    for (; table[place] !== 0; place = (place + 1) & (table.length - 1)) {
-      const node = table[place] - 1;
-      if (this.hashes[node] !== hash || !this.matches(node, op, value)) continue;
-      this.end = start;
-      return node;
+    const heir = latest < 0 ? -1 : this.heir[latest];
+    if (heir === 0) this.heir[latest] = size;
+    else {
+      const found = heir > 0 && this.matches(heir, op, value) ? heir : this.lookUp(op, value);
+      if (found < size) {
+        this.end = start;
+        return found;
+      }
     }
-    table[place] = size + 1;
     this.op[size] = op;
     this.value[size] = value;
     this.traits[size] = isStep(op, value) ? Trait.stepwise : inherited & Trait.stepwise;
     this.lowest[size] = lowerBound(lowest);
     this.highest[size] = -lowerBound(-highest);
-    this.hashes[size] = hash;
     this.first[size + 1] = end;
     if (++this.size === this.op.length) this.grow();
     return size;
@@ -178,6 +200,25 @@ export class Graph {
       for (let at = first[node]; at < first[node + 1]; at++) isLive[operands[at]] = 1;
     }
     return isLive;
+  }
+
+  /** The table's equal of the node in the making. With none, that node is entered and returned. */
+  private lookUp(op: Op, value: number): number {
+    const { table, operands, weights, end, size } = this;
+    const start = this.first[size];
+    let hash = mixNumber(op, value);
+    for (let at = start; at < end; at++) hash = mix(hash, operands[at]);
+    if (op === Op.sum) for (let at = start; at < end; at++) hash = mixNumber(hash, weights[at]);
+    const mask = table.length - 2;
+    let place = hash & mask;
+    for (; table[place + 1] !== 0; place = (place + 2) & mask) {
+      const node = table[place + 1] - 1;
+      if (table[place] === hash && this.matches(node, op, value)) return node;
+    }
+    table[place] = hash;
+    table[place + 1] = size + 1;
+    if (4 * ++this.hashed > table.length) this.growTable();
+    return size;
   }
 
   private matches(node: number, op: Op, value: number): boolean {
@@ -200,13 +241,25 @@ export class Graph {
     this.traits = grown(this.traits, length);
     this.lowest = grown(this.lowest, length);
     this.highest = grown(this.highest, length);
-    this.hashes = grown(this.hashes, length);
+    this.heir = grown(this.heir, length);
     this.first = grown(this.first, length + 1);
-    const table = (this.table = new Int32Array(2 * this.table.length));
-    for (let node = 0; node < this.size; node++) {
-      let place = this.hashes[node] & (table.length - 1);
-      while (table[place] !== 0) place = (place + 1) & (table.length - 1);
-      table[place] = node + 1;
+  }
+
+  private growTable(): void {
+    const old = this.table;
+    const table = (this.table = new Int32Array(2 * old.length));
+    const mask = table.length - 2;
+    for (let at = 0; at < old.length; at += 2) {
+      if (old[at + 1] === 0) continue;
+      let place = old[at] & mask;
+      while (table[place + 1] !== 0) place = (place + 2) & mask;
+      table[place] = old[at];
+      table[place + 1] = old[at + 1];
     }
   }
+}
+
+/** An empty graph with room for as much as another holds. */
+export function graphLike(other: Graph): Graph {
+  return new Graph(LIMITS.nodes, other);
 }

@@ -156,6 +156,9 @@ function simpler(table: Table, plain: (x: Real) => Real, opens = false): (x: Rea
 export function simplerProduct(a: Real, b: Real): Real {
   if (isKnown(a) || isKnown(b) || !isOn("identities")) return mul(a, b);
   const [p, q] = [split(a), split(b)];
+  // Only a square or an inverse can match, and most products are neither.
+  if (p.node !== q.node && graph.op[p.node] !== Op.inverse && graph.op[q.node] !== Op.inverse)
+    return mul(p, q);
   const alone = ({ node }: Sym) => new Site(node, 1, 0, 0);
   const product =
     p.node === q.node

@@ -125,7 +125,8 @@ export class Magnitudes {
     const [op, value] = [graph.op[node] as Op, graph.value[node]];
     if (op === Op.constant) return Number.isNaN(value);
     const isElementary = op === Op.elementary || op === Op.quick;
-    const [least, most] = (isElementary && ELEMENTARY_DOMAINS.get(value)) || [DOMAINS.get(op)];
+    const domain = isElementary ? ELEMENTARY_DOMAINS.get(value) : undefined;
+    const [least, most] = [domain?.[0] ?? DOMAINS.get(op), domain?.[1]];
     if (least === undefined) return false;
     const exponent = value === Elementary.pow && isElementary ? graph.operand(node, 1) : -1;
     if (graph.op[exponent] === Op.constant && Number.isInteger(graph.value[exponent])) return false;

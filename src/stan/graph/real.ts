@@ -70,6 +70,14 @@ export function valueOf(node: number): Real {
   return graph.op[node] === Op.constant ? graph.value[node] : new Sym(node);
 }
 
+/** A node's operands, as values. */
+export function operandValues(node: number): Real[] {
+  const values: Real[] = [];
+  for (let at = graph.first[node]; at < graph.first[node + 1]; at++)
+    values.push(valueOf(graph.operands[at]));
+  return values;
+}
+
 /** A product of bounds that neither underflows to 0 nor makes NaN of 0 × ∞. */
 export function boundProduct(a: number, b: number): number {
   if (a === 0 || b === 0) return 0;
@@ -165,62 +173,72 @@ export function vanished(x: Real): Real {
   return mayRemain ? apply(Op.times, [0, new Sym(x.node)], 0, 0) : 0;
 }
 
-/** Scratch for `sum`: each node's weight so far, which is 0 between calls. */
+/** Scratch for `sum`: each node's weight so far, which is 0 between calls, and the nodes met. */
 let totals = new Float64Array(1024);
+let met = new Int32Array(1024);
 
 /** Σ weights[i] terms[i]. The weights must be finite, and one of 0 leaves its symbol out. */
 export function sum(terms: ArrayLike<Real>, weights?: ArrayLike<number>): Real {
   if (totals.length < graph.size) totals = new Float64Array(2 * graph.size);
+  if (met.length < terms.length) met = new Int32Array(2 * terms.length);
   let offset = 0;
-  let isSorted = true;
-  let nodes: number[] | Int32Array = [];
+  let count = 0;
   let cancelled: Real[] | undefined;
   for (let i = 0; i < terms.length; i++) {
     const term = terms[i];
     const weight = weights ? weights[i] : 1;
     offset += weight * (isKnown(term) ? term : term.offset);
     if (isKnown(term) || weight === 0) continue;
-    if (totals[term.node] === 0) {
-      isSorted &&= nodes.length === 0 || nodes[nodes.length - 1] <= term.node;
-      nodes.push(term.node);
-    }
+    if (totals[term.node] === 0) met[count++] = term.node;
     if ((totals[term.node] += weight * term.scale) === 0) (cancelled ??= []).push(term);
   }
-  if (!isSorted) nodes = nodes.length > 16 ? Int32Array.from(nodes).sort() : sortFew(nodes);
-  const kept: number[] = [];
-  const keptWeights: number[] = [];
-  for (const node of nodes) {
-    if (totals[node] === 0) continue;
-    kept.push(node);
-    keptWeights.push(totals[node]);
-    totals[node] = 0;
-  }
-  const total = combination(kept, keptWeights, offset);
-  const remains = cancelled?.map(vanished).filter((x) => x !== 0);
-  return remains?.length ? sum([total, ...remains]) : total;
+  sortMet(count);
+  const total = combination(count, offset);
+  return cancelled ? withRemains(total, cancelled) : total;
 }
 
-/** The nodes are distinct, and in order. */
-function combination(kept: number[], keptWeights: number[], offset: number): Real {
-  if (kept.length < 2) return affine(kept[0], keptWeights[0] ?? 0, offset);
-  let [least, most] = [0, 0];
-  for (let i = 0; i < kept.length; i++) {
-    const weight = keptWeights[i];
-    least += boundProduct(weight, (weight > 0 ? graph.lowest : graph.highest)[kept[i]]);
-    most += boundProduct(weight, (weight > 0 ? graph.highest : graph.lowest)[kept[i]]);
-    graph.push(kept[i], weight);
+function withRemains(total: Real, cancelled: Real[]): Real {
+  const remains = cancelled.map(vanished).filter((x) => x !== 0);
+  return remains.length > 0 ? sum([total, ...remains]) : total;
+}
+
+/** An insertion sort, which gives way to the engine's if the nodes are many and out of order. */
+function sortMet(count: number): void {
+  for (let i = 1, moves = 0; i < count; i++) {
+    const node = met[i];
+    let j = i;
+    for (; j > 0 && met[j - 1] > node; j--) met[j] = met[j - 1];
+    met[j] = node;
+    if ((moves += i - j) > 128) return void met.subarray(0, count).sort();
+  }
+}
+
+/** Of the nodes that have been met, in order. It leaves their totals at 0. */
+function combination(count: number, offset: number): Real {
+  let kept = 0;
+  for (let i = 0; i < count; i++) {
+    if (totals[met[i]] !== 0 && (kept === 0 || met[kept - 1] !== met[i])) met[kept++] = met[i];
+  }
+  if (kept < 2) {
+    const weight = kept === 0 ? 0 : totals[met[0]];
+    if (kept === 1) totals[met[0]] = 0;
+    return affine(met[0], weight, offset);
+  }
+  let least = 0;
+  let most = 0;
+  try {
+    for (let i = 0; i < kept; i++) {
+      const node = met[i];
+      const weight = totals[node];
+      least += boundProduct(weight, (weight > 0 ? graph.lowest : graph.highest)[node]);
+      most += boundProduct(weight, (weight > 0 ? graph.highest : graph.lowest)[node]);
+      graph.push(node, weight);
+    }
+  } finally {
+    // A graph that is too large throws, and the next compilation shares the scratch.
+    for (let i = 0; i < kept; i++) totals[met[i]] = 0;
   }
   return affine(graph.close(Op.sum, 0, least, most), 1, offset);
-}
-
-function sortFew(values: number[]): number[] {
-  for (let i = 1; i < values.length; i++) {
-    const value = values[i];
-    let j = i;
-    for (; j > 0 && values[j - 1] > value; j--) values[j] = values[j - 1];
-    values[j] = value;
-  }
-  return values;
 }
 
 export function add(a: Real, b: Real): Real {
@@ -284,10 +302,10 @@ export function mul(a: Real, b: Real): Real {
   if (isKnown(b)) return scaleBy(b, a);
   const [left, right] = [split(a), split(b)];
   const [p, q] = [Math.min(left.node, right.node), Math.max(left.node, right.node)];
-  const [least, most] = productRange(p, q);
+  const range = productRange(p, q);
   graph.push(p);
   graph.push(q);
-  const product = graph.close(Op.multiply, 0, least, most);
+  const product = graph.close(Op.multiply, 0, range[0], range[1]);
   return scaleBy(left.scale * right.scale, new Sym(product));
 }
 

@@ -4,7 +4,7 @@ import { block, BLOCK_NAMES } from "./blocks.js";
 import { factoredSum } from "./factor.js";
 import { Flattened } from "./flatten.js";
 import * as f from "./functions.js";
-import { Graph, Op, Trait } from "./graph.js";
+import { graphLike, Op, Trait, type Graph } from "./graph.js";
 import { SIMPLER } from "./identities.js";
 import { atMost, equal, less, select } from "./logic.js";
 import { isOn } from "./passes.js";
@@ -158,21 +158,28 @@ export class Copier {
     return 0;
   }
 
+  /** Whether a term is a product that only its sum uses. */
+  private isFree(term: number): boolean {
+    return this.source.op[term] === Op.multiply && this.flat.isPrivateTerm(term);
+  }
+
   private makeSum(node: number): Real {
-    const { source, flat } = this;
-    const { nodes: terms, weights, offset } = flat.termsOf(node);
-    const isFree = (term: number) => source.op[term] === Op.multiply && flat.isPrivateTerm(term);
-    const copies = terms.map((term) => this.copyOf(term));
-    weights.forEach((weight, i) => {
-      if (weight === 0) [copies[i], weights[i]] = [vanished(copies[i]), 1];
-    });
-    if (this.steps.factor && terms.reduce((count, term) => count + Number(isFree(term)), 0) > 1) {
+    const { nodes: terms, weights, offset } = this.flat.termsOf(node);
+    const copies: Real[] = [];
+    let freeCount = 0;
+    for (let i = 0; i < terms.length; i++) {
+      const copy = this.copyOf(terms[i]);
+      copies.push(weights[i] === 0 ? vanished(copy) : copy);
+      if (weights[i] === 0) weights[i] = 1;
+      if (this.isFree(terms[i])) freeCount++;
+    }
+    if (this.steps.factor && freeCount > 1) {
       const free: Real[] = [];
-      terms.forEach((term, i) => {
-        if (!isFree(term)) return;
+      for (let i = 0; i < terms.length; i++) {
+        if (!this.isFree(terms[i])) continue;
         free.push(mul(weights[i], copies[i]));
         copies[i] = 0;
-      });
+      }
       copies.push(factoredSum(free));
       weights.push(1);
     }
@@ -181,7 +188,10 @@ export class Copier {
 }
 
 function pass(from: Expressions, steps: Steps): Expressions {
-  return within(new Graph(), () => ({ graph, roots: new Copier(from, input, steps).all() }));
+  return within(graphLike(from.graph), () => ({
+    graph,
+    roots: new Copier(from, input, steps).all(),
+  }));
 }
 
 /** For what a program's run has left. The first pass makes new sums, which only a second can see whole. */

@@ -102,7 +102,7 @@ export function isWritten(graph: Graph, node: number): boolean {
 /** A copy of a written node, in the open graph, that gives the same bits. */
 export function copyWritten(source: Graph, node: number, operands: Real[]): Real {
   const [op, value] = [source.op[node] as Op, source.value[node]];
-  const [a, b] = operands;
+  const [a, b] = [operands[0], operands[1]];
   if (op in AS_WRITTEN) return AS_WRITTEN[op]!(operands);
   if (isComparison(op)) return written.compareAgain(op, a, b, value);
   return (op === Op.quick ? quick : elementary)(ELEMENTARY_NAMES[value], a, b);
@@ -159,7 +159,7 @@ const EVERYWHERE: Site = {
 /** A written node as real arithmetic would have it, whatever that does to its rounding and its range. */
 export function idealised(source: Graph, node: number, operands: Real[]): Real {
   const [op, value] = [source.op[node] as Op, source.value[node]];
-  const [a, b] = operands;
+  const [a, b] = [operands[0], operands[1]];
   if (isComparison(op))
     return { [Op.less]: less, [Op.atMost]: atMost, [Op.equal]: equal }[op as Op.less](a, b);
   if (operands.every((x) => !isKnown(x) || Number.isFinite(x)) && !operands.every(isKnown)) {

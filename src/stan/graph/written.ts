@@ -30,10 +30,10 @@ export function times(a: Real, b: Real): Real {
   if (Number.isNaN(a)) return NaN;
   if (a === 0 && lowest(b) > 0 && isFinite(b)) return a;
   const [p, q] = [nodeOf(a), nodeOf(b)];
-  const [least, most] = productRange(p, q);
+  const range = productRange(p, q);
   graph.push(p);
   graph.push(q);
-  return new Sym(graph.close(Op.times, 0, least, most));
+  return new Sym(graph.close(Op.times, 0, range[0], range[1]));
 }
 
 export function divide(a: Real, b: Real): Real {
@@ -49,8 +49,8 @@ export function divide(a: Real, b: Real): Real {
       if (firm(bottom) === 0) return sign && sign * Infinity;
       return firm(top) / bottom || sign * Number.MIN_VALUE;
     };
-    const tops = [graph.lowest[p], graph.highest[p]];
-    const ends = tops.flatMap((top) => [over(top, low), over(top, high)]);
+    const [least, most] = [graph.lowest[p], graph.highest[p]];
+    const ends = [over(least, low), over(least, high), over(most, low), over(most, high)];
     return apply(Op.divide, [a, b], Math.min(...ends), Math.max(...ends));
   }
   const isAbove = lowest(a) >= 0 && inverseRange(q)[0] >= 0;

@@ -1,7 +1,7 @@
 // Turns sums and products into the forms that the tape runs: a b + c, dot products and long sums.
 
 import { Flattened, type Terms } from "../graph/flatten.js";
-import { Graph, Op } from "../graph/graph.js";
+import { graphLike, Op, type Graph } from "../graph/graph.js";
 import { isModerate, magnitudesOf, meaningOf } from "../graph/magnitudes.js";
 import { rootNodes, type Expressions } from "../graph/rebuild.js";
 import { shareRoutines } from "../graph/routines.js";
@@ -32,9 +32,13 @@ export interface Lowered {
 const WHOLE_RANGE = [Op.log, Op.log1p, Op.expm1, Op.softplus];
 
 class Lowering {
-  readonly graph = new Graph();
+  readonly graph: Graph;
   /** The longest path from an input. */
   private readonly depths: number[] = [];
+
+  constructor(source: Graph) {
+    this.graph = graphLike(source);
+  }
 
   make(op: Op, operands: ArrayLike<number>, value = 0, weights?: number[]): number {
     let depth = 0;
@@ -51,10 +55,13 @@ class Lowering {
     return this.make(Op.constant, [], value);
   }
 
+  private isLater(a: number, b: number): boolean {
+    return (this.depths[a] - this.depths[b] || a - b) > 0;
+  }
+
   /** The deeper factor goes second, where a recursion can keep it in a register. */
   product(weight: number, a: number, b: number): Term {
-    const isLater = this.depths[a] - this.depths[b] || a - b;
-    return isLater > 0 ? { weight, node: a, factor: b } : { weight, node: b, factor: a };
+    return this.isLater(a, b) ? { weight, node: a, factor: b } : { weight, node: b, factor: a };
   }
 
   /** term + addend */
@@ -67,7 +74,11 @@ class Lowering {
   }
 
   private chain(terms: Term[], offset: number): number {
-    terms.sort((a, b) => this.depths[a.node] - this.depths[b.node] || a.node - b.node);
+    // The engine's sort takes long to start, and these are few.
+    for (let i = 1; i < terms.length; i++) {
+      for (let j = i; j > 0 && this.isLater(terms[j - 1].node, terms[j].node); j--)
+        [terms[j - 1], terms[j]] = [terms[j], terms[j - 1]];
+    }
     const bare = terms.findIndex(({ weight, factor }) => weight === 1 && factor < 0);
     const startsBare = offset === 0 && (bare === 0 || bare === 1);
     const start = startsBare ? terms.splice(bare, 1)[0].node : this.constant(offset);
@@ -84,7 +95,8 @@ class Lowering {
     });
     for (const [weight, group] of groups) {
       if (group.length >= SHORTEST_DOT) {
-        const pairs = group.flatMap(({ node, factor }) => [factor, node]);
+        const pairs: number[] = [];
+        for (const { node, factor } of group) pairs.push(factor, node);
         rest.push({ weight, node: this.make(Op.dot, pairs), factor: -1 });
         continue;
       }
@@ -121,7 +133,7 @@ export function lower(from: Expressions): Lowered {
   const source = from.graph;
   const roots = rootNodes(from);
   const flat = new Flattened(source, roots);
-  const out = new Lowering();
+  const out = new Lowering(source);
   shareRoutines(source, out.graph);
   const lowered = new Int32Array(source.size);
   const isSum = (node: number) => source.op[node] === Op.plus || source.op[node] === Op.minus;
@@ -135,7 +147,7 @@ export function lower(from: Expressions): Lowered {
     }
     const user = flat.userOf(node);
     if (op !== Op.times || user < 0 || !isSum(user)) return false;
-    const [a, b] = source.operandsOf(user);
+    const [a, b] = [source.operand(user, 0), source.operand(user, 1)];
     return node === b
       ? a !== b && source.op[user] === Op.plus
       : source.op[user] === Op.plus && !isFused(b);
@@ -153,7 +165,7 @@ export function lower(from: Expressions): Lowered {
   const withWeight = (weight: number, term: number, addend: number) =>
     out.step({ weight, node: term, factor: -1 }, addend);
   const lowerWritten = (node: number): number => {
-    const [a, b] = source.operandsOf(node);
+    const [a, b] = [source.operand(node, 0), source.operand(node, 1)];
     if (source.op[node] === Op.minus) return withWeight(-1, lowered[b], lowered[a]);
     if (source.op[node] === Op.total) {
       const terms = Array.from(source.operandsOf(node));
@@ -177,7 +189,8 @@ export function lower(from: Expressions): Lowered {
       const [control, x] = source.operandsOf(node);
       lowered[node] = out.make(Op.select, [lowered[control], lowered[x], out.constant(0)]);
     } else {
-      const operands = source.operandsOf(node).map((operand) => lowered[operand]);
+      const operands: number[] = [];
+      for (let i = 0; i < source.arity(node); i++) operands.push(lowered[source.operand(node, i)]);
       const twin = meaningOf(source, node);
       const hasKernel = op === Op.quick && WHOLE_RANGE.includes(twin);
       lowered[node] = hasKernel

@@ -16,9 +16,11 @@ const MOST_PASSES = 8;
 const FEWEST_PASS_ROWS = 32;
 
 function countOperands(layout: Layout, rows: number[]): Map<number, number> {
+  const { first, operands } = layout.graph;
   const counts = new Map<number, number>();
   for (const row of rows) {
-    for (const node of layout.graph.operandsOf(row)) counts.set(node, (counts.get(node) ?? 0) + 1);
+    for (let at = first[row]; at < first[row + 1]; at++)
+      counts.set(operands[at], (counts.get(operands[at]) ?? 0) + 1);
   }
   return counts;
 }

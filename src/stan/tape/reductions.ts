@@ -45,7 +45,8 @@ class Reductions {
     if (addresses.length > 1 && weights.every((weight) => weight === weights[0])) {
       return void this.sums.push({ out, start, factors: addresses, weight: weights[0] });
     }
-    const factors = addresses.flatMap((address, i) => [code.constant(weights[i]), address]);
+    const factors: number[] = [];
+    addresses.forEach((address, i) => factors.push(code.constant(weights[i]), address));
     this.addDots({ out, start, factors });
   }
 
@@ -146,7 +147,8 @@ export function writeDots(layout: Layout, batch: number[]): void {
     // A run's two factors are a fixed distance apart.
     const pairs: { low: number; gap: number }[] = [];
     for (let i = 0; i < graph.arity(node); i += 2) {
-      const [a, b] = [i, i + 1].map((place) => layout.address(graph.operand(node, place)));
+      const a = layout.address(graph.operand(node, i));
+      const b = layout.address(graph.operand(node, i + 1));
       pairs.push({ low: Math.min(a, b), gap: Math.abs(a - b) });
     }
     pairs.sort((a, b) => a.gap - b.gap || a.low - b.low);
