@@ -8,6 +8,7 @@ const SUITES = [
   "replicates",
   "efficiency",
   "coverage",
+  "latent",
   "fits",
   "bound",
   "calibration",

@@ -95,21 +95,22 @@ export function addLatentPair(ahead: usize, behind: usize): void {
   fit!.addPair(ahead, behind);
 }
 
-/** A row that was never read is taken for a standard normal, which is also where the fit starts. */
-export function finishLatentFit(out: usize): void {
+/** `damping` is a curvature that each curved row gets besides its own, about where it was read, or else 0. */
+export function finishLatentFit(out: usize, damping: f64): void {
   const own = fit!;
   clear(out, own.pairFirst.length - 1 + own.pairColumns.length);
   for (let row = 0; row < own.isCurved.length; row++) {
-    const count = entry(own.sums, 5 * row);
-    const squares = entry(own.sums, 5 * row + 3);
-    if (count == 0) {
-      own.addRow(out, row, own.isCurved.at(row), 0);
-      continue;
-    }
+    const count = max(1, entry(own.sums, 5 * row));
     // Where the density is convex, as in a heavy tail, the curvature's size still gives the right step.
-    const isCurved = own.isCurved.at(row) != 0 && squares > 0;
-    const curvature = isCurved ? abs(entry(own.sums, 5 * row + 4)) / squares : 0;
+    const squares = entry(own.sums, 5 * row + 3);
+    const measured = squares > 0 ? abs(entry(own.sums, 5 * row + 4)) / squares : 0;
+    const curvature = own.isCurved.at(row) * (measured + damping);
     const pull = (entry(own.sums, 5 * row + 1) - curvature * entry(own.sums, 5 * row + 2)) / count;
     own.addRow(out, row, curvature, pull);
   }
+}
+
+/** U in the model's own coordinates, at the point that z stands for. */
+export function modelPotentialAt(z: usize): f64 {
+  return engine().model.potential(engine().target.toOriginal(z));
 }

@@ -8,6 +8,7 @@ import {
 } from "../../src/index.js";
 import { normalBelow } from "../../src/math/normal.js";
 import { stanModel } from "../../src/stan/index.js";
+import { correlatedSlopes, noisyAutoregression } from "../../test/support/latent.js";
 import { syntheticTable } from "../tables.js";
 
 /** One value's truth. A heavy-tailed value has only its tails. */
@@ -22,6 +23,16 @@ export interface Posterior {
   model: Model;
   truths: Truth[];
   options?: EstimateOptions;
+}
+
+async function simulated(given: {
+  code: string;
+  data: object;
+  truths(): Truth[];
+}): Promise<Posterior> {
+  const truths = given.truths();
+  const variables = truths.map(({ name }) => name);
+  return { model: await stanModel(given.code, given.data, { variables }), truths };
 }
 
 const POINTS = 1201;
@@ -176,6 +187,9 @@ export const POSTERIORS: Record<string, () => Posterior | Promise<Posterior>> = 
       { name: "|x| > 10", mean: 1 - (2 * Math.atan(10)) / Math.PI },
     ],
   }),
+
+  "latent: correlated slopes": () => simulated(correlatedSlopes(18)),
+  "latent: noisy AR(1)": () => simulated(noisyAutoregression(80)),
 
   "log-normal": async () => ({
     model: await stanModel("parameters { real<lower=0> x; } model { x ~ lognormal(0, 0.6); }"),

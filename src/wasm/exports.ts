@@ -46,7 +46,8 @@ export type Exports = {
   effectsAt(u: number): number;
   startLatentFit(record: number): void;
   addLatentPair(ahead: number, behind: number): void;
-  finishLatentFit(out: number): void;
+  finishLatentFit(out: number, damping: number): void;
+  modelPotentialAt(z: number): number;
   beginTerm(level: number): void;
   advanceTerm(gradients: number): number;
   termValues(): number;

@@ -2,6 +2,7 @@
 
 import type { Vector } from "../../math/vector.js";
 import { initialPoint } from "../../models/custom.js";
+import type { ProgramFacts } from "../../models/model.js";
 import type { Settings } from "../../plan/settings.js";
 import type { Work } from "../../base/work.js";
 import type { ProgramMap } from "../probe/transform.js";
@@ -23,18 +24,18 @@ function* firstPoint(probe: Probe): Work<Vector> {
   return found;
 }
 
-export function* locate(probe: Probe, { start, precondition, rescale }: Settings): Work<Located> {
-  probe.budget.stage = "locate";
-  const program = start || precondition === false || rescale === false ? null : probe.model.program;
-  const settled = program?.latent && (yield* settleLatent(probe, firstPoint));
-  if (settled) {
-    const { coordinates, coupling } = program!.latent!;
-    probe.decide("latent values", `standardised, ${coupling}`, { count: coordinates.length });
-    const none = new Float64Array(0);
-    const rescaling = { precisions: none, pulls: none, latent: settled.latent };
-    return { ...(yield* findModes(probe, settled.point, true)), rescaling };
-  }
-  const members = program?.members;
+/** The joint map, unless the members that it leaves out are more than the values that it takes. */
+function* jointly(probe: Probe, { latent, members }: ProgramFacts): Work<Located | null> {
+  const taken = new Set(latent?.coordinates);
+  if (!latent || (members ?? []).filter((i) => !taken.has(i)).length > taken.size) return null;
+  probe.loadTransform();
+  const settled = yield* settleLatent(probe, yield* firstPoint(probe));
+  const choice = settled ? `standardised, ${latent.coupling}` : "too far from Gaussian for one map";
+  probe.decide("latent values", choice, { count: taken.size });
+  return settled && { ...(yield* findModes(probe, settled.point, true)), latent: settled.latent };
+}
+
+function* memberByMember(probe: Probe, members?: number[] | null): Work<Located> {
   if (members?.length)
     probe.decide("groups", "each member standardised alone", { members: members.length });
   const first = members ? unfitted(members.length) : undefined;
@@ -44,4 +45,11 @@ export function* locate(probe: Probe, { start, precondition, rescale }: Settings
     ? yield* settleGroups(probe, first!, initial)
     : { rescaling: first, point: initial };
   return { ...(yield* findModes(probe, point, Boolean(members?.length))), rescaling };
+}
+
+export function* locate(probe: Probe, { start, precondition, rescale }: Settings): Work<Located> {
+  probe.budget.stage = "locate";
+  const program = start || precondition === false || rescale === false ? null : probe.model.program;
+  const located = program && (yield* jointly(probe, program));
+  return located ?? (yield* memberByMember(probe, program?.members));
 }

@@ -12,65 +12,96 @@ import { descend, equilibrate, type Site } from "./descent.js";
 
 /** Of points, for a fit. */
 const PAIRS = 8;
-const MOST_ROUNDS = 8;
-/** Of a descent, and the halvings of a fit that overshoots. */
+const MOST_FITS = 24;
+/** Of a descent, and of the search for a damping. */
 const ITERATIONS = 20;
+/** The other parameters wait for the latent values to reach their mode, but no more fits than this. */
+const LONGEST_WAIT = 5;
 
 export interface Settled extends Site {
   latent: Latent;
 }
 
-function load(probe: Probe, numbers: Vector): Latent {
+function load(probe: Probe, numbers: ArrayLike<number>): Latent {
   const latent = { ...probe.model.program!.latent!.map, numbers: plain(numbers) };
-  const none = new Float64Array(0);
-  probe.loadTransform({ rescaling: { precisions: none, pulls: none, latent } });
+  probe.loadTransform({ latent });
   return latent;
 }
 
-/** From `from`, which is loaded, towards the fit about it: as far as the slope in u stays moderate. */
-function* refit(probe: Probe, from: Settled, isLatent: Vector): Work<Settled> {
-  const moves = probe.normals(PAIRS).map((normals) => times(normals, isLatent));
-  const fitted = yield* probe.fitLatent(
-    moves.map((move) => [plus(from.point, 1, move), plus(from.point, -1, move)]),
+/**
+ * Fits about a point of the loaded transform, either way along each move. Where the step would
+ * overshoot, every effect gets more curvature, as in Levenberg's method: as much as lowers U most.
+ */
+function* refit(
+  probe: Probe,
+  from: Vector,
+  moves: Vector[],
+  isLatent: Vector,
+): Work<Settled | null> {
+  // A draw lies about half this far above the mode.
+  let ceiling = probe.modelPotential(from) + dot(isLatent, isLatent);
+  const [fitted, damping] = yield* probe.fitLatent(
+    moves.map((move) => [plus(from, 1, move), plus(from, -1, move)]),
   );
-  const before = Float64Array.from(from.latent.numbers);
-  const slopeOf = (gradient: Vector): number => dot(times(gradient, isLatent), gradient);
-  const steepest = Math.max(slopeOf(from.gradient), dot(isLatent, isLatent));
-  for (let halvings = 0, share = 1; halvings < ITERATIONS; halvings++, share /= 2) {
-    const numbers = plus(scaled(1 - share, before), share, fitted);
+  const point = plus(from, -1, times(from, isLatent));
+  let best: Settled | null = null;
+  // Without moves there is no curvature but the damping.
+  for (let trial = moves.length > 1 ? 0 : 1; trial < ITERATIONS; trial++) {
+    const numbers = plus(fitted, trial && 4 ** (trial - 1), damping);
     if (!numbers.every(Number.isFinite)) break;
     const latent = load(probe, numbers);
-    const point = plus(from.point, -share, times(from.point, isLatent));
-    const gradient = probe.gradient(point);
-    if (gradient && slopeOf(gradient) <= steepest) return { latent, point, gradient };
+    const potential = probe.modelPotential(point);
+    const gradient = potential < ceiling && probe.gradient(point);
+    if (gradient) [best, ceiling] = [{ latent, point, gradient }, potential - 1];
+    if (best && (trial === 0 || !gradient)) break;
+    yield;
   }
-  return { ...from, latent: load(probe, before) };
+  if (best && probe.plan.latent !== best.latent) probe.loadTransform({ latent: best.latent });
+  return best;
 }
 
-/** Leaves the map loaded. Null if it gives no finite density to start from. */
-export function* settleLatent(
-  probe: Probe,
-  firstPoint: (probe: Probe) => Work<Vector>,
-): Work<Settled | null> {
+/** Whether the gradient at most draws of u is nearer to a standard normal's than 0 is. */
+function isStandardised(probe: Probe, { point }: Site, isLatent: Vector): boolean {
+  const fitting = probe.normals(PAIRS).filter((normals) => {
+    const u = times(normals, isLatent);
+    const gradient = probe.gradient(plus(point, 1, u));
+    const misfit = gradient && plus(times(gradient, isLatent), -1, u);
+    return misfit && dot(misfit, misfit) < dot(isLatent, isLatent);
+  });
+  return 2 * fitting.length >= PAIRS;
+}
+
+/** With every effect near 0, which suits any link. Or else where they are, as within some walls. */
+function* firstFit(probe: Probe, start: Vector, isLatent: Vector): Work<Settled | null> {
+  for (const moves of [[], [scaled(0, start)]]) {
+    probe.loadTransform();
+    const site = yield* refit(probe, start, moves, isLatent);
+    if (site) return site;
+  }
+  return null;
+}
+
+/** From a point of the model's own coordinates. Leaves the map loaded, or is null if it does not serve. */
+export function* settleLatent(probe: Probe, start: Vector): Work<Settled | null> {
   const isLatent = new Float64Array(probe.dimension);
   for (const i of probe.model.program!.latent!.coordinates) isLatent[i] = 1;
-  probe.loadTransform();
-  const latent = load(probe, yield* probe.fitLatent([]));
-  const point = yield* firstPoint(probe);
-  const gradient = probe.gradient(point);
-  if (!gradient) return null;
-  let site: Settled = { latent, point, gradient };
-  if (latent.numbers.length === 0) return site;
+  const first = yield* firstFit(probe, start, isLatent);
+  if (!first || first.latent.numbers.length === 0) return first;
   const signs = probe.normals(2).map((normals) => normals.map(Math.sign));
-  let scale: Vector = point.map(() => 1);
-  for (let round = 0; round < MOST_ROUNDS; round++) {
-    scale = yield* equilibrate(probe, site, scale, signs);
-    // Under the first numbers, which know nothing of the data, the scales would only go astray.
-    const moving = round === 0 ? times(scale, isLatent) : scale;
-    const end = yield* descend(probe, site, moving, ITERATIONS, 0.1);
-    const isStill = end.point.every((x, i) => Math.abs(x - site.point[i]) < scale[i] / 2);
-    site = yield* refit(probe, { ...end, latent: site.latent }, isLatent);
-    if (round > 1 && isStill) break;
+  let [site, scale]: [Settled, Vector] = [first, start.map(() => 1)];
+  for (let fits = 0, waited = 0; fits < MOST_FITS; fits++) {
+    const from = site;
+    const slope = dot(times(from.gradient, isLatent), from.gradient);
+    const descends = (fits > 0 && slope < dot(isLatent, isLatent)) || ++waited > LONGEST_WAIT;
+    if (descends) [waited, scale] = [0, yield* equilibrate(probe, from, scale, signs)];
+    const end = descends ? yield* descend(probe, from, scale, ITERATIONS, 0.1) : from;
+    const moves = probe.normals(PAIRS).map((normals) => times(normals, isLatent));
+    const refitted = yield* refit(probe, end.point, moves, isLatent);
+    site = refitted ?? { ...end, latent: load(probe, from.latent.numbers) };
+    const isStill = end.point.every(
+      (x, i) => isLatent[i] || Math.abs(x - from.point[i]) < scale[i],
+    );
+    if (descends && isStill) break;
   }
-  return site;
+  return isStandardised(probe, site, isLatent) ? site : null;
 }

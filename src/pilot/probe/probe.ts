@@ -3,7 +3,7 @@
 
 import type { LangevinError } from "../../base/errors.js";
 import { stack, type Table } from "../../math/algebra.js";
-import { dot, type Vector } from "../../math/vector.js";
+import { dot, plus, type Vector } from "../../math/vector.js";
 import { traitsOf, type Traits } from "../../models/kinds.js";
 import { numberCount } from "../../models/latent.js";
 import type { Model, Observable } from "../../models/model.js";
@@ -158,6 +158,13 @@ export class Probe {
     return this.succeeded() ? potential : NaN;
   }
 
+  /** Likewise, but with no Jacobian of the transform. */
+  modelPotential(z: Vector): number {
+    this.spend(1);
+    const potential = this.engine.exports.modelPotentialAt(this.runner.place(z));
+    return this.succeeded() ? potential : NaN;
+  }
+
   /** Both, or null unless both are finite. */
   potentialAndGradient(z: Vector): { potential: number; gradient: Vector } | null {
     this.spend(1);
@@ -200,7 +207,7 @@ export class Probe {
   }
 
   /** The numbers of the program's joint change of variables, fitted between each two points. */
-  *fitLatent(pairs: Iterable<[Vector, Vector]>): Work<Vector> {
+  *fitLatent(pairs: Iterable<[Vector, Vector]>): Work<[numbers: Vector, perDamping: Vector]> {
     const { engine, runner } = this;
     const { fit } = this.model.program!.latent!;
     engine.exports.startLatentFit(engine.write(latentFitRecord(fit)));
@@ -211,8 +218,11 @@ export class Probe {
       yield;
     }
     const numbers = engine.exports.allocate(numberCount(fit));
-    engine.exports.finishLatentFit(numbers);
-    return engine.view(numbers, numberCount(fit)).slice();
+    const [plain, damped] = [0, 1].map((damping) => {
+      engine.exports.finishLatentFit(numbers, damping);
+      return engine.view(numbers, numberCount(fit)).slice();
+    });
+    return [plain, plus(damped, -1, plain)];
   }
 
   /** The tasks' results in order. Null at the first that fails, or at which `givesUp` says so. */

@@ -1,6 +1,6 @@
 // A transform: the whole change of variables from the chains' z to the model's own coordinates.
 //
-//   z ──preconditioner──▶ y ──warps──▶ u ──rescaling──▶ the model's x
+//   z ──preconditioner──▶ y ──warps──▶ u ──program's map──▶ the model's x
 
 import type { Vector } from "../../math/vector.js";
 import type { Latent } from "../../models/latent.js";
@@ -20,17 +20,16 @@ export interface Warp {
 export interface Rescaling {
   precisions: Vector;
   pulls: Vector;
-  /** If so, it stands in place of the members, of which there are none. */
+}
+
+/** The part of a transform that a program's own structure gives, from u to x. It has one of these at most. */
+export interface ProgramMap {
+  rescaling?: Rescaling;
   latent?: Latent;
 }
 
-/** The part of a transform that a program's own structure gives, from u to x. */
-export interface ProgramMap {
-  rescaling?: Rescaling;
-}
-
-export function programMapOf({ rescaling }: ProgramMap): ProgramMap {
-  return { rescaling };
+export function programMapOf({ rescaling, latent }: ProgramMap): ProgramMap {
+  return { rescaling, latent };
 }
 
 /** A part that is absent changes nothing. */
@@ -62,6 +61,7 @@ export function transformFields({
   preconditioner,
   warps = [],
   rescaling,
+  latent,
 }: Transform): TransformFields {
   const fields: TransformFields = { centre: [], scale: [] };
   if (preconditioner) {
@@ -76,7 +76,7 @@ export function transformFields({
       plain([coordinate, centre, rate, right, left]),
     );
   }
-  if (rescaling?.latent) fields.latent = rescaling.latent;
-  else if (rescaling) fields.rescaling = [rescaling.precisions, rescaling.pulls].map(plain);
+  if (latent) fields.latent = latent;
+  if (rescaling) fields.rescaling = [rescaling.precisions, rescaling.pulls].map(plain);
   return fields;
 }

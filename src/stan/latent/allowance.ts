@@ -2,8 +2,8 @@
 
 export class TooCostly extends Error {}
 
-/** A product within a block of matrices is this much quicker than one alone, to run and to compile. */
-export const BLOCK_GAIN = 12;
+/** A product within a block of matrices is this much quicker than one alone. */
+export const BLOCK_GAIN = 4;
 
 export class Allowance {
   constructor(public left: number) {}

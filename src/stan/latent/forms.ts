@@ -8,7 +8,19 @@
 
 import { abs, log } from "../graph/functions.js";
 import { Op } from "../graph/graph.js";
-import { graph, highest, inv, lowest, mul, neg, sum, valueOf, type Real } from "../graph/real.js";
+import {
+  add,
+  graph,
+  highest,
+  inv,
+  isKnown,
+  lowest,
+  mul,
+  neg,
+  sum,
+  valueOf,
+  type Real,
+} from "../graph/real.js";
 import { TooCostly, type Allowance } from "./allowance.js";
 import { Degree, matrixOfBlock, sidesOfBlock } from "./linear.js";
 
@@ -24,6 +36,10 @@ export type Row = Map<number, number>;
 const SHORTEST_RECURSION = 12;
 /** A coordinate changes its variable once for each sum of sums. More often would undo a recursion, unstably. */
 const MOST_REPLACEMENTS = 3;
+/** Of so many terms for each such sum. With more of them, their terms are coupled anyway. */
+const LONG_SUM = 64;
+/** A scale may underflow where there is mass. The map then takes it for this, which keeps it finite. */
+const LEAST_PIVOT = 1e-60;
 /** Of forms within forms. The stack holds many more. */
 const DEEPEST = 200;
 
@@ -69,6 +85,8 @@ export class Forms {
     isLive: Uint8Array,
     private readonly degrees: Uint8Array,
     dimension: number,
+    /** The nodes whose squares are terms of U. */
+    squared: number[],
     private readonly allowance: Allowance,
   ) {
     this.variables = Array.from({ length: dimension }, (_, coordinate) => ({
@@ -82,9 +100,16 @@ export class Forms {
     });
     for (const node of steps) {
       this.isAtom[node] = 1;
-      this.formOf(node);
-      if (graph.op[node] === Op.sum) this.makeVariable(node);
+      const form = this.formOf(node);
+      const isNew = graph.op[node] === Op.sum && form.size - Number(form.has(ONE)) > 1;
+      if (isNew) this.known.set(node, this.asVariable(form));
     }
+    const long = squared.filter((node) => graph.arity(node) >= LONG_SUM);
+    for (const node of long)
+      if (graph.arity(node) >= LONG_SUM * long.length) this.takeRunningTotals(node);
+    // With τ z for the variable, only the diagonal depends on τ.
+    for (const node of scaledInputs(uses, degrees))
+      if (this.formOf(node).size === 1) this.known.set(node, this.asVariable(this.formOf(node)));
   }
 
   coordinateOf(variable: number): number {
@@ -176,22 +201,33 @@ export class Forms {
     return this.combine(parts, [...form.values()]);
   }
 
-  private makeVariable(node: number): void {
+  /** The form as a variable of its own, in place of the newest in it. Or as it was, if that cannot be. */
+  private asVariable(form: Form): Form {
     const { variables } = this;
-    const form = this.formOf(node);
     const keys = [...form.keys()].filter((key) => key !== ONE).sort((a, b) => a - b);
-    if (keys.length < 2) return;
     for (const key of keys) variables[key].time ||= ++this.clock;
-    const old = keys.reduce((a, b) => (variables[b].time > variables[a].time ? b : a));
-    const pivot = form.get(old)!;
-    const isInvertible = lowest(pivot) > 0 || highest(pivot) < 0;
-    if (!isInvertible || variables[old].replacements >= MOST_REPLACEMENTS) return;
+    const old = keys.reduce((a, b) => (variables[b].time > variables[a].time ? b : a), keys[0]);
+    const given = form.get(old) ?? 0;
+    const sign = Number(lowest(given) >= 0) - Number(highest(given) <= 0);
+    if (sign === 0 || variables[old].replacements >= MOST_REPLACEMENTS) return form;
+    const pivot = isKnown(given) ? given : add(given, sign * LEAST_PIVOT);
     const id = variables.length;
     variables.push({ ...variables[old], replacements: variables[old].replacements + 1 });
     const own: Form = new Map([[id, 1]]);
     variables[old].form = combine([own, form], [inv(pivot), neg(inv(pivot))], (key) => key !== old);
     this.jacobian.push(neg(log(abs(pivot))));
-    this.known.set(node, own);
+    return own;
+  }
+
+  /** A long sum, such as one that is held near 0, would couple all its terms. Its running totals do not. */
+  private takeRunningTotals(node: number): void {
+    let total: Form = new Map();
+    for (const [atom, weight] of this.rowOf(node)) {
+      total = this.combine([this.renewed(total), this.formOf(atom)], [1, weight]);
+      if (total.size > 1) total = this.asVariable(total);
+    }
+    this.isAtom[node] = 1;
+    this.known.set(node, total);
   }
 }
 
@@ -203,7 +239,7 @@ function survey(isLive: Uint8Array, degrees: Uint8Array): { uses: Int32Array; st
   for (let node = 0; node < degrees.length; node++) {
     if (!isLive[node]) continue;
     for (let at = first[node]; at < first[node + 1]; at++) {
-      uses[operands[at]]++;
+      if (at === first[node] || operands[at] !== operands[at - 1]) uses[operands[at]]++;
       if (isAffine(node) && isAffine(operands[at]))
         below[node] = Math.max(below[node], below[operands[at]] + 1);
     }
@@ -218,4 +254,14 @@ function survey(isLive: Uint8Array, degrees: Uint8Array): { uses: Int32Array; st
     if (isStep && graph.op[node] !== Op.block) steps.push(node);
   }
   return { uses, steps: steps.reverse() };
+}
+
+/** The products of a constant and a latent input that is used once more at most, as by its prior. */
+function scaledInputs(uses: Int32Array, degrees: Uint8Array): number[] {
+  const isOwnInput = (node: number): boolean =>
+    graph.op[node] === Op.input && degrees[node] === Degree.affine && uses[node] <= 2;
+  return Array.from(degrees.keys()).filter((node) => {
+    const isProduct = graph.op[node] === Op.multiply && degrees[node] === Degree.affine;
+    return isProduct && uses[node] > 0 && graph.operandsOf(node).some(isOwnInput);
+  });
 }
