@@ -16,8 +16,9 @@ describe("coverage", () => {
   const words = new Set(answers.filter(hasValue).flatMap(([form]) => form.match(/\w+/g)));
 
   test("every density, distribution function and function has a recorded value", () => {
-    // Draws are random, an operator has a function of the same meaning, and three call a function.
-    const isApart = (name) => /_rng$|__$|^(map_rect|reduce_sum|reduce_sum_static)$/.test(name);
+    // Draws are random, an operator has a function of the same meaning, and the rest call a function.
+    const isApart = (name) =>
+      /_rng$|__$|^(map_rect|reduce_sum)|^(ode|integrate|solve|algebra)_/.test(name);
     const missing = Object.keys(LIBRARY).filter((name) => !isApart(name) && !words.has(name));
     // CmdStan 2.39 does not have these two, which only move values.
     expect(missing.sort()).toEqual(["to_row_vector_array", "to_vector_array"]);

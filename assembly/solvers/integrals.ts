@@ -32,6 +32,23 @@ const FINEST: f64 = 1.0 / 32768;
 const ALWAYS_REACHED: f64 = 3.15;
 const ROUNDING: f64 = 1e-14;
 
+/** Nodes at multiples of this step are kept, up to where exp(−π/2 sinh t) has underflowed. */
+const KEPT_STEP: f64 = 1.0 / 64;
+const KEPT_NODES = 448;
+const NODES = memory.data(16 * (KEPT_NODES + 1), 16);
+
+/** The address of exp(−π/2 sinh t), and of π/2 cosh t, which is the rate at which that falls. */
+function nodeAt(t: f64): usize {
+  const place = t / KEPT_STEP;
+  const isKept = place == floor(place) && place < KEPT_NODES;
+  const node = address(NODES, 2 * (isKept ? <i32>place : KEPT_NODES));
+  if (isKept && entry(node, 1) != 0) return node;
+  const growth = Math.exp(t);
+  setEntry(node, 0, Math.exp(0.25 * Math.PI * (1 / growth - growth)));
+  setEntry(node, 1, 0.25 * Math.PI * (growth + 1 / growth));
+  return node;
+}
+
 export class Integrator extends Solver {
   private movesLower: bool;
   private movesUpper: bool;
@@ -75,7 +92,10 @@ export class Integrator extends Solver {
     copy(address(this.f.inputs, 2), address(operands, 4), this.f.inputCount - 2);
     clear(out, this.count);
     if (lower < upper) {
-      const cause = this.refine(out, entry(operands, 2), entry(operands, 3));
+      // The whole line is quicker in one piece, unless the integrand is rough at 0.
+      const isLine = lower == -Infinity && upper == Infinity;
+      if (isLine && this.refine(out, operands, 2, FIRST_COMPARED_TIGHTLY / 2) < 0) return -1;
+      const cause = this.refine(out, operands, lower < 0 && upper > 0 ? 4 : 2, FINEST);
       if (cause >= 0 || (this.movesNodes && isFinite(upper - lower))) return cause;
     }
     if (this.movesLower) setEntry(out, 1, -this.heightAt(lower));
@@ -91,15 +111,16 @@ export class Integrator extends Solver {
   }
 
   /** Tolerances are relative to the integral of the absolute value. */
-  private refine(out: usize, relative: f64, absolute: f64): i32 {
+  private refine(out: usize, operands: usize, sides: i32, finest: f64): i32 {
+    const relative = entry(operands, 2);
+    const absolute = entry(operands, 3);
     const count = this.count;
     const tightening = Solving.tightening;
-    const sides = this.lower < 0 && this.upper > 0 ? 4 : 2;
     clear(this.sums, count);
     clear(this.sizes, count);
     clear(this.reaches, sides);
     for (let side = 0; side < sides; side++) setEntry(this.stops, side, Infinity);
-    for (let step = COARSEST; step >= FINEST; step *= 0.5) {
+    for (let step = COARSEST; step >= finest; step *= 0.5) {
       clear(this.rests, count);
       this.signedRest = 0;
       for (let side = 0; side < sides; side++) {
@@ -108,7 +129,7 @@ export class Integrator extends Solver {
       }
       const whole = step * entry(this.sizes, 0);
       const isSure = step <= SURE_OF_NOTHING;
-      let isMet = whole > 0 || isSure;
+      let isMet = whole > 0 || step <= (tightening < 1 ? FINEST : SURE_OF_NOTHING);
       let isTight = step <= (tightening < 1 ? FIRST_COMPARED_TIGHTLY : FIRST_COMPARED);
       for (let i = 0; i < count; i++) {
         const value = step * entry(this.sums, i);
@@ -142,28 +163,35 @@ export class Integrator extends Solver {
     const to = isSplit && side < 2 ? 0 : this.upper;
     const width = to - from;
     const hasEnds = isFinite(this.upper - this.lower);
-    // Nodes are placed by their distance from a finite end.
-    const isFromTop = isFinite(width) ? (side & 1) != 0 : isFinite(to);
+    // Nodes are placed by their distance from a finite end, or on the whole line from 0.
+    const isLine = from == -Infinity && to == Infinity;
+    const isFromTop = isLine ? !(side & 1) : isFinite(width) ? (side & 1) != 0 : isFinite(to);
+    const end = isLine ? 0 : isFromTop ? to : from;
     const isOutward = (side & 1) != <i32>isFromTop;
     const last = address(terms, count);
     let lastShare: f64 = 0;
     let t = step == COARSEST ? 0 : step;
     for (; t < entry(this.stops, side); t += step == COARSEST ? step : 2 * step) {
-      const growth = Math.exp(t);
-      const exponent = 0.25 * Math.PI * (growth - 1 / growth);
-      let rate = 0.25 * Math.PI * (growth + 1 / growth);
-      let distance = Math.exp(isOutward ? exponent : isFinite(width) ? -2 * exponent : -exponent);
-      if (isFinite(width)) {
-        rate *= 2 / (1 + distance);
-        distance *= width / (1 + distance);
+      const node = nodeAt(t);
+      const fall = entry(node, 0);
+      const rate = entry(node, 1);
+      let distance = isOutward ? 1 / fall : fall;
+      let weight = distance * rate;
+      if (isLine) {
+        weight = 0.5 * (weight + fall * rate);
+        distance = 0.5 * (distance - fall);
+      } else if (isFinite(width)) {
+        const share = 1 / (1 + fall * fall);
+        distance = width * fall * fall * share;
+        weight = 2 * distance * rate * share;
       }
-      if (distance == 0 || !isFinite(distance * rate)) break;
+      if (weight == 0 || !isFinite(weight)) break;
       const offset = isFromTop ? distance : -distance;
-      setEntry(f.inputs, 0, (isFromTop ? to : from) - offset);
+      setEntry(f.inputs, 0, end - offset);
       setEntry(f.inputs, 1, hasEnds ? offset : NaN);
       const failed = f.evaluate();
       // The sides share the middle node, where xc changes its sign.
-      this.takeTerms((t == 0 ? 0.5 : 1) * distance * rate);
+      this.takeTerms((t == 0 ? 0.5 : 1) * weight);
       if (this.movesNodes) {
         if (hasEnds) this.moveNode(from, to, offset);
         else clear(address(terms, 1), 2);

@@ -53,6 +53,12 @@ export function recording<T>(next: Effects, action: () => T): T {
   }
 }
 
+/** Takes over what a part of the run has printed. Such a part may be run more than once. */
+export function keepPrinted({ printed }: Effects): void {
+  const fresh = printed.filter((line) => !effects.printed.includes(line));
+  effects.printed.push(...fresh.slice(0, MOST_SHOWN - effects.printed.length));
+}
+
 const STEPS_BETWEEN_LOOKS = 20_000;
 /** What is kept counts as this many steps, so that the limit on those bounds the memory too. */
 const COST_OF_KEEPING = 40;

@@ -10,7 +10,7 @@ import {
   effects,
   Effects,
   isRefusal,
-  MOST_SHOWN,
+  keepPrinted,
   recording,
   Rejection,
   unsupported,
@@ -130,14 +130,11 @@ class Chooser {
 
   /** Runs what these statements need, apart from the density. Returns the truth that a constraint fails. */
   private run(roots: Statement[]): Real {
-    const { printed } = effects;
     const own = new Effects(effects.budget);
     try {
       recording(own, () => this.machine.run(this.slicer.slice(roots)));
     } finally {
-      // Several quantities may run the same function.
-      const fresh = own.printed.filter((line) => !printed.includes(line));
-      printed.push(...fresh.slice(0, MOST_SHOWN - printed.length));
+      keepPrinted(own);
     }
     return less(0, sum([...own.walls.values()].flat()));
   }

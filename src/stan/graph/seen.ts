@@ -1,8 +1,10 @@
 // Finds the values whose rounding makes more than a small difference, because something decides on it.
 
+import { Method } from "../../../assembly/solvers/methods.js";
 import { Elementary, Special } from "../../../assembly/tape/operations.js";
 import { jumps, isComparison, Op, type Graph } from "./graph.js";
 import { magnitudesOf, type Magnitudes } from "./magnitudes.js";
+import { routineAt } from "./routines.js";
 import { Comparison } from "./written.js";
 
 /** How much of a value its users see. */
@@ -77,6 +79,7 @@ export class Seen {
     const op: Op = graph.op[node];
     const value = graph.value[node];
     if (isComparison(op) ? value === Comparison.deciding : jumps(op, value)) return Level.exactly;
+    if (routineAt(graph, node)?.method === Method.loop) return Level.exactly;
     if (this.levels[node] !== Level.sign) return this.levels[node];
     // The sign of a difference is a comparison.
     if (SUMS.includes(op) && graph.lowest[node] < 0 && graph.highest[node] > 0)

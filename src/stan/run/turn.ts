@@ -1,6 +1,6 @@
 // Traces one turn of a loop whose length is not known, with a fresh input in each place that it writes to.
 
-import { effects, Effects, recording, Rejection } from "../effects.js";
+import { effects, Effects, keepPrinted, recording, Rejection } from "../effects.js";
 import { generation } from "../generate/context.js";
 import { isUnfailed } from "../generate/failures.js";
 import { and, less } from "../graph/logic.js";
@@ -97,7 +97,7 @@ function traceTurn(scope: Scope, frame: Cells, loop: Loop, places: Places): Turn
   } finally {
     if (generation) Object.assign(generation, outer);
     for (const [, name] of own.unnormalised) effects.unnormalised.push([0, name]);
-    effects.printed.push(...own.printed);
+    keepPrinted(own);
   }
 }
 

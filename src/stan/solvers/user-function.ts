@@ -2,7 +2,7 @@
 
 import { MOST_NESTED_WORK } from "../../../assembly/solvers/methods.js";
 import { LIMITS } from "../../base/limits.js";
-import { effects, Effects, MOST_SHOWN, recording, spend } from "../effects.js";
+import { effects, Effects, keepPrinted, recording, spend } from "../effects.js";
 import { generating } from "../generate/context.js";
 import { cutOut, type Subgraph } from "../generate/subgraph.js";
 import { differentiate } from "../graph/differentiate.js";
@@ -182,8 +182,7 @@ export function traceFunction(
     const causes = [...made.walls.keys()];
     return { ...body, f: new UserFunction(body, inputCount, values.length, causes) };
   });
-  const fresh = made.printed.filter((line) => !effects.printed.includes(line));
-  effects.printed.push(...fresh.slice(0, MOST_SHOWN - effects.printed.length));
+  keepPrinted(made);
   const copier = new Copier({ graph: own, roots: captured }, (i) => symbols[i - count], {});
   return { f, operands: copier.all() };
 }
