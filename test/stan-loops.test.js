@@ -119,6 +119,17 @@ test("a posterior is right where the count of rounds makes the density jump", as
   expect(messageOf(result, "discontinuity")).toMatch(/has a step/);
 });
 
+test.each([
+  "while (high - low > 1e-12) { real middle = (low + high) / 2; if (middle > x) high = middle; else low = middle; }",
+  "low = floor(1e9 * x) / 1e9;",
+])("a posterior is right where the gradient misses a fine staircase: %s", async (search) => {
+  const model = await stanModel(`parameters { real x; }
+    model { real low = -50; real high = 50; ${search} x ~ std_normal(); target += 0.3 * low; }`);
+  const result = estimateSync(model, { seed: 1 });
+  expectAgreement(result, [0.3], 0.02);
+  expect(messageOf(result, "discontinuity")).toMatch(/has a step/);
+});
+
 test("a ~ in such a loop warns of its constants, and target() there is refused", async () => {
   const { model } = await program("real t = a; while (t > 0) { t -= 1; 1 ~ normal(0, 1); }");
   expect(messageOf(model.program, "kept-constants")).toMatch(/in a loop/);

@@ -21,10 +21,9 @@ enum Cause {
   count,
 }
 
-/** Steps in t. The sums are first compared at one step, and a tighter solve looks closer for a peak. */
+/** Steps in t. The sums are first compared at the second. */
 const COARSEST: f64 = 1.0 / 8;
 const FIRST_COMPARED: f64 = 1.0 / 16;
-const FIRST_COMPARED_TIGHTLY: f64 = 1.0 / 64;
 /** A sum that is 0, or within the absolute tolerance, may only have missed the mass until this step. */
 const SURE_OF_NOTHING: f64 = 1.0 / 1024;
 const FINEST: f64 = 1.0 / 32768;
@@ -47,6 +46,11 @@ function nodeAt(t: f64): usize {
   setEntry(node, 0, Math.exp(0.25 * Math.PI * (1 / growth - growth)));
   setEntry(node, 1, 0.25 * Math.PI * (growth + 1 / growth));
   return node;
+}
+
+/** A tighter solve also looks more closely for a peak, by this factor on those steps. */
+function closeness(): f64 {
+  return sqrt(sqrt(Solving.tightening));
 }
 
 export class Integrator extends Solver {
@@ -94,7 +98,8 @@ export class Integrator extends Solver {
     if (lower < upper) {
       // The whole line is quicker in one piece, unless the integrand is rough at 0.
       const isLine = lower == -Infinity && upper == Infinity;
-      if (isLine && this.refine(out, operands, 2, FIRST_COMPARED_TIGHTLY / 2) < 0) return -1;
+      if (isLine && this.refine(out, operands, 2, (closeness() * FIRST_COMPARED) / 8) < 0)
+        return -1;
       const cause = this.refine(out, operands, lower < 0 && upper > 0 ? 4 : 2, FINEST);
       if (cause >= 0 || (this.movesNodes && isFinite(upper - lower))) return cause;
     }
@@ -120,7 +125,7 @@ export class Integrator extends Solver {
     clear(this.sizes, count);
     clear(this.reaches, sides);
     for (let side = 0; side < sides; side++) setEntry(this.stops, side, Infinity);
-    for (let step = COARSEST; step >= finest; step *= 0.5) {
+    for (let step = COARSEST; step >= max(finest, FINEST); step *= 0.5) {
       clear(this.rests, count);
       this.signedRest = 0;
       for (let side = 0; side < sides; side++) {
@@ -129,8 +134,8 @@ export class Integrator extends Solver {
       }
       const whole = step * entry(this.sizes, 0);
       const isSure = step <= SURE_OF_NOTHING;
-      let isMet = whole > 0 || step <= (tightening < 1 ? FINEST : SURE_OF_NOTHING);
-      let isTight = step <= (tightening < 1 ? FIRST_COMPARED_TIGHTLY : FIRST_COMPARED);
+      let isMet = whole > 0 || step <= max(closeness() * SURE_OF_NOTHING, FINEST);
+      let isTight = step <= closeness() * FIRST_COMPARED;
       for (let i = 0; i < count; i++) {
         const value = step * entry(this.sums, i);
         const change = abs(value - entry(out, i));
@@ -146,8 +151,9 @@ export class Integrator extends Solver {
           isTight = false;
       }
       if (isMet && (isTight || step == FINEST)) {
-        // A tighter solve can get no nearer to an end. It counts the rest in, which shows its size.
-        if (tightening < 1) addToEntry(out, 0, this.signedRest);
+        // A tighter solve can get no nearer to an end. It counts the rest in, once for each
+        // thousandfold, so that the pilot's comparison of two solves shows its size.
+        addToEntry(out, 0, (-Math.log10(tightening) / 3) * this.signedRest);
         return -1;
       }
     }

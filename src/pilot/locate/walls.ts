@@ -31,6 +31,8 @@ const PIECES = 4;
 /** A mismatch that is still above this after so many halvings is a jump. */
 const SMALLEST_JUMP = 1e-5;
 const HALVINGS = 30;
+/** One that is shared evenly by both halves so many times running is a staircase, as from a bisection. */
+const EVEN_HALVINGS = 4;
 /** Within this share of a bound's size from it, rounding turns a smooth density into a staircase. */
 const ROUNDED = 1e-7;
 
@@ -47,9 +49,15 @@ type Straddle = [Vector, Vector];
 const midway = (a: Vector, b: Vector): Vector => plus(scaled(0.5, a), 0.5, b);
 
 /** ΔU less Simpson's integral of the slope, over a share `width` of the ray. */
-export function mismatch([a, b, c]: Omit<Point, "z">[], width: number): number {
-  const excess = c.potential - a.potential - (width / 6) * (a.slope + 4 * b.slope + c.slope);
-  return Math.abs(excess) - 1e-12 * (Math.abs(a.potential) + Math.abs(c.potential));
+function excessOf([a, b, c]: Omit<Point, "z">[], width: number): number {
+  return c.potential - a.potential - (width / 6) * (a.slope + 4 * b.slope + c.slope);
+}
+
+/** The size of that, less what rounding explains. */
+export function mismatch(points: Omit<Point, "z">[], width: number): number {
+  const [a, , c] = points;
+  const rounding = 1e-12 * (Math.abs(a.potential) + Math.abs(c.potential));
+  return Math.abs(excessOf(points, width)) - rounding;
 }
 
 function isAtBound(probe: Probe, z: Vector): boolean {
@@ -73,15 +81,24 @@ function* findJump(probe: Probe, from: Vector, to: Vector): Work<Straddle | null
   );
   for (let piece = 0; piece < PIECES; piece++) {
     let points = grid.slice(2 * piece, 2 * piece + 3);
+    let evenHalvings = 0;
     for (let halving = 0, width = 1 / PIECES; points.every((point) => point !== null); halving++) {
-      if (!(mismatch(points, width) > SMALLEST_JUMP)) break;
+      if (!(mismatch(points, width) > SMALLEST_JUMP / 2 ** evenHalvings)) break;
       const [a, b, c] = points;
-      if (halving === HALVINGS) return isAtBound(probe, a.z) ? null : [a.z, c.z];
+      if (halving === HALVINGS || evenHalvings === EVEN_HALVINGS)
+        return isAtBound(probe, a.z) ? null : [a.z, c.z];
       yield;
       const [p, q] = [visit(midway(a.z, b.z)), visit(midway(b.z, c.z))];
+      if (!p || !q) break;
+      const whole = excessOf(points, width);
       width /= 2;
-      points =
-        p && q && mismatch([a, p, b], width) > mismatch([b, q, c], width) ? [a, p, b] : [b, q, c];
+      const [left, right] = [
+        [a, p, b],
+        [b, q, c],
+      ];
+      const isHalf = (half: Point[]) => Math.abs(excessOf(half, width) / whole - 0.5) < 0.1;
+      evenHalvings = isHalf(left) && isHalf(right) ? evenHalvings + 1 : 0;
+      points = mismatch(left, width) > mismatch(right, width) ? left : right;
     }
   }
   return null;
