@@ -5,18 +5,16 @@ import { address, clear, entry, setEntry } from "../vector";
 import { Integrator } from "./integrals";
 import { Loop } from "./loops";
 import { Method, MOST_NESTED_WORK } from "./methods";
-import { BackwardDifferences } from "./ode/backward-differences";
-import { RungeKutta } from "./ode/runge-kutta";
+import { Ode } from "./ode";
 import { RootFinder } from "./roots";
 import { Solver, Solving } from "./solver";
 
 function createSolver(method: Method, record: RecordReader): Solver {
-  if (method == Method.backwardDifferences) return new BackwardDifferences(record);
   if (method == Method.root) return new RootFinder(record);
   if (method == Method.integral) return new Integrator(record);
   if (method == Method.loop) return new Loop(record);
-  if (method != Method.rungeKutta) unreachable();
-  return new RungeKutta(record);
+  if (method > Method.backwardDifferences) unreachable();
+  return new Ode(record, method == Method.backwardDifferences);
 }
 
 export class SolverBlock {

@@ -2,6 +2,7 @@
 
 import { readFileSync } from "node:fs";
 import { normals, seedStream, uniform } from "../baseline/random.js";
+import { outbreak, populations, reactions } from "./dynamics.js";
 
 export type StanData = Record<string, number | number[] | number[][]>;
 
@@ -107,6 +108,9 @@ export const PROGRAMS: StanProgram[] = [
   program("garch-series", 500, returns),
   program("censored-survival", 1500, survival),
   program("gaussian-process", 50, curve),
+  program("predator-prey", 20, populations),
+  program("epidemic", 80, outbreak),
+  program("stiff-kinetics", 20, reactions),
 ];
 
 export function programNamed(name: string): StanProgram {

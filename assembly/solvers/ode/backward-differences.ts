@@ -3,10 +3,10 @@
 // 1997). Newton's method finds the values. The slopes' equations are linear, so one solve with its
 // last matrix gives them.
 
-import { RecordReader } from "../../record";
 import { addProduct, address, addScaled, allocateVector, entry, setEntry } from "../../vector";
 import { IterationMatrix } from "./linear";
 import { roughPower, Stepper } from "./stepper";
+import { System } from "./system";
 
 const HIGHEST_ORDER = 5;
 /** 1 + 1/2 + … + 1/k */
@@ -25,26 +25,25 @@ export class BackwardDifferences extends Stepper {
   /** The step size of the differences, and the steps taken since it or the order changed. */
   private spacing: f64 = 0;
   private equalSteps: i32 = 0;
-  private matrix!: IterationMatrix;
+  private matrix: IterationMatrix;
   /** The multiple of the Jacobian in that matrix. */
   private factored: f64 = 0;
   private weights: usize = allocateVector(HIGHEST_ORDER + 1);
 
   /** The state is followed by its differences, and by three states to work in. */
-  constructor(record: RecordReader) {
-    super(record, HIGHEST_ORDER + 5);
-    this.matrix = new IterationMatrix(this.system.f);
+  constructor(system: System) {
+    super(system, HIGHEST_ORDER + 5);
+    this.matrix = new IterationMatrix(system.f);
   }
 
   @inline private difference(order: i32): usize {
     return this.state + <usize>order * this.stride;
   }
 
-  protected begin(span: f64, speed: f64): void {
-    // A step that the time's rounding would distort cannot start, however small its error.
-    this.step = min(span, max(sqrt(this.relative) / speed, 1e-14 * abs(this.time)));
+  protected begin(): f64 {
     this.spacing = this.order = 1;
     this.factored = this.equalSteps = 0;
+    return sqrt(this.system.relative);
   }
 
   /** out = Σ weight × difference, from the difference of order `first` to the highest. */
@@ -128,7 +127,7 @@ export class BackwardDifferences extends Stepper {
         const change = load<f64>(correction + at);
         const value = load<f64>(trial + at) + change;
         const total = load<f64>(moved + at) + change;
-        if (!(abs(change) <= CONVERGED * (this.absolute + this.relative * abs(value))))
+        if (!(abs(change) <= CONVERGED * (system.absolute + system.relative * abs(value))))
           isSettled = false;
         store<f64>(trial + at, value);
         store<f64>(history + at, load<f64>(history + at) - change);
@@ -146,7 +145,7 @@ export class BackwardDifferences extends Stepper {
     return SAFETY * roughPower(error, -1.0 / (order + 1));
   }
 
-  protected attempt(end: f64): bool {
+  attempt(end: f64): bool {
     const time = this.time;
     const isLast = time + 1.05 * this.step >= end;
     const step = isLast ? end - time : this.step;
@@ -196,7 +195,7 @@ export class BackwardDifferences extends Stepper {
     if (best < 1 || best > LEAST_GROWTH) this.step = this.spacing * min(best, MOST_GROWTH);
   }
 
-  protected interpolate(time: f64): void {
+  interpolate(time: f64): void {
     this.clearWeights();
     this.addWeights(1, (time - this.time) / this.spacing);
     this.combine(this.trial, 0);

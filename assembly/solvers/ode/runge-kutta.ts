@@ -1,13 +1,18 @@
 // The explicit pair of orders 5 and 4 of Dormand and Prince (1980), with Shampine's (1986) dense
 // output of order 4. Its last stage is the next step's first.
 
-import { RecordReader } from "../../record";
 import { addProduct, address, scale } from "../../vector";
 import { roughPower, Stepper, worse, worstLane } from "./stepper";
+import { System } from "./system";
 
 const SAFETY = 0.88;
 const MOST_GROWTH = 10;
 const MOST_SHRINKING = 0.2;
+/** A solve that has taken so many steps is watched for stiffness, which so many more confirm. */
+const UNWATCHED_STEPS = 1000;
+const STIFF_STEPS = 15;
+/** The pair is stable while a step times the fastest rate of decay is below about 3.3. */
+const NEARLY_UNSTABLE = 2.5;
 
 function plus(sum: v128, weight: f64, lanes: usize): v128 {
   return addProduct(sum, f64x2.splat(weight), v128.load(lanes));
@@ -17,16 +22,18 @@ export class RungeKutta extends Stepper {
   /** The size of the last attempt if it was taken, and otherwise 0. */
   private taken: f64 = 0;
   private wasRefused: bool = false;
+  private steps: i32 = 0;
+  private stiffSteps: i32 = 0;
 
   /** The state is followed by the seven stages, and by the state at the end of the step. */
-  constructor(record: RecordReader) {
-    super(record, 8);
+  constructor(system: System) {
+    super(system, 8);
   }
 
-  protected begin(span: f64, speed: f64): void {
-    this.step = min(span, roughPower(this.relative, 0.2) / speed);
-    this.taken = 0;
+  protected begin(): f64 {
+    this.taken = this.steps = this.stiffSteps = 0;
     this.wasRefused = false;
+    return roughPower(this.system.relative, 0.2);
   }
 
   /** out = state + Σ weight × stage, over the first `count` stages. */
@@ -68,7 +75,7 @@ export class RungeKutta extends Stepper {
     this.system.rate(this.state + number * this.stride, point);
   }
 
-  protected attempt(end: f64): bool {
+  attempt(end: f64): bool {
     const state = this.state;
     const trial = this.trial;
     const next = state + 8 * this.stride;
@@ -138,11 +145,26 @@ export class RungeKutta extends Stepper {
     this.wasRefused = !isTaken;
     this.taken = isTaken ? h : 0;
     if (isTaken) this.time = reached;
+    this.isStiff = isTaken && ++this.steps > UNWATCHED_STEPS && this.watch(next);
     return isTaken;
   }
 
+  /** The last two stages are at one time, so their difference shows the fastest rate. */
+  private watch(next: usize): bool {
+    const last = next - this.stride;
+    let gap: f64 = 0;
+    let change: f64 = 0;
+    for (let at: usize = 0; at < address(0, this.system.length); at += 8) {
+      gap += abs(load<f64>(next + at) - load<f64>(this.trial + at));
+      change += abs(load<f64>(last + at) - load<f64>(last - this.stride + at));
+    }
+    const isHeld = this.taken * change > NEARLY_UNSTABLE * gap;
+    this.stiffSteps = max(0, this.stiffSteps + (isHeld ? 1 : -1));
+    return this.stiffSteps >= STIFF_STEPS;
+  }
+
   /** Hermite's cubic through the step's ends, and a quartic that vanishes there with its slope. */
-  protected interpolate(time: f64): void {
+  interpolate(time: f64): void {
     const h = this.taken;
     const rest = (this.time - time) / h;
     const part = 1 - rest;

@@ -22,6 +22,9 @@ export class System {
   /** The entries of a row, and of a state. */
   width: i32;
   length: i32;
+  /** The tolerances of the solve in hand. */
+  relative: f64 = 0;
+  absolute: f64 = 0;
   /** The number of the function's constraint that failed in an evaluation, until it is set to −1. */
   violated: i32 = -1;
   /** For each row, the entries of ∂f/∂y as an address and the offset of the row that it multiplies, and then 0. */
@@ -44,7 +47,7 @@ export class System {
     this.width = width;
     this.length = width * f.size;
     for (let row = 0, at = 0; row < f.size; row++, coupling += 8) {
-      for (; at < f.rows.length && f.rows.at(at) == row; at++) {
+      for (; slopeCount > 0 && at < f.rows.length && f.rows.at(at) == row; at++) {
         const input = <i32>f.columns.at(at);
         const slope = address(f.entries, at);
         if (input <= f.size) coupling = link(coupling, slope, address(0, (input - 1) * width));

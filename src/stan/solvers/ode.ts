@@ -65,15 +65,14 @@ function routineOf(method: Method, f: UserFunction, timeCount: number, varying?:
     // A switch at a known time moves with no parameter.
     mayJump: f.mayJump(1),
     fields(hasSlopes) {
-      const lastInput = hasSlopes ? Infinity : method === Method.rungeKutta ? 0 : size;
-      const entries = lastInput > 0 ? f.jacobian : [];
+      const lastInput = hasSlopes ? Infinity : size;
       const ifSlopes = (value: number) => (hasSlopes ? value : 0);
       return [
         [timeCount, LIMITS.solverSteps, ifSlopes(startPlace), ifSlopes(width - owners.length)],
         initialPlaces.map(ifSlopes),
         [ifSlopes(owners.length)],
         inputPlaces,
-        ...f.fields(entries.filter(({ input }) => input > 0 && input <= lastInput)),
+        ...f.fields(f.jacobian.filter(({ input }) => input > 0 && input <= lastInput)),
       ];
     },
     pullBack(adjoints, slopes, _, operands) {
