@@ -21,6 +21,7 @@ import { TapeModel } from "./models/tape-model";
 import { Target } from "./models/target";
 import { Method, Plan } from "./plan";
 import { Noise } from "./random/noise";
+import { Solving } from "./solvers/solver";
 import { Tape } from "./tape/tape";
 
 function isLangevin(method: Method): bool {
@@ -49,6 +50,7 @@ export class Engine {
   /** The pilot may give an `earlier` engine, whose model then serves again. */
   constructor(modelRecord: usize, planRecord: usize, earlier: Engine | null = null) {
     const plan = new Plan(planRecord);
+    Solving.tightening = plan.tightening ? plan.tightening : 1;
     const fault = earlier ? earlier.fault : new Fault(plan.dimension);
     const map = createPreconditioner(plan);
     const model = earlier ? earlier.model : createModel(modelRecord, plan, map, fault);

@@ -69,6 +69,8 @@ export class Plan {
   marginalControls: Field;
   leapfrog: Field;
   modes: Field;
+  /** The factor on the solvers' tolerances, or 0 if the plan says nothing of solvers. */
+  tightening: f64;
   hasLatent: bool;
   latentNumbers: Field;
   /** The record of its tape, or 0 if the engine before had the same. */
@@ -78,6 +80,7 @@ export class Plan {
     const reader = new RecordReader(record);
     const method = reader.field();
     this.method = <i32>method.at(0);
+    this.tightening = method.length > 2 ? method.at(2) : 0;
     this.dimension = reader.integer();
     this.sumsLevels = reader.integer() == 0;
     this.reflects = reader.integer() == 0;

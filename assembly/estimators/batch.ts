@@ -7,6 +7,7 @@ import { Fault, Status } from "../fault";
 import { Target } from "../models/target";
 import { Plan } from "../plan";
 import { Noise } from "../random/noise";
+import { Solving } from "../solvers/solver";
 import { Observer } from "./observer";
 import { Replicate } from "./replicate";
 import { Tally } from "./tally";
@@ -18,6 +19,7 @@ export class Batch {
   private seed: u64 = 0;
   private next: i64 = 0;
   private end: i64 = 0;
+  private earlierFailures: f64 = 0;
 
   constructor(
     private plan: Plan,
@@ -54,6 +56,7 @@ export class Batch {
   private beginReplicate(): void {
     this.fault.noteReplicate(<f64>this.next);
     this.noise.seed(this.seed, this.next);
+    this.earlierFailures = Solving.failures;
     this.replicate.begin(this.top);
   }
 
@@ -69,7 +72,7 @@ export class Batch {
 
   private closeReplicate(): void {
     let top = this.top;
-    top.closeReplicate();
+    top.closeReplicate(Solving.failures - this.earlierFailures);
     const isLast = ++this.next == this.end;
     for (let below = top.below; below; below = top.below) {
       if (!isLast && below.replicates != top.replicates) break;

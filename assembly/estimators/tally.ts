@@ -44,6 +44,7 @@ export class Tally {
   below: Tally | null = null;
   above: Tally | null = null;
   private length: i32;
+  private sumCount: i32;
   private squares: usize;
   /** The extremes of each value of φ, and then of the meeting time. */
   private lowest: usize;
@@ -55,7 +56,9 @@ export class Tally {
     private observer: Observer,
   ) {
     const extremes = observer.size + 1;
-    this.length = HEADER + 2 * observer.outputCount + 2 * extremes + SUMS;
+    // A plan that knows of solvers adds the count of failed solves.
+    this.sumCount = SUMS + i32(plan.tightening > 0);
+    this.length = HEADER + 2 * observer.outputCount + 2 * extremes + this.sumCount;
     this.data = allocateVector(this.length);
     this.mean = address(this.data, HEADER);
     this.squares = address(this.mean, observer.outputCount);
@@ -73,7 +76,8 @@ export class Tally {
   }
 
   /** Marks `mean` as the outputs of one replicate. */
-  closeReplicate(): void {
+  closeReplicate(failedSolves: f64): void {
+    if (this.sumCount > SUMS) setEntry(this.sums, SUMS, failedSolves);
     setEntry(this.data, 0, 1);
     copy(this.lowest, this.mean, this.observer.size);
     copy(this.highest, this.mean, this.observer.size);
@@ -129,6 +133,6 @@ export class Tally {
       setEntry(this.highest, j, max(entry(this.highest, j), entry(later.highest, j)));
     }
     for (let j = 0; j < HEADER; j++) addToEntry(this.data, j, entry(later.data, j));
-    addScaled(this.sums, this.sums, 1, later.sums, SUMS);
+    addScaled(this.sums, this.sums, 1, later.sums, this.sumCount);
   }
 }

@@ -1,18 +1,12 @@
 // Matrix operations for the pilot and the compiler, which run them in an instance of their own.
 
 import { Matrix } from "../matrix";
-import { SolverBlock } from "../solvers";
 import * as blocks from "../tape/blocks";
 import { address, allocateVector, copy } from "../vector";
 
 /** A whole matrix operation of the tape. */
 export function runBlock(kind: i32, size: i32, columns: i32, out: usize, operands: usize): void {
   blocks.runBlock(kind, size, columns, out, operands, allocateVector(blocks.scratchLength(size)));
-}
-
-/** Loads a solver and runs it once, at the program's own tolerances. */
-export function runSolver(record: usize, out: usize, operands: usize): void {
-  new SolverBlock(record).run(out, operands);
 }
 
 /** out = A Bᵀ, for A of `rows` and B of `columns` rows, each of `inner` entries. */

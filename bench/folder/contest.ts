@@ -18,6 +18,9 @@ const DIST = givenPath(process.env.BENCH_DIST ?? pathOf("../../dist"));
 export const LIMIT = Number(process.env.BENCH_SECONDS ?? 120);
 /** Two gradients agree within this share of their norm. */
 const TOLERANCE = 1e-8;
+/** Two solvers of a differential equation agree only as far as their own tolerances. */
+const SOLVER_TOLERANCE = 1e-4;
+const SOLVES = /\b(integrate_ode|ode_)\w*\s*\(/;
 
 export type OurRun = Answer & { spell: Spell; compiling: Spell; dimension: number };
 
@@ -86,7 +89,8 @@ export class Contest {
       if (!isAnswer(stans)) return stans;
       const gaps = stans.gradient.map((slope, i) => slope - ours.gradient[i]);
       const gap = Math.hypot(...gaps) / Math.hypot(...stans.gradient);
-      if (!(gap < TOLERANCE)) return failed(`disagrees: it is off Stan's by ${gap} of its norm`);
+      if (!(gap < (SOLVES.test(this.program.code) ? SOLVER_TOLERANCE : TOLERANCE)))
+        return failed(`disagrees: it is off Stan's by ${gap} of its norm`);
       best.ours = Math.min(best.ours, ours.nanoseconds);
       best.stans = Math.min(best.stans, stans.nanoseconds);
     }

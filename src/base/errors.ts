@@ -45,6 +45,8 @@ export type WarningCode =
   | "failed-quantities"
   | "infinite-moment"
   | "discontinuity"
+  | "solver-error"
+  | "failed-solves"
   | "funnel"
   | "unsettled"
   | "pareto-k"

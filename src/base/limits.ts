@@ -56,5 +56,5 @@ export const LIMITS = {
   drawnDepth: 100,
   /** One solve of a differential equation: its steps, and its equations if it is stiff. */
   solverSteps: 1_000_000,
-  stiffEquations: 1000,
+  stiffEquations: 500,
 } as const;

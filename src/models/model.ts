@@ -42,6 +42,8 @@ export interface ProgramFacts {
   /** Whether the log density has a branch or a rounding in it. */
   mayJump: boolean;
   isSmooth: boolean;
+  /** Whether the density or a reported value needs a solver, which has an error and may fail. */
+  hasSolver?: boolean;
   /** Roughly the multiplications in a gradient. A model from an older release lacks it. */
   work?: number;
   /** The variables that are too large to be reported unless they are asked for. */

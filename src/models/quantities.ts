@@ -19,6 +19,7 @@ export interface Quantities {
   /** For each cause that ends the run, such as a loop without end, the error's message. */
   fatal: Record<number, string>;
   warnings: Warning[];
+  hasSolver?: boolean;
   /** The record that assembly/tape/generator.ts reads. */
   fields: number[][];
 }

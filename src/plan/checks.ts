@@ -23,6 +23,7 @@ import {
   type Method,
   type Plan,
 } from "./plan.js";
+import { checkSolver } from "./solver.js";
 
 type Check = (name: string, value: unknown) => unknown;
 
@@ -139,6 +140,7 @@ function checkLaterFields(plan: Plan, model: Model): void {
     check.integer("plan.leapfrog[4]", refinements, 0, LIMITS.refinements);
   }
   checkLatent(plan, model);
+  checkSolver(plan.solver, size);
   checkModes(plan);
   checkSprings(plan);
   check.integer("plan.defaultReplicates", plan.defaultReplicates ?? 2, 2, LIMITS.replicates);

@@ -4,6 +4,7 @@ import type { Warning } from "../base/errors.js";
 import type { Latent } from "../models/latent.js";
 import type { Model, Observable } from "../models/model.js";
 import { kindOf, namesOf, type ObservableKind } from "../models/observables.js";
+import type { SolverSettings } from "./solver.js";
 
 // Each list is in the order of its numbers in the ABI.
 export const METHODS = ["ubu", "euler", "mala", "random-walk", "schrodinger-follmer"] as const;
@@ -102,6 +103,8 @@ export interface Plan extends Dynamics {
   defaultReplicates?: number;
   /** What the pilot chose, in order, and why. A run does not read them. */
   decisions?: Decision[];
+  /** Present for a program with solvers. The tally then counts the solves that fail. */
+  solver?: SolverSettings;
 }
 
 export interface Decision {
@@ -131,7 +134,13 @@ export const LATER_FIELDS = [
 ] as const;
 
 /** The fields that format 2 lacks too. */
-export const LATEST_FIELDS = ["latent", "springs", "defaultReplicates", "decisions"] as const;
+export const LATEST_FIELDS = [
+  "latent",
+  "springs",
+  "defaultReplicates",
+  "decisions",
+  "solver",
+] as const;
 
 /** The numbers in a row of `marginalControls` before its direction. */
 export const MARGINAL_HEAD = 4;

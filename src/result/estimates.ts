@@ -41,6 +41,11 @@ export interface Assessment extends Estimates {
   effectiveSamples: number[];
 }
 
+/** `Math.hypot` need not give the same bits in every engine. */
+export function inQuadrature(a: number, b: number): number {
+  return b === 0 ? a : Math.sqrt(a * a + b * b);
+}
+
 /** A value whose sd is within this many roundings of its mean is a constant. */
 const ROUNDINGS = 16;
 
@@ -68,7 +73,7 @@ export function isConstant(
 
 /**
  * The estimates of φ. Control variates can remove nearly all of the variance, so a standard error
- * is never let fall below the rounding error of its mean.
+ * is never let fall below the rounding error of its mean. A solver's error is added in quadrature.
  */
 export function assess(tally: Tally, plan: Plan): Assessment {
   const { mean, standardError: errors } = outputRange(tally, plan, 0, tallyLayout(plan).size);
@@ -76,6 +81,9 @@ export function assess(tally: Tally, plan: Plan): Assessment {
     Math.max(error, 2 * Number.EPSILON * Math.abs(mean[j])),
   );
   const { sd, sdError } = standardDeviations(tally, plan, mean);
+  plan.solver?.errors.forEach((error, j) => {
+    for (const list of [standardError, sdError]) list[j] = inQuadrature(list[j], error);
+  });
   const counts = sd.map((each, j) =>
     isConstant({ mean, sd, sdError }, j) ? -1 : (each / standardError[j]) ** 2,
   );

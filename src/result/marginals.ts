@@ -4,7 +4,7 @@ import * as check from "../base/check.js";
 import { normalQuantile } from "../math/normal.js";
 import type { Plan } from "../plan/plan.js";
 import type { Tally } from "../wasm/tally.js";
-import { outputRange } from "./estimates.js";
+import { inQuadrature, outputRange, type Estimates } from "./estimates.js";
 import type { Marginal } from "./result.js";
 
 const QUANTILES = [0.025, 0.25, 0.5, 0.75, 0.975];
@@ -34,6 +34,13 @@ export function quantile(
   return edges[upper - 1] + share * (edges[upper] - edges[upper - 1]);
 }
 
+/** A solver that moves a mean by `share` of its sd is taken to move a chance by that share of its own. */
+function errorsOf({ mean, standardError }: Estimates, share: number): number[] {
+  return standardError.map((error, i) =>
+    inQuadrature(error, share * Math.sqrt(Math.max(0, mean[i] * (1 - mean[i])))),
+  );
+}
+
 export function marginals(tally: Tally, plan: Plan, names: string[]): Marginal[] {
   const size = names.length;
   // It is exact for a Gaussian. A plan of format 1 keeps the quantiles that it has always given.
@@ -43,13 +50,14 @@ export function marginals(tally: Tally, plan: Plan, names: string[]): Marginal[]
     const bins = outputRange(tally, plan, 2 * size + j * binCount, binCount);
     const tails = outputRange(tally, plan, (2 + binCount) * size + j * edges.length, edges.length);
     const above = tails.mean;
+    const share = (plan.solver?.errors[j] ?? 0) / (plan.observableScales[j] ?? 1);
     return {
       name: names[j],
       edges,
       probability: bins.mean,
-      probabilityError: bins.standardError,
+      probabilityError: errorsOf(bins, share),
       above,
-      aboveError: tails.standardError,
+      aboveError: errorsOf(tails, share),
       ...rule,
       quantiles: QUANTILES.map((p) => ({
         probability: p,

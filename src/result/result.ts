@@ -73,6 +73,8 @@ export interface Result {
   effectiveSamples: number[];
   /** Present when the option `marginals` is set. */
   marginals?: Marginal[];
+  /** For a Stan program with solvers, the solves that failed in the replicates. Each rejected a point. */
+  failedSolves?: number;
   replicates: number;
   seed: number;
   stoppedBy: StoppedBy;

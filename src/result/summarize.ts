@@ -35,6 +35,7 @@ export function summarize(tally: Tally, facts: RunFacts): Result {
     upper: mean.map((value, j) => value + width * standardError[j]),
     ...spreads,
     ...(plan.edges.length > 0 && { marginals: marginals(tally, plan, names) }),
+    ...(plan.solver && { failedSolves: tally[layout.failedSolves] }),
     replicates,
     seed: facts.seed,
     stoppedBy: facts.stoppedBy,

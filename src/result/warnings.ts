@@ -5,6 +5,7 @@ import { usesLevels } from "../plan/plan.js";
 import { tallyLayout, type Tally } from "../wasm/tally.js";
 import { isConstant } from "./estimates.js";
 import type { Result } from "./result.js";
+import { solverWarnings } from "./solver-error.js";
 
 type Diagnosis = (result: Result, tally: Tally) => Warning | undefined;
 
@@ -86,7 +87,16 @@ const fewReplicates: Diagnosis = ({ replicates }) => {
   };
 };
 
+const solverError: Diagnosis = (result) => solverWarnings(result, result.plan.solver?.errors)[0];
+
 export function diagnose(result: Result, tally: Tally): Warning[] {
-  const diagnoses = [lateMeetings, slowLevelDecay, heavyTails, levelCap, fewReplicates];
+  const diagnoses = [
+    lateMeetings,
+    slowLevelDecay,
+    heavyTails,
+    levelCap,
+    solverError,
+    fewReplicates,
+  ];
   return diagnoses.flatMap((diagnosis) => diagnosis(result, tally) ?? []);
 }

@@ -11,6 +11,7 @@ import { dynamicsOf } from "../plan/settings.js";
 import { runPilot } from "../pilot/index.js";
 import { Budget, usualBudget } from "../pilot/probe/budget.js";
 import { Probe, type WorkerPool } from "../pilot/probe/probe.js";
+import { withSolversSettled } from "../pilot/solvers/replicates.js";
 import { checkPlan } from "../plan/checks.js";
 import {
   paperPlan,
@@ -24,6 +25,7 @@ import { coreCount } from "../platform/node.js";
 import type { Cost } from "../result/result.js";
 import { PilotPool } from "./pilot-pool.js";
 import { toPortable, type Job } from "./job.js";
+import { replicateCount, sizeJob } from "./length.js";
 import { finishAsync, finishSync, secondsSince, type Work } from "../base/work.js";
 
 export interface Prepared {
@@ -101,11 +103,19 @@ function* findPlan(
   const usual = settings.maxBlocks ? Infinity : usualBudget(job.model);
   const budget = new Budget(settings.pilotBudget ?? usual, { started, timeLimit, onPilotProgress });
   const probe = new Probe(job.model, observables, seed, budget, hire?.(job));
-  const tuned = yield* runPilot(probe, {
+  let tuned = yield* runPilot(probe, {
     method,
     settings,
     marginals: marginals === true ? {} : marginals || null,
   });
+  if (model.program?.hasSolver) {
+    const sized = sizeJob({ ...job, plan: tuned }, {});
+    budget.gradients = settings.pilotBudget ?? Infinity;
+    tuned = yield* withSolversSettled(probe, tuned, {
+      ...sized,
+      replicates: replicateCount(sized, {}),
+    });
+  }
   const pilot = { pilotGradients: probe.gradients, pilotSeconds: secondsSince(started) };
   return { job: { ...job, plan: merged ? withMergedRows(tuned) : tuned }, pilot };
 }

@@ -23,6 +23,7 @@ export type Assess = (
 
 /** A standard error from fewer replicates is too rough to stop on. */
 const FEWEST_FOR_TOLERANCE = 64;
+const SOLVER_SHARE = 0.9;
 /** The memory for results that wait behind a slow chunk. */
 const WAITING_BYTES = 256e6;
 const LARGEST_CHUNK = 2 ** 24;
@@ -127,8 +128,11 @@ export class Schedule {
 
     const { mean, standardError, effectiveSamples } = this.assess(ledger.total(), this.job.plan);
     // A mean that does not exist has no error to wait for.
-    const error = largest([0, ...standardError.filter(Number.isFinite)]);
-    const fewest = -largest(effectiveSamples.map((count) => -count));
+    // Nor has one whose error is nearly all a solver's, which no replicate reduces.
+    const floors = this.job.plan.solver?.errors ?? [];
+    const canFall = (_: number, j: number) => !(floors[j] > SOLVER_SHARE * standardError[j]);
+    const error = largest([0, ...standardError.filter(canFall).filter(Number.isFinite)]);
+    const fewest = -largest(effectiveSamples.filter(canFall).map((count) => -count));
     const precision = Math.max(
       ((tolerance ?? 0) / error || 0) ** 2,
       fewest / (wanted ?? Infinity) || 0,

@@ -43,6 +43,8 @@ export interface Fit extends Summaries {
   /** The draws that came after a divergent transition, and after one that reached `maxDepth`. */
   divergences: number;
   cappedTrajectories: number;
+  /** For a Stan program with solvers, the solves that failed among the draws. Each rejected a point. */
+  failedSolves?: number;
   sampler: SamplerValues;
   seed: number;
   /** What was chosen before the first draw, in order, and why. */

@@ -13,13 +13,14 @@ import { paperPlan } from "../plan/plan.js";
 import { coreCount } from "../platform/node.js";
 import { CLOSURES, callingThread } from "../run/collect.js";
 import { PilotPool } from "../run/pilot-pool.js";
-import { toPortable } from "../run/job.js";
+import { observedNames, toPortable } from "../run/job.js";
 import { kernels } from "../wasm/kernels.js";
 import { finishAsync, secondsSince, type Work } from "../base/work.js";
 
 import type { Run } from "./fit.js";
 import { controlsOf, countsOf, type Controls, type Design, type SampleOptions } from "./options.js";
 import { prepareChains, type Prepared } from "./prepare.js";
+import { settleForChains, widened } from "./solvers.js";
 import { DrawStore } from "./store.js";
 import { valuesOf, type Values } from "./values.js";
 import { drawWarnings, refutedBound, stoppedWarning } from "./warnings.js";
@@ -52,6 +53,8 @@ class Sampling {
     warnings: [],
   };
   private pilot = { pilotGradients: 0, pilotSeconds: 0 };
+  /** For a program with solvers: their errors by name, and the solves that failed before the draws. */
+  private solvers?: { errors: Map<string, number>; failed: number };
   private reported = -Infinity;
 
   constructor(
@@ -116,12 +119,23 @@ class Sampling {
     if (reason) prepared.warnings.push(callingThread(reason));
 
     probe.budget = new Budget();
+    if (model.program?.hasSolver) yield* this.settleSolvers(chains);
     this.pilot = { pilotGradients: probe.gradients, pilotSeconds: secondsSince(this.started) };
     const report = () => this.report();
     yield* chains.draw(design.draws, prepared.thinning, function* (drawn) {
       yield* store.add(drawn);
       report();
     });
+  }
+
+  private *settleSolvers(chains: Prepared["chains"]): Work<void> {
+    const { probe } = chains;
+    const { solver, warnings } = yield* settleForChains(chains, this.prepared.thinning);
+    const names = observedNames(probe);
+    const errors = new Map(solver.errors.map((error, j) => [names[j], error]));
+    this.solvers = { errors, failed: probe.failedSolves };
+    this.store.tightening = solver.tightening;
+    this.prepared.warnings.push(...warnings);
   }
 
   private *runExactly(): Work<void> {
@@ -141,7 +155,7 @@ class Sampling {
   }
 
   private conclude(): Run {
-    const { store, pilot, values } = this;
+    const { store, pilot, values, solvers } = this;
     const { chains, seed, maxDepth, draws } = this.design;
     const { warnings, ...prepared } = this.prepared;
     if (store.draws < draws) warnings.push(stoppedWarning(this.stoppedBy!, store.draws, draws));
@@ -155,6 +169,7 @@ class Sampling {
       ...{ names: values.names, isInteger: values.isInteger, chains, draws: store.draws, maxDepth },
       ...{ divergences: troubles.divergent.draws, cappedTrajectories: troubles.capped.draws },
       ...{ ...prepared, sampler, seed, cost },
+      ...(solvers && { failedSolves: this.probe!.failedSolves - solvers.failed }),
     };
     return {
       ...facts,
@@ -163,10 +178,9 @@ class Sampling {
         const fit = { ...facts, ...summaries };
         const refuted = refutedBound(fit);
         if (refuted.length > 0) fit.totalVariation = null;
-        return {
-          ...fit,
-          warnings: [...warnings, ...refuted, ...drawWarnings(fit, troubles), ...store.warnings()],
-        };
+        const solved = solvers && widened(values.names, summaries, solvers.errors);
+        const found = [drawWarnings(fit, troubles), store.warnings(), solved?.warnings ?? []];
+        return { ...fit, ...solved, warnings: warnings.concat(refuted, ...found) };
       },
     };
   }

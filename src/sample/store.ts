@@ -37,6 +37,8 @@ function countMissing(values: Vector, width: number): Map<number, number> {
 export class DrawStore {
   /** In each chain. */
   draws = 0;
+  /** The chains' factor on the solvers' tolerances. */
+  tightening = 1;
   private readonly chains: { blocks: Block[]; statistics: Vector[] }[];
 
   constructor(
@@ -89,6 +91,7 @@ export class DrawStore {
       seed,
       chain: firstChain + chain,
       first,
+      tightening: this.tightening,
     });
     block.failures = failures;
     block.missing ??= countMissing(values, this.values.names.length);

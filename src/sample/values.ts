@@ -19,6 +19,8 @@ interface Place {
   seed: number;
   chain: number;
   first: number;
+  /** The chains' factor on the solvers' tolerances. */
+  tightening?: number;
 }
 
 export interface Values {
@@ -97,8 +99,8 @@ function generatedValues(quantities: Quantities, notes: Warning[]): Values {
   return {
     names,
     isInteger,
-    at(points, count, { seed, chain, first }) {
-      generator ??= new Generator(quantities);
+    at(points, count, { seed, chain, first, tightening }) {
+      generator ??= new Generator(quantities, tightening);
       const values = new Float64Array(count * names.length);
       for (let n = 0; n < count; n++) {
         const point = points.subarray(n * dimension, (n + 1) * dimension);

@@ -14,7 +14,7 @@ import { graph, input, isKnown, mul, neg, square, sum, within, type Real } from 
 import { rootNodes, simplify, tidy, type Expressions } from "./graph/rebuild.js";
 import { routineAt } from "./graph/routines.js";
 import { checkFinalSize } from "./graph/size.js";
-import { workOf } from "./graph/work.js";
+import { hasSolver, workOf } from "./graph/work.js";
 import { writeRescaling, type Rescaling } from "./hierarchy/rescaling.js";
 import { writeLatent } from "./latent/index.js";
 import { seedRandom } from "./library/distributions/random.js";
@@ -194,6 +194,7 @@ export function compile(program: Program, data: object, options: CompileOptions 
       mayJump,
       work: workOf(tidied),
       isSmooth: !reported.drawn && !uses(whole, jumps) && !uses(values, isRough),
+      ...((reported.drawn?.hasSolver || [whole, values].some(hasSolver)) && { hasSolver: true }),
       unlisted: reported.unlisted,
       warnings: reported.warnings,
       ...(reported.drawn && { drawn: reported.drawn.facts }),

@@ -33,7 +33,7 @@ export interface Reported {
   unlisted: string[];
   warnings: Warning[];
   /** If they are computed as a draw's are: the generator's record, and what the model says of it. */
-  drawn?: { fields: number[][]; facts: ProgramFacts["drawn"] };
+  drawn?: { fields: number[][]; facts: ProgramFacts["drawn"]; hasSolver?: boolean };
 }
 
 type Named = [string, Real][];
@@ -110,7 +110,7 @@ class Chooser {
 
   /** The values as each draw has them. Their own tape gives NaN, which stops an older release. */
   asDrawn(held: HeldQuantities): Reported {
-    const { names, fields, causes, warnings } = narrowed(held);
+    const { names, fields, causes, warnings, hasSolver } = narrowed(held);
     withinLimit("The number of reported values", names.length, LIMITS.dimension);
     const outputs = this.program.outputs.filter((output) => this.isRandom(output));
     const drawn = new Set(outputs.map(({ name }) => name));
@@ -120,7 +120,7 @@ class Chooser {
       values: names.map(() => NaN),
       unlisted: [],
       warnings,
-      drawn: { fields, facts: { random, causes } },
+      drawn: { fields, facts: { random, causes }, hasSolver },
     };
   }
 

@@ -25,6 +25,7 @@ export type Exports = {
 
   reload(plan: number): void;
   evaluations(): number;
+  failedSolves(): number;
   takeStatus(): number;
   gradientAt(out: number, z: number): void;
   potentialAt(z: number): number;

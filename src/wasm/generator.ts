@@ -6,6 +6,9 @@ import { allocating } from "./engine.js";
 import { freshKernels } from "./kernels.js";
 import { recordLength, writeRecord } from "./records.js";
 
+/** A draw needs one solve without slopes, so it can afford tolerances this much tighter. */
+const DRAW_TIGHTENING = 1e-3;
+
 export class Generator {
   /** The cause that made the latest draw's generated quantities NaN, or −1. */
   cause = -1;
@@ -14,8 +17,13 @@ export class Generator {
   private values!: Float64Array;
   private failures: number[];
 
-  constructor(private readonly quantities: Quantities) {
+  /** `tightening` is the factor that the chains have on the solvers' tolerances. */
+  constructor(
+    private readonly quantities: Quantities,
+    tightening = 1,
+  ) {
     const { wasm } = this;
+    wasm.tightenSolvers(tightening * DRAW_TIGHTENING);
     const { dimension, names, causes, fields } = quantities;
     const view = (pointer: number, length: number) =>
       new Float64Array(wasm.memory.buffer, pointer >>> 0, length);

@@ -23,6 +23,7 @@ interface Kernels extends Elementary {
   ): void;
   runBlock(kind: number, size: number, columns: number, out: number, operands: number): void;
   runSolver(record: number, out: number, operands: number): void;
+  tightenSolvers(factor: number): void;
   restartSequence(seed: number): void;
   loadGenerator(record: number): number;
   generate(x: number, seed: number, chain: number, draw: number): number;

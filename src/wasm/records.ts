@@ -57,7 +57,7 @@ export function planRecord(plan: Plan, hasLatentTape = false): Field[] {
   const leapfrog = plan.leapfrog ? [plan.leapfrog, plan.springs ?? []] : [];
   return [
     // The second number counts the parts that follow the fields of the first plans.
-    [METHODS.indexOf(plan.method), 3],
+    [METHODS.indexOf(plan.method), 3].concat(plan.solver?.tightening ?? []),
     plan.dimension,
     COMBINATIONS.indexOf(plan.combine),
     COUPLINGS.indexOf(plan.coupling),

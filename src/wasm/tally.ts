@@ -28,6 +28,8 @@ export interface TallyLayout {
   pairs: number;
   levels: number;
   meetingBins: number;
+  /** Only if the plan has `solver`. */
+  failedSolves: number;
   length: number;
 }
 
@@ -48,7 +50,8 @@ export function tallyLayout(plan: Plan): TallyLayout {
     pairs,
     levels: pairs + 4,
     meetingBins,
-    length: meetingBins + MEETING_BINS,
+    failedSolves: meetingBins + MEETING_BINS,
+    length: meetingBins + MEETING_BINS + (plan.solver ? 1 : 0),
   };
 }
 

@@ -47,6 +47,7 @@ export class Probe {
   readonly decisions: Decision[] = [];
   private readonly runner: TaskRunner;
   private streams = 0;
+  private failedElsewhere = 0;
   private isOwnModel = true;
 
   constructor(
@@ -73,6 +74,11 @@ export class Probe {
   /** How many members of groups the loaded transform rescales. */
   get rescaledCount(): number {
     return this.engine.plan.rescaling?.[0].length ?? 0;
+  }
+
+  /** The solves that have failed so far, on any thread. */
+  get failedSolves(): number {
+    return this.engine.exports.failedSolves() + this.failedElsewhere;
   }
 
   /** The share of the budget that has gone. */
@@ -241,6 +247,7 @@ export class Probe {
     const results: Results[T["kind"]][] = [];
     for (const [i, task] of numbered.entries()) {
       const { spent, fault, result } = shared?.[i] ?? (yield* this.watching(this.runner.run(task)));
+      this.failedElsewhere += shared?.[i]?.failedSolves ?? 0;
       this.spend(spent);
       if (fault) return this.fail(fault.status, fault.details);
       if (givesUp(result as Results[T["kind"]])) return null;

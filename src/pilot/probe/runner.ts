@@ -87,7 +87,7 @@ export class TaskRunner {
 
   *run({ task, stream }: Numbered): Work<Done> {
     const { exports, model } = this.engine;
-    const before = exports.evaluations();
+    const [before, failedBefore] = [exports.evaluations(), exports.failedSolves()];
     exports.seedPilot(this.seed, stream);
     let result: Done["result"] | number;
     if (task.kind === "term") result = yield* this.term(task.level);
@@ -96,9 +96,10 @@ export class TaskRunner {
     else if (task.kind === "explore") result = yield* this.explore(task);
     else result = yield* task.kind === "walk" ? this.walk(task) : this.gap(task);
     const spent = exports.evaluations() - before;
-    if (typeof result !== "number") return { spent, result };
+    const failedSolves = exports.failedSolves() - failedBefore;
+    if (typeof result !== "number") return { spent, failedSolves, result };
     const details = this.engine.view(exports.fault(), 3 + model.names.length).slice();
-    return { spent, fault: { status: result, details } };
+    return { spent, failedSolves, fault: { status: result, details } };
   }
 
   // Each of these returns its result, or the status with which it failed.

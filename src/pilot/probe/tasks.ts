@@ -145,6 +145,7 @@ export interface Numbered {
 export interface Done {
   /** Gradients that the task took. */
   spent: number;
+  failedSolves: number;
   result?: Results[keyof Results];
   /** Why there is no result. */
   fault?: { status: number; details: Float64Array };

@@ -10,6 +10,7 @@ import { addWall, effects, Effects, isRefusal, recording, Rejection } from "../e
 import { Graph } from "../graph/graph.js";
 import { graph, input, sum, within, type Real } from "../graph/real.js";
 import { tidy } from "../graph/rebuild.js";
+import { hasSolver } from "../graph/work.js";
 import type { Output, Program, SizedType, Statement } from "../program.js";
 import { makeParameter } from "../run/constraints.js";
 import { Machine } from "../run/machine.js";
@@ -200,6 +201,7 @@ class Compiler {
       causes,
       fatal: Object.fromEntries(errors),
       warnings: printWarnings([...this.printed, ...new Set(effects.printed)]),
+      ...(hasSolver({ graph, roots }) && { hasSolver: true }),
       fields: [
         [dimension, firstGenerated, pairs.length],
         pairs.map((_, place) => place),

@@ -87,20 +87,35 @@ function fold(
   return Array.from(new Float64Array(wasm.memory.buffer, out >>> 0, count));
 }
 
-/** Known operands need no slopes, so those are 0. */
+/** Factors on a program's tolerances, and the share by which values that have settled may differ. */
+const TIGHTENINGS = [1, 1e-3, 1e-6, 1e-9];
+const SETTLED = 1e-8;
+
+/**
+ * Known operands need no slopes, so those are 0. No error bar would show the solver's error here,
+ * so it solves ever more tightly, until the values settle or it fails.
+ */
 function foldSolver([number, ...operands]: number[], count: number): Real[] {
   const routine = routineNumbered(graph, number);
   const record = recordOf(routine, false);
   const wasm = record.length + count <= LARGEST_SHARED ? kernels() : freshKernels();
-  wasm.reset();
-  const [start, source] = [record, operands].map((numbers) => {
-    const pointer = wasm.allocate(numbers.length);
-    new Float64Array(wasm.memory.buffer, pointer >>> 0).set(numbers);
-    return pointer;
-  });
-  const out = wasm.allocate(Math.max(count, resultCountOf(routine, false)));
-  wasm.runSolver(start, out, source);
-  return Array.from(new Float64Array(wasm.memory.buffer, out >>> 0, count));
+  let best: number[] | undefined;
+  for (const tightening of TIGHTENINGS) {
+    wasm.reset();
+    wasm.tightenSolvers(tightening);
+    const [start, source] = [record, operands].map((numbers) => {
+      const pointer = wasm.allocate(numbers.length);
+      new Float64Array(wasm.memory.buffer, pointer >>> 0).set(numbers);
+      return pointer;
+    });
+    const out = wasm.allocate(Math.max(count, resultCountOf(routine, false)));
+    wasm.runSolver(start, out, source);
+    const results = Array.from(new Float64Array(wasm.memory.buffer, out >>> 0, count));
+    if (routine.causes.some((_, i) => results[i] !== 0)) return best ?? results;
+    if (best?.every((x, i) => !(Math.abs(x - results[i]) > SETTLED * Math.abs(x)))) return results;
+    best = results;
+  }
+  return best!;
 }
 
 export function block(name: BlockName, size: number, columns: number, operands: Real[]): Real[] {

@@ -32,3 +32,10 @@ export function workOf(expressions: Expressions): number {
     return work + Math.round(COSTS[op] ?? (op === Op.block ? arity * Math.sqrt(arity) : arity + 1));
   }, 0);
 }
+
+export function hasSolver(expressions: Expressions): boolean {
+  const { graph } = expressions;
+  return graph
+    .live(rootNodes(expressions))
+    .some((isLive, node) => isLive && routineAt(graph, node));
+}

@@ -2,6 +2,7 @@
 
 import { Method } from "../../../assembly/solvers/methods.js";
 import { LIMITS } from "../../base/limits.js";
+import { clamp } from "../../math/vector.js";
 import { dot, isKnown, type Real } from "../graph/real.js";
 import type { Routine } from "../graph/routines.js";
 import { times } from "../values.js";
@@ -56,19 +57,22 @@ function routineOf(method: Method, f: UserFunction, timeCount: number, varying?:
   );
   const width = owners.length + Number(varying?.outputTimes ?? false);
   const valueCount = timeCount * size;
+  const stateWork = ENTRY_WORK * size * (1 + width);
+  const affordable = Math.ceil(LIMITS.loopWork / (f.operations + stateWork));
+  const mostSteps = clamp(affordable, LIMITS.solverSteps / 100, LIMITS.solverSteps);
   return {
     method,
     causes: [...CAUSES, ...f.causes],
     valueCount,
     slopeCount: valueCount * width,
-    work: EVALUATIONS * (f.work + ENTRY_WORK * size * (1 + width)),
+    work: EVALUATIONS * (f.work + stateWork),
     // A switch at a known time moves with no parameter.
     mayJump: f.mayJump(1),
     fields(hasSlopes) {
       const lastInput = hasSlopes ? Infinity : size;
       const ifSlopes = (value: number) => (hasSlopes ? value : 0);
       return [
-        [timeCount, LIMITS.solverSteps, ifSlopes(startPlace), ifSlopes(width - owners.length)],
+        [timeCount, mostSteps, ifSlopes(startPlace), ifSlopes(width - owners.length)],
         initialPlaces.map(ifSlopes),
         [ifSlopes(owners.length)],
         inputPlaces,
