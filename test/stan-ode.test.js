@@ -105,6 +105,32 @@ describe.each(["ode_rk45_tol", "ode_bdf_tol"])("%s", (solver) => {
       "real k = exp(p[1]); target += 2 / k * (1 - exp(-1.5 * k)) * exp(-1.5 * k);",
     ));
 
+  test("a large one that starts late, and a first time that only rounding parts from the start", () =>
+    agree(
+      "vector infuse(real t, vector y, real k) { return (t > 5000 ? 1e4 : 0.0) - k * y; }",
+      1,
+      `target += ${call("infuse", "[0]'", 0.3, "{0.1 + 0.2, 5001}", "exp(p[1])")}[2, 1];`,
+      "real k = exp(p[1]); target += 1e4 / k * (1 - exp(-k));",
+    ));
+
+  test.each([
+    ["square(y)", /must not blow up/],
+    ["[1 / (1.5 - t)]'", /must not blow up/],
+    ["-1 ./ y", /must not blow up|limit of steps/],
+    ["[1e4 * cos(1e7 * t)]'", /limit of steps/],
+    ["[normal_lpdf(0 | 0, 1 - t)]'", /sigma must be above 0|blow up/],
+    ["checked(y)", /reject\("too large"\)/],
+  ])("y′ = %s fails: a point is rejected, and data are refused", async (rate, words) => {
+    const functions = `
+      vector checked(vector y) { if (y[1] > 2) reject("too large"); return y; }
+      vector f(real t, vector y) { return ${rate}; }`;
+    const solve = (start) =>
+      `target += ${solver}(f, [${start}]', 0, {2.0}, 1e-8, 1e-8, 20000)[1, 1];`;
+    const program = await overParameters(functions, 1, solve("p[1]"));
+    expect(program.at([1]).logDensity).toBe(-Infinity);
+    await expect(overParameters(functions, 1, solve(1))).rejects.toThrow(words);
+  });
+
   test("a power of a state that starts at 0", () =>
     agree(
       "vector rise(real t, vector y, real h) { return [1, y[1] ^ h]'; }",
@@ -149,7 +175,10 @@ describe.each(["ode_rk45_tol", "ode_bdf_tol"])("%s", (solver) => {
 });
 
 describe("stiff equations", () => {
-  test("with rates 100,000 apart, in a few hundred steps", async () => {
+  test.each([
+    ["ode_bdf_tol", 400],
+    ["ode_rk45_tol", 2000],
+  ])("with rates 100,000 apart, by %s in %i steps", async (solver, steps) => {
     const around = (solution) => `
       real a = 1e5 * exp(p[1]); real b = exp(p[2]); vector[2] y0 = [1 + p[3], 0.5]';
       array[3] real ts = {1e-5, 0.1, 3.0};
@@ -157,7 +186,7 @@ describe("stiff equations", () => {
       for (k in 1:3) target += y[k, 1] + k * y[k, 2];`;
     const [solved, exact] = await Promise.all(
       [
-        "array[3] vector[2] y = ode_bdf_tol(absorb, y0, 0, ts, 1e-9, 1e-9, 400, a, b);",
+        `array[3] vector[2] y = ${solver}(absorb, y0, 0, ts, 1e-9, 1e-9, ${steps}, a, b);`,
         "array[3] vector[2] y; for (k in 1:3) y[k] = absorbed(ts[k], y0, a, b);",
       ].map((solution) => overParameters(ABSORPTION, 3, around(solution))),
     );
@@ -190,5 +219,36 @@ describe("stiff equations", () => {
       state.forEach((value, i) => expect(found[`y[${k + 1},${i + 1}]`] / value).toBeCloseTo(1, 7)),
     );
     expect(program.at([0.04, 3e7, 1e4]).logDensity).toBeCloseTo(published[0][0], 8);
+  });
+});
+
+describe("bad input is an error that names the call", () => {
+  const FUNCTIONS = `${ABSORPTION} vector short(real t, vector y) { return y[1:1]; }`;
+  const absorb = (rest) => `ode_rk45(absorb, p, ${rest}, 1.0, 2.0)`;
+  const controlled = (controls) => `ode_bdf_tol(absorb, p, 0, {1.0}, ${controls}, 1.0, 2.0)`;
+  test.each([
+    [absorb("0, {1.0, 3.0, 2.0}"), /ode_rk45: time 3 is 2, but must be no earlier than .*, 3/],
+    [absorb("1, {1.0}"), /ode_rk45: time 1 is 1, but must be after the initial time, 1/],
+    [absorb("0, {positive_infinity()}"), /ode_rk45: a time is Infinity/],
+    [absorb("0, rep_array(1.0, 0)"), /ode_rk45: the list of times is empty/],
+    ["ode_ckrk(short, p, 0, {1.0})", /ode_ckrk: the size of the function's result \(1\) .* \(2\)/],
+    ["ode_adams(short, p[1:0], 0, {1.0})", /ode_adams: the initial state is empty/],
+    ["ode_bdf(short, [not_a_number()]', 0, {1.0})", /ode_bdf: the initial state is NaN/],
+    ["ode_bdf(short, rep_vector(p[1], 501), 0, {1.0})", /equations of ode_bdf/],
+    [controlled("0, 1e-6, 10"), /ode_bdf_tol: the relative tolerance is 0/],
+    [controlled("1e-6, -1, 10"), /ode_bdf_tol: the absolute tolerance is -1/],
+    [controlled("1e-6, 1e-6, 0"), /ode_bdf_tol: the limit of steps is 0/],
+  ])("%s", (call, words) =>
+    expect(overParameters(FUNCTIONS, 2, `target += ${call}[1, 1];`)).rejects.toThrow(words),
+  );
+
+  test("but times that a parameter puts out of order reject the point", async () => {
+    const program = await overParameters(
+      FUNCTIONS,
+      2,
+      `target += ${absorb("0, {p[1], 1}")}[1, 1];`,
+    );
+    const densities = [-1, 0.5, 2].map((time) => program.at([time, 1]).logDensity);
+    expect(densities).toEqual([-Infinity, expect.closeTo(0.5 * Math.exp(-0.5), 5), -Infinity]);
   });
 });

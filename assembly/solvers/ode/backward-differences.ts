@@ -145,7 +145,7 @@ export class BackwardDifferences extends Stepper {
     return SAFETY * roughPower(error, -1.0 / (order + 1));
   }
 
-  attempt(end: f64): bool {
+  attempt(end: f64, allowed: f64): bool {
     const time = this.time;
     const isLast = time + 1.05 * this.step >= end;
     const step = isLast ? end - time : this.step;
@@ -156,7 +156,7 @@ export class BackwardDifferences extends Stepper {
     const error = this.correct(reached, correction)
       ? this.norm(correction, this.trial) / (order + 1)
       : NaN;
-    if (!(error <= 1)) {
+    if (!(error <= allowed)) {
       const factor = error < Infinity ? SAFETY * roughPower(error, -1.0 / (order + 1)) : 0;
       this.step = step * max(MOST_SHRINKING, factor);
       // At a kink, the higher differences hold nothing of use.

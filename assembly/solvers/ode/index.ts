@@ -23,6 +23,11 @@ const enum Cause {
 
 /** Rounding would swamp an error estimate that had to be smaller. */
 const LEAST_TOLERANCE = 5e-14;
+/** The shortest step is eight roundings of the time: this share of the power of two below it. */
+const SHORTEST_STEP = 8 * f64.EPSILON;
+const EXPONENT_BITS: i64 = 0x7ff0000000000000;
+/** Such a step may have this relative error. That takes it across a jump in the function, but not a pole. */
+const JUMP_TOLERANCE = 1e-5;
 /** With more equations than this, the implicit method's matrix may cost more than it saves. */
 const MOST_HANDED_OVER = 100;
 
@@ -80,12 +85,16 @@ export class Ode extends Solver {
       const time = load<f64>(at);
       let steps = allowance * entry(operands, 2);
       while (stepper.time < min(time, end)) {
-        const now = stepper.time;
         if (steps <= 0 || --left < 0) return Cause.TooManySteps;
-        if (!(now + stepper.step / 4 > now && stepper.step > 1e-300)) return this.cause();
         if (stepper.isStiff && this.implicit) stepper = this.handOver(stepper);
+        const power = reinterpret<f64>(reinterpret<i64>(stepper.time) & EXPONENT_BITS);
+        const shortest = max(SHORTEST_STEP * power, 1e-300);
+        const isShortest = !(stepper.step > shortest);
+        if (isShortest) stepper.step = shortest;
+        const allowed = isShortest ? max(1, JUMP_TOLERANCE / system.relative) : 1;
         system.violated = -1;
-        if (stepper.attempt(end)) steps--;
+        if (stepper.attempt(end, allowed)) steps--;
+        else if (isShortest) return this.cause();
       }
       stepper.interpolate(time);
       slopes = this.report(out, slopes, time, stepper.trial);

@@ -75,7 +75,7 @@ export class RungeKutta extends Stepper {
     this.system.rate(this.state + number * this.stride, point);
   }
 
-  attempt(end: f64): bool {
+  attempt(end: f64, allowed: f64): bool {
     const state = this.state;
     const trial = this.trial;
     const next = state + 8 * this.stride;
@@ -139,7 +139,7 @@ export class RungeKutta extends Stepper {
       worst = worse(worst, this.scaled(gap, size));
     }
     const error = this.system.violated < 0 ? h * worstLane(worst) : NaN;
-    const isTaken = error <= 1;
+    const isTaken = error <= allowed;
     const factor = error < Infinity ? SAFETY * roughPower(error, -0.2) : 0;
     this.step = h * max(MOST_SHRINKING, min(factor, this.wasRefused ? 1 : MOST_GROWTH));
     this.wasRefused = !isTaken;

@@ -51,16 +51,15 @@ export abstract class Stepper {
     system.evaluate(time, this.state);
     system.rate(rate, this.state);
     const speed = this.norm(rate, this.state) * system.relative;
-    // A step that the time's rounding would distort cannot start, however small its error.
-    this.step = min(span, max(this.begin() / speed, 1e-14 * abs(time)));
+    this.step = min(span, this.begin() / speed);
     return isFinite(speed);
   }
 
   /** Forgets any earlier steps. Returns the share by which the first may change the state. */
   protected abstract begin(): f64;
 
-  /** Tries a step that ends no later than `end`. Returns whether it is taken. */
-  abstract attempt(end: f64): bool;
+  /** Tries a step that ends no later than `end`. Takes it if its scaled error is `allowed`, and says so. */
+  abstract attempt(end: f64, allowed: f64): bool;
 
   /** Fills `trial` with the state at a time within the last step. */
   abstract interpolate(time: f64): void;

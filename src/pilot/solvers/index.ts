@@ -55,6 +55,7 @@ export function* settleSolvers(
 ): Work<Settled> {
   let solver: SolverSettings = { tightening: 1, errors: [] };
   let worst = { name: "", share: 0 };
+  let remaining: number | undefined;
   for (let round = 0, digits = 0; round < ROUNDS; round++) {
     const tightening = Number(`1e-${digits}`);
     const measured = yield* measureError(probe, plan, draws, tightening);
@@ -62,7 +63,7 @@ export function* settleSolvers(
     const { errors, sd } = measured;
     solver = { tightening, errors: plain(errors).map((error) => (error < Infinity ? error : 0)) };
     const shares = errors.map((error, j) => (sd[j] > 0 ? error / sd[j] || 0 : 0));
-    const share = largest(shares);
+    const share = (remaining = largest(shares));
     if (round === 0) worst = { name: observedNames(probe)[shares.indexOf(share)], share };
     if (share <= NEGLIGIBLE || digits === MOST_DIGITS || round === ROUNDS - 1) break;
     const bars = yield* expected(tightening, sd);
@@ -72,6 +73,10 @@ export function* settleSolvers(
     if (!(excess > 1)) break;
     digits = Math.min(MOST_DIGITS, digits + clamp(Math.ceil(Math.log10(excess)), 1, LARGEST_STEP));
   }
+  probe.decide("factor on the solvers' tolerances", String(solver.tightening), {
+    "largest error of a mean, in standard deviations": worst.share,
+    "at that factor": remaining,
+  });
   probe.load(tightened(plan, solver.tightening));
   const warnings = yield* failureWarnings(probe, draws);
   if (solver.errors.length === 0) warnings.push(UNMEASURED);

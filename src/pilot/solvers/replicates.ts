@@ -41,5 +41,10 @@ export function* withSolversSettled(
       .slice(squares, squares + size)
       .map((total) => Math.sqrt(total / (TRIALS - 1) / usual.replicates));
   });
-  return withFormat({ ...plan, solver, warnings: [...plan.warnings, ...warnings] });
+  return withFormat({
+    ...plan,
+    solver,
+    decisions: probe.decisions,
+    warnings: [...plan.warnings, ...warnings],
+  });
 }
