@@ -8,7 +8,7 @@ import { stanModel } from "../../src/stan/index.js";
 import { parseStanJson } from "../../src/table/stan-json.js";
 import { Engine } from "../../src/wasm/engine.js";
 import { compiledModule } from "../../src/wasm/module.js";
-import { time } from "../measure.js";
+import { cpuSeconds, time } from "../measure.js";
 import { timedPoint } from "../programs/index.js";
 
 const [code, data] = process.argv.slice(2).map((path) => readFileSync(path, "utf8"));
@@ -24,8 +24,9 @@ const BATCH = 20;
 const batch = (): void => {
   for (let i = 0; i < BATCH; i++) exports.gradientAt(out, z);
 };
-// V8 optimises WASM in the background, and the first measurement gives it the time.
-time(batch);
+// As in a run, a hot tape is emitted as WASM, which V8 then optimises.
+const WARM_UP_SECONDS = 1;
+for (const end = cpuSeconds() + WARM_UP_SECONDS; cpuSeconds() < end;) batch();
 const nanoseconds = time(batch) / BATCH;
 const gradient = Array.from(engine.view(out, dimension), (slope) => -slope);
 console.log(JSON.stringify({ nanoseconds, gradient }));

@@ -1,5 +1,6 @@
 // CmdStan's default run and ours on a folder of programs, each on one core. docs/speed.md lists the settings.
 
+import { statSync } from "node:fs";
 import { Contest } from "../folder/contest.js";
 import { chosenParts, kept } from "../folder/kept.js";
 import { isAnswer } from "../folder/outcome.js";
@@ -15,6 +16,9 @@ export async function stan(): Promise<void> {
   const parts = chosenParts(PARTS);
   // Stan's C++ is compiled first, so that it disturbs no measurement.
   const contests = programsOrOurs("stan").map((program) => new Contest(program));
+  // The largest data go first, so that the cores finish together.
+  const sizeOf = ({ program }: Contest) => statSync(program.dataPath).size;
+  contests.sort((a, b) => sizeOf(b) - sizeOf(a));
   const measure = <T>(name: string, part: (typeof PARTS)[number], action: () => Promise<T>) =>
     parts.includes(part) ? kept(name, `timed-${part}`, action) : undefined;
   const all = await onCores(contests, async (contest, core): Promise<Scores> => {
@@ -34,5 +38,5 @@ export async function stan(): Promise<void> {
     if (isAnswer(sample) && sample.spell[CLOCK] > WORTH_WORKERS)
       scores.workers = await measure(name, "workers", () => contests[i].workers());
   }
-  printScores(all);
+  printScores(all.sort((a, b) => a.name.localeCompare(b.name)));
 }

@@ -1,6 +1,7 @@
 // Checks on arguments. Each returns the value with its type narrowed, or throws by name.
 
 import { LangevinError } from "./errors.js";
+import { withCommas } from "./numerals.js";
 
 /** A check for each key of an object. */
 export type Checks = Record<string, (name: string, value: never) => unknown>;
@@ -112,6 +113,6 @@ export function strings(name: string, value: unknown, length?: number): string[]
 /** Refuses a size past one of the limits in limits.ts. */
 export function withinLimit(what: string, size: number, limit: number): void {
   if (size <= limit) return;
-  const [found, most] = [size, limit].map((count) => count.toLocaleString("en-US"));
+  const [found, most] = [size, limit].map(withCommas);
   throw new LangevinError("too-large", `${what} is ${found}; reduce it to at most ${most}.`);
 }

@@ -1,6 +1,6 @@
 // What the command prints: results on standard output, and everything else on standard error.
 
-import { SingleBar } from "cli-progress";
+import { createRequire } from "node:module";
 import type { Warning } from "../base/errors.js";
 import type { PilotProgress, Progress } from "../plan/options.js";
 import type { Decision } from "../plan/plan.js";
@@ -64,7 +64,9 @@ export interface ProgressBar {
 /** Null unless standard error is a terminal. */
 export function progressBar(): ProgressBar | null {
   if (!process.stderr.isTTY) return null;
-  const bar = new SingleBar({
+  // Loading it takes 10 ms, which a run from a script is spared.
+  const library: typeof import("cli-progress") = createRequire(import.meta.url)("cli-progress");
+  const bar = new library.SingleBar({
     format: "{bar} {percentage}%  {status}",
     clearOnComplete: true,
     barsize: 30,

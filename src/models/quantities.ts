@@ -4,6 +4,7 @@
 import { describe, invalid, strings, suggest } from "../base/check.js";
 import { placesOf, variableOf } from "../diagnostics/names.js";
 import { LangevinError, type ErrorCode, type Warning } from "../base/errors.js";
+import { withCommas } from "../base/numerals.js";
 import type { Model } from "./model.js";
 
 export interface Quantities {
@@ -100,15 +101,14 @@ export function failureWarnings(
     .filter(([, count]) => count > 0)
     .sort((a, b) => b[1] - a[1]);
   if (found.length === 0) return [];
-  const shown = (count: number) => count.toLocaleString("en-US");
-  const total = (list: typeof found) => shown(list.reduce((sum, [, count]) => sum + count, 0));
+  const total = (list: typeof found) => withCommas(list.reduce((sum, [, count]) => sum + count, 0));
   const parts = found
     .slice(0, MOST_CAUSES_SHOWN)
-    .map(([cause, count]) => `${shown(count)} because ${causes[cause]}`);
+    .map(([cause, count]) => `${withCommas(count)} because ${causes[cause]}`);
   const others = found.slice(MOST_CAUSES_SHOWN);
   if (others.length > 0) parts.push(`${total(others)} for other causes`);
   const message =
-    `The generated quantities are NaN at ${total(found)} of ${shown(draws)} draws: ${parts.join("; ")}. ` +
+    `The generated quantities are NaN at ${total(found)} of ${withCommas(draws)} draws: ${parts.join("; ")}. ` +
     "The parameters are not affected. Guard those statements with an if, or tighten the priors.";
   return [{ code: "failed-quantities", message }];
 }

@@ -3,6 +3,7 @@
 import type { PilotProgress } from "../plan/options.js";
 import type { Result } from "../result/result.js";
 import { hasMean, isConstant, spreadOf } from "./values.js";
+import { withCommas } from "../base/numerals.js";
 
 /** Stands for a mean or a variance that does not exist. */
 export const ABSENT = "–";
@@ -69,11 +70,10 @@ export function legend(result: Result): string {
 }
 
 export function pilotStatus({ stage, gradients }: PilotProgress): string {
-  return `tuning (${stage}), ${gradients.toLocaleString("en-US")} gradients`;
+  return `tuning (${stage}), ${withCommas(gradients)} gradients`;
 }
 
 export function runSummary({ replicates, seed, cost, plan, stoppedBy }: Result): string {
-  const count = (value: number) => value.toLocaleString("en-US");
   const stop = {
     replicates: "",
     tolerance: " (tolerance met)",
@@ -82,8 +82,8 @@ export function runSummary({ replicates, seed, cost, plan, stoppedBy }: Result):
     abort: " (stopped early)",
   };
   return (
-    `${count(replicates)} replicates${stop[stoppedBy]}, method ${plan.leapfrog ? "mala with Hamiltonian trajectories" : plan.method}, seed ${seed}, ` +
-    `${count(cost.gradients)} gradients in ${cost.seconds.toFixed(2)} s, after a pilot of ` +
+    `${withCommas(replicates)} replicates${stop[stoppedBy]}, method ${plan.leapfrog ? "mala with Hamiltonian trajectories" : plan.method}, seed ${seed}, ` +
+    `${withCommas(cost.gradients)} gradients in ${cost.seconds.toFixed(2)} s, after a pilot of ` +
     `${cost.pilotSeconds.toFixed(2)} s.`
   );
 }

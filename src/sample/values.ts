@@ -3,6 +3,7 @@
 import { describe, invalid, suggest } from "../base/check.js";
 import { placesOf, variablesOf } from "../diagnostics/names.js";
 import { LangevinError, type Warning } from "../base/errors.js";
+import { withCommas } from "../base/numerals.js";
 import type { Vector } from "../math/vector.js";
 import type { Model } from "../models/model.js";
 import { chooseQuantities, failureWarnings, type Quantities } from "../models/quantities.js";
@@ -38,7 +39,7 @@ export function checkRoom(
   limit: number,
 ): void {
   if (width * chains * draws <= limit) return;
-  const [values, all, most] = [width, chains * draws, limit].map((n) => n.toLocaleString("en-US"));
+  const [values, all, most] = [width, chains * draws, limit].map(withCommas);
   throw new LangevinError(
     "too-large",
     `${all} draws of ${values} values each are more than the ${most} numbers that can be kept. ` +

@@ -1,6 +1,7 @@
 // What the draws themselves show to be wrong.
 
 import type { Warning } from "../base/errors.js";
+import { withCommas } from "../base/numerals.js";
 import { listNames } from "../pilot/probe/names.js";
 import type { Fit } from "./fit.js";
 
@@ -18,10 +19,6 @@ type Judged = Pick<
 /** As Vehtari et al. 2021 advise. */
 const HIGHEST_RHAT = 1.01;
 const LEAST_ESS = 400;
-
-function count(value: number): string {
-  return value.toLocaleString("en-US");
-}
 
 /** The names whose figure is past a limit, worst first, each with its figure. */
 function worstOf(
@@ -73,8 +70,8 @@ export function refutedBound(fit: Judged & Pick<Fit, "totalVariation">): Warning
 }
 
 function describe({ chains, draws, thinning }: Judged, trouble: Trouble): string {
-  const before = thinning > 1 ? `, on the way to ${count(trouble.draws)} of the draws,` : "";
-  return `${count(trouble.transitions)} of the ${count(chains * draws * thinning)} transitions${before}`;
+  const before = thinning > 1 ? `, on the way to ${withCommas(trouble.draws)} of the draws,` : "";
+  return `${withCommas(trouble.transitions)} of the ${withCommas(chains * draws * thinning)} transitions${before}`;
 }
 
 export function drawWarnings(
@@ -91,7 +88,7 @@ export function drawWarnings(
   }
   if (capped.transitions > 0) {
     const message =
-      `${describe(fit, capped)} reached the cap of ${count(2 ** fit.maxDepth - 1)} steps. That costs time ` +
+      `${describe(fit, capped)} reached the cap of ${withCommas(2 ** fit.maxDepth - 1)} steps. That costs time ` +
       "and adds no bias. Some direction is far wider than the rest: look for parameters that the data " +
       "cannot tell apart, and give them priors.";
     warnings.push({ code: "max-depth", message });
@@ -110,7 +107,7 @@ export function missingWarnings(
   if (places.length === 0) return [];
   places.sort((a, b) => counts[b] - counts[a]);
   const message =
-    `Of the ${count(total)} draws, some are NaN for ${listNames(places.map((i) => `${names[i]} (${count(counts[i])})`))}. ` +
+    `Of the ${withCommas(total)} draws, some are NaN for ${listNames(places.map((i) => `${names[i]} (${withCommas(counts[i])})`))}. ` +
     "Those values have no summary. Guard the expressions that give them.";
   return [{ code: "nan-values", message }];
 }
@@ -121,7 +118,7 @@ export function stoppedWarning(
   asked: number,
 ): Warning {
   const message =
-    `The run was ${cause === "abort" ? "aborted" : "stopped by its timeLimit"} with ${count(draws)} of the ` +
-    `${count(asked)} draws in each chain. Let it run for longer to have them all.`;
+    `The run was ${cause === "abort" ? "aborted" : "stopped by its timeLimit"} with ${withCommas(draws)} of the ` +
+    `${withCommas(asked)} draws in each chain. Let it run for longer to have them all.`;
   return { code: "stopped-early", message };
 }

@@ -2,6 +2,7 @@
 
 import { LangevinError } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
+import { withCommas } from "../base/numerals.js";
 import { generation } from "./generate/context.js";
 import { and, not } from "./graph/logic.js";
 import { isKnown, type Real, type Sym } from "./graph/real.js";
@@ -70,7 +71,7 @@ export function spend(steps: number): void {
   budget.nextLook = budget.steps + STEPS_BETWEEN_LOOKS;
   const isLate = performance.now() - budget.started > 1000 * LIMITS.runSeconds;
   if (budget.steps <= LIMITS.steps && !isLate) return;
-  const limit = isLate ? `${LIMITS.runSeconds} s` : `${LIMITS.steps.toLocaleString("en-US")} steps`;
+  const limit = isLate ? `${LIMITS.runSeconds} s` : `${withCommas(LIMITS.steps)} steps`;
   throw new LangevinError(
     "too-large",
     `The program takes more than ${limit} to run once. Check that every loop ends, or use smaller data.`,

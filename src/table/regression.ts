@@ -2,6 +2,7 @@
 
 import { describe, invalid, withinLimit } from "../base/check.js";
 import { LIMITS } from "../base/limits.js";
+import { withCommas } from "../base/numerals.js";
 import { sum } from "../math/vector.js";
 import { countNotes, trialsAdvice } from "./count-hints.js";
 import { readCounts, type CountColumns } from "./counts.js";
@@ -140,7 +141,7 @@ export function readRegression(
     return covariate;
   });
   if (context.counts) {
-    const [used, total] = [rows.length, sum(context.counts)].map((n) => n.toLocaleString("en-US"));
+    const [used, total] = [rows.length, sum(context.counts)].map(withCommas);
     notes.push(`${total} observations are counted in ${used} rows.`);
   } else {
     notes.push(...countNotes(response, dataColumns(table, roles), roles.covariates ?? []));

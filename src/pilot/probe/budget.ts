@@ -7,6 +7,7 @@ import { gradientWork, stepWork } from "../../models/kinds.js";
 import type { Model } from "../../models/model.js";
 import type { PilotProgress } from "../../plan/options.js";
 import { secondsSince } from "../../base/work.js";
+import { withCommas } from "../../base/numerals.js";
 
 export type Stage = PilotProgress["stage"];
 
@@ -69,7 +70,7 @@ export class Budget {
     if (gradients > this.gradients) {
       throw new LangevinError(
         "pilot-budget",
-        `The pilot spent its ${this.gradients.toLocaleString("en-US")} gradients while ${DOING[stage]}.` +
+        `The pilot spent its ${withCommas(this.gradients)} gradients while ${DOING[stage]}.` +
           `${this.suspects} Reparametrise or tighten the priors, or raise settings.pilotBudget.`,
       );
     }

@@ -5,6 +5,7 @@ import { variableOf } from "../../diagnostics/names.js";
 import type { Fit } from "../../sample/fit.js";
 import { ABSENT, formatWithError } from "../rows.js";
 import { ROUNDING } from "../values.js";
+import { withCommas } from "../../base/numerals.js";
 
 export type SummarizedFit = Omit<Fit, "values">;
 
@@ -24,12 +25,8 @@ const HEADER = [
 const LONGEST_WHOLE = 100;
 const FIRST_FEW = 3;
 
-export function count(value: number): string {
-  return value.toLocaleString("en-US");
-}
-
 export function counted(value: number, noun: string): string {
-  return `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
+  return `${withCommas(value)} ${noun}${value === 1 ? "" : "s"}`;
 }
 
 export function isConstant({ mean, sd }: SummarizedFit, j: number): boolean {
@@ -96,7 +93,7 @@ export function fitRows(
   const rows = [HEADER];
   const rest = (places: number[]) => {
     if (places.length === 0) return;
-    const name = `… worst of ${count(places.length)} more`;
+    const name = `… worst of ${withCommas(places.length)} more`;
     rows.push([name, ...Array<string>(6).fill(""), ...diagnosticCells(fit, places)]);
   };
   const askedVariables = new Set(asked.map(variableOf));
@@ -126,8 +123,8 @@ export function fitLegend(rows: string[][]): string {
 
 export function fitSummary({ chains, draws, divergences, seed, cost }: SummarizedFit): string {
   return (
-    `${counted(chains, "chain")} of ${counted(draws, "draw")}, ${count(divergences)} divergent, ` +
-    `seed ${seed}, ${count(cost.gradients)} gradients in ${cost.seconds.toFixed(2)} s, after a ` +
+    `${counted(chains, "chain")} of ${counted(draws, "draw")}, ${withCommas(divergences)} divergent, ` +
+    `seed ${seed}, ${withCommas(cost.gradients)} gradients in ${cost.seconds.toFixed(2)} s, after a ` +
     `warm-up of ${cost.pilotSeconds.toFixed(2)} s.`
   );
 }
@@ -154,7 +151,7 @@ export function looSummary(loo: Loo, { chains, draws }: SummarizedFit): string[]
   return [
     `Leave-one-out: elpd ${fixed(elpd, 1)} ± ${fixed(standardError, 1)}, with ` +
       `${fixed(effectiveParameters, 1)} effective parameters.`,
-    `Pareto k is above ${Number(limit.toFixed(2))} for ${high ? count(high) : "none"} of ` +
+    `Pareto k is above ${Number(limit.toFixed(2))} for ${high ? withCommas(high) : "none"} of ` +
       `${counted(paretoK.length, "observation")}; the largest is ${fixed(largest, 2)}.`,
   ];
 }

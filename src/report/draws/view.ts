@@ -1,5 +1,6 @@
 // A fit as a part of a page.
 
+import { withCommas } from "../../base/numerals.js";
 import { paretoLimit, type Loo } from "../../diagnostics/loo.js";
 import { elementsOf, type Elements } from "../elements.js";
 import { ChainFigures, MOST_MARKED } from "./chain-figures.js";
@@ -57,7 +58,7 @@ function headline({ make }: Elements, fit: text.SummarizedFit): Element {
     ],
     [text.fixed(rhat, 3), "highest R-hat", isWarned("high-rhat")],
     [text.fixed(tail < bulk ? tail : bulk, 0), "lowest effective sample size", isWarned("low-ess")],
-    [text.count(fit.divergences), "divergent draws", fit.divergences > 0],
+    [withCommas(fit.divergences), "divergent draws", fit.divergences > 0],
   ];
   return make(
     "div.tiles",
@@ -137,8 +138,8 @@ function predictionSection(
       ? `${MOST_INTERVALS} of the observations`
       : "The observations";
   const coverage =
-    ` ${text.count(inside)} of ${text.counted(intervals.length, "observation")} lie in their 90% ` +
-    `intervals; the rest are red.${lost ? ` ${text.count(lost)} more have NaN or infinite values.` : ""}`;
+    ` ${withCommas(inside)} of ${text.counted(intervals.length, "observation")} lie in their 90% ` +
+    `intervals; the rest are red.${lost ? ` ${withCommas(lost)} more have NaN or infinite values.` : ""}`;
   return section(
     `Predictions: ${variable} over ${observed}`,
     `The data are dark, and should look like the model's predictions, which are blue.${coverage}`,

@@ -2,6 +2,7 @@
 // until the loop ends.
 
 import { LIMITS } from "../../base/limits.js";
+import { withCommas } from "../../base/numerals.js";
 import { addWall, effects, Rejection, spend } from "../effects.js";
 import { block } from "../graph/blocks.js";
 import { and, less } from "../graph/logic.js";
@@ -84,7 +85,7 @@ export function traceLoop(scope: Scope, frame: Cells, loop: Loop): Real {
     scope.branches.write(frame, scope.slotOf(RESULT), mapScalars(turn.returned, take));
   addFatal(
     `A loop that computes ${context.describe(loop.assigned)} did not end within ` +
-      `${LIMITS.loopWork.toLocaleString("en-US")} operations. Check that it can end at every draw, ` +
+      `${withCommas(LIMITS.loopWork)} operations. Check that it can end at every draw, ` +
       "or limit its turns and then reject.",
     less(0, isCut),
   );

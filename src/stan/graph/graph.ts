@@ -4,6 +4,7 @@
 import { Elementary, Op } from "../../../assembly/tape/operations.js";
 import { LangevinError } from "../../base/errors.js";
 import { LIMITS } from "../../base/limits.js";
+import { withCommas } from "../../base/numerals.js";
 
 export { Op };
 
@@ -79,7 +80,7 @@ function mixNumber(hash: number, value: number): number {
 export function tooLarge(what: string, limit: number): never {
   throw new LangevinError(
     "too-large",
-    `The program's graph has more than ${limit.toLocaleString("en-US")} ${what}. ` +
+    `The program's graph has more than ${withCommas(limit)} ${what}. ` +
       "Use fewer rows or smaller matrices, and check that every loop ends.",
   );
 }

@@ -40,6 +40,15 @@ const ESCAPED = new Uint8Array(128).map((_, code) => code);
   ESCAPED[letter.charCodeAt(0)] = "\0\b\t\n\v\f\r".charCodeAt(i);
 });
 
+/** The outer literal escapes only backslashes and backticks. */
+function unescapeOnce(text: Buffer): string {
+  const bytes = Buffer.allocUnsafe(text.length);
+  let length = 0;
+  for (let at = 0; at < text.length; at++)
+    bytes[length++] = text[at] === BACKSLASH ? text[++at] : text[at];
+  return bytes.toString("latin1", 0, length);
+}
+
 /** The bytes of a literal that lies within another, so that its backslashes are escaped again. */
 function unescapeTwice(text: Uint8Array): Uint8Array {
   const bytes = new Uint8Array(text.length);
@@ -80,9 +89,9 @@ export function quickCompiler(file: Buffer): (Compiler & { signatures(): string 
   const [from, to] = [file.indexOf(SIGNATURES[0]), file.lastIndexOf(SIGNATURES[1])];
   if (Math.min(start, end, from, to) < 0) return undefined;
   let script =
-    file.toString("latin1", start + SCRIPT[0].length, from) +
+    unescapeOnce(file.subarray(start + SCRIPT[0].length, from)) +
     "xZ(qh(host.signatures()))}]" +
-    file.toString("latin1", to + SIGNATURES[1].length, end);
+    unescapeOnce(file.subarray(to + SIGNATURES[1].length, end));
   if (!EDITS.every(([piece]) => script.includes(piece))) return undefined;
   for (const [piece, edited] of EDITS) script = script.replace(piece, edited);
 
@@ -93,7 +102,7 @@ export function quickCompiler(file: Buffer): (Compiler & { signatures(): string 
     take: undefined as ((sexp: OCaml) => string) | undefined,
   };
   const module = { exports: {} as Package };
-  new Function("module", "host", script.replace(/\\([^])/g, "$1"))(module, host);
+  new Function("module", "host", script)(module, host);
   return {
     stanc: module.exports.stanc,
     signatures: module.exports.dump_stan_math_signatures,

@@ -3,6 +3,7 @@
 import { Method } from "../../../assembly/solvers/methods.js";
 import { withinLimit } from "../../base/check.js";
 import { LIMITS } from "../../base/limits.js";
+import { withCommas } from "../../base/numerals.js";
 import { effects, Rejection } from "../effects.js";
 import { cutOut } from "../generate/subgraph.js";
 import { absorbingMultiply } from "../graph/functions.js";
@@ -37,7 +38,7 @@ function routineOf(f: UserFunction, length: number, moves: boolean[]): Routine {
   const rounds = Math.min(LIMITS.rounds, Math.ceil(LIMITS.loopWork / work));
   return {
     method: Method.loop,
-    causes: [`it must end within ${rounds.toLocaleString("en-US")} rounds`, ...f.causes],
+    causes: [`it must end within ${withCommas(rounds)} rounds`, ...f.causes],
     valueCount,
     slopeCount: valueCount * width,
     work: USUAL_ROUNDS * (2 * f.work + entries.length * width),

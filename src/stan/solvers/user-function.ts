@@ -3,6 +3,7 @@
 import { MOST_NESTED_WORK } from "../../../assembly/solvers/methods.js";
 import { LIMITS } from "../../base/limits.js";
 import { effects, Effects, keepPrinted, recording, spend } from "../effects.js";
+import { withCommas } from "../../base/numerals.js";
 import { generating } from "../generate/context.js";
 import { cutOut, type Subgraph } from "../generate/subgraph.js";
 import { differentiate } from "../graph/differentiate.js";
@@ -20,7 +21,7 @@ import { mapScalars, times, type Value } from "../values.js";
 const COST_OF_TAPE = 2000;
 /** The work of a call beside its operations. */
 const CALL_WORK = 50;
-const TOO_MUCH_WORK = `the solves and loops within it must take at most ${MOST_NESTED_WORK.toLocaleString("en-US")} operations`;
+const TOO_MUCH_WORK = `the solves and loops within it must take at most ${withCommas(MOST_NESTED_WORK)} operations`;
 
 /** An entry of the Jacobian that is not always 0. */
 export interface Entry {

@@ -1,6 +1,7 @@
 // R's dump format as the data of a Stan program.
 
 import { LIMITS } from "../../base/limits.js";
+import { withCommas } from "../../base/numerals.js";
 import type { SizedType } from "../../stan/program.js";
 import type { Declaration } from "../stan-columns.js";
 import { parseDump, type Member, type RValue } from "./parse.js";
@@ -133,7 +134,7 @@ class Reading {
     let lists = 1;
     for (const size of sizes.slice(0, -1)) this.rows += lists *= size;
     if (this.rows <= LIMITS.dumpRows) return;
-    const most = LIMITS.dumpRows.toLocaleString("en-US");
+    const most = withCommas(LIMITS.dumpRows);
     refuseAt(
       this.text,
       at,

@@ -1,6 +1,7 @@
 // Parses what R's dump and dput, and rstan's stan_rdump, write. It runs no R code.
 
 import { LIMITS } from "../../base/limits.js";
+import { withCommas } from "../../base/numerals.js";
 import { NAME, QUOTED, Scanner } from "./scanner.js";
 
 /** One of R's objects. Its content is numbers, texts or members. */
@@ -69,7 +70,7 @@ class Parser extends Scanner {
   /** Counts values before they are made. */
   private reserve(count: number, at: number): void {
     if ((this.values += count) <= LIMITS.dumpValues) return;
-    const most = LIMITS.dumpValues.toLocaleString("en-US");
+    const most = withCommas(LIMITS.dumpValues);
     this.refuse(`the file is over the limit of ${most} values in all.`, at, "too-large");
   }
 

@@ -2,6 +2,7 @@
 
 import { LangevinError } from "../../../base/errors.js";
 import { LIMITS } from "../../../base/limits.js";
+import { withCommas } from "../../../base/numerals.js";
 import { known, mismatch, spend } from "../../effects.js";
 import type { Real } from "../../graph/real.js";
 import { dimensions, matrix, Tensor, times, type Value } from "../../values.js";
@@ -40,7 +41,7 @@ export function reserve(...sizes: number[]): void {
   throw new LangevinError(
     "too-large",
     `A container of size ${sizes.join(" × ")} has more than ` +
-      `${LIMITS.variableSize.toLocaleString("en-US")} values.`,
+      `${withCommas(LIMITS.variableSize)} values.`,
   );
 }
 
