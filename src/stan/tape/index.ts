@@ -4,7 +4,8 @@ import { Op } from "../graph/graph.js";
 import type { Expressions } from "../graph/rebuild.js";
 import { spreadingTo } from "../graph/spreading.js";
 import { writeArray, writeBlock } from "./arrays.js";
-import { Layout, SHORTEST_ARRAY } from "./layout.js";
+import { destinationsOf } from "./destinations.js";
+import { Layout, SHORTEST_ARRAY, usesOf } from "./layout.js";
 import { lower } from "./lower.js";
 import { writeSums } from "./matrices.js";
 import { writeDots } from "./reductions.js";
@@ -12,14 +13,14 @@ import { writeScalars } from "./scalars.js";
 import { kindsOf, schedule } from "./schedule.js";
 import { dropZeros } from "./zeros.js";
 
-function writeNodes(layout: Layout, kinds: Int32Array, isPending: Uint8Array): void {
+function writeNodes(layout: Layout, kinds: Int32Array, batches: number[][]): void {
   const { graph } = layout;
   let narrow: number[] = [];
   const flush = () => {
     if (narrow.length > 0) writeScalars(layout, kinds, narrow);
     narrow = [];
   };
-  schedule(graph, kinds, isPending, (batch) => {
+  batches.forEach((batch) => {
     const op = graph.op[batch[0]] as Op;
     if (op === Op.multiplyAdd && batch.length < SHORTEST_ARRAY) return void narrow.push(...batch);
     flush();
@@ -57,28 +58,35 @@ export function writeTape(
     (spreads, node) => spreads | isFinite[node],
   );
   const isLive = graph.live(roots);
-  const layout = new Layout(graph, roots, isLive, isHarmless);
+  const uses = usesOf(graph, roots, isLive);
+  for (let node = 0; node < graph.size; node++) {
+    if (graph.op[node] === Op.input || graph.op[node] === Op.constant) isLive[node] = 0;
+  }
+  const kinds = kindsOf(graph);
+  const parts = [0, ...stops].map((start, i) => {
+    const own = roots.slice(start, stops[i]);
+    const isPending = graph.live(own).map((isNeeded, node) => isNeeded & isLive[node]);
+    isPending.forEach((runs, node) => (isLive[node] -= runs));
+    const batches: number[][] = [];
+    schedule(graph, kinds, isPending, (batch) => batches.push(batch));
+    return { start, own, batches };
+  });
+  const all = parts.flatMap(({ batches }) => batches);
+  const layout = new Layout(graph, uses, destinationsOf(graph, all, uses), isHarmless);
   const { code } = layout;
   const [given, results] = [code.allocate(inputs), code.allocate(roots.length + 1)];
   // The caller's array must never be handed out again.
   given.uses = 1;
   for (let node = 0; node < graph.size; node++) {
     if (graph.op[node] === Op.input) layout.put(node, given, graph.value[node]);
-    if (graph.op[node] === Op.input || graph.op[node] === Op.constant) isLive[node] = 0;
   }
-  const kinds = kindsOf(graph);
-  let start = 0;
-  for (const end of [...stops, roots.length]) {
-    const part = roots.slice(start, end);
-    const isPending = graph.live(part).map((isNeeded, node) => isNeeded & isLive[node]);
-    isPending.forEach((runs, node) => (isLive[node] -= runs));
-    writeNodes(layout, kinds, isPending);
+  for (const { start, own, batches } of parts) {
+    writeNodes(layout, kinds, batches);
     code.gather(
       results.start + start,
-      part.map((root) => layout.address(root)),
+      own.map((root) => layout.address(root)),
     );
     code.begin(Op.stop, 0);
-    start = end;
   }
   return code.fields(results.start, roots.length);
 }

@@ -7,32 +7,38 @@ import { addTo } from "./schedule.js";
 /** A part of a batch gets an instruction of its own from this length, or from this share of it. */
 const LONG_PART = 48;
 const LARGE_SHARE = 1 / 8;
+/** A batch is cut by destination if the parts are columns of a table of at least so many rows. */
+const FEWEST_ROWS = 16;
 /** Below this length an instruction costs more than its entries. */
 export const SHORTEST_ARRAY = 6;
+
+/** How often each node is read. */
+export function usesOf(graph: Graph, roots: number[], isLive: Uint8Array): Int32Array {
+  const { size, first, operands } = graph;
+  const uses = new Int32Array(size);
+  for (const root of roots) uses[root]++;
+  for (let node = 0; node < size; node++) {
+    if (!isLive[node]) continue;
+    for (let at = first[node]; at < first[node + 1]; at++) uses[operands[at]]++;
+  }
+  return uses;
+}
 
 export class Layout {
   readonly code = new Code();
   private readonly places: Int32Array;
   private readonly bufferIds: Int32Array;
   private readonly buffers: TapeBuffer[] = [];
-  private readonly uses: Int32Array;
   private readonly counts: Int32Array;
 
   constructor(
     readonly graph: Graph,
-    roots: number[],
-    isLive: Uint8Array,
+    private readonly uses: Int32Array,
+    private readonly destinations: Int32Array,
     /** 1 for each node that may be given a weight of 0, to fill a row: 0 times it does no harm. */
     readonly isHarmless: Uint8Array,
   ) {
-    const { size, first, operands } = graph;
-    [this.places, this.bufferIds, this.counts] = [0, 1, 2].map(() => new Int32Array(size));
-    this.uses = new Int32Array(size);
-    for (const root of roots) this.uses[root]++;
-    for (let node = 0; node < size; node++) {
-      if (!isLive[node]) continue;
-      for (let at = first[node]; at < first[node + 1]; at++) this.uses[operands[at]]++;
-    }
+    [this.places, this.bufferIds, this.counts] = [0, 1, 2].map(() => new Int32Array(graph.size));
   }
 
   isConstant(node: number): boolean {
@@ -115,40 +121,64 @@ export class Layout {
     return trend < -nodes.length / 2 ? nodes.reverse() : nodes;
   }
 
+  /** Whether some operand of the nodes fills a stretch of an array, in any order. */
+  private readsArray(nodes: number[]): boolean {
+    return this.columnsOf(nodes).some((column) => {
+      if (this.isConstant(column[0])) return false;
+      let [least, most] = [Infinity, 0];
+      for (const node of column) {
+        least = Math.min(least, this.places[node]);
+        most = Math.max(most, this.places[node]);
+      }
+      return most - least < column.length && this.frequencies(column).every((count) => count === 1);
+    });
+  }
+
+  private columnsOf(nodes: number[]): number[][] {
+    return Array.from(this.graph.operandsOf(nodes[0]), (_, place) => this.column(nodes, place));
+  }
+
   /**
-   * Cuts a batch by the arrays that its operands lie in, and then by the single values that many of
-   * its nodes share. What is too short for an instruction of its own stays together.
+   * Cuts a batch by the arrays that its operands lie in, then by the single values that many of its
+   * nodes share, and then by destination. What is too short for an instruction stays together.
    */
   partition(nodes: number[]): number[][] {
     if (nodes.length < 2 * SHORTEST_ARRAY) return [nodes];
     const shortest = Math.max(SHORTEST_ARRAY, Math.min(LONG_PART, LARGE_SHARE * nodes.length));
-    const columnsOf = (part: number[]) =>
-      Array.from(this.graph.operandsOf(part[0]), (_, place) => this.column(part, place));
-    const rest: number[] = [];
-    const cut = (part: number[], labels: number[][]): number[][] => {
+    const cut = (part: number[], labels: number[][], least = shortest) => {
       const groups = new Map<number, number[]>();
       part.forEach((node, i) => {
         const key = labels.reduce((hash, label) => mix(hash + 1, label[i]), 0);
         addTo(groups, key, node);
       });
-      return [...groups.values()].filter((group) => {
-        if (group.length < shortest) for (const node of group) rest.push(node);
-        return group.length >= shortest;
-      });
+      const all = [...groups.values()];
+      const rest = all.filter(({ length }) => length < least).flat();
+      return { parts: all.filter(({ length }) => length >= least), rest };
     };
-    const bufferLabels = columnsOf(nodes).map((column) =>
-      column.map((node) => this.bufferIds[node]),
+    const whole = cut(
+      nodes,
+      this.columnsOf(nodes).map((column) => column.map((node) => this.bufferIds[node])),
     );
-    const parts = cut(nodes, bufferLabels).flatMap((part) => {
-      const columns = columnsOf(part).filter((column) => !this.isConstant(column[0]));
-      const counts = columns.map((column) => this.frequencies(column));
-      // An operand that differs in every node is an array, which a further cut would scatter.
-      if (counts.some((column) => column.every((count) => count === 1))) return [part];
-      const sharedLabels = columns.map((column, place) =>
-        column.map((node, i) => (counts[place][i] >= shortest ? node : -1)),
-      );
-      return cut(part, sharedLabels);
+    const rests = [whole.rest];
+    const parts = whole.parts.flatMap((part) => {
+      const sharedLabels = this.columnsOf(part)
+        .filter((column) => !this.isConstant(column[0]))
+        .map((column) => this.frequencies(column).map((n, i) => (n >= shortest ? column[i] : -1)));
+      const { parts, rest } = cut(part, sharedLabels);
+      // No cut may scatter an array.
+      const scatters = () => rest.length > 0 || !parts.every((each) => this.readsArray(each));
+      if (parts[0]?.length === part.length || (this.readsArray(part) && scatters())) return [part];
+      rests.push(rest);
+      return parts;
     });
-    return rest.length > 0 ? [...parts, rest.sort((a, b) => a - b)] : parts;
+    const sorted = (list: number[]) => (list.length > 0 ? [list.sort((a, b) => a - b)] : []);
+    return [...parts, ...sorted(rests.flat())].flatMap((part) => {
+      if (part.length < 2 * FEWEST_ROWS || this.readsArray(part)) return [part];
+      const labels = [part.map((node) => this.destinations[node])];
+      const { parts, rest } = cut(part, labels, FEWEST_ROWS);
+      const rows = parts.reduce((least, { length }) => Math.min(least, length), Infinity);
+      const isTable = parts.length > 1 && parts.every(({ length }) => length % rows === 0);
+      return isTable && rest.length < part.length / 4 ? [...parts, ...sorted(rest)] : [part];
+    });
   }
 }
