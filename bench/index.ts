@@ -14,6 +14,7 @@ const SUITES = [
   "calibration",
   "stan",
   "stan-gradients",
+  "c-gradients",
   "stan-compiling",
   "regressions",
   "compiler",

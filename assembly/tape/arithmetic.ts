@@ -89,3 +89,36 @@ export function chain(code: usize): usize {
   } while (place < end);
   return end;
 }
+
+/**
+ * The same with one a, four steps at a time: each x of a block comes from the x before the block, so
+ * only one product in four waits for the last. Words: the first x, a, the first and the second out,
+ * and the first and the second c.
+ */
+export function recurrence(code: usize): usize {
+  let x = load<f64>(word(code, 0));
+  const a = load<f64>(word(code, 1));
+  let out = word(code, 2);
+  let c = word(code, 4);
+  const outStep = word(code, 3) - out;
+  const step = word(code, 5) - c;
+  const a2 = a * a;
+  const a3 = a2 * a;
+  const a4 = a2 * a2;
+  let left = countOf(code);
+  // Beyond these, the powers could leave the range or swell the rounding.
+  for (const isSafe = abs(a) <= 2 && a4 > 1e-200; isSafe && left >= 4; left -= 4) {
+    const y1 = load<f64>(c);
+    const y2 = load<f64>((c += step)) + a * y1;
+    const y3 = load<f64>((c += step)) + a * y2;
+    const y4 = load<f64>((c += step)) + a * y3;
+    store<f64>(out, y1 + a * x);
+    store<f64>((out += outStep), y2 + a2 * x);
+    store<f64>((out += outStep), y3 + a3 * x);
+    store<f64>((out += outStep), (x = y4 + a4 * x));
+    c += step;
+    out += outStep;
+  }
+  for (; left; left--, c += step, out += outStep) store<f64>(out, (x = load<f64>(c) + a * x));
+  return after(code, 6);
+}

@@ -57,6 +57,12 @@ export enum Op {
   /** The same, two lanes at a time, and good to a few units in the last place. */
   quick,
 
+  /** Only in a lowered graph and on a tape: the sum of the operands' log, and of their log1p. */
+  logSum,
+  log1pSum,
+  /** Only on a tape: a `chain` that may be rearranged. */
+  recurrence,
+
   // Only in a graph, so these numbers are not stored.
   constant = 128,
   /** Input number `value`. */

@@ -4,10 +4,11 @@ import { TABLE } from "../math/constants";
 import { RecordReader } from "../record";
 import { SolverBlock } from "../solvers";
 import { address, allocateVector, copy, scale, setEntry } from "../vector";
-import { Arithmetic, chain, gather, gatherMultiplyAdd, scalars } from "./arithmetic";
+import { Arithmetic, chain, gather, gatherMultiplyAdd, recurrence, scalars } from "./arithmetic";
 import { runBlock, scratchLength } from "./blocks";
 import { mapEntries } from "./elementwise";
 import { after, countOf, word } from "./instructions";
+import { LogSum } from "./log-sums";
 import { Block, Op } from "./operations";
 import { panels, runDots, runSum, sparseDots, sparseSums } from "./reductions";
 import { Subroutines } from "./subroutines";
@@ -115,6 +116,15 @@ export class Tape {
           break;
         case Op.chain:
           code = chain(code);
+          break;
+        case Op.recurrence:
+          code = recurrence(code);
+          break;
+        case Op.logSum:
+          code = LogSum.run(false, code);
+          break;
+        case Op.log1pSum:
+          code = LogSum.run(true, code);
           break;
         case Op.sparseDots:
           code = sparseDots(code);

@@ -48,6 +48,18 @@ function ratings(N: number): StanData {
   return { N, K: X[0].length, levels: cuts.length + 1, X, y };
 }
 
+/** Each answer has a person and an item drawn at random. */
+function answers(N: number): StanData {
+  const [people, items] = [normals(100), normals(30)];
+  const [person, item] = [people, items].map(({ length }) =>
+    draw(N, () => 1 + Math.floor(length * uniform())),
+  );
+  const x = normals(N);
+  const logit = (n: number) => 0.3 + 0.5 * x[n] + people[person[n] - 1] + 0.7 * items[item[n] - 1];
+  const y = draw(N, (n) => Number(Math.log(1 / uniform() - 1) < logit(n)));
+  return { N, J: people.length, K: items.length, person, item, x, y };
+}
+
 function mixture(N: number): StanData {
   return { N, y: normals(N).map((z) => (uniform() < 0.4 ? -2 + 0.8 * z : 2 + 1.2 * z)) };
 }
@@ -103,6 +115,7 @@ function program(name: string, usual: number, generate: (rows: number) => StanDa
 
 export const PROGRAMS: StanProgram[] = [
   program("hierarchical-counts", 2000, counts),
+  program("crossed-logistic", 2000, answers),
   program("ordinal-regression", 1500, ratings),
   program("normal-mixture", 1000, mixture),
   program("garch-series", 500, returns),

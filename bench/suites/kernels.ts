@@ -1,8 +1,9 @@
 // Micro-benchmarks against pure TypeScript and against C.
 
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { compile } from "../../scripts/build-wasm.js";
 import { isolated, printTable, race, type Row } from "../measure.js";
+import { buildC } from "../peers/c.js";
 
 const WELL = ["double well, d = 100", "double-well 100"];
 const LATTICE = ["lattice, 10³", "ginzburg-landau 10"];
@@ -21,17 +22,9 @@ const CASES: [string, string[], string, number][] = [
   ["Reflection coupling", WELL, "coupling", 1],
 ];
 
-function buildC(name: string, flags: string[]): string | null {
-  const program = `build/kernels-${name}`;
-  const { status } = spawnSync("cc", [...flags, "bench/peers/kernels.c", "-lm", "-o", program]);
-  if (status === 0) return program;
-  console.log(`C (${name}): not measured. Install a compiler with: apt-get install gcc libc6-dev`);
-  return null;
-}
-
 export async function kernels(): Promise<void> {
   await compile("assembly/bench.ts", "build/bench.wasm");
-  const programs = [buildC("O3", ["-O3"]), buildC("native", ["-O3", "-march=native"])];
+  const programs = buildC("kernels");
   const rows = CASES.map(([label, [model, cModel], kernel, units]): Row => {
     const args = [...cModel.split(" "), kernel];
     const [wasm, typescript, c, native] = race([

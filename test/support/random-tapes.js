@@ -9,8 +9,8 @@ import { divide, minus, plus, times } from "../../src/stan/graph/written.ts";
 import { writeTape } from "../../src/stan/tape/index.ts";
 import { random } from "./random.js";
 
-const LENGTHS = [1, 2, 3, 7, 8, 17, 39, 40, 47, 64, 101, 290];
-const { abs, exp, log1p, logSlope, sigmoid, softplus, sqrt } = functions;
+const LENGTHS = [1, 2, 3, 7, 8, 17, 31, 32, 47, 64, 101, 290];
+const { abs, exp, log, log1p, logSlope, sigmoid, softplus, sqrt } = functions;
 const raw =
   (op) =>
   (...operands) =>
@@ -48,10 +48,13 @@ function randomRoots(uniform, dimension, n) {
     (b = operand(), c = operand()) => operand().map((x, i) => raw(Op.select)(x, b[i], c[i])),
     (x = array().slice(0, 4 + below(6))) => list(n, () => sum(x, x.map(uniform))),
     (a = sigmoid(scalar()), x = scalar()) => operand().map((c) => (x = add(mul(a, x), c))),
+    (x = scalar(), a = pick([array(), Array(n).fill(sigmoid(x))])) =>
+      array().map((c, i) => (x = plus(times(a[i], x), c))),
     (a = array(), size = 2 + below(12)) => list(n, () => sum(list(size, () => pick(a)))),
   ];
   const SCALARS = [
     () => [sum(operand())],
+    (f = pick([log, log1p])) => [sum(operand().map((x) => f(abs(x))))],
     () => [dot(operand(), operand())],
     (a = array()) => list(1 + below(9), () => sum(a, a.map(uniform))),
     () => [pick(BINARY)(scalar(), scalar()), pick(UNARY)(scalar())],

@@ -17,6 +17,7 @@ import {
 } from "./functions.js";
 import { Op } from "./graph.js";
 import { equal, select, sign, truthOf } from "./logic.js";
+import { isModerate } from "./magnitudes.js";
 import {
   add,
   dot,
@@ -41,6 +42,7 @@ import { special, SPECIAL_NAMES, SPECIALS } from "./special.js";
 /** The slope of a function of one operand, from its value and that operand. */
 const SLOPES: Partial<Record<Op, (value: Real, x: Real) => Real>> = {
   [Op.inverse]: (value) => neg(square(value)),
+  [Op.logSlope]: (value) => neg(square(value)),
   [Op.sqrt]: (value) => mul(0.5, inverseOrZero(value)),
   [Op.abs]: (_, x) => sign(x),
   [Op.exp]: (value) => value,
@@ -91,11 +93,22 @@ class Adjoints {
   }
 
   total(node: number): Real {
-    const terms: Real[] = [];
+    const terms: Sym[] = [];
     for (let at = this.latest[node]; at >= 0; at = this.earlier[at]) {
       terms.push(new Sym(this.nodes[at], this.scales[at]));
     }
-    return add(this.offsets[node], terms.length < 2 ? (terms[0] ?? 0) : sum(terms.reverse()));
+    if (terms.length < 2) return add(this.offsets[node], terms[0] ?? 0);
+    // A common factor stays outside, where it can pass through a whole recursion at no cost.
+    const size = Math.abs(terms[0].scale);
+    const isCommon = isModerate(size) && terms.every(({ scale }) => Math.abs(scale) === size);
+    const factor =
+      !isCommon || this.offsets[node] !== 0
+        ? 1
+        : terms.every(({ scale }) => scale < 0)
+          ? -size
+          : size;
+    const rest = terms.reverse().map(({ node, scale }) => new Sym(node, scale / factor));
+    return add(this.offsets[node], mul(factor, sum(rest)));
   }
 }
 
@@ -145,7 +158,7 @@ function throughScalar(node: number, amount: Real, adjoints: Adjoints, spreads: 
   } else if (op === Op.multiply || op === Op.maskedMultiply || op === Op.absorbingMultiply) {
     give(0, times(amount, b));
     give(1, times(amount, a));
-  } else if (op === Op.inverse && !isTame(a)) {
+  } else if ((op === Op.inverse || op === Op.logSlope) && !isTame(a)) {
     // The square of the value may leave the range where the share does not.
     give(0, neg(times(times(amount, new Sym(node)), new Sym(node))));
   } else if (op === Op.select) {

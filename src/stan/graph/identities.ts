@@ -3,7 +3,7 @@
 // the true value where the plain form would overflow or underflow, but never the reverse. None lets a
 // value exist where the original was NaN.
 
-import { exp, log, log1p, softplus } from "./functions.js";
+import { exp, log, log1p, logSlope, softplus } from "./functions.js";
 import { Op } from "./graph.js";
 import { isModerate, meaningOf } from "./magnitudes.js";
 import { portable } from "./portable.js";
@@ -132,6 +132,9 @@ const OF_SQUARE: Table = [
     apply: (s) => (isWholeRoot(s.node) ? s.a : undefined) },
   { pattern: "(1/√a)²", result: "1/a", when: "a ≥ 0",
     apply: (s) => (s.op === Op.inverse && isWholeRoot((s.a as Sym).node) ? inv(simplerProduct(s.a, s.a)) : undefined) },
+  { pattern: "(1/√a)²", result: "1/a, or NaN below 0", when: "a cannot rest at −0",
+    apply: (s) => (s.op === Op.inverse && graph.op[(s.a as Sym).node] === Op.sqrt && !isStepwise(s.a)
+      ? logSlope(valueOf(graph.operand((s.a as Sym).node, 0))) : undefined) },
   { pattern: "|a|²", result: "a²", when: "always",
     apply: (s) => (s.op === Op.abs ? mul(s.a, s.a) : undefined) },
 ];

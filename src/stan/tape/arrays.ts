@@ -8,6 +8,9 @@ import { SHORTEST_ARRAY, type Layout } from "./layout.js";
 import { NUMBERED } from "./schedule.js";
 import { writeSolver } from "./solvers.js";
 
+/** Fewer values than this are cheaper to gather than to take the logarithms of apart. */
+const SHORTEST_LOG_RUN = 48;
+
 /** An operand of an array instruction: nodes, known numbers, or the address of an array. */
 export type Operand = { nodes: number[] } | { values: number[] } | { address: number };
 
@@ -113,6 +116,30 @@ export function writeArray(layout: Layout, batch: number[]): void {
   operands.release();
   code.begin(op, nodes.length, place(true), ...addresses);
   if (op in NUMBERED) code.number(graph.value[nodes[0]]);
+}
+
+/** An instruction for each long run of neighbours among the operands, and one for the rest. */
+export function writeLogSum(layout: Layout, node: number): void {
+  const { graph, code } = layout;
+  const all = Array.from(graph.operandsOf(node));
+  all.sort((a, b) => layout.address(a) - layout.address(b));
+  const runs: number[][] = [];
+  all.forEach((each, i) => {
+    if (i > 0 && layout.isContiguous([all[i - 1], each])) runs.at(-1)!.push(each);
+    else runs.push([each]);
+  });
+  const rest = runs.filter(({ length }) => length < SHORTEST_LOG_RUN).flat();
+  const buffer = layout.place([node]);
+  buffer.isScalar = true;
+  let start = code.constant(0);
+  for (const nodes of [...runs.filter(({ length }) => length >= SHORTEST_LOG_RUN), rest]) {
+    if (nodes.length === 0) continue;
+    const operands = new Operands(layout);
+    code.begin(graph.op[node], nodes.length, buffer.start, start, operands.array({ nodes }));
+    operands.release();
+    start = buffer.start;
+  }
+  layout.consume([node]);
 }
 
 /** Returns the array of the block's results, which has one use for each element to take. */

@@ -31,7 +31,10 @@ export function destinationsOf(graph: Graph, batches: number[][], uses: Int32Arr
     for (const batch of batches) {
       for (const node of batch) {
         const hash = mix(labels[node] + 1, further[node] + 1);
-        for (let at = first[node]; at < first[node + 1]; at++) destinations[operands[at]] += hash;
+        const [start, isShort] = [first[node], graph.arity(node) <= 3];
+        for (let at = start; at < first[node + 1]; at++) {
+          destinations[operands[at]] += isShort ? mix(hash, at - start) : hash;
+        }
       }
     }
   }

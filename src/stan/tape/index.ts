@@ -3,21 +3,26 @@
 import { Op } from "../graph/graph.js";
 import type { Expressions } from "../graph/rebuild.js";
 import { spreadingTo } from "../graph/spreading.js";
-import { writeArray, writeBlock } from "./arrays.js";
+import { writeArray, writeBlock, writeLogSum } from "./arrays.js";
 import { destinationsOf } from "./destinations.js";
 import { Layout, SHORTEST_ARRAY, usesOf } from "./layout.js";
 import { lower } from "./lower.js";
 import { writeSums } from "./matrices.js";
 import { writeDots } from "./reductions.js";
 import { writeScalars } from "./scalars.js";
-import { kindsOf, schedule } from "./schedule.js";
+import { isLogSum, kindsOf, schedule } from "./schedule.js";
 import { dropZeros } from "./zeros.js";
 
-function writeNodes(layout: Layout, kinds: Int32Array, batches: number[][]): void {
+function writeNodes(
+  layout: Layout,
+  kinds: Int32Array,
+  isWritten: Uint8Array,
+  batches: number[][],
+): void {
   const { graph } = layout;
   let narrow: number[] = [];
   const flush = () => {
-    if (narrow.length > 0) writeScalars(layout, kinds, narrow);
+    if (narrow.length > 0) writeScalars(layout, kinds, isWritten, narrow);
     narrow = [];
   };
   batches.forEach((batch) => {
@@ -26,6 +31,7 @@ function writeNodes(layout: Layout, kinds: Int32Array, batches: number[][]): voi
     flush();
     if (op === Op.sum) return writeSums(layout, batch);
     if (op === Op.dot) return writeDots(layout, batch);
+    if (isLogSum(op)) return batch.forEach((node) => writeLogSum(layout, node));
     if (op === Op.block) return batch.forEach((node) => writeBlock(layout, node));
     if (op === Op.element) {
       // An element is only a name for a place among its block's results.
@@ -52,7 +58,7 @@ export function writeTape(
   stops: number[] = [],
   together = 0,
 ): number[][] {
-  const { graph, roots, isFinite } = lower(from);
+  const { graph, roots, isFinite, isWritten } = lower(from);
   dropZeros(graph, roots.slice(together));
   const isHarmless = spreadingTo(graph, roots.slice(0, together)).map(
     (spreads, node) => spreads | isFinite[node],
@@ -81,7 +87,7 @@ export function writeTape(
     if (graph.op[node] === Op.input) layout.put(node, given, graph.value[node]);
   }
   for (const { start, own, batches } of parts) {
-    writeNodes(layout, kinds, batches);
+    writeNodes(layout, kinds, isWritten, batches);
     code.gather(
       results.start + start,
       own.map((root) => layout.address(root)),

@@ -5,17 +5,19 @@ import { graphLike, Op, type Graph } from "../graph/graph.js";
 import { isModerate, magnitudesOf, meaningOf } from "../graph/magnitudes.js";
 import { rootNodes, type Expressions } from "../graph/rebuild.js";
 import { shareRoutines } from "../graph/routines.js";
+import { fewerLogarithms } from "./logarithms.js";
 
 /** A sum of up to so many terms is a chain of a b + c; with products in it, up to the second. */
 const LONGEST_CHAIN = 3;
 const LONGEST_PRODUCT_CHAIN = 8;
 /** Products of one weight make a dot product from this many on. */
 const SHORTEST_DOT = 4;
+const FEWEST_SHARERS = 8;
 /** A term this much deeper than the others carries a recursion, and is added last and alone. */
 const RECURSION_GAP = 12;
 
 /** weight × node, times `factor` if that is not −1. */
-interface Term {
+export interface Term {
   weight: number;
   node: number;
   factor: number;
@@ -26,13 +28,20 @@ export interface Lowered {
   roots: number[];
   /** 1 for each node that is known to be finite. */
   isFinite: Uint8Array;
+  /** 1 for each node that is a program's own operation, and must be rounded as that is. */
+  isWritten: Uint8Array;
 }
 
 /** The library's kernels for these are good over the whole range, but for values below 4e-308. */
 const WHOLE_RANGE = [Op.log, Op.log1p, Op.expm1, Op.softplus];
 
-class Lowering {
+export class Lowering {
   readonly graph: Graph;
+  /** The nodes that were made while `isWriting` was set. */
+  readonly written: number[] = [];
+  isWriting = false;
+  /** The sigmoid of each node that has one. */
+  readonly sigmoids = new Map<number, number>();
   /** The longest path from an input. */
   private readonly depths: number[] = [];
 
@@ -47,6 +56,8 @@ class Lowering {
       depth = Math.max(depth, this.depths[operands[i]] + 1);
     }
     const node = this.graph.close(op, value);
+    if (op === Op.sigmoid) this.sigmoids.set(operands[0], node);
+    if (this.isWriting) this.written.push(node);
     this.depths[node] = op === Op.constant ? -1 : depth;
     return node;
   }
@@ -154,13 +165,26 @@ export function lower(from: Expressions): Lowered {
   };
   const productOf = (node: number, weight: number) =>
     out.product(weight, lowered[source.operand(node, 0)], lowered[source.operand(node, 1)]);
-  const lowerSum = ({ nodes, weights, offset }: Terms) => {
-    const terms = nodes.map((node, i) =>
-      isFused(node)
-        ? productOf(node, weights[i])
-        : { weight: weights[i], node: lowered[node], factor: -1 },
-    );
-    return out.sum(terms, offset);
+  const uses = new Int32Array(source.size);
+  for (let at = 0; at < source.first[source.size]; at++) uses[source.operands[at]]++;
+  // To negate a factor pays only if many share it. Emitted code subtracts a product at no cost.
+  const productTerm = (node: number, weight: number, count: number): Term => {
+    const isShared = (place: number) => uses[source.operand(node, place)] >= FEWEST_SHARERS;
+    const isApart = weight === -1 && count < SHORTEST_DOT && !isShared(0) && !isShared(1);
+    if (!isApart) return productOf(node, weight);
+    return { weight, node: out.step(productOf(node, 1), out.constant(0)), factor: -1 };
+  };
+  const lowerSum = ({ nodes, weights, offset }: Terms, isLastResult: boolean) => {
+    const terms: Term[] = [];
+    const logs: Term[] = [];
+    nodes.forEach((node, i) => {
+      const op: Op = out.graph.op[lowered[node]];
+      const isLog = op === Op.log || op === Op.log1p || (op === Op.softplus && isLastResult);
+      if (isFused(node)) return void terms.push(productTerm(node, weights[i], nodes.length));
+      const term = { weight: weights[i], node: lowered[node], factor: -1 };
+      (isLog && flat.isPrivateTerm(node) ? logs : terms).push(term);
+    });
+    return out.sum(logs.length > 0 ? terms.concat(fewerLogarithms(out, logs)) : terms, offset);
   };
   const withWeight = (weight: number, term: number, addend: number) =>
     out.step({ weight, node: term, factor: -1 }, addend);
@@ -179,12 +203,16 @@ export function lower(from: Expressions): Lowered {
     const { node: later, factor: earlier } = out.product(1, lowered[a], lowered[b]);
     return withWeight(1, later, earlier);
   };
+  // A density's value goes last, to find the sigmoids that its gradient has made.
+  const last = roots.at(-1)!;
+  const waits = source.op[last] === Op.sum && uses[last] === 0;
   for (let node = 0; node < source.size; node++) {
-    if (!flat.isKept(node) || isFused(node)) continue;
+    if (!flat.isKept(node) || isFused(node) || (waits && node === last)) continue;
     const op = source.op[node] as Op;
-    if (op === Op.sum) lowered[node] = lowerSum(flat.termsOf(node));
+    out.isWriting = isSum(node) || op === Op.times || op === Op.total;
+    if (op === Op.sum) lowered[node] = lowerSum(flat.termsOf(node), false);
     else if (op === Op.multiply) lowered[node] = out.step(productOf(node, 1), out.constant(0));
-    else if (isSum(node) || op === Op.times || op === Op.total) lowered[node] = lowerWritten(node);
+    else if (out.isWriting) lowered[node] = lowerWritten(node);
     else if (op === Op.gate) {
       const [control, x] = source.operandsOf(node);
       lowered[node] = out.make(Op.select, [lowered[control], lowered[x], out.constant(0)]);
@@ -198,10 +226,14 @@ export function lower(from: Expressions): Lowered {
         : out.make(op, operands, source.value[node]);
     }
   }
+  out.isWriting = false;
+  if (waits) lowered[last] = lowerSum(flat.termsOf(last), true);
   const sizes = magnitudesOf(source);
   const isFinite = new Uint8Array(out.graph.size + 1);
   for (let node = 0; node < source.size; node++) {
     if (flat.isKept(node) && !isFused(node) && sizes.isFinite(node)) isFinite[lowered[node]] = 1;
   }
-  return { graph: out.graph, roots: roots.map((root) => lowered[root]), isFinite };
+  const isWritten = new Uint8Array(out.graph.size + 2);
+  for (const node of out.written) isWritten[node] = 1;
+  return { graph: out.graph, roots: roots.map((root) => lowered[root]), isFinite, isWritten };
 }

@@ -10,8 +10,12 @@ const KIND_DEPTH = 3;
 /** Fewer ready nodes than this are no reason to run early. */
 const FEWEST_EARLY = 8;
 
+export function isLogSum(op: Op): boolean {
+  return op === Op.logSum || op === Op.log1pSum;
+}
+
 function isLong(op: Op): boolean {
-  return op === Op.sum || op === Op.dot || op === Op.block;
+  return op === Op.sum || op === Op.dot || op === Op.block || isLogSum(op);
 }
 
 /** These instructions end with a function's number, and always name so many operands. */

@@ -7,7 +7,7 @@ import { Op, type Graph } from "../graph/graph.js";
 
 /** These give the same for both zeros. */
 const BLIND = [
-  ...[Op.abs, Op.exp, Op.log, Op.sigmoid, Op.softplus, Op.logAddExp],
+  ...[Op.abs, Op.exp, Op.log, Op.logSum, Op.log1pSum, Op.sigmoid, Op.softplus, Op.logAddExp],
   ...[Op.less, Op.atMost, Op.equal],
 ];
 /** The sign of an operand's zero can change at most the sign of a zero that these give. */

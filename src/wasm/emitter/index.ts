@@ -17,7 +17,7 @@ import { local, offset, Value } from "./values.js";
 
 /** An engine takes more than linear time to optimise a function, so one ends at so many entries. */
 const LONGEST_FUNCTION = 1500;
-/** More steps than this in a loop would not fit the registers. */
+/** More steps than this in a loop, or more running totals, would not fit the registers. */
 const MOST_MEMBERS = 16;
 const MOST_TOTALS = 8;
 /** Each step is compared with those of all the loops that are open. */
@@ -123,10 +123,11 @@ export class Emitter {
     this.closeBefore(step, turns);
     const member = memberOf(this.body, step);
     if (!turns) return writeUnrolled(this.body, member);
-    if (!this.loops.get(turns)?.push(member)) this.loops.set(turns, [member]);
-    const members = this.loops.get(turns)!;
+    const members = [...(this.loops.get(turns) ?? []), member];
     const totals = members.reduce((sum, { step }) => sum + (step.start ? totalCount(step) : 0), 0);
-    if (members.length === MOST_MEMBERS || totals >= MOST_TOTALS) this.close(turns);
+    const isFull = members.length > MOST_MEMBERS || totals > MOST_TOTALS;
+    if (isFull) this.close(turns);
+    this.loops.set(turns, isFull ? [member] : members);
     if (this.loops.size > MOST_LOOPS) this.close([...this.loops.keys()][0]);
   }
 

@@ -5,7 +5,7 @@ import { Op } from "../../../assembly/tape/operations.js";
 /** A loop takes this many entries at a time, as the interpreter's sums and panels do. */
 export const WIDTH = 8;
 /** Shorter arrays are unrolled, and stay in registers. */
-export const SHORTEST_LOOP = 40;
+export const SHORTEST_LOOP = 32;
 /** The interpreter is as fast at a recursion or at sparse sums of more words than this. */
 const MOST_WORDS = 800;
 /** Likewise at a matrix of more columns than this, and of more entries than `MOST_WORDS`. */
@@ -58,6 +58,13 @@ export function addressOf({ first, pitch, list }: Operand, i: number): number {
 const run = (first: number, length: number, pitch = WIDTH): Operand => ({ first, pitch, length });
 const single = (first: number): Operand => run(first, 1, 0);
 
+/** A list as an array or as one value, if it is that. */
+function regular(operand: Operand): Operand {
+  const { first, list, length } = operand;
+  if (list!.every((address) => address === first)) return single(first);
+  return list!.every((address, i) => address === first + i) ? run(first, length) : operand;
+}
+
 /** `isEmitted` says which operations have a kernel in the emitter. */
 export function decode(words: ArrayLike<number>, isEmitted: (op: Op) => boolean): Instruction[] {
   const instructions: Instruction[] = [];
@@ -93,11 +100,26 @@ export function decode(words: ArrayLike<number>, isEmitted: (op: Op) => boolean)
       repeat(() => add(Op.multiplyAdd, 1, next(), [next(), next(), next()]));
     } else if (op === Op.chain) {
       let x = next();
-      repeat(() => {
-        const before = x;
-        add(Op.multiplyAdd, 1, (x = next()), [next(), before, next()]);
-      });
-      isInterpreted = at - from > MOST_WORDS;
+      const [out, a, c] = [0, 1, 2].map((place) => regular(listed(at + place, count, 3)));
+      if (count >= SHORTEST_LOOP && out.pitch === WIDTH && !a.list && !c.list) {
+        add(op, count, out, [a, c, x]);
+        at += 3 * count;
+      } else {
+        repeat(() => {
+          const before = x;
+          add(Op.multiplyAdd, 1, (x = next()), [next(), before, next()]);
+        });
+        isInterpreted = at - from > MOST_WORDS;
+      }
+    } else if (op === Op.recurrence) {
+      const [x, a] = [next(), next()];
+      const [out, c] = [0, 1].map(() => [address(), address()]);
+      const nth = ([first, second]: number[]) => single(first + steps.length * (second - first));
+      repeat(() => add(op, 1, nth(out), [x, a, nth(c)]));
+      isInterpreted = true;
+    } else if (op === Op.logSum || op === Op.log1pSum) {
+      add(op, count, next(), [next(), array()]);
+      isInterpreted = true;
     } else if (op === Op.sparseDots || op === Op.sparseSums) {
       const factors = op === Op.sparseDots ? [0, 1] : [0];
       repeat(() => {
