@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { estimateSync, sample } from "../src/index.ts";
 import { stanModel } from "../src/stan/index.ts";
-import { expectAgreement, expectFailure } from "./support/expect.js";
+import { expectAgreement, expectFailure, messageOf } from "./support/expect.js";
 import { expectSame, overParameters } from "./support/odes.js";
 import { expectClose } from "./support/stan.js";
 
@@ -130,6 +130,17 @@ test("integrals serve transformed data, the posterior and generated quantities",
   const { values } = await sample(model, { seed: 1, chains: 1, draws: 20, pairs: 0, workers: 0 });
   const [a, , b, part] = values;
   expectClose(part, a.map((x, i) => -Math.expm1(-x * b[i]) / x), 1e-12); // prettier-ignore
+});
+
+test("a loose tolerance is tightened until its error is within the error bar", async () => {
+  // The integral is a.
+  const model = await stanModel(`
+    functions { ${integrand("20 * t[1] / (1 + (20 * x - 6) ^ 2) / (atan(14) + atan(6))")} }
+    parameters { real a; }
+    model { real b = 0; 1 ~ normal(${call("0, 1", ", 0.1")}, 0.1); }`);
+  const result = estimateSync(model, { seed: 1 });
+  expectAgreement(result, [1], 1e-5);
+  expect(messageOf(result, "solver-error")).toMatch(/multiplies the tolerances/);
 });
 
 test.each([

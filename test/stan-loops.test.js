@@ -130,6 +130,16 @@ test.each([
   expect(messageOf(result, "discontinuity")).toMatch(/has a step/);
 });
 
+test("a loop that sets too many values is refused, or left out of the estimates", async () => {
+  const loop = "vector[1001] v = rep_vector(x, 1001); while (v[1] < 1) v += 1;";
+  const start = "parameters { real x; } model { x ~ std_normal();";
+  await expectFailure(() => stanModel(`${start} ${loop} }`), "unsupported", /sets 1001 values/);
+  const model = await stanModel(
+    `${start} } generated quantities { real y; { ${loop} y = v[2]; } }`,
+  );
+  expect(messageOf(model.program, "left-out")).toMatch(/y: A loop/);
+});
+
 test("a ~ in such a loop warns of its constants, and target() there is refused", async () => {
   const { model } = await program("real t = a; while (t > 0) { t -= 1; 1 ~ normal(0, 1); }");
   expect(messageOf(model.program, "kept-constants")).toMatch(/in a loop/);

@@ -1,9 +1,11 @@
 // Stan's library against CmdStan's recorded answers. test/system tries every case in every way.
 
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { LIBRARY } from "../src/stan/library/index.ts";
 import { CONSTRAINTS } from "../src/stan/library/transforms.ts";
 import { answersOf, CHAPTERS, differences } from "./support/stan-oracle.js";
+import { compiled, expectClose } from "./support/stan.js";
 
 /** The matrix functions and the constraints have quick tests of their own. */
 const SAMPLED = ["univariate", "scalar", "multivariate"];
@@ -37,4 +39,18 @@ test.each(SAMPLED)("the %s cases have Stan's values, slopes and rejections", asy
     return ++turn % STRIDE === 0 ? [trials[(turn / STRIDE) % trials.length]] : [];
   };
   expect(await differences(answersOf(chapter), pick)).toEqual([]);
+});
+
+test("roots, integrals and loops have Stan's values and slopes", async () => {
+  const read = (name) => readFileSync(`test/fixtures/stan/solvers/${name}`, "utf8");
+  const { points, answers } = JSON.parse(read("answers.json"));
+  expect(answers).toHaveLength(17);
+  for (const [i, rows] of answers.entries()) {
+    const program = await compiled(read("calls.stan"), { k: i + 1 });
+    points.forEach((x, n) => {
+      const { logDensity, gradient } = program.at(x);
+      // The first is solve_newton, which Stan ends at its default tolerance.
+      expectClose([logDensity, ...gradient], rows[n], i === 0 ? 1e-6 : 1e-10, `call ${i + 1}`);
+    });
+  }
 });

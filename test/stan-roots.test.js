@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { estimateSync, sample } from "../src/index.ts";
 import { stanModel } from "../src/stan/index.ts";
-import { expectAgreement, expectFailure } from "./support/expect.js";
+import { expectAgreement, expectFailure, messageOf } from "./support/expect.js";
 import { expectSame, overParameters } from "./support/odes.js";
 import { compiled, differences, expectClose } from "./support/stan.js";
 
@@ -146,6 +146,18 @@ test("roots serve transformed data, the posterior and generated quantities", asy
   const { values } = await sample(model, { seed: 1, chains: 1, draws: 20, pairs: 0, workers: 0 });
   const [a, , u, v] = values;
   expectClose(v, a.map((x, i) => Math.sqrt(x * u[i])), 1e-14); // prettier-ignore
+});
+
+test("points with no root are rejected and counted, with a warning where they hold mass", async () => {
+  const model = await stanModel(`
+    functions { ${SQUARE} }
+    parameters { real a; }
+    transformed parameters { real r = solve_newton(gap, [1]', a)[1]; }
+    model { a ~ std_normal(); }`);
+  const result = estimateSync(model, { seed: 1 });
+  expectAgreement(result, [Math.sqrt(2 / Math.PI)], 0.02);
+  expect(result.failedSolves).toBeGreaterThan(100);
+  expect(messageOf(result, "failed-solves")).toMatch(/solve_newton: .* must lead to a root/);
 });
 
 test.each([

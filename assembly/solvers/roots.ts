@@ -29,8 +29,6 @@ const NEAR: f64 = 1e-5;
 /** The steps past the limit that may refine a point which is within the tolerance. */
 const REFINING_STEPS = 100;
 const MOST_RETREATS = 60;
-/** A tighter tolerance than this would fail good roots for their rounding. */
-const TIGHTEST: f64 = 1e-10;
 
 /** The Euclidean norm, with no overflow or underflow. */
 function norm(vector: usize, size: i32): f64 {
@@ -81,8 +79,7 @@ export class RootFinder extends Solver {
   /** A failure would cut mass from the posterior, so the other method has its turn first. */
   solve(out: usize, operands: usize): i32 {
     const size = this.f.size;
-    const tolerance = entry(operands, size);
-    this.tolerance = max(tolerance * Solving.tightening, min(tolerance, TIGHTEST));
+    this.tolerance = entry(operands, size);
     copy(address(this.f.inputs, size), address(operands, size + 2), this.f.inputCount - size);
     const cause = this.search(out, operands, this.startsWithDogleg);
     if (cause != Cause.stalled && cause != Cause.tooManySteps) return cause;
@@ -93,6 +90,8 @@ export class RootFinder extends Solver {
     const f = this.f;
     const size = f.size;
     const mostSteps = entry(operands, size + 1);
+    // A tighter solve keeps the function's tolerance, or it would fail good roots for their rounding.
+    const lastStep = LAST_STEP * Solving.tightening;
     copy(f.inputs, operands, size);
     const failed = f.evaluate();
     if (failed >= 0) return Cause.count + failed;
@@ -119,14 +118,14 @@ export class RootFinder extends Solver {
         const length = distance * this.chooseStep(radius / distance, isDogleg);
         const change = this.move(x, distance);
         const reached = f.evaluate() < 0 ? this.measure() : NaN;
-        isLast = change <= LAST_STEP;
+        isLast = change <= lastStep;
         if (reached < distance && !this.isFlat()) {
           const gain = (1 - reached / distance) / (1 - this.predict());
           radius = gain < 0.1 ? 0.5 * length : gain > 0.5 ? max(radius, 2 * length) : radius;
           distance = reached;
           break;
         }
-        if (retreats == MOST_RETREATS || !(change > (isRoot ? LAST_STEP : 0)))
+        if (retreats == MOST_RETREATS || !(change > (isRoot ? lastStep : 0)))
           return isRoot ? -1 : Cause.stalled;
         // From a flat place Newton's step is astronomical, and halving it would take too long.
         radius = min(0.5 * length, 100 * this.scaledSize(x));

@@ -46,8 +46,9 @@ export const LIMITS = {
   /** An algebraic solver's unknowns and steps. */
   unknowns: 500,
   rootSteps: 10_000,
-  /** A loop whose length depends on a parameter: its rounds, and the slopes that it carries. */
+  /** A loop whose length depends on a parameter: its rounds, the values that it sets, and their slopes. */
   rounds: 100_000,
+  loopValues: 1000,
   loopSlopes: 1_000_000,
   /** At one draw: the values, the operations of loops that depend on it, and a size or a recursion that does. */
   quantities: 2_500_000,

@@ -1,10 +1,9 @@
 // A loop whose length depends on a parameter. Its turn is a function that a solver runs until the loop ends.
 
 import { Method } from "../../../assembly/solvers/methods.js";
-import { withinLimit } from "../../base/check.js";
 import { LIMITS } from "../../base/limits.js";
 import { withCommas } from "../../base/numerals.js";
-import { effects, Rejection } from "../effects.js";
+import { effects, Rejection, unsupported } from "../effects.js";
 import { cutOut } from "../generate/subgraph.js";
 import { absorbingMultiply } from "../graph/functions.js";
 import { asStepwise, assume, highest, isKnown, sum, type Real } from "../graph/real.js";
@@ -20,17 +19,21 @@ import { callSolver } from "./call.js";
 import { UserFunction } from "./user-function.js";
 
 const USUAL_ROUNDS = 20;
+/** Beside the program's values, a loop gives its sum for the target and how control leaves it. */
+const OWN_VALUES = 2;
 
 /** `moves` says which operands have slopes. The first `length` of them are the state. */
 function routineOf(f: UserFunction, length: number, moves: boolean[]): Routine {
   const valueCount = f.size - 1;
   let width = 0;
   const places = moves.map((isMoving) => (isMoving ? width++ : -1));
-  withinLimit(
-    "The number of values that a loop of unknown length sets, times those that it reads,",
-    valueCount * width,
-    LIMITS.loopSlopes,
-  );
+  // A refusal, since a generated quantity that needs such a loop can be left out, or be drawn.
+  const setCount = valueCount - OWN_VALUES;
+  if (setCount > LIMITS.loopValues || setCount * width > LIMITS.loopSlopes) {
+    unsupported(
+      `A loop whose length depends on a parameter, and that sets ${setCount} values from ${width} that vary,`,
+    );
+  }
   const entries = f.jacobian.filter(
     ({ row, input }) => row < valueCount && (input < length || moves[input]),
   );
@@ -59,7 +62,7 @@ function routineOf(f: UserFunction, length: number, moves: boolean[]): Routine {
   };
 }
 
-/** From a state that has a first turn, to the last one. Its last entry is the sum for the target. */
+/** From a state that has a first turn, to the last one. The state ends with the sum for the target. */
 function runTurns(scope: Scope, frame: Cells, turn: Turn, names: string[]): Real {
   const total = freshInput();
   const before = [...turn.before, total];
