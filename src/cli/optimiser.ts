@@ -1,4 +1,4 @@
-// V8 optimises JavaScript on a thread of its own. With one core that thread competes with the run, and
+// V8 optimises code on a thread of its own. With one core that thread competes with the run, and
 // takes a third of a short one, mostly for functions of the compilers that are soon done with.
 
 import { setFlagsFromString } from "node:v8";
@@ -10,6 +10,7 @@ const FLAGS = [
   "--interrupt-budget=400000",
   "--max-inlined-bytecode-size=60",
   "--no-turbo-loop-peeling",
+  "--wasm-tiering-budget=10000000",
 ];
 
 /** Has V8 optimise later and less. It changes the whole process, so the library never calls it. */
