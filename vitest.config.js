@@ -13,7 +13,8 @@ const project = (name, include, more) => ({
 export default defineConfig({
   test: {
     projects: [
-      project("unit", ["test/*.test.js"]),
+      // Files share a process, which loads and warms up the compilers once. A test undoes what it changes.
+      project("unit", ["test/*.test.js"], { isolate: false }),
       project("system", ["test/system/*.test.js"], { testTimeout: 600_000, hookTimeout: 600_000 }),
     ],
   },

@@ -2,7 +2,7 @@
 
 import fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { deliver } from "../src/cli/run.ts";
 import { estimate, runShard } from "../src/cluster/index.ts";
 import { estimateSync, gaussian, tuneSync } from "../src/index.ts";
@@ -14,7 +14,12 @@ const model = gaussian({ mean: [1], sd: 1 });
 const options = { plan: tuneSync(model, { seed: 1 }), seed: 1, replicates: 4, workers: 0 };
 const shard = { index: 1, count: 1 };
 
-vi.mock("../src/cli/output.ts");
+// A report's writer also prints its result.
+beforeEach(() => {
+  const spies = [process.stdout, process.stderr].map((to) => vi.spyOn(to, "write"));
+  for (const spy of spies) spy.mockReturnValue(true);
+  return () => spies.forEach((spy) => spy.mockRestore());
+});
 
 /** Each writes a file whose content depends on `replicates`. */
 const WRITERS = {

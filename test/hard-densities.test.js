@@ -167,14 +167,19 @@ describe("eight schools, centred", () => {
       dimension: 10,
       names: ["mu", "tau", ...y.map((_, j) => `theta${j}`)],
       bounds: [null, { lower: 0 }, ...y.map(() => null)],
-      gradLogDensity([mu, tau, ...theta], out) {
-        out.set([-mu / 25, (-2 * tau) / (25 + tau * tau) - 8 / tau]);
-        theta.forEach((each, j) => {
+      // It is called millions of times, so it makes no arrays.
+      gradLogDensity(x, out) {
+        const mu = x[0];
+        const tau = x[1];
+        out[0] = -mu / 25;
+        out[1] = (-2 * tau) / (25 + tau * tau) - 8 / tau;
+        for (let j = 0; j < y.length; j++) {
+          const each = x[2 + j];
           const pull = (each - mu) / tau ** 2;
           out[0] += pull;
           out[1] += pull * pull * tau;
           out[2 + j] = (y[j] - each) / sigma[j] ** 2 - pull;
-        });
+        }
       },
     });
 

@@ -553,7 +553,7 @@ test("data may be typed arrays, booleans, words for non-finite numbers, or absen
 
 test("loading the compiler leaves no globals and no handlers on the process", () => {
   const script = `
-    const { stanModel } = await import("./src/stan/index.ts");
+    const { stanModel } = await import("./dist/stan.js");
     const state = () => [
       Reflect.ownKeys(globalThis).map(String),
       process.eventNames().map((name) => [String(name), process.listenerCount(name)]),
@@ -561,7 +561,7 @@ test("loading the compiler leaves no globals and no handlers on the process", ()
     const before = state();
     await stanModel(${JSON.stringify(ONE)});
     console.log(JSON.stringify([before, state()]));`;
-  const flags = ["--import", "tsx", "--input-type=module", "-e", script];
+  const flags = ["--input-type=module", "-e", script];
   const [before, after] = JSON.parse(execFileSync(process.execPath, flags, { encoding: "utf8" }));
   expect(after).toEqual(before);
 });
