@@ -182,3 +182,9 @@ export function firstNonFinite(vector: usize, size: i32): i32 {
   for (let i = 0; i < size; i++) if (!isFinite(entry(vector, i))) return i;
   return -1;
 }
+
+/** Whether all entries are equal. A NaN equals nothing. */
+export function isSame(a: usize, b: usize, size: i32): bool {
+  for (let i = 0; i < size; i++) if (entry(a, i) != entry(b, i)) return false;
+  return true;
+}

@@ -18,6 +18,14 @@ test("prints a table, with its notes on standard error", async () => {
   expect(stderr).toMatch(/Dropped 11 of 344 rows/);
 });
 
+test.each([
+  [[], /method: ubu, since .*\n {2}step: .*step size: [\d.]+/],
+  [["--draws", 100], /draws: the no-U-turn sampler/],
+])("--explain prints the pilot's decisions, with %j", async (flags, decision) => {
+  const { stderr } = await command([...PENGUINS, ...flags, "--explain"]);
+  expect(stderr).toMatch(decision);
+});
+
 test("reads standard input, and prints JSON that begins with the coefficients", async () => {
   const input = readFileSync("examples/penguins.csv");
   const piped = await resultOf(PENGUINS.with(1, "-"), { input });

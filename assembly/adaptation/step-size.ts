@@ -15,9 +15,11 @@ export class StepSizeAdaptation {
   private count: f64 = 0;
   private shortfall: f64 = 0;
   private average: f64 = 0;
+  private floor: f64 = -Infinity;
   private ceiling: f64 = Infinity;
 
-  init(stepSize: f64, target: f64, longest: f64): void {
+  init(stepSize: f64, target: f64, shortest: f64, longest: f64): void {
+    this.floor = Math.log(shortest);
     this.ceiling = Math.log(longest);
     this.target = target;
     this.anchor = this.average = Math.log(stepSize);
@@ -29,8 +31,9 @@ export class StepSizeAdaptation {
     const count = (this.count += 1);
     this.shortfall += this.target - acceptance;
     const gain = sqrt(count) / (SHRINKAGE * (count + DELAY));
-    // Credit that the ceiling keeps from being used would delay the answer to a later rejection.
+    // What a limit keeps from being acted on would only delay the way back from it.
     this.shortfall = max(this.shortfall, (this.anchor - this.ceiling) / gain);
+    this.shortfall = min(this.shortfall, (this.anchor - this.floor) / gain);
     const logStep = this.anchor - gain * this.shortfall;
     this.average += Math.pow(count, -FORGETTING) * (logStep - this.average);
     return Math.exp(logStep);

@@ -50,14 +50,10 @@ export class TimeAverage {
   @inline private add(chain: Chain, weight: i32): void {
     if (weight == 0) return;
     const observer = this.observer;
+    // The gradient comes first, since a map then need not run again for the values.
+    const gradient = observer.controls.isUsed ? this.kernel.gradientAt(chain) : 0;
     observer.add(this.sums, weight, chain.position);
-    if (!observer.controls.isUsed) return;
-    observer.controls.add(
-      this.sums.controls,
-      weight,
-      chain.position,
-      this.kernel.gradientAt(chain),
-    );
+    if (gradient) observer.controls.add(this.sums.controls, weight, chain.position, gradient);
   }
 
   finish(out: usize): void {

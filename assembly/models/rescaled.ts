@@ -6,12 +6,14 @@
 
 import { Field } from "../record";
 import { Tape } from "../tape/tape";
-import { address, allocateVector, copy, entry, laneBytes, scale } from "../vector";
+import { address, allocateVector, copy, entry, isSame, laneBytes, scale } from "../vector";
 import { Model } from "./model";
 
 export class Rescaled extends Model {
   private point: usize;
   private slope: usize;
+  /** The u whose image `point` is. Values are often asked for where the gradient was just taken. */
+  private latest: usize;
 
   constructor(
     private inner: Model,
@@ -22,12 +24,15 @@ export class Rescaled extends Model {
     this.userSize = inner.userSize;
     this.point = allocateVector(inner.dimension);
     this.slope = allocateVector(inner.dimension);
+    this.latest = allocateVector(inner.dimension);
+    store<f64>(this.latest, NaN);
     copy(map.inputs + 2 * laneBytes(inner.dimension), numbers.values, numbers.length);
   }
 
   /** Fills `point`, and returns the rest of the tape. */
   private moveTo(u: usize): usize {
     scale(this.map.inputs, 1, u, this.dimension);
+    scale(this.latest, 1, u, this.dimension);
     const rest = this.map.start();
     this.map.takeResults(this.point, 0, this.dimension);
     return rest;
@@ -72,12 +77,11 @@ export class Rescaled extends Model {
   }
 
   original(u: usize): usize {
-    this.moveTo(u);
+    if (!isSame(u, this.latest, this.dimension)) this.moveTo(u);
     return this.point;
   }
 
   constrain(u: usize): usize {
-    this.moveTo(u);
-    return this.inner.constrain(this.point);
+    return this.inner.constrain(this.original(u));
   }
 }

@@ -79,13 +79,13 @@ export class SamplerChain {
   }
 
   /** Tunes the step, and perhaps the scales, over the draws to come. */
-  adapt(acceptance: f64, adaptsScales: bool): void {
+  adapt(acceptance: f64, adaptsScales: bool, shortest: f64): void {
     this.adaptsStep = true;
     this.adaptsScales = adaptsScales;
     const isLimited = this.leapfrog.hasSprings || !this.leapfrog.hasPotential;
     const longest = isLimited ? LONGEST_STEP : Infinity;
     this.kernel.stepSize = min(this.kernel.stepSize, longest);
-    this.stepSizes.init(this.kernel.stepSize, acceptance, longest);
+    this.stepSizes.init(this.kernel.stepSize, acceptance, shortest, longest);
     this.scales.init();
   }
 

@@ -42,8 +42,8 @@ export function traceChain(): void {
   chain!.trace = walkTrace();
 }
 
-export function adaptChain(acceptance: f64, adaptsScales: bool): void {
-  chain!.adapt(acceptance, adaptsScales);
+export function adaptChain(acceptance: f64, adaptsScales: bool, shortestStep: f64): void {
+  chain!.adapt(acceptance, adaptsScales, shortestStep);
 }
 
 /** Asks for one draw or more, and says where their points and statistics go, row by row. */

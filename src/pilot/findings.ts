@@ -10,9 +10,9 @@ import { EndlessDensity } from "./locate/modes.js";
 import type { Probe } from "./probe/probe.js";
 
 export function describeDiscontinuity({ kind, where }: Discontinuity): string {
-  return kind === "wall"
-    ? `The density drops to zero ${where}`
-    : `The log density has a step ${where}`;
+  if (kind === "wall") return `The density drops to zero ${where}`;
+  if (kind === "jump") return `The log density has a step ${where}`;
+  return `The log density is rough with rounding error ${where}, as when a matrix is nearly singular`;
 }
 
 export function discontinuityWarnings(
@@ -26,7 +26,7 @@ export function discontinuityWarnings(
   const message =
     `${describeDiscontinuity(found)}. A gradient does not show that, so the run uses a Metropolis method with ` +
     `no control variates, which is exact but slower.${remedy}`;
-  const refusal = `Control variates would be wrong at a ${found.kind}. Remove controlVariates from settings.`;
+  const refusal = `Control variates would be wrong there. Remove controlVariates from settings.`;
   return [
     { code: "discontinuity", message },
     ...(controlVariates ? [{ code: "unused-setting" as const, message: refusal }] : []),

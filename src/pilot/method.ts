@@ -31,7 +31,11 @@ export function chooseMethod(evidence: Evidence): Choice {
   const { asked, discontinuity, needsLevels, steps = 1 } = evidence;
   if (asked && discontinuity && usesLevels(asked)) throw blindError(asked, discontinuity);
   if (asked) return { kernel: asked, reason: "it was asked for" };
-  if (discontinuity) return { kernel: "mala", reason: `the density has a ${discontinuity.kind}` };
+  if (discontinuity)
+    return {
+      kernel: "mala",
+      reason: `a gradient does not show the density's ${discontinuity.kind}`,
+    };
   if (needsLevels) return { kernel: "ubu", reason: needsLevels };
   const obstacle =
     (evidence.hasModeJumps && "the chains must jump between modes") ||
@@ -47,7 +51,7 @@ function blindError(method: Method, found: Discontinuity): LangevinError {
   const remedy =
     found.kind === "wall"
       ? "Declare each edge of the density in the parameters' bounds"
-      : "Smooth the step";
+      : `Smooth the ${found.kind === "jump" ? "step" : "density"}`;
   return new LangevinError(
     "non-finite",
     `${describeDiscontinuity(found)}, which the method "${method}" cannot see. ${remedy}, or use the method "mala".`,

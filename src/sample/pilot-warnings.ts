@@ -1,7 +1,7 @@
 // What the pilot and the pairs found, in words for someone who wants draws.
 
 import { LangevinError, type Warning } from "../base/errors.js";
-import { splitWarnings } from "../pilot/findings.js";
+import { describeDiscontinuity, splitWarnings } from "../pilot/findings.js";
 import { listNames } from "../pilot/probe/names.js";
 import type { Probe } from "../pilot/probe/probe.js";
 import type { Geometry } from "../pilot/shape/index.js";
@@ -51,6 +51,14 @@ function modeWarnings({ split, modes }: Geometry, haveMet: boolean): Warning[] {
   return split && !haveMet ? [{ code: "multiple-modes", message }] : [];
 }
 
+function noiseWarnings({ discontinuity }: Geometry): Warning[] {
+  if (discontinuity?.kind !== "noise") return [];
+  const message =
+    `${describeDiscontinuity(discontinuity)}. Chains may stick or diverge there. Add more to the ` +
+    "matrix's diagonal, or tighten the priors that let it come so near.";
+  return [{ code: "discontinuity", message }];
+}
+
 function lateWarnings({ late, totalVariation }: Bound, pairs: number): Warning[] {
   if (late === 0 || totalVariation <= LOOSE_BOUND) return [];
   const message =
@@ -73,6 +81,7 @@ export function pilotWarnings(
     ...(geometry?.warnings.filter(({ code }) => KEPT.includes(code)) ?? []),
     ...(geometry ? momentWarnings(probe, geometry) : []),
     ...(geometry ? modeWarnings(geometry, bound !== undefined && bound.late === 0) : []),
+    ...(geometry ? noiseWarnings(geometry) : []),
     ...(hasFailed ? noBoundWarnings(outcome, geometry) : []),
     ...(bound ? lateWarnings(bound, pairs) : []),
   ];

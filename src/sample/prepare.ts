@@ -13,7 +13,7 @@ import { moveToOwnVariables, tuneInOwnVariables } from "./own-variables.js";
 import { pilotWarnings } from "./pilot-warnings.js";
 import { chooseVariables, type Variables } from "./variables.js";
 import { chooseThinning } from "./thinning.js";
-import { tuneScales, tuneSteps, tuneTogether } from "./warm-up.js";
+import { strideOf, tuneScales, tuneSteps, tuneTogether } from "./warm-up.js";
 
 export interface Prepared {
   /** Ready for their first draws, under the plan that the probe has loaded. */
@@ -52,11 +52,11 @@ export function* prepareChains(probe: Probe, design: Design): Work<Prepared> {
   probe.budget.stage = "pace";
   probe.load(bound?.plan ?? variables.plan);
   const chains = new Chains(probe, design, geometry?.discontinuity ? 0 : REFINEMENTS);
-  chains.place(variables.starts, bound && geometry!.stride);
+  chains.place(variables.starts, bound && strideOf(geometry!));
   if (failure) yield* checkProper(chains, variables);
   if (!bound) yield* tuneScales(chains, Boolean(geometry));
   if (failure) yield* checkProper(chains, variables);
-  yield* bound ? tuneTogether(chains, geometry!.slowest) : tuneSteps(chains);
+  yield* bound ? tuneTogether(chains, geometry!) : tuneSteps(chains);
   const pace = yield* chooseThinning(chains, variables.isSplit && !bound && !geometry?.modes);
   // Fresh starts could lose a mode, and jumps between modes are made in the pilot's variables.
   const keepsModes = variables.isSplit && (!bound || geometry?.modes);

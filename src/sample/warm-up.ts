@@ -1,7 +1,8 @@
 // Tunes the chains: their steps, and their scales if the pilot's variables are in doubt.
 
-import { exp, log } from "../math/elementary.js";
-import { mean } from "../math/vector.js";
+import { quantile, sum } from "../math/vector.js";
+import type { Geometry } from "../pilot/shape/index.js";
+import { UNSPRUNG, type Stride } from "../pilot/shape/window.js";
 import type { Work } from "../base/work.js";
 import type { Chains } from "./chains.js";
 
@@ -24,9 +25,24 @@ export function* tuneSteps(chains: Chains, transitions = STEP_WINDOW): Work<void
   yield* chains.advance(transitions, 1, { acceptance, fitsScales: false });
 }
 
+/** The pilot's, to begin with. A shorter step does not help across a wall or a jump. */
+export function strideOf({ stride, discontinuity }: Geometry): Stride {
+  return { ...stride, shortestStep: stride.stepSize / (discontinuity ? 2 : 20) };
+}
+
 /** Chains that explore the same region are best served by one step, and share the work of finding it. */
-export function* tuneTogether(chains: Chains, slowest: number): Work<void> {
-  chains.retune({ longestTime: ENOUGH_TIME * slowest });
+export function* tuneTogether(
+  chains: Chains,
+  { slowest, isNearlyGaussian, stride }: Geometry,
+): Work<void> {
+  // A chain needs long trajectories to leave a long tail, but the U-turn of many Gaussian coordinates ends them anyway.
+  const isRound = isNearlyGaussian || sum(stride.springs ?? []) > UNSPRUNG;
+  if (isRound) chains.retune({ longestTime: ENOUGH_TIME * slowest });
   yield* tuneSteps(chains, Math.ceil(STEP_WINDOW / Math.min(chains.states.length, 2)));
-  chains.retune({ stepSize: exp(mean(chains.states.map(({ stepSize }) => log(stepSize)))) });
+  chains.retune({
+    stepSize: quantile(
+      chains.states.map(({ stepSize }) => stepSize),
+      0.51,
+    ),
+  });
 }

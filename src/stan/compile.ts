@@ -43,6 +43,7 @@ interface Trace {
   coordinates: string[];
   /** U, and then a count of failures for each wall. */
   density: Expressions;
+  simplexes: number[][];
   walls: string[];
   reported: Reported;
   rescaling: Rescaling | null;
@@ -130,7 +131,15 @@ function trace(program: Program, data: object, options: CompileOptions): Trace {
   const hits = [...effects.walls.values()].flat();
   const rescaling = writeRescaling(coordinates.length, roots[0], effects.priors, hits);
   const walls = [...effects.walls.keys()];
-  return { coordinates, density: { graph, roots }, walls, reported, rescaling, quantities };
+  return {
+    coordinates,
+    density: { graph, roots },
+    walls,
+    reported,
+    rescaling,
+    quantities,
+    simplexes: effects.simplexes,
+  };
 }
 
 function checkDensity([potential, ...hits]: Real[], walls: string[]): void {
@@ -169,7 +178,7 @@ export function compile(program: Program, data: object, options: CompileOptions 
   checkDensity(density.roots, traced.walls);
   const [potential, ...hits] = density.roots;
   const mayJump = uses({ ...density, roots: [potential] }, jumps);
-  const latent = writeLatent(density, coordinates);
+  const latent = writeLatent(density, coordinates, traced.simplexes);
   const gradient = within(density.graph, () => differentiate(potential, dimension));
   const whole = {
     ...density,

@@ -26,6 +26,8 @@ export class Effects {
   /** For each constraint, in words, the truths that say that it has failed. */
   readonly walls = new Map<string, Real[]>();
   readonly priors: Prior[] = [];
+  /** The coordinates of each declared simplex of three entries or more. */
+  readonly simplexes: number[][] = [];
   /** The truth that the branches in hand are the ones taken. */
   path: Real = 1;
   /** The function or the variable that errors name. */

@@ -67,7 +67,7 @@ export type Exports = {
     refinements: number,
   ): void;
   traceChain(): void;
-  adaptChain(acceptance: number, adaptsScales: boolean): void;
+  adaptChain(acceptance: number, adaptsScales: boolean, shortestStep: number): void;
   recordChain(draws: number, thinning: number, points: number, statistics: number): void;
   advanceChain(gradients: number): number;
   chainState(z: number): number;

@@ -91,10 +91,7 @@ export function faultError(
           'Declare constraints that keep the parameters inside its support, or use the method "mala".',
       );
     case Status.zeroDensity:
-      return new LangevinError(
-        "non-finite",
-        `The density is zero ${point}, and the pilot found no point where it is not. ${support}`,
-      );
+      return new LangevinError("non-finite", `The density is zero ${point}. ${support}`);
     case Status.noMeeting:
       return new LangevinError(
         "no-meeting",

@@ -6,23 +6,28 @@
 import { exp } from "../../math/elementary.js";
 import { plus, type Vector } from "../../math/vector.js";
 import type { Work } from "../../base/work.js";
+import { TRYING_SHARE } from "../probe/budget.js";
 import type { Probe } from "../probe/probe.js";
 
-/** It gives up after so many tries without a gain, and so many more for each dimension. */
-const PATIENCE = 1000;
-const PATIENCE_EACH = 20;
-/** The sd of the logarithm of a move's length, which grows to this as the tries fail. */
-const WIDEST_LOG = 6;
+/** A search is stuck after so many tries without a gain, and so many more for each dimension. */
+const PATIENCE = 100;
+const PATIENCE_EACH = 10;
+/** The sd of the logarithm of a move's length, in each search. */
+const SPREADS = [1, 2, 1, 3, 2, 1, 4, 2, 8, 2];
 
-/** Under the loaded transform, `centre` itself if it will do. Null if none is found. */
-export function* finitePointNear(probe: Probe, centre: Vector): Work<Vector | null> {
+interface Tried {
+  point: Vector;
+  faults: number;
+}
+
+/** Moves all coordinates and single ones in turn. */
+function* search(probe: Probe, from: Tried, spread: number): Work<Tried> {
   const { dimension } = probe;
-  let best = { point: centre, faults: probe.faultsAt(centre) };
-  const { failure } = probe;
   const patience = PATIENCE + PATIENCE_EACH * dimension;
+  let best = from;
   for (let tries = 0, failed = 0; best.faults > 0 && failed < patience; tries++, failed++) {
     const [move, [size]] = probe.normals(2);
-    const length = exp(size * Math.min(WIDEST_LOG, 1 + failed / PATIENCE_EACH));
+    const length = exp(size * spread);
     const i = (tries >> 1) % dimension;
     const point =
       tries % 2
@@ -32,8 +37,20 @@ export function* finitePointNear(probe: Probe, centre: Vector): Work<Vector | nu
     if (faults < best.faults) [best, failed] = [{ point, faults }, 0];
     yield;
   }
-  if (best.faults === 0) return best.point;
+  return best;
+}
+
+/** Under the loaded transform, `centre` itself if it will do. Null if none is found. */
+export function* finitePointNear(probe: Probe, centre: Vector): Work<Vector | null> {
+  const first = { point: centre, faults: probe.faultsAt(centre) };
+  const { failure } = probe;
+  for (const spread of SPREADS) {
+    const { point, faults } = yield* search(probe, first, spread);
+    if (faults === 0) return point;
+    if (probe.spentShare > TRYING_SHARE) break;
+  }
   // The fault at the centre is the one that a user can understand.
+  failure.message += " A search from there found no point with a finite density and gradient.";
   probe.failure = failure;
   return null;
 }

@@ -2,6 +2,7 @@
 
 import type { Vector } from "../../math/vector.js";
 import { initialPoint } from "../../models/custom.js";
+import type { Latent } from "../../models/latent.js";
 import type { ProgramFacts } from "../../models/model.js";
 import type { Settings } from "../../plan/settings.js";
 import type { Work } from "../../base/work.js";
@@ -24,10 +25,18 @@ function* firstPoint(probe: Probe): Work<Vector> {
   return found;
 }
 
+/** A map with no latent values has nothing to fit. */
+function* onSticks(probe: Probe, latent: Latent): Work<Located> {
+  probe.decide("simplexes", "run as broken sticks");
+  probe.loadTransform({ latent });
+  return { ...(yield* findModes(probe, yield* firstPoint(probe), false)), latent };
+}
+
 /** The joint map, unless the members that it leaves out are more than the values that it takes. */
 function* jointly(probe: Probe, { latent, members }: ProgramFacts): Work<Located | null> {
   const taken = new Set(latent?.coordinates);
   if (!latent || (members ?? []).filter((i) => !taken.has(i)).length > taken.size) return null;
+  if (taken.size === 0) return yield* onSticks(probe, { ...latent.map, numbers: [] });
   probe.loadTransform();
   const settled = yield* settleLatent(probe, yield* firstPoint(probe));
   const choice = settled ? `standardised, ${latent.coupling}` : "too far from Gaussian for one map";

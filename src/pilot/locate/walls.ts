@@ -10,7 +10,8 @@ import { describeAt, nameCoordinate } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
 
 export interface Discontinuity {
-  kind: "wall" | "jump";
+  /** Noise is a jump at every point, from rounding. */
+  kind: "wall" | "jump" | "noise";
   /** In the user's words. */
   where: string;
 }
@@ -35,6 +36,9 @@ const HALVINGS = 30;
 const EVEN_HALVINGS = 4;
 /** Within this share of a bound's size from it, rounding turns a smooth density into a staircase. */
 const ROUNDED = 1e-7;
+
+/** U is noisy where it changes by this much over so short a share of the way to the centre. */
+const NOISE = { nats: 0.01, share: 1e-10 };
 
 interface Point {
   z: Vector;
@@ -164,13 +168,24 @@ function coordinateOf(probe: Probe, preconditioner: Preconditioner, straddle: St
   return low;
 }
 
+function isNoisy(probe: Probe, z: Vector, potential: number): boolean {
+  const change = Math.abs(probe.potential(scaled(1 - NOISE.share, z)) - potential);
+  return change > NOISE.nats && change < Infinity && !isAtBound(probe, z);
+}
+
 /** `draws` are in z of the loaded transform, whose preconditioner this is. */
 export function* findDiscontinuity(
   probe: Probe,
   preconditioner: Preconditioner,
   draws: Vector[],
 ): Work<Discontinuity | null> {
-  const inside = draws.slice(0, 2 * JUMP_RAYS).filter((z) => probe.potential(z) < Infinity);
+  const inside: Vector[] = [];
+  for (const z of draws.slice(0, 2 * JUMP_RAYS)) {
+    const potential = probe.potential(z);
+    if (!(potential < Infinity)) continue;
+    if (isNoisy(probe, z, potential)) return { kind: "noise", where: `at ${describeAt(probe, z)}` };
+    inside.push(z);
+  }
   if (inside.length === 0) return { kind: "wall", where: `at ${describeAt(probe, draws[0])}` };
   const ends = draws.map((z) => scaled(STRETCH, z));
   let straddle = yield* findWall(probe, inside[0], ends);

@@ -222,7 +222,7 @@ export class TaskRunner {
     const places = this.room([drawn, drawn, draws * STATISTICS.length]);
     this.prepareWalks();
     this.startChain(state, EXPLORER.maxDepth, EXPLORER.refinements);
-    exports.adaptChain(EXPLORER.acceptance, false);
+    exports.adaptChain(EXPLORER.acceptance, false, state.shortestStep ?? 0);
     exports.recordWalk(places[0], places[1], 0, false);
     exports.traceChain();
     const { position: halfway } = yield* this.advanceChain(draws >> 1, 1, 0, places[2]);
@@ -243,7 +243,8 @@ export class TaskRunner {
     const lengths = [adaptation ? 0 : draws * plan.dimension, draws * STATISTICS.length];
     const places = this.room(lengths);
     this.startChain(state, maxDepth, refinements);
-    if (adaptation) exports.adaptChain(adaptation.acceptance, adaptation.fitsScales);
+    if (adaptation)
+      exports.adaptChain(adaptation.acceptance, adaptation.fitsScales, state.shortestStep ?? 0);
     const moved = yield* this.advanceChain(draws, thinning, places[0], places[1]);
     const scales = adaptation?.fitsScales ? this.vector(this.scales).slice() : state.scales;
     const [points, statistics] = this.copies(places, lengths);

@@ -87,6 +87,8 @@ export interface ChainState {
   scales?: Vector;
   /** As in the plan. They do not go with scales. */
   springs?: number[];
+  /** Tuning stops at this. Where the density has jumps or rounding noise, no step is accepted often. */
+  shortestStep?: number;
   /** A trajectory that has lasted this long is not doubled again. */
   longestTime?: number;
 }

@@ -43,6 +43,8 @@ const LONGEST = 4;
 /** The largest factor by which a window changes a width: to be the last, and to be trusted. */
 const SETTLED = 1.5;
 const SETTLING = 3;
+/** Once the widths are about right, a trajectory on shorter steps than this would get nowhere. */
+const SHORTEST_STEP = 0.04;
 /** How often the groups, and the warps, are fitted again. */
 const REFITS = 2;
 /** Adaptation makes do with what it has once this share of the budget has gone. */
@@ -106,11 +108,14 @@ export function* adapt(probe: Probe, first: State, adaptation: Adaptation): Work
       window.correlation.map((value, i) => (changes[i] < SETTLING ? value : 0)),
     );
     // A step that was tuned to a far narrower coordinate says nothing of the next window's.
-    stride = {
-      stepSize: change < SETTLING ? window.stepSize : adaptation.stride.stepSize,
-      springs,
-    };
-    if (form === "low-rank") state = yield* withLowRank(probe, state, preconditioner, window);
+    stride =
+      change < SETTLING
+        ? { stepSize: window.stepSize, shortestStep: SHORTEST_STEP, springs }
+        : { stepSize: adaptation.stride.stepSize, springs };
+    // Directions that the first draws did not show can only appear while the widths still move.
+    const mayShow = count === 1 || change > SETTLED || Boolean(preconditioner.lowRank?.length);
+    if (form === "low-rank" && mayShow)
+      state = yield* withLowRank(probe, state, preconditioner, window);
 
     const isLate = probe.spentShare > BUDGET_SHARE || count === MOST_WINDOWS;
     const isRipe = change < SETTLING && !isLate;

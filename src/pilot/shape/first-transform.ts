@@ -21,8 +21,8 @@ import { laplacePreconditioner, measureRemainder, type Remainder } from "./lapla
 import { findLowRank, HIGHEST_RANK } from "./low-rank.js";
 import { regressionWarnings } from "./regression-warnings.js";
 import { unwarpPoints } from "./rewarp.js";
-import { warpHeavyTails } from "./tails.js";
-import { hasGroups } from "./regroup.js";
+import { hasLongTail, warpHeavyTails } from "./tails.js";
+
 import { ALWAYS_DENSE, needsDense } from "./scale.js";
 import type { Form, State } from "./state.js";
 import { springsFor, type Stride } from "./window.js";
@@ -51,8 +51,6 @@ const NARROWING = 0.3;
 
 /** With too many dimensions to fit a full matrix, chains have less to add to a log-concave density's. */
 const LENIENCY = 4;
-/** Rescaled groups look Gaussian near the mode, and hide a skewed width in the tails. */
-const GOOD_GROUPS_REMAINDER = 0.03;
 
 export function isGoodEnough({ variances }: Remainder, isLogConcave: boolean): boolean {
   const factor = isLogConcave && variances.length > FITTED_DIMENSION ? LENIENCY : 1;
@@ -146,7 +144,7 @@ export function* firstTransform(probe: Probe, located: Located, settings: Settin
     isGoodEnough(remainder, traits.isLogConcave) &&
     places.length === 1 &&
     warps.length === 0 &&
-    (!hasGroups(state) || largest(remainder.variances) < GOOD_GROUPS_REMAINDER);
+    !(traits.isUsers && (yield* hasLongTail(probe, state)));
   if (isGood)
     state.preconditioner = {
       ...state.preconditioner,

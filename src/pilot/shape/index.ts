@@ -7,6 +7,7 @@ import { toRows } from "../../math/algebra.js";
 import { dot, largest, mean, scaled, type Vector } from "../../math/vector.js";
 import type { Settings } from "../../plan/settings.js";
 import type { Work } from "../../base/work.js";
+import { describeDiscontinuity } from "../findings.js";
 import { checkGradient } from "../locate/gradient-check.js";
 import type { Located } from "../locate/index.js";
 import { findDiscontinuity, type Discontinuity } from "../locate/walls.js";
@@ -141,6 +142,7 @@ export function* shape(
   const spread = traits.mayHaveWalls || traits.mayJump ? spreadOf(probe, adapted) : [];
   const found =
     spread.length > 0 ? yield* findDiscontinuity(probe, adapted.preconditioner, spread) : null;
+  if (found) probe.budget.suspects = ` ${describeDiscontinuity(found)}.`;
   if (found && isNearlyGaussian) {
     adapted = yield* adapt(probe, first.state, first);
     isNearlyGaussian = false;

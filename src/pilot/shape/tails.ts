@@ -79,6 +79,27 @@ export function* warpHeavyTails(
   }));
 }
 
+/** At this many widths a tail is long if its slope is under this share of a Gaussian's. */
+const NEAR_REACH = 4;
+const LONG_SLOPE = 1 / 3;
+
+/** Whether some axis of z has one. A density can look Gaussian near its mode, and hide a skewed width there. */
+export function* hasLongTail(probe: Probe, transform: Transform): Work<boolean> {
+  probe.loadTransform(transform);
+  const origin = new Float64Array(probe.dimension);
+  for (const reach of [NEAR_REACH, -NEAR_REACH]) {
+    const slopes = yield* logSlopes(
+      probe,
+      origin,
+      origin.map(() => 1),
+      [...origin.keys()],
+      reach,
+    );
+    if (slopes.some((slope) => slope < LONG_SLOPE * reach * reach)) return true;
+  }
+  return false;
+}
+
 /** A ray from a draw. Mass along it is the density times r^(dimensions − 1). */
 interface Ray {
   from: Vector;
@@ -172,7 +193,7 @@ export function* findMissingMoments(
   const warped = new Set(warps.map(({ coordinate }) => coordinate));
   for (const side of [1, -1]) {
     const slopes = yield* logSlopes(probe, points[0], widths, all, side * REACHES[0]);
-    const suspects = all.filter((i) => warped.has(i) || slopes[i] < REACHES[0] ** 2 / 3);
+    const suspects = all.filter((i) => warped.has(i) || slopes[i] < LONG_SLOPE * REACHES[0] ** 2);
     for (const i of suspects.slice(0, LARGE_DIMENSION)) {
       const direction = widths.map((width, k) => (k === i ? side * width : 0));
       yield* follow((from) => ({ from, direction, dimensions: 1 }));

@@ -8,6 +8,8 @@ import type { Probe } from "../probe/probe.js";
 /** How trajectories are run in some z. */
 export interface Stride {
   stepSize: number;
+  /** As in a chain's state. */
+  shortestStep?: number;
   /** As in the plan. */
   springs?: number[];
 }
@@ -75,7 +77,7 @@ export function* runWindow(
  * A spring makes a coordinate stick in its tails unless it is Gaussian, and leapfrog's error matters
  * only in the sum over many. So these few of the least Gaussian go without, if they are in any doubt.
  */
-const UNSPRUNG = 12;
+export const UNSPRUNG = 12;
 const CORRELATION = { sure: 0.98, least: 0.7 };
 
 /** Absent if no coordinate has one. */

@@ -23,9 +23,21 @@ import { degreesIn } from "./linear.js";
 import { attempts, partsOfAtoms } from "./parts.js";
 import { Quadratic } from "./quadratic.js";
 import { standardise } from "./standardise.js";
+import { breakStick } from "./sticks.js";
 import { splitTerms } from "./terms.js";
 
-function writeMap(dimension: number, count: number, roots: Real[], limits: Limits): number[][] {
+/** The coordinates that have a map of their own, which comes first. No coordinate is listed twice. */
+interface Own {
+  limits: Limits;
+  simplexes: number[][];
+}
+
+function writeMap(
+  dimension: number,
+  count: number,
+  roots: Real[],
+  { limits, simplexes }: Own,
+): number[][] {
   const padded = roundUp(dimension, 2);
   const from = { graph, roots };
   const map = within(new Graph(), () => {
@@ -33,6 +45,7 @@ function writeMap(dimension: number, count: number, roots: Real[], limits: Limit
     const limited = new Map(
       Array.from(limits, ([i, ends]) => [i, constrainBetween(input(i), ...ends, jacobian)]),
     );
+    for (const [i, free] of simplexes.flatMap(breakStick)) limited.set(i, free);
     const steps = { identities: true, flatten: true, factor: true };
     const [own, ...x] = new Copier(from, (i) => limited.get(i) ?? input(i), steps).all();
     const logJacobian = sum([own, ...jacobian]);
@@ -53,11 +66,39 @@ function familiesOf(coordinates: string[]): number[] {
   });
 }
 
-function build([potential, ...hits]: Real[], families: number[]): LatentProgram | null {
-  const dimension = families.length;
+function mapOf(dimension: number, count: number, roots: Real[], own: Own): LatentProgram["map"] {
+  return sealed({
+    tape: writeMap(dimension, count, roots, own),
+    inputs: [dimension, count],
+    limits: Array.from(own.limits, ([i, ends]) => [i, ...ends]),
+  });
+}
+
+/** A program can call a simplex's transform itself, on coordinates that also serve elsewhere. */
+function ownMaps(hits: Real[], candidates: number[][]): Own {
   const limits = findLimits(hits);
+  const taken = new Set(limits.keys());
+  const simplexes = candidates.filter((all) => all.every((i) => !taken.has(i) && taken.add(i)));
+  return { limits, simplexes };
+}
+
+/** A map with no latent values. */
+function sticksAlone(dimension: number, own: Own): LatentProgram | null {
+  if (own.simplexes.length === 0) return null;
+  const none = { first: [0], columns: [] };
+  return {
+    map: mapOf(dimension, 0, [0, ...times(dimension, input)], own),
+    coordinates: [],
+    coupling: "none",
+    fit: { tape: [], rows: { ...none, values: [], isCurved: [] }, pairs: none },
+  };
+}
+
+function build(potential: Real, families: number[], own: Own): LatentProgram | null {
+  const dimension = families.length;
   const root = nodeOf(potential);
-  const isFree = Uint8Array.from(families, (_, i) => Number(!limits.has(i)));
+  const taken = new Set([...own.limits.keys(), ...own.simplexes.flat()]);
+  const isFree = Uint8Array.from(families, (_, i) => Number(!taken.has(i)));
   const choice = chooseLatent(root, families, isFree);
   if (!choice) return null;
   const { isLatent } = choice;
@@ -75,11 +116,7 @@ function build([potential, ...hits]: Real[], families: number[]): LatentProgram 
     });
     if (!built) continue;
     return {
-      map: sealed({
-        tape: writeMap(dimension, built.count, built.roots, limits),
-        inputs: [dimension, built.count],
-        limits: Array.from(limits, ([i, ends]) => [i, ...ends]),
-      }),
+      map: mapOf(dimension, built.count, built.roots, own),
       coordinates: [...isLatent.keys()].filter((i) => isLatent[i]),
       coupling,
       fit: { ...built.fit, tape: writeTape(tidy({ graph, roots: built.readings }), dimension) },
@@ -88,12 +125,21 @@ function build([potential, ...hits]: Real[], families: number[]): LatentProgram 
   return null;
 }
 
-/** `density` is U, and then the hits of its walls. Null if it has no group, or the map costs too much. */
-export function writeLatent(density: Expressions, coordinates: string[]): LatentProgram | null {
-  if (isKnown(density.roots[0]) || coordinates.length < SMALLEST_GROUP) return null;
+/** `density` is U, and then the hits of its walls. Null if it has no group or simplex, or the map costs too much. */
+export function writeLatent(
+  density: Expressions,
+  coordinates: string[],
+  simplexes: number[][],
+): LatentProgram | null {
+  if (isKnown(density.roots[0]) || (coordinates.length < SMALLEST_GROUP && !simplexes.length))
+    return null;
   try {
     const ideal = idealise(density);
-    return within(ideal.graph, () => build(ideal.roots, familiesOf(coordinates)));
+    return within(ideal.graph, () => {
+      const [potential, ...hits] = ideal.roots;
+      const own = ownMaps(hits, simplexes);
+      return build(potential, familiesOf(coordinates), own) ?? sticksAlone(coordinates.length, own);
+    });
   } catch (error) {
     // A program that fits within the limits of a graph must not fail for the sake of a map.
     if (error instanceof LangevinError && error.code === "too-large") return null;

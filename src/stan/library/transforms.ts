@@ -1,11 +1,21 @@
 // Constraints: the maps from free parameters, in Stan's order, and the checks on other variables.
 
-import { requireThat, notePrior } from "../effects.js";
+import { effects, requireThat, notePrior } from "../effects.js";
 import { triangleLength } from "../graph/blocks.js";
 import { exp, log, sigmoid, softmax, softplus, sqrt } from "../graph/functions.js";
 import { atMost, equal, less, select } from "../graph/logic.js";
 import { portable } from "../graph/portable.js";
-import { add, asParameter, assume, div, dot, isInput, isKnown } from "../graph/real.js";
+import {
+  add,
+  asParameter,
+  assume,
+  div,
+  dot,
+  graph,
+  isInput,
+  isKnown,
+  nodeOf,
+} from "../graph/real.js";
 import { mul, sub, sum, type Real } from "../graph/real.js";
 import { matrix, times, type Tensor } from "../values.js";
 import { requireNear, finite, ordered, positive, simplex } from "./checks.js";
@@ -104,6 +114,8 @@ function sumToZeroRolled(free: Real[]): Real[] {
 }
 
 function toSimplex(free: Real[], jacobian: Jacobian): Real[] {
+  if (free.length > 1 && free.every(isInput))
+    effects.simplexes.push(free.map((x) => graph.value[nodeOf(x)]));
   const values = softmax(sumToZero(free)).map((x) => assume(x, Number.MIN_VALUE, 1));
   assume(sum(values), 1, 1);
   jacobian.push(sum(values.map(log)), 0.5 * portable.log(values.length));
