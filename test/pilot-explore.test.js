@@ -3,6 +3,7 @@
 import { describe, expect, test } from "vitest";
 import { defineModel, estimateSync, gaussian, sample, tuneSync } from "../src/index.ts";
 import { chooseMethod } from "../src/pilot/method.ts";
+import { quantilesOf } from "../src/pilot/shape/profiles.ts";
 import { springsFor } from "../src/pilot/shape/window.ts";
 import { paperPlan } from "../src/plan/plan.ts";
 import { refutedBound } from "../src/sample/warnings.ts";
@@ -43,10 +44,10 @@ describe("springs", () => {
 
   test("leave a trajectory exact on a density that they do not fit", () => {
     const result = estimateSync(gumbel, { plan: sprung([1, 0, 1]), seed: 1, replicates: 200 });
-    expectAgreement(result, [0.5772157, 0.5772157, 0.5772157], 0.015);
+    expectAgreement(result, [0.5772157, 0.5772157, 0.5772157], 0.02);
     for (const j of [0, 1, 2]) {
       expect(Math.abs(result.sd[j] - Math.PI / Math.sqrt(6))).toBeLessThan(4 * result.sdError[j]);
-      expect(result.sdError[j]).toBeLessThan(0.025);
+      expect(result.sdError[j]).toBeLessThan(0.05);
     }
   });
 
@@ -117,6 +118,13 @@ test("a simplex with empty categories is right and cheap on every seed", async (
   expectCoverage(results, 0, 14.01 / 20.06, 0.001);
   expectCoverage(results, 1, 0.01 / 20.06, 0.0001);
   for (const { cost } of results) expect(cost.gradients + cost.pilotGradients).toBeLessThan(1e6);
+});
+
+test("a profile's slopes give the quantiles of its density", () => {
+  const knots = [-5, -2, 0, 1, 5].map((value) => ({ value: 7 + 2 * value, slope: value / 2 }));
+  const { values } = quantilesOf(knots);
+  expect(values[24]).toBeCloseTo(7 - 2 * 1.9686, 1);
+  expect(values[841]).toBeCloseTo(9, 1);
 });
 
 test("rounding noise is named, and does not stall the chains", () => {

@@ -11,7 +11,7 @@ import type { Probe } from "../probe/probe.js";
 
 /** A search is stuck after so many tries without a gain, and so many more for each dimension. */
 const PATIENCE = 100;
-const PATIENCE_EACH = 10;
+const PATIENCE_EACH = 20;
 /** The sd of the logarithm of a move's length, in each search. */
 const SPREADS = [1, 2, 1, 3, 2, 1, 4, 2, 8, 2];
 
@@ -44,9 +44,11 @@ function* search(probe: Probe, from: Tried, spread: number): Work<Tried> {
 export function* finitePointNear(probe: Probe, centre: Vector): Work<Vector | null> {
   const first = { point: centre, faults: probe.faultsAt(centre) };
   const { failure } = probe;
-  for (const spread of SPREADS) {
-    const { point, faults } = yield* search(probe, first, spread);
-    if (faults === 0) return point;
+  let last = first;
+  for (const [n, spread] of SPREADS.entries()) {
+    // A search may be stuck for its spread, or for the way that it took.
+    last = yield* search(probe, n % 3 ? last : first, spread);
+    if (last.faults === 0) return last.point;
     if (probe.spentShare > TRYING_SHARE) break;
   }
   // The fault at the centre is the one that a user can understand.

@@ -12,6 +12,7 @@ import { hasGroups, regroup } from "./regroup.js";
 import { rewarp } from "./rewarp.js";
 import type { Form, State } from "./state.js";
 import { applyUpdate, changesOf, DRAWS_A_DIMENSION, fitUpdate, withLowRank } from "./update.js";
+import { isSinh } from "./warps.js";
 import { runWindow, springsFor, type Stride, type Window } from "./window.js";
 
 export interface Adapted extends State {
@@ -87,7 +88,7 @@ function enoughDraws(probe: Probe, form: Form, chains: number): number {
 export function* adapt(probe: Probe, first: State, adaptation: Adaptation): Work<Adapted> {
   const { form, mayWarp } = adaptation;
   const enough = enoughDraws(probe, form, first.points.length);
-  const heavy = new Set(first.warps.map(({ coordinate }) => coordinate));
+  const heavy = new Set(first.warps.filter(isSinh).map(({ coordinate }) => coordinate));
   const left = { groups: hasGroups(first) ? REFITS : 0, warps: mayWarp ? REFITS : 0 };
   const wantsDraws = form !== "diagonal" || probe.traits.isUsers;
   let [state, stride, draws] = [first, adaptation.stride, Math.ceil(enough / 9)];

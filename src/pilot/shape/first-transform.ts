@@ -23,6 +23,8 @@ import { regressionWarnings } from "./regression-warnings.js";
 import { unwarpPoints } from "./rewarp.js";
 import { hasLongTail, warpHeavyTails } from "./tails.js";
 
+import { warpProfiles } from "./profiles.js";
+import { hasGroups } from "./regroup.js";
 import { ALWAYS_DENSE, needsDense } from "./scale.js";
 import type { Form, State } from "./state.js";
 import { springsFor, type Stride } from "./window.js";
@@ -114,6 +116,7 @@ export function* firstTransform(probe: Probe, located: Located, settings: Settin
     settings.precondition !== false &&
     settings.rescale !== false;
   const warps = mayWarp ? yield* warpHeavyTails(probe, map, modes[0]) : [];
+  if (mayWarp && map.latent) warps.push(...(yield* warpProfiles(probe, modes[0], warps)));
   const places = unwarpPoints(warps, [...modes.map(({ point }) => point), ...strays]);
   const diagonal: Preconditioner = { centre: places[0], scale: modes[0].scale };
   const state: State = { ...map, preconditioner: diagonal, warps, points: [] };
@@ -139,11 +142,13 @@ export function* firstTransform(probe: Probe, located: Located, settings: Settin
       break;
   }
   if (form === "low-rank" && isDense(state.preconditioner.scale)) form = "diagonal";
+
   const isGood =
     remainder !== null &&
     isGoodEnough(remainder, traits.isLogConcave) &&
     places.length === 1 &&
     warps.length === 0 &&
+    !hasGroups(state) &&
     !(traits.isUsers && (yield* hasLongTail(probe, state)));
   if (isGood)
     state.preconditioner = {

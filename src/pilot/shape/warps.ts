@@ -36,6 +36,11 @@ export function warpAt({ centre, rate, right, left }: Warp, y: number): [number,
   ];
 }
 
+/** The warp that a polynomial tail gets. */
+export function isSinh({ right, left }: Warp): boolean {
+  return right === 0.5 && left === 0.5;
+}
+
 /** y at u, by Newton's method from a start that is too far out, whence it cannot overshoot far. */
 export function unwarp(warp: Warp, u: number): number {
   const { centre, rate, right, left } = warp;

@@ -1,0 +1,113 @@
+// Warps for the parameters that are left once a program's latent values are standardised.
+//
+// A scale can have a hundredth of its mass in a long tail towards 0, which a few hundred draws may
+// miss. Under the joint map the latent values are as good as integrated out, so the profile of U along
+// a parameter, with the others at their best, is near its marginal and shows that tail.
+
+import { exp } from "../../math/elementary.js";
+import { sum, type Vector } from "../../math/vector.js";
+import type { Work } from "../../base/work.js";
+import { descend } from "../locate/descent.js";
+import type { Mode } from "../locate/modes.js";
+import type { Probe } from "../probe/probe.js";
+import type { Warp } from "../probe/transform.js";
+import { improveWarp, type Line } from "./warps.js";
+
+/** A profile ends where it has risen by so many nats, on steps of about so many. */
+const RISE = { end: 10, step: 1.5 };
+const MOST_STEPS = 16;
+/** Of the descent at each step. */
+const ITERATIONS = 4;
+/** The quantiles that stand for a profile's draws. */
+const QUANTILES = 1000;
+/** With more parameters than this, most are no scales, and chains find their shapes sooner. */
+const MOST_PROFILES = 40;
+
+interface Knot {
+  value: number;
+  slope: number;
+}
+
+/** Outwards from the mode, without it. Null if U does not rise enough. */
+function* sideOf(
+  probe: Probe,
+  { point, scale }: Mode,
+  i: number,
+  side: number,
+): Work<Knot[] | null> {
+  const others = scale.with(i, 0);
+  const floor = probe.potential(point);
+  const knots: Knot[] = [];
+  let [at, step, drift]: [Vector, number, Vector] = [
+    point,
+    scale[i],
+    point.map(() => 0).with(i, side),
+  ];
+  for (let count = 0; count < MOST_STEPS; count++) {
+    const guess = at.map((x, k) => x + step * drift[k]);
+    const gradient = probe.gradient(guess);
+    const site =
+      gradient && (yield* descend(probe, { point: guess, gradient }, others, ITERATIONS, 0.3));
+    const rise = site ? probe.potential(site.point) - floor : NaN;
+    if (!site || !(rise < 2 * RISE.end)) {
+      step /= 3;
+      continue;
+    }
+    knots.push({ value: site.point[i], slope: site.gradient[i] });
+    if (rise > RISE.end) return knots;
+    drift = site.point.map((x, k) => (x - at[k]) / step);
+    at = site.point;
+    step = Math.min(
+      2 * step,
+      (RISE.step * (1 + Math.max(0, rise) / 3)) / Math.abs(site.gradient[i]),
+    );
+  }
+  return null;
+}
+
+/** Evenly spaced quantiles of the density whose slope of U is linear between the knots. */
+export function quantilesOf(knots: Knot[]): Line {
+  const parts = Math.ceil(QUANTILES / knots.length);
+  let potential = 0;
+  const cells = knots.slice(1).flatMap((to, k) =>
+    Array.from({ length: parts }, (_, n) => {
+      const [from, share] = [knots[k], (n + 0.5) / parts];
+      const width = (to.value - from.value) / parts;
+      const slope = from.slope + share * (to.slope - from.slope);
+      potential += slope * width;
+      const value = from.value + share * (to.value - from.value);
+      return { value, slope, mass: width * exp((slope * width) / 2 - potential) };
+    }),
+  );
+  const total = sum(cells.map(({ mass }) => mass));
+  const line = { values: new Float64Array(QUANTILES), slopes: new Float64Array(QUANTILES) };
+  for (let n = 0, k = 0, below = cells[0].mass; n < QUANTILES; n++) {
+    while (below < (total * (n + 0.5)) / QUANTILES && k + 1 < cells.length)
+      below += cells[++k].mass;
+    [line.values[n], line.slopes[n]] = [cells[k].value, cells[k].slope];
+  }
+  return line;
+}
+
+/** The joint map must be loaded, with nothing else. Coordinates that have a warp are passed over. */
+export function* warpProfiles(probe: Probe, mode: Mode, known: Warp[]): Work<Warp[]> {
+  const latent = probe.model.program!.latent!.coordinates;
+  const taken = new Set([...latent, ...known.map(({ coordinate }) => coordinate)]);
+  const left = [...mode.point.keys()].filter((i) => !taken.has(i));
+  const gradient = latent.length > 0 && left.length <= MOST_PROFILES && probe.gradient(mode.point);
+  const warps: Warp[] = [];
+  for (const i of gradient ? left : []) {
+    const below = yield* sideOf(probe, mode, i, -1);
+    const above = below && (yield* sideOf(probe, mode, i, 1));
+    if (!above) continue;
+    const middle = { value: mode.point[i], slope: (gradient as Vector)[i] };
+    const better = improveWarp(
+      i,
+      quantilesOf([...below.reverse(), middle, ...above]),
+      undefined,
+      false,
+    );
+    if (better) warps.push(better.warp);
+  }
+  return warps;
+}
