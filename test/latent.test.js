@@ -197,6 +197,31 @@ describe("estimate", () => {
     expect(warningCodes(result)).toEqual([]);
     expect(price(result)).toBeLessThan(60);
   });
+
+  test("finds a second mode far along a scale, and gives it its weight", async () => {
+    const y = [0.9, -1.7, 0.2, 1.4, -0.6, 0.3];
+    const model = await stanModel(
+      `data { vector[6] y; } parameters { real v; vector[6] x; }
+      model {
+        target += log_mix(0.5, normal_lpdf(v | 0, 0.3), normal_lpdf(v | -7, 0.3));
+        x ~ normal(0, exp(v)); y ~ normal(x, 1);
+      }`,
+      { y },
+      { variables: ["v"] },
+    );
+    let [mass, moment] = [0, 0];
+    for (let v = -10; v < 3; v += 0.05) {
+      const variance = 1 + Math.exp(2 * v);
+      const prior = Math.exp(-(v ** 2) / 0.18) + Math.exp(-((v + 7) ** 2) / 0.18);
+      const weight = y.reduce(
+        (p, x) => (p * Math.exp(-(x * x) / 2 / variance)) / variance ** 0.5,
+        prior,
+      );
+      [mass, moment] = [mass + weight, moment + weight * v];
+    }
+    for (const seed of [1, 2, 3])
+      expectAgreement(estimateSync(model, { seed }), [moment / mass], 0.1);
+  });
 });
 
 describe("a stored plan with a joint map", () => {

@@ -10,6 +10,7 @@ import type { Work } from "../../base/work.js";
 import { nameCoordinate } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
 import { FITTED_DIMENSION, LARGE_DIMENSION } from "../request.js";
+import { beyondRidges } from "./axes.js";
 import { descend, equilibrate, FLAT_SCALE, type Site } from "./descent.js";
 import { checkGradient } from "./gradient-check.js";
 import { potentialRise } from "./potential.js";
@@ -233,7 +234,8 @@ function* searchModes(probe: Probe, initial: Vector, hasGroups: boolean): Work<S
   // Far descents may run off along an overflow, so only the near ones count.
   const strays = search.strays.slice(0, 2).map(({ point }) => point);
   const [{ point, scale }] = yield* search.ranked();
-  const looksFar = isThorough && !hasGroups && strays.length === 0;
+  const isTame = isThorough && strays.length === 0;
+  const looksFar = isTame && !hasGroups;
   // From far out a descent may crawl down a cliff for long, and end no better than the near ones.
   search.allowance = FAR_ALLOWANCE + (probe.gradients - before) / (1 + 2 * NEAR.length);
   for (const radius of looksFar ? FAR : []) {
@@ -244,8 +246,12 @@ function* searchModes(probe: Probe, initial: Vector, hasGroups: boolean): Work<S
   for (const radius of looksFar && dimension <= FEW_DIMENSIONS ? LADDER : [])
     yield* search.sendPair(point, scaled(radius, scale), scale, 0);
   search.allowance = Infinity;
+  const isMapped = isTame && hasGroups && probe.plan.latent !== undefined;
+  for (const start of isMapped ? yield* beyondRidges(probe, point) : [])
+    yield* search.send(start, scale);
   const modes = yield* search.separate();
-  const mayJumpModes = looksFar && traits.hasLogDensity && dimension <= FITTED_DIMENSION;
+  const mayJumpModes =
+    (looksFar || isMapped) && traits.hasLogDensity && dimension <= FITTED_DIMENSION;
   if (mayJumpModes && modes.length > 1)
     return { ...(yield* exhaust(search, initial, modes)), strays };
   return { modes: modes.slice(0, MOST_CHAINS), strays };
