@@ -83,10 +83,10 @@ describe("a tape that is run often", () => {
       return new Module(bytes);
     });
     const links = vi.spyOn(WebAssembly.Table.prototype, "grow");
-    const early = valuesOver(first, 1000);
+    const early = valuesOver(first, 100_000);
     expect(compiles).toHaveBeenCalledTimes(0);
-    expect(valuesOver(first, 200_000)).toEqual(early);
-    expect(valuesOver(second, 20_000)).toEqual(early);
+    expect(valuesOver(first, 1_500_000)).toEqual(early);
+    expect(valuesOver(second, 50_000)).toEqual(early);
     expect(compiles).toHaveBeenCalledTimes(1);
     // Each copy has two parts.
     expect(links).toHaveBeenCalledTimes(4);
@@ -97,7 +97,7 @@ describe("a tape that is run often", () => {
     const compiles = vi.spyOn(WebAssembly, "Module").mockImplementation(function () {
       throw new WebAssembly.CompileError("Wasm code generation disallowed by embedder");
     });
-    expect(valuesOver(density, 200_000).size).toBe(1);
+    expect(valuesOver(density, 1_500_000).size).toBe(1);
     expect(compiles).toHaveBeenCalledTimes(1);
   });
 });

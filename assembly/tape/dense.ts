@@ -77,17 +77,90 @@ export function addSquareProduct(out: usize, s: usize, b: usize, size: i32, colu
   }
 }
 
+/** Four rows and four columns of `product`, from the first entries of each array. */
+function tile(
+  out: usize,
+  left: usize,
+  stride: usize,
+  count: i32,
+  right: usize,
+  step: usize,
+  next: usize,
+): void {
+  let a0 = i64x2.splat(0);
+  let a1 = a0;
+  let b0 = a0;
+  let b1 = a0;
+  let c0 = a0;
+  let c1 = a0;
+  let d0 = a0;
+  let d1 = a0;
+  do {
+    const low = v128.load(left);
+    const high = v128.load(left, 16);
+    const a = v128.load64_splat(right);
+    const b = v128.load64_splat(right + next);
+    const c = v128.load64_splat(right + 2 * next);
+    const d = v128.load64_splat(right + 3 * next);
+    a0 = addProduct(a0, a, low);
+    a1 = addProduct(a1, a, high);
+    b0 = addProduct(b0, b, low);
+    b1 = addProduct(b1, b, high);
+    c0 = addProduct(c0, c, low);
+    c1 = addProduct(c1, c, high);
+    d0 = addProduct(d0, d, low);
+    d1 = addProduct(d1, d, high);
+    left += stride;
+    right += step;
+  } while (--count);
+  v128.store(out, a0);
+  v128.store(out, a1, 16);
+  v128.store((out += stride), b0);
+  v128.store(out, b1, 16);
+  v128.store((out += stride), c0);
+  v128.store(out, c1, 16);
+  v128.store((out += stride), d0);
+  v128.store(out, d1, 16);
+}
+
+/**
+ * out = L R, where L has `count` columns of `rows`. R's entries are `step` apart down a column, and
+ * `next` apart along a row. The last tiles overlap those before them.
+ */
+function product(
+  out: usize,
+  left: usize,
+  rows: i32,
+  count: i32,
+  right: usize,
+  columns: i32,
+  step: i32,
+  next: i32,
+): void {
+  if (min(rows, columns) < 4 || count == 0) {
+    clear(out, rows * columns);
+    for (let j = 0; j < columns; j++) {
+      addColumns(address(out, j * rows), left, rows, count, address(right, j * next), step);
+    }
+    return;
+  }
+  for (let column = 0; column < columns; column += 4) {
+    const j = min(column, columns - 4);
+    for (let row = 0; row < rows; row += 4) {
+      const i = min(row, rows - 4);
+      const corner = address(out, j * rows + i);
+      const weights = address(right, j * next);
+      tile(corner, address(left, i), rows << 3, count, weights, step << 3, next << 3);
+    }
+  }
+}
+
 /** out = S B, from S and then B. */
 export function squareProduct(out: usize, operands: usize, size: i32, columns: i32): void {
-  clear(out, size * columns);
-  addSquareProduct(out, operands, address(operands, size * size), size, columns);
+  product(out, operands, size, size, address(operands, size * size), columns, 1, size);
 }
 
 /** out = P Qᵀ, from P and then Q, which have one shape. */
 export function outerProduct(out: usize, operands: usize, size: i32, columns: i32): void {
-  const second = address(operands, size * columns);
-  clear(out, size * size);
-  for (let j = 0; j < size; j++) {
-    addColumns(address(out, j * size), operands, size, columns, address(second, j), size);
-  }
+  product(out, operands, size, columns, address(operands, size * columns), size, size, 1);
 }

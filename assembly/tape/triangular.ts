@@ -132,11 +132,15 @@ export function solve(out: usize, factor: usize, b: usize, size: i32): void {
 export function solveTransposed(out: usize, factor: usize, b: usize, size: i32): void {
   for (let j = size - 1; j >= 0; j--) {
     const column = address(columnOf(factor, size, j), j);
-    // The newest entries come last and singly, so that the long sum does not wait for them.
-    const near = min(size - 1 - j, 3);
-    const bytes = (<usize>(size - 1 - j - near)) << 3;
-    let rest = entry(b, j) - exactDot(address(column, near + 1), address(out, j + near + 1), bytes);
-    for (let i = near; i > 0; i--) rest -= entry(column, i) * entry(out, j + i);
+    // The newest entries come last and singly, so that the long sum does not wait for their stores.
+    const length = size - 1 - j;
+    const near = length < 24 ? length : 8 + (length & 7);
+    const bytes = (<usize>(length - near)) << 3;
+    const known = address(out, j);
+    let rest = entry(b, j);
+    if (bytes) rest -= exactDot(address(column, near + 1), address(known, near + 1), bytes);
+    for (let at = (<usize>near) << 3; at; at -= 8)
+      rest -= load<f64>(column + at) * load<f64>(known + at);
     setEntry(out, j, rest * (1 / load<f64>(column)));
   }
 }

@@ -25,7 +25,7 @@ const batch = (): void => {
   for (let i = 0; i < BATCH; i++) exports.gradientAt(out, z);
 };
 // As in a run, a hot tape is emitted as WASM, which V8 then optimises.
-const WARM_UP_SECONDS = 1;
+const WARM_UP_SECONDS = 2;
 for (const end = cpuSeconds() + WARM_UP_SECONDS; cpuSeconds() < end;) batch();
 const nanoseconds = time(batch) / BATCH;
 const gradient = Array.from(engine.view(out, dimension), (slope) => -slope);

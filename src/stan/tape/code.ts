@@ -25,6 +25,8 @@ export const NEGATIVE_ZERO = 2;
 /** Likewise for the address of a solver, which only the loader knows. */
 const SOLVER = 3;
 
+const SHORTEST_COPY = 64;
+
 export function roundUp(count: number, multiple: number): number {
   return Math.ceil(count / multiple) * multiple;
 }
@@ -101,7 +103,25 @@ export class Code {
     for (let i = 0; i < count; i++) this.address(addresses[Math.min(i, addresses.length - 1)]);
   }
 
+  /** Long runs of neighbours are copied as arrays, if they make up most of the addresses. */
   gather(out: number, addresses: number[]): void {
+    const runs: [from: number, count: number][] = [];
+    for (let from = 0, to: number; from < addresses.length; from = roundUp(to, 2)) {
+      for (to = from + 1; addresses[to] === addresses[to - 1] + 1;) to++;
+      if (to - from >= SHORTEST_COPY) runs.push([from, (to - from) & -4]);
+    }
+    const copied = runs.reduce((sum, [, count]) => sum + count, 0);
+    let done = 0;
+    for (const [from, count] of copied > addresses.length / 2 ? runs : []) {
+      this.gatherEach(out + done, addresses.slice(done, from));
+      const [one, nothing] = [this.constant(1), this.constant(-0)];
+      this.begin(Op.scaleShift, count, out + from, one, addresses[from], nothing);
+      done = from + count;
+    }
+    this.gatherEach(out + done, addresses.slice(done));
+  }
+
+  private gatherEach(out: number, addresses: number[]): void {
     if (addresses.length === 0) return;
     const count = roundUp(addresses.length, 2);
     this.begin(Op.gather, count, out);

@@ -54,13 +54,15 @@ export const PARAMETERS = [TAPE, VALUES, CODE, TABLE];
 /** The one import that is a function. It takes the tape, and two places in its code. */
 export const INTERPRET = 0;
 
-/** LEB128 with the sign bit clear, which reads the same as signed and as unsigned. */
-export function number(value: number): number[] {
-  return value < 64 ? [value] : [(value & 127) | 128, ...number(value >>> 7)];
+/** LEB128 with the sign bit clear, which reads the same as signed and as unsigned. It is appended. */
+export function number(value: number, bytes: number[] = []): number[] {
+  for (; value >= 64; value >>>= 7) bytes.push((value & 127) | 128);
+  bytes.push(value);
+  return bytes;
 }
 
 export function integer(value: number): number[] {
-  return [0x41, ...number(value)];
+  return number(value, [0x41]);
 }
 
 export function onLanes(instruction: number): number[] {
@@ -74,7 +76,7 @@ export function onScalars(instruction: number): number[] {
 
 /** A load or a store, so many bytes past its address, with no promise of alignment. */
 export function access(instruction: number[], offset: number): number[] {
-  return [...instruction, 0, ...number(offset)];
+  return number(offset, instruction.concat(0));
 }
 
 export function sized(bytes: number[]): number[] {

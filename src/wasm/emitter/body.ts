@@ -34,6 +34,8 @@ export class Body {
   constructor(
     private readonly known: (address: number) => number,
     private readonly spare: number,
+    /** 0 for each place of the working memory that neither map can hold, which saves asking them. */
+    private readonly isNoted: Uint8Array,
   ) {}
 
   variable(type: number): Value {
@@ -53,16 +55,13 @@ export class Body {
     this.add(new Value(0, code, operands));
   }
 
-  assign(variable: Value, value: Value): void {
-    this.run([wasm.SET, ...wasm.number(variable.local)], value);
-  }
-
   private use(value: Value): void {
     if (value.expiry && !value.isPinned) {
       value.isPinned = true;
       value.expiry.push(value);
     }
-    if (value.uses++ === 0) for (const operand of value.operands) this.use(operand);
+    if (value.uses++ > 0) return;
+    for (let i = 0; i < value.operands.length; i++) this.use(value.operands[i]);
   }
 
   scalarAt(address: number): Value {
@@ -72,6 +71,7 @@ export class Body {
     load.address = address;
     load.known = this.known(address);
     load.readers = [load];
+    this.isNoted[address] = 1;
     this.loads.set(address, load);
     return load;
   }
@@ -96,7 +96,8 @@ export class Body {
 
   /** Sets entry i of a step's results, and the next unless that is `end`. */
   write({ out, lastReads }: Step, i: number, end: number, lanes: Lanes): void {
-    const [low, high = low] = split(lanes);
+    const { 0: low, 1: high = low } = split(lanes);
+    this.isNoted.fill(1, out.first + i, out.first + i + 2);
     this.unstored.set(out.first + i, { value: low, lastRead: lastReads[i] });
     if (i + 1 < end) {
       this.unstored.set(out.first + i + 1, { value: high, lastRead: lastReads[i + 1] });
@@ -108,7 +109,8 @@ export class Body {
     const expiry: Value[] = [];
     this.statements.push(expiry);
     for (let address = first; address < first + length; address++) {
-      for (const load of this.loads.get(address)?.readers ?? []) load.expiry ??= expiry;
+      if (!this.isNoted[address]) continue;
+      this.loads.get(address)?.readers!.forEach((load) => (load.expiry ??= expiry));
       this.loads.delete(address);
       this.unstored.delete(address);
     }
@@ -131,8 +133,9 @@ export class Body {
 
   /** Puts the first entries of a step's operand in memory. */
   flush(operand: Operand, count: number, { index }: Step): void {
-    for (let i = 0; i < count && this.unstored.size > 0; i++) {
-      this.storeAt(addressOf(operand, i), index);
+    for (let i = 0; i < count && (operand.list || operand.first < this.isNoted.length); i++) {
+      const address = addressOf(operand, i);
+      if (this.isNoted[address]) this.storeAt(address, index);
     }
   }
 

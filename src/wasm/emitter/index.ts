@@ -39,8 +39,7 @@ export class Emitter {
   size = 0;
   private readonly instructions: Instruction[];
   private readonly known: (address: number) => number;
-  /** A place past the constants, in bytes. The loader leaves room there. */
-  private readonly spare: number;
+  private readonly newBody: () => Body;
   private body: Body;
   /** The loops that later steps may still join, by their count of turns. */
   private readonly loops = new Map<number, Member[]>();
@@ -52,8 +51,11 @@ export class Emitter {
       constants[notFinite[i]] = notFinite[i + 1] === 2 ? -0 : NaN;
     }
     this.known = (address) => (address < sizes[0] ? NaN : constants[address - sizes[0]]);
-    this.spare = 8 * ((sizes[0] + values.length + 7) & -2);
-    this.body = new Body(this.known, this.spare);
+    // The loader leaves room past the constants.
+    const spare = 8 * ((sizes[0] + values.length + 7) & -2);
+    const isNoted = new Uint8Array(sizes[0]);
+    this.newBody = () => new Body(this.known, spare, isNoted);
+    this.body = this.newBody();
     this.instructions = decode(words, (op) => op in KERNELS);
     for (const { steps, isInterpreted } of this.instructions) {
       for (const step of isInterpreted ? [] : steps) {
@@ -75,7 +77,7 @@ export class Emitter {
     const finish = (result: Value) => {
       settle();
       bodies.push(this.body.finish(result));
-      this.body = new Body(this.known, this.spare);
+      this.body = this.newBody();
     };
     const codeAt = (word: number) => offset(local(wasm.CODE), 4 * word);
     const limitLength = () => {

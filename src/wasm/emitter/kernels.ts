@@ -4,7 +4,7 @@
 import { Constant } from "../../../assembly/math/constant-names.js";
 import { Op } from "../../../assembly/tape/operations.js";
 import * as wasm from "./binary.js";
-import { arithmetic, FIRST_CONSTANT, local, onPairs, split, Value } from "./values.js";
+import { arithmetic, FIRST_CONSTANT, isAll, laneOf, local, onPairs, Value } from "./values.js";
 import type { Lanes } from "./values.js";
 
 export const add = (a: Lanes, b: Lanes): Lanes => arithmetic(wasm.ADD, a, b);
@@ -16,7 +16,7 @@ const addProduct = (a: Lanes, b: Lanes, c: Lanes): Lanes => add(a, multiply(b, c
 
 export function constant(name: Constant, isPair = true): Lanes {
   const pair = [local(FIRST_CONSTANT + name, wasm.V128)];
-  return isPair ? pair : [split(pair)[0]];
+  return isPair ? pair : laneOf(pair, 0);
 }
 
 const one = ([a]: Lanes): Lanes => constant(Constant.One, a.type === wasm.V128);
@@ -25,11 +25,7 @@ const truth = (test: number) => (a: Lanes, b: Lanes) =>
   and(onPairs(test, a, b), constant(Constant.One));
 
 function multiplyAdd(a: Lanes, b: Lanes, c: Lanes): Lanes {
-  if (a.every((x) => x.known === -1)) return subtract(c, b);
-  if (!a[1] || b[0].type === wasm.V128) return addProduct(c, a, b);
-  const [factors, others] = [a, b].map((lanes) => [lanes[0], lanes[1] ?? lanes[0]]);
-  if (c[0].type === wasm.V128 || !factors.some((x) => x.known === -1)) return addProduct(c, a, b);
-  return factors.map((x, i) => multiplyAdd([x], [others[i]], [c[i] ?? c[0]])[0]);
+  return isAll(a, -1) ? subtract(c, b) : addProduct(c, a, b);
 }
 
 /** For t = k ln 2 + r: the bits of a power of two, and the even and odd parts of e^r's numerator. */

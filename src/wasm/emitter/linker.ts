@@ -4,11 +4,11 @@
 
 import { Emitter } from "./index.js";
 
-/** A tape is first looked at once its runs have covered so many words and places. */
-const FIRST_LOOK = 2e6;
+/** A tape's runs are counted in batches, each of which covers so many words and places. */
+const BATCH = 3e7;
 /** It is emitted once its runs would have saved what that costs. These are in nanoseconds. */
-const COST = { fixed: 2e6, size: 8e3, work: 100 };
-const GAIN = { fixed: 10, size: 0.4, work: 0.1 };
+const COST = { fixed: 1e7, size: 3e4, work: 500 };
+const GAIN = { fixed: 10, size: 0.15, work: 0.05 };
 /** Longer code would stream from memory, no faster than the interpreter's words do. */
 const LARGEST_SIZE = 200_000;
 /** The numbers in the records that a thread remembers, and so in the largest one that it emits. */
@@ -22,6 +22,8 @@ export const emitting = { when: "hot" as "hot" | "always" | "never" };
 /** What a thread knows of a tape. Each load of a model makes new copies of its tapes. */
 interface Known {
   record: Float64Array;
+  /** The runs that its copies must still make, once that is known. */
+  wait?: number;
   module?: WebAssembly.Module | null;
   parts?: number[][];
 }
@@ -45,7 +47,7 @@ function recall(record: Float64Array): Known {
   const isSame = ({ record: other }: Known) =>
     other.length === record.length && other.every((x, i) => Object.is(x, record[i]));
   const place = known.findIndex(isSame);
-  const [tape] = place < 0 ? [{ record: record.slice() }] : known.splice(place, 1);
+  const [tape]: Known[] = place < 0 ? [{ record: record.slice() }] : known.splice(place, 1);
   const held = () => known.reduce((sum, each) => sum + each.record.length + MODULE_NUMBERS, 0);
   while (held() + record.length > MOST_NUMBERS) known.shift();
   known.push(tape);
@@ -54,7 +56,7 @@ function recall(record: Float64Array): Known {
 
 function runsToRepay({ size, work }: Emitter): number {
   const [cost, gain] = [COST, GAIN].map((each) => each.fixed + each.size * size + each.work * work);
-  return Math.ceil(cost / gain);
+  return size > LARGEST_SIZE ? Infinity : cost / gain;
 }
 
 /** Null where the engine refuses, as it may for want of memory. The interpreter then goes on. */
@@ -80,15 +82,15 @@ export class Linker {
     const fields = fieldsAt(numbers);
     const length = fields.reduce((sum, field) => sum + 1 + field.length, 0);
     if (this.when === "never" || length > MOST_NUMBERS) return 0;
-    const waits = this.when === "hot";
-    if (waits && asked === 0) return Math.ceil(FIRST_LOOK / (fields[0][0] + fields[1].length));
+    const batch = Math.ceil(BATCH / (fields[0][0] + fields[1].length + 1e3));
+    if (this.when === "hot" && asked === 0) return batch;
     const tape = recall(numbers.subarray(0, length));
     if (tape.module === undefined) {
-      const emitter = new Emitter(fields);
-      if (emitter.size > LARGEST_SIZE) return 0;
-      if (waits && asked === 1) return runsToRepay(emitter);
+      tape.wait ??= runsToRepay(new Emitter(fields));
+      if (tape.wait === Infinity) return 0;
+      if (this.when === "hot" && (tape.wait -= batch) > 0) return batch;
       tape.module = unlessRefused(() => {
-        const { bytes, parts } = emitter.emit();
+        const { bytes, parts } = new Emitter(fields).emit();
         tape.parts = parts;
         return new WebAssembly.Module(bytes);
       });

@@ -7,20 +7,11 @@ import type { Body } from "./body.js";
 import { add, constant, KERNELS, multiply } from "./kernels.js";
 import { WIDTH, type Operand, type Step } from "./steps.js";
 import { addTerms, finishSum, totalCount, type Totals } from "./sums.js";
-import {
-  join,
-  loadLane,
-  loadPair,
-  local,
-  offset,
-  split,
-  store,
-  Value,
-  type Lanes,
-} from "./values.js";
+import { assignment, join, laneOf, loadLane, loadPair, local, offset, store } from "./values.js";
+import { Value, type Lanes } from "./values.js";
 
-/** The entries at which a turn of the loop has its pairs. */
-const PAIRS = [0, 2, 4, 6];
+/** What lies in memory too stays in registers for so many further steps of a loop. */
+const LONGEST_HOLD = 2;
 
 /** A step, with its operands of one value as they were when its turn came. */
 export interface Member {
@@ -33,9 +24,9 @@ export interface Member {
 /** One or two entries of a step that is no sum. A recursion's last operand is its first value. */
 function entriesOf({ step, totals }: Member, operands: Lanes[]): Lanes {
   if (step.op !== Op.chain) return KERNELS[step.op]!(...operands);
-  const [a, c, first] = operands.map(split);
   return [0, 1].map((i) => {
-    totals[0] = add([c[i] ?? c[0]], multiply([a[i] ?? a[0]], totals[0] ?? [first[0]]));
+    const [a, c, first] = operands.map((lanes) => laneOf(lanes, i));
+    totals[0] = add(c, multiply(a, totals[0] ?? first));
     return totals[0][0];
   });
 }
@@ -45,7 +36,7 @@ export function memberOf(body: Body, step: Step): Member {
   return { step, singles, totals: [] };
 }
 
-/** Entries from number `first` on, which is a multiple of `WIDTH`. */
+/** Entries from number `first` on. */
 export function writeUnrolled(body: Body, member: Member, first = 0): void {
   const { step, singles, totals } = member;
   const { count, start, weight } = step;
@@ -60,7 +51,15 @@ export function writeUnrolled(body: Body, member: Member, first = 0): void {
 }
 
 export function writeLoop(body: Body, members: Member[]): void {
-  const length = members[0].step.count & -WIDTH;
+  const isWide = ({ step }: Member) =>
+    step.start ||
+    step.op === Op.exp ||
+    step.op === Op.sigmoid ||
+    step.operands.some(({ pitch }) => pitch > WIDTH);
+  // A narrow loop is less code, which counts for more than its turns do once a tape is long.
+  const width = members.some(isWide) ? WIDTH : WIDTH / 2;
+  const length = Math.min(...members.map(({ step }) => step.count)) & -width;
+  const starts = [0, 2, 4, 6].slice(0, width / 2);
   const indices = new Set(members.map(({ step }) => step.index));
   for (const { step } of members) {
     for (const operand of step.operands) if (operand.pitch) body.flush(operand, length, step);
@@ -70,11 +69,11 @@ export function writeLoop(body: Body, members: Member[]): void {
     if (member.step.op === Op.chain) {
       for (const single of member.singles) if (single) body.add(single[0]);
       member.totals[0] = [body.variable(wasm.F64)];
-      body.assign(member.totals[0][0], member.singles[2]![0]);
+      body.add(assignment(member.totals[0][0], member.singles[2]![0]));
     }
     for (let i = 0; member.step.start && i < totalCount(member.step); i++) {
       member.totals[i] = [body.variable(wasm.V128)];
-      body.assign(member.totals[i]![0], constant(Constant.Zero)[0]);
+      body.add(assignment(member.totals[i]![0], constant(Constant.Zero)[0]));
     }
   }
   for (const { step } of members) if (!step.start) body.overwrite(step.out.first, length);
@@ -84,56 +83,52 @@ export function writeLoop(body: Body, members: Member[]): void {
   const pointer = (bytes: number): Value => {
     if (!pointers.has(bytes)) {
       pointers.set(bytes, body.variable(wasm.I32));
-      body.assign(pointers.get(bytes)!, bytes < 8 * WIDTH ? local(wasm.CODE) : body.values);
+      body.add(
+        assignment(pointers.get(bytes)!, bytes < 8 * width ? local(wasm.CODE) : body.values),
+      );
     }
     return pointers.get(bytes)!;
   };
-  const place = pointer(8 * WIDTH);
-  const arrays = new Map<number, Lanes[]>();
-  const pairsOf = ({ first, pitch, word, list }: Operand): Lanes[] => {
-    if (pitch === WIDTH && arrays.has(first)) return arrays.get(first)!;
-    const pairs = PAIRS.map((i) => {
-      if (!list) return [loadPair(wasm.LOAD, pointer(8 * pitch), 8 * (first + i))];
+  const place = pointer(8 * width);
+  /** The arrays in registers, each up to some member: after that it is loaded again. */
+  const held = new Map<number, { pairs: Lanes[]; until: number }>();
+  const pairsOf = ({ first, pitch, word, list }: Operand, turn: number): Lanes[] => {
+    const array = pitch === WIDTH && held.get(first);
+    if (array && array.until >= turn) return array.pairs;
+    const pairs = starts.map((i) => {
+      if (!list) return [loadPair(wasm.LOAD, pointer(pitch * width), 8 * (first + i))];
       const [low, high] = [i, i + 1].map((k) => {
         const code = wasm.access([wasm.LOAD_I32], 4 * (word! + k));
-        return new Value(wasm.I32, code, [pointer(4 * WIDTH)]);
+        return new Value(wasm.I32, code, [pointer(4 * width)]);
       });
       return [loadLane(loadPair(wasm.LOAD_LOW, low, 0), high, 0)];
     });
-    if (pitch === WIDTH) arrays.set(first, pairs);
+    if (pitch === WIDTH) held.set(first, { pairs, until: turn + LONGEST_HOLD });
     return pairs;
   };
-  const results: Value[] = [];
-  const stores = new Map<number, Value[]>();
-  const updates: Value[][] = [];
-  for (const { step, singles, totals } of members) {
-    const operands = step.operands.map((each, k) => (singles[k] ? [] : pairsOf(each)));
+  const statements = members.flatMap(({ step, singles, totals }, turn) => {
+    const operands = step.operands.map((each, k) => (singles[k] ? [] : pairsOf(each, turn)));
     const read = (i: number) => operands.map((pairs, k) => pairs[i / 2] ?? [join(singles[k]!)]);
-    body.size += WIDTH;
+    body.size += width;
     const next = [...totals];
-    if (step.start) addTerms(step, next, read, 0, WIDTH);
-    const pairs = (step.start ? [] : PAIRS).map((i) => [
+    if (step.start) addTerms(step, next, read, 0, width);
+    const pairs = (step.start ? [] : starts).map((i) => [
       join(entriesOf({ step, singles, totals: next }, read(i))),
     ]);
-    next.forEach((lanes, i) => {
-      updates.push([totals[i]![0], lanes![0]]);
-      results.push(lanes![0]);
-    });
-    if (step.start) continue;
-    arrays.set(step.out.first, pairs);
-    if (step.lastReads.every((index) => index < 0 || indices.has(index))) continue;
-    stores.set(step.out.first, pairs.flat());
-    results.push(...pairs.flat());
-  }
+    const isStored = step.lastReads.some((index) => index >= 0 && !indices.has(index));
+    const { first } = step.out;
+    if (!step.start) held.set(first, { pairs, until: isStored ? turn + LONGEST_HOLD : Infinity });
+    // All of a step's loads come before its stores, which lets it overwrite an operand.
+    return [
+      ...pairs.flat(),
+      ...(isStored ? pairs : []).map(([pair], i) => store(place, 8 * (first + starts[i]), pair)),
+      ...next.map((lanes, i) => assignment(totals[i]![0], lanes![0])),
+    ];
+  });
 
   body.run(wasm.LOOP);
-  // Every load comes before every store, which lets a step overwrite its operand.
-  body.add(...results);
-  for (const [first, pairs] of stores) {
-    body.add(...pairs.map((pair, i) => store(place, 8 * (first + PAIRS[i]), pair)));
-  }
-  for (const [variable, value] of updates) body.assign(variable, value);
-  for (const [bytes, each] of pointers) body.assign(each, offset(each, bytes));
+  body.add(...statements);
+  for (const [bytes, each] of pointers) body.add(assignment(each, offset(each, bytes)));
   const end = offset(body.values, 8 * length);
   body.run([wasm.DIFFER_I32, wasm.BRANCH_IF, 0, wasm.END], place, end);
   for (const member of members) writeUnrolled(body, member, length);

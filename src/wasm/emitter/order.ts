@@ -15,33 +15,39 @@ const LOAD = 4;
 export function writeBody(statements: Value[], types: number[], spare: number): number[] {
   const bytes: number[] = [];
   const constants = new Set<number>();
-  const free = new Map([wasm.I32, wasm.F64, wasm.V128].map((type) => [type, [] as number[]]));
+  const free: Record<number, number[]> = { [wasm.I32]: [], [wasm.F64]: [], [wasm.V128]: [] };
   const write = (value: Value): void => {
-    for (const operand of value.operands) {
+    const { type, code, operands } = value;
+    for (let i = 0; i < operands.length; i++) {
+      const operand = operands[i];
       const index = operand.local;
       if (index >= FIRST_CONSTANT && index < FIRST_VARIABLE) constants.add(index);
-      bytes.push(wasm.GET, ...wasm.number(index));
-      if (--operand.uses === 0 && operand.code.length && !operand.isPinned) {
-        free.get(operand.type)!.push(index);
-      }
+      bytes.push(wasm.GET);
+      wasm.number(index, bytes);
+      if (--operand.uses === 0 && operand.depth && !operand.isPinned)
+        free[operand.type].push(index);
     }
-    bytes.push(...value.code);
-    if (!value.type) return;
-    value.local = free.get(value.type)!.pop() ?? FIRST_VARIABLE + types.push(value.type) - 1;
-    bytes.push(wasm.SET, ...wasm.number(value.local));
+    for (let i = 0; i < code.length; i++) bytes.push(code[i]);
+    if (!type) return;
+    value.local = free[type].pop() ?? FIRST_VARIABLE + types.push(type) - 1;
+    bytes.push(wasm.SET);
+    wasm.number(value.local, bytes);
   };
-  /** Returns how much work waits on the value. */
-  const compute = (value: Value): number => {
-    if (value.local >= 0) return 0;
-    let waiting = value.operands[0]?.type === wasm.I32 ? (value.type === wasm.I32 ? 0 : LOAD) : 1;
-    for (const operand of [...value.operands].sort((a, b) => b.depth - a.depth)) {
-      waiting += compute(operand);
+  const compute = (value: Value): void => {
+    if (value.local >= 0) return;
+    const { type, operands } = value;
+    let waiting = operands[0]?.type !== wasm.I32 ? 1 : type === wasm.I32 ? 0 : LOAD;
+    // The deeper operand goes first, so that the other does not hold a register meanwhile.
+    if (operands[1]?.depth > operands[0]?.depth) compute(operands[1]);
+    for (let i = 0; i < operands.length; i++) {
+      compute(operands[i]);
+      waiting += operands[i].waiting;
+      operands[i].waiting = 0;
     }
     write(value);
-    if (waiting < MOST_WAITING || !value.type) return waiting;
+    if (waiting < MOST_WAITING || !type) return void (value.waiting = waiting);
     value.uses++;
     write(store(local(wasm.VALUES), spare, value));
-    return 0;
   };
   statements.forEach(compute);
   const rest = bytes.splice(0);

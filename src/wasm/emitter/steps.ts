@@ -71,7 +71,8 @@ export function decode(words: ArrayLike<number>, isEmitted: (op: Op) => boolean)
   let [at, index] = [0, 0];
   const address = (): number => -1 - words[at++];
   const listed = (word: number, length: number, stride = 1): Operand => {
-    const list = new Int32Array(length).map((_, i) => -1 - words[word + stride * i]);
+    const list = new Int32Array(length);
+    for (let i = 0; i < length; i++) list[i] = -1 - words[word + stride * i];
     return { first: list[0], pitch: -1, length, list, word };
   };
   while (at < words.length) {

@@ -12,6 +12,8 @@ export class Value {
   /** The longest path to a local. A load has 1. */
   readonly depth: number = 0;
   uses = 0;
+  /** The work that waits on it, until something takes it. */
+  waiting = 0;
   /** The local that holds it, once it is computed. */
   local = -1;
   /** NaN unless it is a constant, the same in each lane. */
@@ -35,7 +37,7 @@ export class Value {
     readonly code: number[],
     readonly operands: Value[] = [],
   ) {
-    for (const operand of operands) this.depth = Math.max(this.depth, operand.depth + 1);
+    for (let i = operands.length; i--;) this.depth = Math.max(this.depth, operands[i].depth + 1);
   }
 }
 
@@ -46,6 +48,10 @@ export function local(index: number, type = I32): Value {
   const value = new Value(type, []);
   value.local = index;
   return value;
+}
+
+export function assignment(variable: Value, value: Value): Value {
+  return new Value(0, [wasm.SET, ...wasm.number(variable.local)], [value]);
 }
 
 export function offset(pointer: Value, bytes: number): Value {
@@ -62,7 +68,10 @@ export function store(pointer: Value, bytes: number, value: Value): Value {
 }
 
 export function loadLane(pair: Value, pointer: Value, bytes: number): Value {
-  return new Value(V128, [...wasm.access(wasm.onLanes(wasm.LOAD_LANE), bytes), 1], [pointer, pair]);
+  return new Value(V128, wasm.access(wasm.onLanes(wasm.LOAD_LANE), bytes).concat(1), [
+    pointer,
+    pair,
+  ]);
 }
 
 /** Whether a scalar is still in the place that it would be loaded from. */
@@ -90,10 +99,10 @@ export function splat(scalar: Value): Value {
 
 /** The scalars in some lanes. */
 export function split(lanes: Lanes): Value[] {
-  const [pair] = lanes;
+  const pair = lanes[0];
   if (pair.type === F64) return lanes;
   return (pair.parts ??= [0, 1].map((lane) => {
-    const part = new Value(F64, [...wasm.onLanes(wasm.EXTRACT_LANE), lane], lanes);
+    const part = new Value(F64, wasm.onLanes(wasm.EXTRACT_LANE).concat(lane), lanes);
     part.whole = pair;
     return part;
   }));
@@ -104,12 +113,12 @@ export function isLowLane(scalar: Value): boolean {
 }
 
 /** The lanes as one pair. A single scalar fills both. */
-export function join([low, high]: Lanes): Value {
+export function join({ 0: low, 1: high }: Lanes): Value {
   if (low.type === V128) return low;
   if (!high) return splat(low);
   let base = isLowLane(low) ? low.whole! : low.twice;
   base ??= isInMemory(low) ? reload(wasm.LOAD_LOW, low) : splat(low);
-  let pair = new Value(V128, [...wasm.onLanes(wasm.REPLACE_LANE), 1], [base, high]);
+  let pair = new Value(V128, wasm.onLanes(wasm.REPLACE_LANE).concat(1), [base, high]);
   if (isInMemory(high))
     high.readers!.push((pair = loadLane(base, local(wasm.VALUES), 8 * high.address)));
   pair.parts = [low, high];
@@ -121,29 +130,39 @@ export function onPairs(instruction: number, ...operands: Lanes[]): Lanes {
 }
 
 /** How many more instructions it takes to have these lanes as a pair than as scalars. */
-function costOfPair([low, high]: Lanes): number {
+function costOfPair({ 0: low, 1: high }: Lanes): number {
   if (!high) return low.type === V128 ? -1 : 0;
   return isLowLane(low) || isInMemory(low) ? 1 : 2;
 }
 
-/** Applies `make` to pairs or to each lane's scalars, whichever takes fewer instructions. */
-function byLanes(operands: Lanes[], make: (...values: Value[]) => Value): Lanes {
-  const isSingle = operands.every(([low, high]) => !high && low.type === F64);
-  const cost = operands.reduce((sum, lanes) => sum + costOfPair(lanes), 0);
-  if (!isSingle && cost <= 1) return [make(...operands.map(join))];
-  const lane = (i: number) => make(...operands.map((lanes) => split(lanes)[i] ?? lanes[0]));
-  return isSingle ? [lane(0)] : [lane(0), lane(1)];
+export function isAll({ 0: low, 1: high = low }: Lanes, value: number | null): boolean {
+  return Object.is(low.known, value) && Object.is(high.known, value);
 }
 
-/** An instruction from `SQRT` to `DIVIDE`, less those that leave an operand as it is. */
-export function arithmetic(instruction: number, ...operands: Lanes[]): Lanes {
+/**
+ * An instruction from `SQRT` to `DIVIDE`, unless it would leave an operand as it is. It works on
+ * pairs or on each lane's scalars, whichever takes fewer instructions.
+ */
+export function arithmetic(instruction: number, a: Lanes, b = a): Lanes {
   const identity = instruction === wasm.ADD ? -0 : instruction === wasm.MULTIPLY ? 1 : null;
-  const idle = operands.findIndex((lanes) => lanes.every((x) => Object.is(x.known, identity)));
-  if (idle >= 0) return operands[1 - idle];
-  return byLanes(operands, (...values) => {
-    const idle = values.findIndex((x) => Object.is(x.known, identity));
-    if (idle >= 0) return values[1 - idle];
-    const { type } = values[0];
-    return new Value(type, (type === F64 ? wasm.onScalars : wasm.onLanes)(instruction), values);
-  });
+  if (isAll(a, identity)) return b;
+  if (isAll(b, identity)) return a;
+  const operands = instruction === wasm.SQRT ? [a] : [a, b];
+  const cost = costOfPair(a) + costOfPair(b);
+  if (!costOfPair(a) && !cost) {
+    return [
+      new Value(
+        F64,
+        wasm.onScalars(instruction),
+        operands.map((lanes) => lanes[0]),
+      ),
+    ];
+  }
+  if (cost <= 1) return [new Value(V128, wasm.onLanes(instruction), operands.map(join))];
+  return [0, 1].map((i) => arithmetic(instruction, laneOf(a, i), laneOf(b, i))[0]);
+}
+
+/** Lane i as a scalar. */
+export function laneOf(lanes: Lanes, i: number): Lanes {
+  return [split(lanes)[i] ?? lanes[0]];
 }
