@@ -167,6 +167,18 @@ function checkLaterFields(plan: Plan, model: Model): void {
     check.nonNegative("A precision in plan.rescaling", precision);
 }
 
+/** All that a worker checks, since a module may give it another model than it gave the caller. */
+export function checkSizes(plan: Plan, model: Model, observables: Observable[]): Plan {
+  const expected = paperPlan(model, observables);
+  for (const key of ["dimension", "observables", "observableSizes"] as const) {
+    const [found, needed] = [plan[key], expected[key]].map((value) => JSON.stringify(value));
+    if (found !== needed) {
+      check.invalid(`plan.${key} is ${found}, but this run needs ${needed}. Tune a new plan.`);
+    }
+  }
+  return plan;
+}
+
 /** Checks a stored or edited plan, since the WASM trusts its sizes. */
 export function checkPlan(plan: Plan, model: Model, observables: Observable[]): Plan {
   const expected = paperPlan(model, observables);
@@ -177,12 +189,7 @@ export function checkPlan(plan: Plan, model: Model, observables: Observable[]): 
   check.object("plan", plan, [...Object.keys(expected), ...LATER_FIELDS, ...LATEST_FIELDS]);
   check.choice("plan.formatVersion", plan.formatVersion, [1, 2, 3]);
   check.choice("plan.method", plan.method, METHODS);
-  for (const key of ["dimension", "observables", "observableSizes"] as const) {
-    const [found, needed] = [plan[key], expected[key]].map((value) => JSON.stringify(value));
-    if (found !== needed) {
-      check.invalid(`plan.${key} is ${found}, but this run needs ${needed}. Tune a new plan.`);
-    }
-  }
+  checkSizes(plan, model, observables);
   for (const [key, checkValue] of Object.entries(DYNAMICS_CHECKS)) {
     checkValue(`plan.${key}`, plan[key as keyof Dynamics]);
   }

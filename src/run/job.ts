@@ -5,7 +5,7 @@ import { importModel } from "../models/custom.js";
 import { traitsOf } from "../models/kinds.js";
 import { withoutQuantities } from "../models/quantities.js";
 import { listObservables, namesOf, type ObservableKind } from "../models/observables.js";
-import { checkPlan } from "../plan/checks.js";
+import { checkSizes } from "../plan/checks.js";
 import type { Plan } from "../plan/plan.js";
 
 export interface Job {
@@ -51,5 +51,5 @@ export async function fromPortable(job: PortableJob): Promise<Job> {
   const model = module ? await importModel(module.url, module.data) : (job.model as Model);
   const own = listObservables(model);
   const observables = job.observables.map((each) => (typeof each === "string" ? each : own[each]));
-  return { model, observables, plan: checkPlan(job.plan, model, observables), seed: job.seed };
+  return { model, observables, plan: checkSizes(job.plan, model, observables), seed: job.seed };
 }
