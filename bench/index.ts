@@ -8,6 +8,7 @@ const SUITES = [
   "replicates",
   "efficiency",
   "coverage",
+  "solver-coverage",
   "latent",
   "fits",
   "bound",

@@ -89,7 +89,7 @@ export class Contest {
       if (!isAnswer(stans)) return stans;
       const gaps = stans.gradient.map((slope, i) => slope - ours.gradient[i]);
       const gap = Math.hypot(...gaps) / Math.hypot(...stans.gradient);
-      if (!(gap < (SOLVES.test(this.program.code) ? SOLVER_TOLERANCE : TOLERANCE)))
+      if (!(gap < (SOLVES.test(this.program.code()) ? SOLVER_TOLERANCE : TOLERANCE)))
         return failed(`disagrees: it is off Stan's by ${gap} of its norm`);
       best.ours = Math.min(best.ours, ours.nanoseconds);
       best.stans = Math.min(best.stans, stans.nanoseconds);

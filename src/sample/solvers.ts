@@ -19,7 +19,7 @@ export function* settleForChains(chains: Chains, thinning: number): Work<Settled
   const draws = toRows(stack(points, dimension)).slice(0, SOLVED_DRAWS);
   const root = Math.sqrt(design.chains * design.draws);
   // The points are the model's own, so the plan has no transform.
-  const settled = yield* settleSolvers(probe, probe.planFor({}), draws, function* (_, sd) {
+  const settled = yield* settleSolvers(probe, probe.planFor({}), draws, function* (_, { sd }) {
     yield;
     return sd.map((each) => each / root);
   });

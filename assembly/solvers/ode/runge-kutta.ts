@@ -5,7 +5,7 @@ import { addProduct, address, scale } from "../../vector";
 import { roughPower, Stepper, worse, worstLane } from "./stepper";
 import { System } from "./system";
 
-const SAFETY = 0.88;
+const SAFETY = 0.8;
 const MOST_GROWTH = 10;
 const MOST_SHRINKING = 0.2;
 /** A solve that has taken so many steps is watched for stiffness, which so many more confirm. */

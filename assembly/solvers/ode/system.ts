@@ -8,6 +8,9 @@ import { RecordReader } from "../../record";
 import { addProduct, address, allocateVector, setEntry } from "../../vector";
 import { UserFunction } from "../user-function";
 
+/** A mask of the upper lane, and one entry further on a mask of the lower. */
+const LANES = memory.data<i64>([0, -1, 0]);
+
 /** Appends two words to a list. */
 function link(list: usize, first: usize, second: usize): usize {
   store<u32>(list, first);
@@ -89,8 +92,12 @@ export class System {
       first = at + 8;
     }
     for (let at = this.forcings; load<u32>(at); at += 8) {
-      const place = out + load<u32>(at, 4);
-      store<f64>(place, load<f64>(place) + load<f64>(load<u32>(at)));
+      // A whole pair is stored, since a load of one stalls behind a store to half of it.
+      const offset = load<u32>(at, 4);
+      const place = out + (offset & ~15);
+      const lane = v128.load(LANES + ((offset & 8) ^ 8));
+      const slope = v128.and(lane, v128.load64_splat(load<u32>(at)));
+      v128.store(place, f64x2.add(v128.load(place), slope));
     }
   }
 }

@@ -8,7 +8,7 @@ import type { SolverSettings } from "../../plan/solver.js";
 import { observedNames } from "../../run/job.js";
 import type { Probe } from "../probe/probe.js";
 import { plain } from "../probe/transform.js";
-import { measureError, tightened } from "./error.js";
+import { measureError, tightened, type SolverError } from "./error.js";
 import { failureWarnings } from "./failures.js";
 
 /** The draws at which the solves are repeated. */
@@ -45,13 +45,13 @@ function describe(name: string, share: number, tightening: number): Warning {
 
 /**
  * Tightens the tolerances until their error is small beside each standard error that `expected`
- * foresees, from the tightening and the values' standard deviations. The draws are in the plan's z.
+ * foresees, at a tightening. The draws are in the plan's z.
  */
 export function* settleSolvers(
   probe: Probe,
   plan: Plan,
   draws: Vector[],
-  expected: (tightening: number, sd: Vector) => Work<ArrayLike<number>>,
+  expected: (tightening: number, measured: SolverError) => Work<ArrayLike<number>>,
 ): Work<Settled> {
   let solver: SolverSettings = { tightening: 1, errors: [] };
   let worst = { name: "", share: 0 };
@@ -66,7 +66,7 @@ export function* settleSolvers(
     const share = (remaining = largest(shares));
     if (round === 0) worst = { name: observedNames(probe)[shares.indexOf(share)], share };
     if (share <= NEGLIGIBLE || digits === MOST_DIGITS || round === ROUNDS - 1) break;
-    const bars = yield* expected(tightening, sd);
+    const bars = yield* expected(tightening, measured);
     const excess = largest(
       errors.map((error, j) => (shares[j] > NEGLIGIBLE ? error / (ALLOWED_SHARE * bars[j]) : 0)),
     );

@@ -2,6 +2,7 @@
 
 import type { Work } from "../../base/work.js";
 import { toRows } from "../../math/algebra.js";
+import type { Vector } from "../../math/vector.js";
 import { withFormat, type Plan } from "../../plan/plan.js";
 import { tallyLayout } from "../../wasm/tally.js";
 import { drawsOf } from "../probe/draws.js";
@@ -11,15 +12,32 @@ import { settleSolvers, SOLVED_DRAWS } from "./index.js";
 
 const CHAINS = 4;
 const DRAWS_A_BURN_IN = 8;
-/** These give a standard error within a factor of two. */
-const TRIALS = 6;
+/** Six replicates give a standard error within a factor of two. Two can show that it is large. */
+const TRIALS = [2, 6];
+const FAR_LARGER = 20;
+
+interface Run {
+  plan: Plan;
+  replicates: number;
+}
+
+/** The run's standard errors, from as few trials as can tell them from the solver's `errors`. */
+function* foresee(probe: Probe, { plan, replicates }: Run, errors: Vector): Work<Vector> {
+  const { squares, size } = tallyLayout(plan);
+  let bars = errors;
+  probe.load(plan);
+  for (const count of TRIALS) {
+    const tally = yield* probe.trialReplicates(count);
+    bars = tally
+      .slice(squares, squares + size)
+      .map((sum) => Math.sqrt(sum / (count - 1) / replicates));
+    if (bars.every((bar, j) => bar >= FAR_LARGER * errors[j])) break;
+  }
+  return bars;
+}
 
 /** `usual` is a run with no stopping option. The plan serves every run, so it heeds no other. */
-export function* withSolversSettled(
-  probe: Probe,
-  plan: Plan,
-  usual: { plan: Plan; replicates: number },
-): Work<Plan> {
+export function* withSolversSettled(probe: Probe, plan: Plan, usual: Run): Work<Plan> {
   const starts = plan.starts.length > 0 ? plan.starts : [new Array(plan.dimension).fill(0)];
   probe.load(plan);
   const chains = yield* probe.run(
@@ -33,14 +51,9 @@ export function* withSolversSettled(
   );
   if (!chains) throw probe.failure;
   const draws = toRows(drawsOf(chains, plan.dimension)!.positions);
-  const { solver, warnings } = yield* settleSolvers(probe, plan, draws, function* (tightening) {
-    probe.load(tightened(usual.plan, tightening));
-    const { squares, size } = tallyLayout(usual.plan);
-    const tally = yield* probe.trialReplicates(TRIALS);
-    return tally
-      .slice(squares, squares + size)
-      .map((total) => Math.sqrt(total / (TRIALS - 1) / usual.replicates));
-  });
+  const { solver, warnings } = yield* settleSolvers(probe, plan, draws, (tightening, { errors }) =>
+    foresee(probe, { ...usual, plan: tightened(usual.plan, tightening) }, errors),
+  );
   return withFormat({
     ...plan,
     solver,
