@@ -104,3 +104,51 @@ describe("solves that fail", () => {
       "failed-solves",
     ));
 });
+
+describe("jumps", () => {
+  test("a change of the solver's steps is none", async () => {
+    const { code, data, truths } = oscillator(1e-3);
+    const kinked = code.replace(
+      "target +=",
+      "if (frequency > 9) target += frequency - 9; target +=",
+    );
+    const model = await stanModel(kinked, data);
+    const result = estimateSync(model, { seed: 1 });
+    expect(model.program.mayJump).toBe(true);
+    expect(codesOf(result)).toEqual(["solver-error"]);
+    expectMeans(result, truths, 1e-3);
+  });
+
+  const filling = (rate) =>
+    stanModel(`
+      functions { vector fill(real t, vector y, real lag) { return [${rate}]'; } }
+      parameters { real lag; }
+      model { lag ~ normal(1, 0.1); 0.8 ~ normal(ode_rk45(fill, [0]', 0, {2.0}, lag)[1, 1], 0.1); }`);
+
+  test("a switch that a parameter moves, which the gradient omits, gets a Metropolis method", async () => {
+    // The solution is 2 − lag, so the posterior is Gaussian.
+    const result = estimateSync(await filling("t > lag"), { seed: 1 });
+    expectMeans(result, { lag: { mean: 1.1, sd: Math.sqrt(0.005) } }, 0.03);
+    expect(result.warnings[0].message).toMatch(/in a differential equation switches/);
+  });
+
+  test.each([
+    ["y[1] > 0.5 ? lag : 2", true],
+    ["floor(t * lag)", true],
+    ["t > 1 ? lag : 0", undefined],
+    ["lag > 1 ? y[1] : t", undefined],
+    ["fmax(t - lag, 0) + fmin(y[1], 1) + abs(y[1])", undefined],
+    ["y[1] ^ lag / (1 + pow(y[1], lag)) + inv_logit(t - lag)", undefined],
+  ])("y′ = %s has a switch: %s", async (rate, hasSwitch) =>
+    expect((await filling(rate)).program.hasSwitch).toBe(hasSwitch),
+  );
+});
+
+test("an abort ends a run whose solves all take long", async () => {
+  const model = await stanModel(`
+    functions { vector spin(real t, vector y, real k) { return 1e3 * k * [y[2], -y[1]]'; } }
+    parameters { real k; }
+    model { k ~ normal(3, 0.1); target += ode_rk45(spin, [1, 0]', 0, {5.0}, k + 3)[1, 1]; }`);
+  const signal = AbortSignal.timeout(100);
+  await expect(estimate(model, { signal, workers: 0 })).rejects.toMatchObject({ code: "aborted" });
+});

@@ -44,6 +44,8 @@ export interface ProgramFacts {
   isSmooth: boolean;
   /** Whether the density or a reported value needs a solver, which has an error and may fail. */
   hasSolver?: boolean;
+  /** Whether a differential equation may jump at a time that a parameter moves. The gradient omits that. */
+  hasSwitch?: boolean;
   /** Roughly the multiplications in a gradient. A model from an older release lacks it. */
   work?: number;
   /** The variables that are too large to be reported unless they are asked for. */

@@ -12,6 +12,8 @@ import type { Probe } from "./probe/probe.js";
 export function describeDiscontinuity({ kind, where }: Discontinuity): string {
   if (kind === "wall") return `The density drops to zero ${where}`;
   if (kind === "jump") return `The log density has a step ${where}`;
+  if (kind === "switch")
+    return `A branch or a rounding ${where} switches at a time that depends on parameters`;
   return `The log density is rough with rounding error ${where}, as when a matrix is nearly singular`;
 }
 
@@ -22,7 +24,13 @@ export function discontinuityWarnings(
 ): Warning[] {
   if (!found) return [];
   const bounds = traits.isCode ? "in bounds" : "as bounds on the parameters";
-  const remedy = found.kind === "wall" ? ` To run faster, declare each edge ${bounds}.` : "";
+  const remedy = {
+    wall: ` To run faster, declare each edge ${bounds}.`,
+    switch:
+      " To run faster, end one solve there and start another, or write a kink with fmin or fmax.",
+    jump: "",
+    noise: "",
+  }[found.kind];
   const message =
     `${describeDiscontinuity(found)}. A gradient does not show that, so the run uses a Metropolis method with ` +
     `no control variates, which is exact but slower.${remedy}`;

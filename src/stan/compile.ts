@@ -14,7 +14,7 @@ import { graph, input, isKnown, mul, neg, square, sum, within, type Real } from 
 import { rootNodes, simplify, tidy, type Expressions } from "./graph/rebuild.js";
 import { routineAt } from "./graph/routines.js";
 import { checkFinalSize } from "./graph/size.js";
-import { hasSolver, workOf } from "./graph/work.js";
+import { hasSolver, routinesOf, workOf } from "./graph/work.js";
 import { writeRescaling, type Rescaling } from "./hierarchy/rescaling.js";
 import { writeLatent } from "./latent/index.js";
 import { seedRandom } from "./library/distributions/random.js";
@@ -177,6 +177,7 @@ export function compile(program: Program, data: object, options: CompileOptions 
   options.onGraph?.("simplified", density);
   checkDensity(density.roots, traced.walls);
   const [potential, ...hits] = density.roots;
+  const hasSwitch = routinesOf({ ...density, roots: [potential] }).some((each) => each.hasSwitch);
   const mayJump = uses({ ...density, roots: [potential] }, jumps);
   const latent = writeLatent(density, coordinates, traced.simplexes);
   const gradient = within(density.graph, () => differentiate(potential, dimension));
@@ -204,6 +205,7 @@ export function compile(program: Program, data: object, options: CompileOptions 
       work: workOf(tidied),
       isSmooth: !reported.drawn && !uses(whole, jumps) && !uses(values, isRough),
       ...((reported.drawn?.hasSolver || [whole, values].some(hasSolver)) && { hasSolver: true }),
+      ...(hasSwitch && { hasSwitch }),
       unlisted: reported.unlisted,
       warnings: reported.warnings,
       ...(reported.drawn && { drawn: reported.drawn.facts }),

@@ -8,10 +8,11 @@ import type { Work } from "../../base/work.js";
 import { whiten, toModel, type Preconditioner } from "../probe/preconditioner.js";
 import { describeAt, nameCoordinate } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
+import { tightened } from "../solvers/error.js";
 
 export interface Discontinuity {
-  /** Noise is a jump at every point, from rounding. */
-  kind: "wall" | "jump" | "noise";
+  /** Noise is a jump at every point, from rounding. A switch is a jump in a differential equation. */
+  kind: "wall" | "jump" | "noise" | "switch";
   /** In the user's words. */
   where: string;
 }
@@ -32,6 +33,7 @@ const PIECES = 4;
 /** A mismatch that is still above this after so many halvings is a jump. */
 const SMALLEST_JUMP = 1e-5;
 const HALVINGS = 30;
+const JUMP_TIGHTENING = 1e-7;
 /** One that is shared evenly by both halves so many times running is a staircase, as from a bisection. */
 const EVEN_HALVINGS = 4;
 /** Within this share of a bound's size from it, rounding turns a smooth density into a staircase. */
@@ -108,6 +110,22 @@ function* findJump(probe: Probe, from: Vector, to: Vector): Work<Straddle | null
   return null;
 }
 
+/** A solver's change of steps is a jump of the size of its error, which tighter tolerances remove. */
+function* findTrueJump(probe: Probe, inside: Vector[], ends: Vector[]): Work<Straddle | null> {
+  const { plan } = probe;
+  let straddle: Straddle | null = null;
+  for (let ray = 0; !straddle && ray < Math.min(JUMP_RAYS, ends.length); ray++) {
+    const from = inside[(ray + 1) % inside.length];
+    straddle = yield* findJump(probe, from, ends[ray]);
+    if (!straddle || !probe.model.program?.hasSolver || probe.plan !== plan) continue;
+    probe.load(tightened(plan, JUMP_TIGHTENING));
+    straddle = yield* findJump(probe, from, ends[ray]);
+  }
+  // The straddle is a jump's at those tolerances, and so they stay.
+  if (!straddle && probe.plan !== plan) probe.load(plan);
+  return straddle;
+}
+
 function* narrowWall(probe: Probe, inside: Vector, outside: Vector): Work<Straddle> {
   for (let halving = 0; halving < HALVINGS; halving++) {
     const middle = midway(inside, outside);
@@ -179,6 +197,8 @@ export function* findDiscontinuity(
   preconditioner: Preconditioner,
   draws: Vector[],
 ): Work<Discontinuity | null> {
+  if (probe.model.program?.hasSwitch)
+    return { kind: "switch", where: "in a differential equation" };
   const inside: Vector[] = [];
   for (const z of draws.slice(0, 2 * JUMP_RAYS)) {
     const potential = probe.potential(z);
@@ -190,13 +210,7 @@ export function* findDiscontinuity(
   const ends = draws.map((z) => scaled(STRETCH, z));
   let straddle = yield* findWall(probe, inside[0], ends);
   const kind = straddle ? "wall" : "jump";
-  for (
-    let ray = 0;
-    !straddle && probe.traits.mayJump && ray < Math.min(JUMP_RAYS, ends.length);
-    ray++
-  ) {
-    straddle = yield* findJump(probe, inside[(ray + 1) % inside.length], ends[ray]);
-  }
+  if (!straddle && probe.traits.mayJump) straddle = yield* findTrueJump(probe, inside, ends);
   if (!straddle) return null;
   const index = coordinateOf(probe, preconditioner, straddle);
   return {

@@ -19,6 +19,8 @@ export interface Routine {
   work: number;
   /** Whether the values may jump, or have other slopes than those given, for a branch in the function. */
   mayJump: boolean;
+  /** Whether its slopes lack the effect of moving a jump in its function, so that they are wrong. */
+  hasSwitch?: boolean;
   /** What the solver's constructor reads. */
   fields(hasSlopes: boolean): number[][];
   /** The adjoints of the solver's operands, from those of the values. */
@@ -54,6 +56,10 @@ export function numberOf(graph: Graph, key: string, make: () => Routine): number
 export function shareRoutines(source: Graph, copy: Graph): void {
   for (const [number, routine] of tables.get(source)?.routines ?? [])
     tableOf(copy).routines.set(number, routine);
+}
+
+export function hasRoutines(graph: Graph): boolean {
+  return tables.has(graph);
 }
 
 export function routineNumbered(graph: Graph, number: number): Routine {

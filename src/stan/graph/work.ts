@@ -3,7 +3,7 @@
 
 import { Op } from "./graph.js";
 import { rootNodes, type Expressions } from "./rebuild.js";
-import { routineAt } from "./routines.js";
+import { hasRoutines, routineAt, type Routine } from "./routines.js";
 
 /** In multiplications. Any other node costs one for each operand, and one for its result. */
 const COSTS: Partial<Record<Op, number>> = {
@@ -33,9 +33,18 @@ export function workOf(expressions: Expressions): number {
   }, 0);
 }
 
-export function hasSolver(expressions: Expressions): boolean {
+/** The solvers that some expressions need. */
+export function routinesOf(expressions: Expressions): Routine[] {
   const { graph } = expressions;
-  return graph
-    .live(rootNodes(expressions))
-    .some((isLive, node) => isLive && routineAt(graph, node));
+  const routines: Routine[] = [];
+  if (!hasRoutines(graph)) return routines;
+  graph.live(rootNodes(expressions)).forEach((isLive, node) => {
+    const routine = isLive && routineAt(graph, node);
+    if (routine) routines.push(routine);
+  });
+  return routines;
+}
+
+export function hasSolver(expressions: Expressions): boolean {
+  return routinesOf(expressions).length > 0;
 }

@@ -68,6 +68,7 @@ function routineOf(method: Method, f: UserFunction, timeCount: number, varying?:
     work: EVALUATIONS * (f.work + stateWork),
     // A switch at a known time moves with no parameter.
     mayJump: f.mayJump(1),
+    hasSwitch: f.hasSwitch(size),
     fields(hasSlopes) {
       const lastInput = hasSlopes ? Infinity : size;
       const ifSlopes = (value: number) => (hasSlopes ? value : 0);

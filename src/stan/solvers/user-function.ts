@@ -79,15 +79,34 @@ export class UserFunction {
 
   /** Whether it has a branch or a rounding that moves with one of the inputs from `first` on. */
   mayJump(first: number): boolean {
+    return this.hasStep((input) => Number(input >= first), 1, "mayJump");
+  }
+
+  /** For a function of t and `size` states: whether a parameter can move the time at which it jumps. */
+  hasSwitch(size: number): boolean {
+    const [time, parameter] = [1, 2];
+    const bitsOf = (input: number) =>
+      input === 0 ? time : input > size ? parameter : time | parameter;
+    return this.hasStep(bitsOf, time | parameter, "hasSwitch");
+  }
+
+  /** Whether a step, or a solver with this trait, rests on inputs that have all the `needed` bits. */
+  private hasStep(
+    bitsOf: (input: number) => number,
+    needed: number,
+    trait: "mayJump" | "hasSwitch",
+  ): boolean {
     const { graph: own, roots } = this.expressions;
     const isLive = own.live(rootNodes({ graph: own, roots: roots.slice(0, this.size) }));
-    const moves = new Uint8Array(own.size);
+    const bits = new Uint8Array(own.size);
     return isLive.some((live, node) => {
       const [op, value] = [own.op[node] as Op, own.value[node]];
-      if (op === Op.input ? value >= first : own.operandsOf(node).some((each) => moves[each]))
-        moves[node] = 1;
+      bits[node] =
+        op === Op.input
+          ? bitsOf(value)
+          : own.operandsOf(node).reduce((all, each) => all | bits[each], 0);
       const isStep = jumps(op, value) && (op === Op.elementary || value !== Comparison.picking);
-      return live && moves[node] && (isStep || routineAt(own, node)?.mayJump);
+      return live && bits[node] === needed && (isStep || routineAt(own, node)?.[trait]);
     });
   }
 
