@@ -5,10 +5,24 @@
 
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 
 const [dist, method, seed, workers, program, data] = process.argv.slice(2);
 const load = (file) => import(pathToFileURL(join(dist, file)).href);
+
+const QUIET_MILLISECONDS = 10;
+
+/** Waits for V8 to finish optimising the compiler, which would otherwise be charged to the run. */
+async function settled(value) {
+  for (let isBusy = true; isBusy; ) {
+    const before = process.cpuUsage();
+    await setTimeout(QUIET_MILLISECONDS);
+    const { user, system } = process.cpuUsage(before);
+    isBusy = (user + system) / 1e3 > QUIET_MILLISECONDS / 10;
+  }
+  return value;
+}
 
 async function timed(action) {
   const [wall, cpu] = [performance.now(), process.cpuUsage()];
@@ -20,7 +34,7 @@ async function timed(action) {
 try {
   const [library, { stanModel }] = [await load("index.js"), await load("stan.js")];
   const given = [readFileSync(program, "utf8"), JSON.parse(readFileSync(data, "utf8"))];
-  const [model, compiling] = await timed(() => stanModel(...given));
+  const [model, compiling] = await timed(() => stanModel(...given).then(settled));
   const options = { seed: Number(seed), workers: Number(workers) };
   const [found, spell] = await timed(() => library[method](model, options));
   const run = { ...found, values: undefined, sampler: undefined, plan: undefined };
