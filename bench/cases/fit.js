@@ -15,7 +15,7 @@ const QUIET_MILLISECONDS = 10;
 
 /** Waits for V8 to finish optimising the compiler, which would otherwise be charged to the run. */
 async function settled(value) {
-  for (let isBusy = true; isBusy; ) {
+  for (let isBusy = true; isBusy;) {
     const before = process.cpuUsage();
     await setTimeout(QUIET_MILLISECONDS);
     const { user, system } = process.cpuUsage(before);

@@ -1,5 +1,6 @@
 // Chains of the no-U-turn sampler, moved on together in segments that any thread can run.
 
+import { copyColumn } from "../math/columns.js";
 import { clamp, mean, sum, type Vector } from "../math/vector.js";
 import { gradientWork, stepWork } from "../models/kinds.js";
 import type { Probe } from "../pilot/probe/probe.js";
@@ -21,8 +22,9 @@ const FIRST_SEGMENT = 1000;
 export type Statistic = (typeof STATISTICS)[number];
 
 export function statisticOf(statistics: Vector, name: Statistic): Vector {
-  const [width, offset] = [STATISTICS.length, STATISTICS.indexOf(name)];
-  return new Float64Array(statistics.length / width).map((_, n) => statistics[n * width + offset]);
+  const column = new Float64Array(statistics.length / STATISTICS.length);
+  copyColumn(column, 0, statistics, STATISTICS.length, STATISTICS.indexOf(name));
+  return column;
 }
 
 /** They run under the plan that the probe has loaded. */

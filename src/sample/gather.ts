@@ -2,6 +2,7 @@
 
 import { summarizeDraws } from "../diagnostics/summary.js";
 import { finishAsync, type Work } from "../base/work.js";
+import { copyColumn } from "../math/columns.js";
 import type { Fit, Run } from "./fit.js";
 
 function* gather(run: Run): Work<Fit> {
@@ -10,11 +11,8 @@ function* gather(run: Run): Work<Fit> {
   let first = 0;
   for (let chain = 0; chain < chains; chain++) {
     for (const block of run.blocks(chain)) {
-      const count = block.length / names.length;
-      values.forEach((column, j) => {
-        for (let n = 0; n < count; n++) column[first + n] = block[n * names.length + j];
-      });
-      first += count;
+      values.forEach((column, j) => copyColumn(column, first, block, names.length, j));
+      first += block.length / names.length;
       yield;
     }
   }

@@ -28,6 +28,7 @@ interface Block {
 
 function countMissing(values: Vector, width: number): Map<number, number> {
   const counts = new Map<number, number>();
+  if (!values.includes(NaN)) return counts;
   for (let at = 0; at < values.length; at++) {
     if (Number.isNaN(values[at])) counts.set(at % width, (counts.get(at % width) ?? 0) + 1);
   }

@@ -7,6 +7,7 @@ import { randomBytes } from "node:crypto";
 import { closeSync, openSync, readSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { LangevinError, messageOf } from "../../base/errors.js";
+import { copyColumn } from "../../math/columns.js";
 
 /** 64 MB. */
 const TILE_NUMBERS = 8_000_000;
@@ -37,9 +38,8 @@ export class Transposer {
     for (let from = 0; from < block.length;) {
       const row = this.added % tileRows;
       const count = Math.min(tileRows - row, (block.length - from) / width);
-      for (let j = 0; j < width; j++) {
-        for (let n = 0; n < count; n++) tile[j * tileRows + row + n] = block[from + n * width + j];
-      }
+      const rows = block.subarray(from, from + count * width);
+      for (let j = 0; j < width; j++) copyColumn(tile, j * tileRows + row, rows, width, j);
       from += count * width;
       this.added += count;
       const isFull = row + count === tileRows || this.added === this.rows;
