@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { dts } from "rollup-plugin-dts";
@@ -59,11 +59,46 @@ const shareWithBrowserBundle = {
       : null,
 };
 
+/** A function that needs nothing from outside itself, and returns the class `Emitter`. */
+const emitterMaker = () =>
+  `function makeEmitter(){${readFileSync("build/emitter.js", "utf8")}return emitter.Emitter}`;
+
+/** Takes the tapes' emitter from `makeEmitter`, at its first use. `head` may declare that. */
+const withEmitterMaker = (head) => ({
+  name: "with-emitter-maker",
+  resolveId: (id, importer) =>
+    id === "./index.js" && importer.endsWith("linker.ts") ? "\0emitter" : null,
+  load: (id) =>
+    id === "\0emitter"
+      ? `${head()}
+         let made;
+         export function Emitter(fields) { return new (made ??= makeEmitter())(fields); }`
+      : null,
+});
+
+/**
+ * A page downloads the emitter once: its workers get the text of the page's own function. If a
+ * bundler has made that depend on its helpers, they go on with the interpreter.
+ */
+const shareEmitterWithWorker = {
+  name: "share-emitter-with-worker",
+  resolveId(id) {
+    if (id === "\0emitter") return id;
+    return id.endsWith("generated/worker.js") ? "\0worker" : null;
+  },
+  load: (id) =>
+    id === "\0worker"
+      ? `import { makeEmitter } from "\\0emitter";
+         const text = ${JSON.stringify(readFileSync("build/worker.js", "utf8"))};
+         export default text + "var makeEmitter=" + makeEmitter + ";";`
+      : null,
+};
+
 /** Turns the worker's bundle into a module that exports its text. */
 const embedAsText = {
   name: "embed-as-text",
   generateBundle(_, bundle) {
-    const text = JSON.stringify(Object.values(bundle)[0].code);
+    const text = JSON.stringify(Object.values(bundle)[0].code + emitterMaker());
     mkdirSync("src/generated", { recursive: true });
     writeFileSync("src/generated/worker.ts", `export default ${text} as string;\n`);
   },
@@ -84,14 +119,32 @@ const nodeOutput = (format, extension) => ({
 
 export default [
   {
+    input: "src/wasm/emitter/index.ts",
+    output: { file: "build/emitter.js", format: "iife", name: "emitter" },
+    plugins: [...compile(), minified],
+  },
+  {
     input: "src/run/worker.ts",
     output: { file: "build/worker.js", format: "iife", name: "serve" },
-    plugins: [useBrowserPlatform, withoutLoader, ...compile(), minified, embedAsText],
+    plugins: [
+      useBrowserPlatform,
+      withoutLoader,
+      withEmitterMaker(() => ""),
+      ...compile(),
+      minified,
+      embedAsText,
+    ],
   },
   {
     input: "src/index.ts",
     output: { file: "dist/browser.js" },
-    plugins: [useBrowserPlatform, ...compile(), minified],
+    plugins: [
+      useBrowserPlatform,
+      withEmitterMaker(() => `export ${emitterMaker()}`),
+      shareEmitterWithWorker,
+      ...compile(),
+      minified,
+    ],
   },
   {
     input: "src/stan/index.ts",

@@ -86,7 +86,7 @@ export class Linker {
     if (this.when === "hot" && asked === 0) return batch;
     const tape = recall(numbers.subarray(0, length));
     if (tape.module === undefined) {
-      tape.wait ??= runsToRepay(new Emitter(fields));
+      tape.wait ??= unlessRefused(() => runsToRepay(new Emitter(fields))) ?? Infinity;
       if (tape.wait === Infinity) return 0;
       if (this.when === "hot" && (tape.wait -= batch) > 0) return batch;
       tape.module = unlessRefused(() => {
