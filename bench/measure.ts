@@ -48,10 +48,10 @@ export function figure(value: number | string): string {
   return value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
 }
 
-/** The rows, and one more that holds the geometric mean of a column. */
-export function withGeometricMean(rows: Row[], column: string): Row[] {
-  const mean = geometricMean(rows.map((row) => Number(row[column])));
-  return [...rows, { [Object.keys(rows[0])[0]]: "Geometric mean", [column]: mean }];
+/** The rows, and one more that holds the geometric means of some columns. */
+export function withGeometricMean(rows: Row[], ...columns: string[]): Row[] {
+  const means = columns.map((key) => [key, geometricMean(rows.map((row) => Number(row[key])))]);
+  return [...rows, { [Object.keys(rows[0])[0]]: "Geometric mean", ...Object.fromEntries(means) }];
 }
 
 /** Prints rows as a Markdown table. A row may lack some columns. */

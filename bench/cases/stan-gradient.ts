@@ -1,4 +1,5 @@
-// Times our gradient of one Stan program. Prints JSON: the nanoseconds, and the log density's gradient.
+// Times our gradient of one Stan program. Prints JSON: the nanoseconds without the density's value and
+// with it, and the log density's gradient.
 //
 //   stan-gradient.ts PROGRAM.stan DATA.json
 
@@ -28,5 +29,10 @@ const batch = (): void => {
 const WARM_UP_SECONDS = 2;
 for (const end = cpuSeconds() + WARM_UP_SECONDS; cpuSeconds() < end;) batch();
 const nanoseconds = time(batch) / BATCH;
+const batchWithValue = (): void => {
+  for (let i = 0; i < BATCH; i++) exports.potentialAndGradientAt(out, z);
+};
+time(batchWithValue);
+const withValue = time(batchWithValue) / BATCH;
 const gradient = Array.from(engine.view(out, dimension), (slope) => -slope);
-console.log(JSON.stringify({ nanoseconds, gradient }));
+console.log(JSON.stringify({ nanoseconds, withValue, gradient }));

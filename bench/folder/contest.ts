@@ -27,6 +27,8 @@ export type OurRun = Answer & { spell: Spell; compiling: Spell; dimension: numbe
 /** The times are in nanoseconds. */
 export interface Gradients {
   ours: number;
+  /** Ours with the density's value, which Stan's always includes and the no-U-turn sampler needs. */
+  withValue: number;
   stans: number;
   dimension: number;
 }
@@ -75,11 +77,11 @@ export class Contest {
   /** Each side's best of some medians, at one point. A gradient that is not Stan's is a failure. */
   async gradients(core: string, rounds: number): Promise<Gradients | Failure> {
     const script = [process.execPath, ...process.execArgv, pathOf("../cases/stan-gradient.ts")];
-    const best = { ours: Infinity, stans: Infinity, dimension: 0 };
+    const best = { ours: Infinity, withValue: Infinity, stans: Infinity, dimension: 0 };
     for (let round = 0; round < rounds; round++) {
       const ended = await timeProcess([...script, ...this.files], { core, limit: LIMIT });
       if (ended.error !== undefined) return failed(ended.error);
-      const ours: TimedGradient = JSON.parse(ended.output);
+      const ours: TimedGradient & { withValue: number } = JSON.parse(ended.output);
       best.dimension = ours.gradient.length;
       const stans = await this.executable.gradientAt(
         this.files[1],
@@ -92,6 +94,7 @@ export class Contest {
       if (!(gap < (SOLVES.test(this.program.code()) ? SOLVER_TOLERANCE : TOLERANCE)))
         return failed(`disagrees: it is off Stan's by ${gap} of its norm`);
       best.ours = Math.min(best.ours, ours.nanoseconds);
+      best.withValue = Math.min(best.withValue, ours.withValue);
       best.stans = Math.min(best.stans, stans.nanoseconds);
     }
     return best;

@@ -19,6 +19,7 @@ async function rowOf(contest: Contest, core: string): Promise<Row> {
     "Stan (µs)": found.stans / 1e3,
     "Ours (µs)": found.ours / 1e3,
     "Stan ÷ ours": found.stans / found.ours,
+    "Stan ÷ ours with the value": found.stans / found.withValue,
   };
 }
 
@@ -27,5 +28,8 @@ export async function stanGradients(): Promise<void> {
   const contests = programsOrOurs("stan-gradients").map((program) => new Contest(program));
   if (contests.length === 0) return;
   const rows = await onCores(contests, rowOf);
-  printTable("A gradient of a Stan program, on one core", withGeometricMean(rows, "Stan ÷ ours"));
+  printTable(
+    "A gradient of a Stan program, on one core",
+    withGeometricMean(rows, "Stan ÷ ours", "Stan ÷ ours with the value"),
+  );
 }
