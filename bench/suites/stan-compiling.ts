@@ -13,7 +13,7 @@ export function stanCompiling(): void {
     `Compiling ${PROGRAM} in a fresh process, imports included`,
     SIZES.map((rows, i) => ({
       Rows: rows,
-      Seconds: seconds[i],
+      "Processor time (s)": seconds[i],
       "Peak memory (MB)": measure(rows, "megabytes"),
     })),
   );
