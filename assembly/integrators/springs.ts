@@ -3,7 +3,7 @@
 // A coordinate with a spring moves in the well z²/2, which turns (z, v) by the step's angle, and is
 // kicked only by the rest of the force, ∇U − z. So a coordinate that is standard normal adds no error
 // to the energy, and the step need not shrink with their number. One without a spring takes the
-// usual leapfrog step. See Shahbaba, Lan, Johnson and Neal, "Split Hamiltonian Monte Carlo" (2014).
+// usual leapfrog step. This is known as split Hamiltonian Monte Carlo.
 
 import { Chain } from "../kernels/chain";
 import { addProduct, allocateVector, laneBytes, laneSum } from "../vector";
