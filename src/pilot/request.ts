@@ -10,9 +10,3 @@ export interface Request {
   settings: Settings;
   marginals: MarginalOptions | null;
 }
-
-/** The largest dimension at which a full matrix is fitted to draws, or kept for each of several modes. */
-export const FITTED_DIMENSION = 128;
-
-/** Above this dimension each trial is expensive, and varies little, so the pilot makes fewer. */
-export const LARGE_DIMENSION = 2000;

@@ -9,9 +9,8 @@ import type { Work } from "../../base/work.js";
 import { TRYING_SHARE } from "../probe/budget.js";
 import type { Probe } from "../probe/probe.js";
 
-/** A search is stuck after so many tries without a gain, and so many more for each dimension. */
-const PATIENCE = 100;
-const PATIENCE_EACH = 20;
+/** A search is stuck after so many tries without a gain for each dimension, and for five more. */
+const PATIENCE = 20;
 /** The sd of the logarithm of a move's length, in each search. */
 const SPREADS = [1, 2, 1, 3, 2, 1, 4, 2, 8, 2];
 
@@ -23,7 +22,7 @@ interface Tried {
 /** Moves all coordinates and single ones in turn. */
 function* search(probe: Probe, from: Tried, spread: number): Work<Tried> {
   const { dimension } = probe;
-  const patience = PATIENCE + PATIENCE_EACH * dimension;
+  const patience = PATIENCE * (dimension + 5);
   let best = from;
   for (let tries = 0, failed = 0; best.faults > 0 && failed < patience; tries++, failed++) {
     const [move, [size]] = probe.normals(2);

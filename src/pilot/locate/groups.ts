@@ -11,6 +11,7 @@ import type { Work } from "../../base/work.js";
 import type { Rescaling } from "../probe/transform.js";
 import type { Probe } from "../probe/probe.js";
 import { descend, equilibrate } from "./descent.js";
+import { LARGE_DIMENSION } from "../thresholds.js";
 
 /** What one point says of one member: its effect is m + s z, and U has this slope and curvature in z. */
 export interface Reading {
@@ -34,8 +35,8 @@ const ROUNDS = 6;
  * shrink them to nothing to hide that. They are looked for among so many other coordinates.
  */
 const HELD_ROUNDS = 2;
-const MOST_EXAMINED = 2000;
-const ITERATIONS = 20;
+/** Of a descent between two fits. */
+export const ITERATIONS = 20;
 
 /** ℓ and b. Points where the group is wide count the most, since only there does ℓ show. */
 export function fitMember(readings: Reading[]): [precision: number, pull: number] {
@@ -141,7 +142,7 @@ function* freeOfWidths(probe: Probe, point: Vector): Work<Vector> {
   const before = spreadsAt(point);
   const isFree = point.map(() => 1);
   const others = Array.from(point.keys()).filter((i) => !members.has(i));
-  for (const i of others.slice(0, MOST_EXAMINED)) {
+  for (const i of others.slice(0, LARGE_DIMENSION)) {
     const after = spreadsAt(point.with(i, point[i] + 0.1));
     isFree[i] = Number(after.every((spread, k) => spread === before[k]));
     yield;

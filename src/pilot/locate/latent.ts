@@ -9,12 +9,11 @@ import type { Latent } from "../../models/latent.js";
 import type { Probe } from "../probe/probe.js";
 import { plain } from "../probe/transform.js";
 import { descend, equilibrate, type Site } from "./descent.js";
+import { ITERATIONS } from "./groups.js";
 
 /** Of points, for a fit. */
 const PAIRS = 8;
 const MOST_FITS = 24;
-/** Of a descent, and of the search for a damping. */
-const ITERATIONS = 20;
 /** The other parameters wait for the latent values to reach their mode, but no more fits than this. */
 const LONGEST_WAIT = 5;
 

@@ -9,7 +9,7 @@ import { clamp, largest, norm, plus, scaled, sum, times, type Vector } from "../
 import type { Work } from "../../base/work.js";
 import { nameCoordinate } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
-import { FITTED_DIMENSION, LARGE_DIMENSION } from "../request.js";
+import { FITTED_DIMENSION, LARGE_DIMENSION, RESOLUTION } from "../thresholds.js";
 import { beyondRidges } from "./axes.js";
 import { descend, equilibrate, FLAT_SCALE, type Site } from "./descent.js";
 import { checkGradient } from "./gradient-check.js";
@@ -34,7 +34,6 @@ export interface Search {
 export const MOST_CHAINS = 8;
 /** The iterations of each stage of a descent. The first are short, so as not to pass the mass by. */
 const STAGES = [6, 6, 8, 12, 16, 24, 48, 128];
-const LARGE_STAGES = [8, 16, 32];
 /** Descents start this many units from the first point, and then so many widths from the best mode. */
 const NEAR = [1, 2];
 const FAR = [10, 100];
@@ -51,7 +50,6 @@ const NEGLIGIBLE_MASS = 15;
 const CLEARLY_LIGHTER = 2;
 /** A barrier rises this many nats above its higher end. */
 const BARRIER = 1;
-const RESOLUTION = 1e-13;
 /** How far a descent may start from a bound's middle, on the real line. */
 const FARTHEST_BOUNDED = 5;
 
@@ -124,7 +122,7 @@ class ModeSearch {
 
     const first: Mode = { point: start, scale, logMass: 0 };
     let best = first;
-    for (const iterations of probe.dimension > LARGE_DIMENSION ? LARGE_STAGES : STAGES) {
+    for (const iterations of STAGES) {
       const descent = yield* descend(probe, site, scale, iterations, 1e-3);
       if (descent.outcome === "runaway") return void this.strays.push(first);
       site = descent;

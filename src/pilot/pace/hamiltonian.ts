@@ -16,12 +16,12 @@ import { clipFor, driftClip } from "./clip.js";
 import { chooseWindow } from "./window.js";
 import { raceTrajectories } from "./meetings.js";
 import { placement } from "./placement.js";
+import { COOLING } from "./metropolis.js";
 
 /** Of trajectories that need no finer steps. High, since a pair parts when only one chain accepts. */
 const TARGET_ACCEPTANCE = 0.9;
 const ROUNDS = 4;
 const BLOCKS = 6;
-const COOLING = 0.7;
 /** A trajectory's time in units of the widest sd, and the shares of it that are tried. */
 const TIME = 1.6;
 const TIME_FACTORS = [1, 0.5, 0.25];
@@ -36,7 +36,6 @@ const REFINEMENTS = 3;
 const MEETING_STEP = 0.4;
 /** The force is seldom clipped, since each clip costs a rejection. */
 const CLIP_MARGIN = 3;
-const PAIRS = 40;
 const MOST_BLOCKS = 4000;
 
 /** A trajectory of about `time`, on steps of at most about `longest`. */
@@ -110,7 +109,7 @@ export function* tuneHamiltonian(
   const { geometry, plans } = yield* trajectoryPlans(probe, given, settings);
   const timed = yield* raceTrajectories(probe, plans);
   decideTrajectory(probe, timed.plan);
-  const plan = yield* chooseWindow(probe, timed, PAIRS, settings);
+  const plan = yield* chooseWindow(probe, timed, settings);
   const controlThreshold = Number(settings.controlVariates ?? true);
   return sized(yield* survey(probe, plan, geometry, { marginals, controlThreshold }), settings);
 }

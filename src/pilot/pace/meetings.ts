@@ -8,9 +8,8 @@ import type { Work } from "../../base/work.js";
 
 import { TRYING_SHARE } from "../probe/budget.js";
 import type { Probe } from "../probe/probe.js";
+import { CLEAR_GAIN } from "../thresholds.js";
 
-/** Another setting must bring the meetings down to this share of the time to replace the first. */
-const CLEARLY_SOONER = 0.8;
 const COMPARED_PAIRS = 12;
 /** The blocks that a pair is allowed on average, in each heat of a race; and what wins outright. */
 const RACE_BLOCKS = [40, 200, Infinity];
@@ -57,7 +56,7 @@ export function* soonestMeeting(probe: Probe, first: Plan, lists: Plan[][]): Wor
         probe,
         plan,
         count,
-        best ? CLEARLY_SOONER * count * mean(best.times) : Infinity,
+        best ? CLEAR_GAIN * count * mean(best.times) : Infinity,
       );
       if (times) best = { plan, times };
       else if (best) break;
@@ -87,7 +86,7 @@ export function* raceTrajectories(probe: Probe, plans: Plan[]): Work<Timed> {
       if (!times) continue;
       best = { plan, times };
       if (mean(times) < QUICK_MEETING || probe.spentShare > TRYING_SHARE) break;
-      allowance = CLEARLY_SOONER * count * mean(times) * price(plan);
+      allowance = CLEAR_GAIN * count * mean(times) * price(plan);
     }
     if (best) return best;
   }

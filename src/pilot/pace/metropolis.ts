@@ -17,10 +17,9 @@ import { placement } from "./placement.js";
 /** The proposal is adjusted in this many rounds of so many steps, each less boldly than the last. */
 const ROUNDS = 14;
 const STEPS = 240;
-const COOLING = 0.85;
+export const COOLING = 0.85;
 /** Shared noise draws the chains together, which the rejection coupling cannot do by itself. */
 const SHARED_NOISE = [0.5, 0.9, 0.99];
-const PAIRS = 60;
 
 /** Near the optima of Roberts and Rosenthal; MALA's is raised, as long steps stick in the tails. */
 function targetAcceptance(isMala: boolean, dimension: number): number {
@@ -93,7 +92,7 @@ export function* tuneMetropolis(probe: Probe, geometry: Geometry, request: Reque
     "its sd": timed.plan.proposalScale,
     "share of common noise": timed.plan.synchronousProbability,
   });
-  const plan = yield* chooseWindow(probe, timed, PAIRS, settings);
+  const plan = yield* chooseWindow(probe, timed, settings);
   const isMala = method === "mala";
   // MALA has the gradient at hand, so its control variates are free. Across a break they are wrong.
   const controlThreshold = geometry.discontinuity ? 0 : Number(settings.controlVariates ?? isMala);

@@ -8,6 +8,7 @@ import type { Work } from "../../base/work.js";
 import type { Probe } from "../probe/probe.js";
 import { stiffnesses } from "../probe/stiffness.js";
 import type { Geometry } from "../shape/index.js";
+import { FAR_FROM_GAUSSIAN } from "../thresholds.js";
 
 export interface Splitting {
   /** s of the exact flow, or absent for UBU. */
@@ -24,16 +25,14 @@ const CLIFF_STEP = 1.8;
 const LOPSIDED_STEP = 0.35;
 /** T, for a density whose widest direction has unit standard deviation. */
 const UBU_BLOCK = 2;
-const FLOW_BLOCK = 1.35;
 /** The mean squared gap in z that a step aims at, and the most that is let pass. */
 const BEST_GAP = 0.012;
 const WIDEST_GAP = 0.02;
-/** Blocks from each start point: more where a rare cliff may hide. */
+/** Blocks from each start point. */
 const GAP_BLOCKS = 14;
-const GAUSSIAN_GAP_BLOCKS = 3;
-const MOST_TRIALS = 4;
-/** Above this remainder the Gaussian part is not worth doing exactly. */
-const HOPELESS_REMAINDER = 2;
+/** How often a step is tried. */
+export const MOST_TRIALS = 4;
+/** Up to this remainder the spring is not softened. */
 const SLIGHT_REMAINDER = 0.03;
 const SOFTEST_SPRING = 0.78;
 /** In a funnel the gap never closes, so the step is only this share of the usual. */
@@ -48,7 +47,7 @@ export function stepping(
 ): Partial<Plan> {
   const { blockTime, maxLevel } = settings;
   const isFlow = spring !== undefined;
-  const time = (isFlow ? FLOW_BLOCK : UBU_BLOCK) * slowest;
+  const time = (isFlow ? FLOW_STEP : UBU_BLOCK) * slowest;
   const level =
     blockTime === undefined
       ? clamp(Math.round(Math.log2(time / step)), isFlow ? 0 : 1, DEEPEST_BASE)
@@ -89,10 +88,10 @@ function isLopsided({ transform: { warps = [] } }: Geometry): boolean {
 function* shorten(
   probe: Probe,
   plan: Plan,
-  { points, slowest, unit, isNearlyGaussian }: Geometry,
+  { points, slowest, unit }: Geometry,
   first: Splitting,
 ): Work<Splitting> {
-  const blocks = isNearlyGaussian ? GAUSSIAN_GAP_BLOCKS : probe.trials(GAP_BLOCKS);
+  const blocks = probe.trials(GAP_BLOCKS);
   let splitting = first;
   for (let trial = 0; trial < MOST_TRIALS; trial++) {
     probe.load({ ...plan, ...stepping(splitting, slowest, {}), maxLevel: null });
@@ -148,7 +147,7 @@ export function* chooseSplitting(
   if (geometry.hasFunnel && !isFixed && settings.spring === undefined)
     return { step: FUNNEL_SHARE * ubu.step };
   const isForced = typeof settings.spring === "number";
-  if (!isForced && (settings.spring === false || isFixed || remainder > HOPELESS_REMAINDER)) {
+  if (!isForced && (settings.spring === false || isFixed || remainder > FAR_FROM_GAUSSIAN)) {
     return isFixed ? ubu : yield* shorten(probe, plan, geometry, ubu);
   }
   const exact = yield* shorten(probe, plan, geometry, flow);

@@ -15,7 +15,7 @@ import { chooseLevels, incrementCentres, sampleIncrements, type Increments } fro
 import { chooseWindow } from "./window.js";
 import { soonestMeeting } from "./meetings.js";
 import { placement } from "./placement.js";
-import { boldest, chooseSplitting, narrowestWidth, stepping } from "./splitting.js";
+import { boldest, chooseSplitting, narrowestWidth, stepping, MOST_TRIALS } from "./splitting.js";
 
 /** κ, for a density whose widest direction has unit standard deviation. */
 const FRICTION = 1.3;
@@ -23,17 +23,14 @@ const GAUSSIAN_FRICTION = 1.5;
 /** Above this ratio of the first increment's variance to the base's, a finer step is cheaper. */
 const HIGHEST_RATIO = 0.25;
 const BEST_RATIO = 0.05;
-/** The step is shortened at most this often, and by this factor after a chain has failed. */
-const ATTEMPTS = 5;
-const FAILED_ATTEMPTS = 3;
+/** The step is shortened by this factor after a chain has failed. */
 const SHORTENING = 0.4;
 
 /** In so few dimensions a failed coupling often strikes the velocity alone, which acts as a kink does. */
 const FEW_DIMENSIONS = 2;
 
-/** A nearly Gaussian density holds few surprises, and gets fewer trials. */
-const TRIALS = { pairs: 40, increments: [12, 3] };
-const GAUSSIAN_TRIALS = { pairs: 20, increments: [6] };
+/** Of the first two increments. A nearly Gaussian density holds few surprises, and needs only the first. */
+const TRIALS = [12, 3];
 
 /** In a smaller regression the gradient is too little of a step's time to matter. */
 const SINGLE_PRECISION_WORK = 300;
@@ -66,7 +63,7 @@ function* pace(
   return yield* chooseWindow(
     probe,
     timed,
-    (isNearlyGaussian ? GAUSSIAN_TRIALS : TRIALS).pairs,
+
     settings,
   );
 }
@@ -121,10 +118,7 @@ function* attempt(
 
   probe.budget.stage = "pace";
   const increments: Increments[] = [];
-  for (const [n, count] of (geometry.isNearlyGaussian
-    ? GAUSSIAN_TRIALS
-    : TRIALS
-  ).increments.entries()) {
+  for (const [n, count] of TRIALS.slice(0, geometry.isNearlyGaussian ? 1 : 2).entries()) {
     const sample = yield* sampleIncrements(probe, surveyed, n + 1, count);
     if (!sample) throw probe.failure;
     const isTooLong = n === 0 && sample.ratio > HIGHEST_RATIO && probe.spentShare < TRYING_SHARE;
@@ -169,7 +163,7 @@ export function* tuneUbu(
       "narrowest width": width,
       "steps that were too long": count - 1,
     });
-    const isLast = settings.baseLevel !== undefined || count === ATTEMPTS;
+    const isLast = settings.baseLevel !== undefined || count === MOST_TRIALS;
     let outcome: Plan | number = SHORTENING;
     try {
       outcome = yield* attempt(
@@ -180,8 +174,7 @@ export function* tuneUbu(
         isLast || geometry.hasFunnel,
       );
     } catch (error) {
-      if (error !== probe.failure || isLast || count >= FAILED_ATTEMPTS || geometry.split)
-        throw error;
+      if (error !== probe.failure || isLast || geometry.split) throw error;
     }
     if (typeof outcome !== "number") return outcome;
     splitting.step *= outcome;

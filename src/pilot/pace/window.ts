@@ -19,6 +19,7 @@ const SHORTEST_BURN_IN = 4;
  */
 const FLOW_DELAY = 3;
 const SHORTEST_FLOW_BURN_IN = 8;
+const PAIRS = 40;
 /** A run gives up on a pair after this many burn-ins. */
 const PATIENCE = 200;
 
@@ -41,14 +42,14 @@ export function windowFor(times: number[], plan: Plan, settings: Settings): Part
   };
 }
 
-/** Times more pairs, until there are `count` in all. */
+/** Times more pairs, until there are enough. */
 export function* chooseWindow(
   probe: Probe,
   { plan, times }: Timed,
-  count: number,
+
   settings: Settings,
 ): Work<Plan> {
-  const more = yield* meetingTimes(probe, plan, probe.trials(count - times.length));
+  const more = yield* meetingTimes(probe, plan, probe.trials(PAIRS - times.length));
   if (!more) throw probe.failure;
   const all = [...times, ...more];
   const chosen = { ...plan, ...windowFor(all, plan, settings) };

@@ -4,7 +4,7 @@ import type { Vector } from "../../math/vector.js";
 import { describePoint } from "../../wasm/faults.js";
 import type { Probe } from "./probe.js";
 
-const MOST_NAMED = 4;
+export const MOST_NAMED = 4;
 
 export function listNames(names: string[]): string {
   const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : "";

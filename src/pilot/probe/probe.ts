@@ -15,7 +15,7 @@ import { compiledModule } from "../../wasm/module.js";
 import { latentFitRecord } from "../../wasm/records.js";
 import type { Tally } from "../../wasm/tally.js";
 import type { Work } from "../../base/work.js";
-import { LARGE_DIMENSION } from "../request.js";
+import { LARGE_DIMENSION } from "../thresholds.js";
 import { Budget, effortFor } from "./budget.js";
 import { transformFields, type Transform } from "./transform.js";
 import { TaskRunner } from "./runner.js";

@@ -24,6 +24,7 @@ import type { Probe } from "../probe/probe.js";
 import type { Geometry } from "../shape/index.js";
 import { batchMeans, SHRINK, type Sample } from "./sample.js";
 import { jacobian, quadraticPart, slopeAlong } from "./stencil.js";
+import { CLEAR_GAIN, MOST_COEFFICIENTS, FAR_FROM_GAUSSIAN } from "../thresholds.js";
 
 export interface MeanControls {
   fields: Pick<Plan, "controlVariates" | "observableCentres" | "secondOrder">;
@@ -31,18 +32,8 @@ export interface MeanControls {
   variances: Vector;
 }
 
-/** The most numbers in a full C, and in all the Q. */
-const LARGEST_LINEAR = 300_000;
-const LARGEST_QUADRATIC = 150_000;
-/** Q costs d² a block. It is tried where that is below this many times a gradient's work, or is small. */
-const QUADRATIC_WORK = 1;
+/** Q costs d² a block. It is tried where that is below a gradient's work, or up to this dimension. */
 const ALWAYS_QUADRATIC = 24;
-/** Far from Gaussian a quadratic explains little. */
-const QUADRATIC_REMAINDER = 1.5;
-/** Q is kept if it leaves less than this share, on average. */
-const WORTH_QUADRATIC = 0.8;
-/** A value's control variates are kept if they leave less than this share. */
-const WORTH_KEEPING = 0.9;
 /** Q's digits past these would only lengthen the plan. */
 const QUADRATIC_PRECISION = 1e4;
 
@@ -58,11 +49,11 @@ export function quadraticPays(
   work: number,
   remainder: number,
 ): boolean {
-  const isAffordable = dimension <= ALWAYS_QUADRATIC || dimension ** 2 <= QUADRATIC_WORK * work;
+  const isAffordable = dimension <= ALWAYS_QUADRATIC || dimension ** 2 <= work;
   return (
     isAffordable &&
-    (size * dimension * (dimension + 1)) / 2 <= LARGEST_QUADRATIC &&
-    remainder < QUADRATIC_REMAINDER
+    (size * dimension * (dimension + 1)) / 2 <= MOST_COEFFICIENTS &&
+    remainder < FAR_FROM_GAUSSIAN
   );
 }
 
@@ -160,7 +151,7 @@ function weigh(
         parts.map(({ means }) => columnOf(means, j)),
       );
     const left = fit ? (sample.batch * fit.variance) / scale / scale : Infinity;
-    if (!fit || !(left < WORTH_KEEPING * variances[j])) return parts.map(() => 0);
+    if (!fit || !(left < CLEAR_GAIN * variances[j])) return parts.map(() => 0);
     variances[j] = left + (1 - SHRINK) ** 2 * variances[j];
     return fit.coefficients.map((weight) => SHRINK * weight);
   });
@@ -184,7 +175,7 @@ export function* fitMeans(
   const { dimension, traits } = probe;
   const size = sample.values.columns;
   const isFull =
-    size * dimension <= LARGEST_LINEAR &&
+    size * dimension <= MOST_COEFFICIENTS &&
     (traits.isCoupled ||
       traits.isLogConcave ||
       dimension <= ALWAYS_QUADRATIC ||
@@ -199,7 +190,7 @@ export function* fitMeans(
   let { weights, variances } = weigh(sample, parts, plainVariances);
   if (parts.length > 2) {
     const linear = weigh(sample, parts.slice(0, 2), plainVariances);
-    if (!(shareLeft(variances, linear.variances) < WORTH_QUADRATIC))
+    if (!(shareLeft(variances, linear.variances) < CLEAR_GAIN))
       [{ weights, variances }, parts] = [linear, parts.slice(0, 2)];
   }
   if (!(shareLeft(variances, plainVariances) < threshold)) return null;

@@ -11,10 +11,10 @@ import { observedSize, type Plan } from "../../plan/plan.js";
 import type { Settings } from "../../plan/settings.js";
 import type { Work } from "../../base/work.js";
 import { plain } from "../probe/transform.js";
-import { effortFor } from "../probe/budget.js";
+
 import { drawsOf, MOST_KEPT, pool } from "../probe/draws.js";
 import type { Probe } from "../probe/probe.js";
-import { LARGE_DIMENSION } from "../request.js";
+import { RESOLUTION } from "../thresholds.js";
 import type { Geometry } from "../shape/index.js";
 import { fitMeans } from "./control-variates.js";
 import { edgesOfAll } from "./edges.js";
@@ -47,13 +47,9 @@ const LONGEST_BATCH = 16;
 /** Batches in all: a few more in more dimensions, and fewer where little is left to fit. */
 const BATCHES = 100;
 const GAUSSIAN_BATCHES = 56;
-const LARGE_BATCHES = 24;
 const FEWEST_BATCHES = 8;
-/** Batches that would take more than this share of the budget are cut, down to so many. */
+/** Batches that would take more than this share of the budget are cut, down to a Gaussian's. */
 const BUDGET_SHARE = 0.04;
-const EXPENSIVE_BATCHES = 48;
-/** A value whose sd is below this share of its size varies only by rounding. */
-const CONSTANT = 1e-14;
 /** Late meetings add variance, and the pilot's measure of it is rough. */
 const MARGIN = 1.3;
 /** What control variates leave is skewed, so a window averages enough draws even if they are precise. */
@@ -104,17 +100,13 @@ export function* survey(
   const size = observedSize(first);
   if (marginals) withinLimit("The number of values with marginals", size, LIMITS.marginals);
   const batch = clamp(Math.round(first.burnIn / thinning), SHORTEST_BATCH, LONGEST_BATCH);
-  const usual =
-    dimension > LARGE_DIMENSION
-      ? LARGE_BATCHES
-      : (isNearlyGaussian ? GAUSSIAN_BATCHES : BATCHES) + Math.min(dimension, 60);
+  const usual = probe.trials(
+    (isNearlyGaussian ? GAUSSIAN_BATCHES : BATCHES) + Math.min(dimension, 60),
+  );
   const batchCost = batch * thinning * (first.leapfrog?.[0] ?? 2 ** first.baseLevel);
   const wanted = Math.min(
     usual,
-    Math.max(
-      EXPENSIVE_BATCHES,
-      Math.min(usual * effortFor(probe.model), (BUDGET_SHARE * probe.budget.gradients) / batchCost),
-    ),
+    Math.max(GAUSSIAN_BATCHES, (BUDGET_SHARE * probe.budget.gradients) / batchCost),
   );
   const affordable = Math.floor(MOST_KEPT / batch / Math.max(dimension, size));
   const keepsValues = affordable >= FEWEST_BATCHES || Boolean(marginals);
@@ -127,7 +119,7 @@ export function* survey(
   if (!chains) throw probe.failure;
   const { mean, variance, between } = pool(chains.map(({ value }) => value));
   const sd = variance.map((within, j) => Math.sqrt(within + between[j]));
-  const isHeeded = Array.from(sd, (value, j) => value > CONSTANT * Math.abs(mean[j]));
+  const isHeeded = Array.from(sd, (value, j) => value > RESOLUTION * Math.abs(mean[j]));
   const scales = sd.map((value, j) => (isHeeded[j] ? value : 1));
   for (const [j] of missingMoments) isHeeded[j] = false;
   const values = stack(

@@ -15,6 +15,7 @@ import type { Geometry } from "../shape/index.js";
 import { gaussianEdges } from "./edges.js";
 import { batchMeans, SHRINK, type Sample } from "./sample.js";
 import { jacobian } from "./stencil.js";
+import { CLEAR_GAIN, MOST_COEFFICIENTS, DIFFERENCE_STEP } from "../thresholds.js";
 
 export interface MarginalControls {
   fields: Partial<Pick<Plan, "marginalControls" | "edges">>;
@@ -25,12 +26,8 @@ export interface MarginalControls {
 /** They cost two products with a matrix a block. Up to the first size, or so many gradients' work. */
 const ALWAYS_AFFORDABLE = 4096;
 const AFFORDABLE_WORK = 4;
-const LARGEST = 100_000;
 /** Past this mean of ρ², y is too far from Gaussian for a tail to gain. */
 const HIGHEST_REMAINDER = 1;
-/** A square's are kept if they leave less than this share. */
-const WORTH_KEEPING = 0.7;
-const DIRECTION_STEP = 1e-3;
 /** A value follows y if, at some draws, it is this near in its sds to what y alone gives. */
 const CHECKED_DRAWS = 3;
 const NEARNESS = 0.02;
@@ -80,7 +77,7 @@ function squareWeights(sample: Sample, j: number, centre: number, y: Vector, g: 
     batchMeans({ rows: values.length, columns: 1, values }, sample.batch).values;
   const squares = inBatches(columnOf(sample.values, j).map((value) => (value - centre) ** 2));
   const fit = regress(squares, [g, g.map((slope, n) => slope * y[n] - 1)].map(inBatches));
-  const helps = sample.isHeeded[j] && fit.variance < WORTH_KEEPING * variance(squares);
+  const helps = sample.isHeeded[j] && fit.variance < CLEAR_GAIN * variance(squares);
   return fit.coefficients.map((weight) => (helps ? SHRINK * weight : 0));
 }
 
@@ -95,12 +92,13 @@ export function fitMarginals(
   const { positions, gradients, values, scales } = sample;
   const cost = values.columns * probe.dimension;
   const isAffordable =
-    cost <= Math.min(LARGEST, Math.max(ALWAYS_AFFORDABLE, AFFORDABLE_WORK * probe.traits.work));
+    cost <=
+    Math.min(MOST_COEFFICIENTS, Math.max(ALWAYS_AFFORDABLE, AFFORDABLE_WORK * probe.traits.work));
   const slopes =
     transform.preconditioner &&
     isAffordable &&
     remainder < 4 * HIGHEST_REMAINDER &&
-    jacobian(probe, DIRECTION_STEP);
+    jacobian(probe, DIFFERENCE_STEP);
   if (!slopes) return { fields: {}, coversAll: false };
   const directions = stack(
     toRows(slopes).map((row) => scaled(norm(row) > 0 ? 1 / norm(row) : 0, row)),

@@ -16,18 +16,14 @@ import type { Probe } from "../probe/probe.js";
 
 import type { State } from "./state.js";
 import { warpPoints } from "./rewarp.js";
-import { logSlopes } from "./tails.js";
+import { logSlopes, NEAR_REACH, MOST_STEPS } from "./tails.js";
+import { RESOLUTION } from "../thresholds.js";
 
 /** The density has an end once it has fallen by so many nats. */
 const FALL = 2;
-const STEPS = 60;
-/** The first step along an axis, in widths. On most densities it is the only one. */
-const REACH = 4;
 /** It has none if it goes on for so many of the first step, or until the parameter is so large. */
 const FARTHEST = 1e12;
 const LARGEST = 1e60;
-/** A coordinate that is narrower than this share of its size is lost in rounding. */
-const RESOLUTION = 1e-14;
 
 /** Throws if chains, which only move to points of finite density, have spread or narrowed without end. */
 export function checkResolved(probe: Probe, preconditioner: Preconditioner): void {
@@ -59,7 +55,7 @@ export function* isEndless(
 ): Work<boolean> {
   const at = (r: number) => plus(from, r, direction);
   let [r, step, rise] = [0, 1, 0];
-  for (let count = 0; count < STEPS; count++) {
+  for (let count = 0; count < MOST_STEPS; count++) {
     const more = yield* potentialRise(probe, at(r), at(r + step));
     yield;
     if (!Number.isFinite(more)) step /= 4;
@@ -89,7 +85,7 @@ export function* checkEnds(probe: Probe, state: State): Work<void> {
     );
   }
   const all = Array.from(widths.keys());
-  for (const side of [REACH, -REACH]) {
+  for (const side of [NEAR_REACH, -NEAR_REACH]) {
     const slopes = yield* logSlopes(probe, first, widths, all, side);
     for (const i of all.filter((each) => !(slopes[each] > FALL && slopes[each] < Infinity)))
       yield* check(i, () => widths.map((width, k) => (k === i ? side * width : 0)));

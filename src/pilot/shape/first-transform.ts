@@ -14,7 +14,7 @@ import {
   type Preconditioner,
 } from "../probe/preconditioner.js";
 import type { Probe } from "../probe/probe.js";
-import { FITTED_DIMENSION, LARGE_DIMENSION } from "../request.js";
+import { FITTED_DIMENSION, LARGE_DIMENSION } from "../thresholds.js";
 import { programMapOf } from "../probe/transform.js";
 import { finitePointNear } from "../locate/finite-point.js";
 import { laplacePreconditioner, measureRemainder, type Remainder } from "./laplace.js";

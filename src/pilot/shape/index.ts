@@ -25,6 +25,7 @@ import { unwarpPoints } from "./rewarp.js";
 import { findSplit } from "./split.js";
 import { findMissingMoments } from "./tails.js";
 import type { Stride } from "./window.js";
+import { MOST_CHAINS } from "../locate/modes.js";
 
 export interface Geometry {
   /** It has no preconditioner when preconditioning is turned off. */
@@ -60,12 +61,9 @@ export interface Geometry {
   warnings: Warning[];
 }
 
-/** Chains start at this many draws, when those come from the preconditioner's Gaussian. */
-const GAUSSIAN_STARTS = 8;
-
 function fromGaussian(probe: Probe, { state, remainder, stride }: First): Adapted {
   const { preconditioner } = state;
-  const points = probe.normals(GAUSSIAN_STARTS).map((z) => toModel(preconditioner, z));
+  const points = probe.normals(MOST_CHAINS).map((z) => toModel(preconditioner, z));
   const gradientNorm = Math.sqrt(probe.dimension * (1 + remainder));
   return {
     ...state,

@@ -15,8 +15,8 @@ import { descend } from "../locate/descent.js";
 import type { Transform } from "../probe/transform.js";
 import { compose, type Preconditioner } from "../probe/preconditioner.js";
 import type { Probe } from "../probe/probe.js";
+import { DIFFERENCE_STEP } from "../thresholds.js";
 
-const STEP = 1e-3;
 const MOST_PASSES = 8;
 /** A pass that changes no width by more than this factor is the last. */
 const SETTLED = 1.2;
@@ -35,11 +35,14 @@ export function* polish(probe: Probe, z: Vector, tolerance: number): Work<Vector
 
 export function* hessian(probe: Probe, z: Vector): Work<Matrix | null> {
   const moved = (i: number, step: number) => z.with(i, z[i] + step);
-  const points = Array.from(z, (_, i) => [moved(i, STEP), moved(i, -STEP)]).flat();
+  const points = Array.from(z, (_, i) => [
+    moved(i, DIFFERENCE_STEP),
+    moved(i, -DIFFERENCE_STEP),
+  ]).flat();
   const gradients = yield* probe.gradientsAt(points);
   if (!gradients) return null;
   return Array.from(z, (_, i) =>
-    scaled(0.5 / STEP, plus(rowOf(gradients, 2 * i), -1, rowOf(gradients, 2 * i + 1))),
+    scaled(0.5 / DIFFERENCE_STEP, plus(rowOf(gradients, 2 * i), -1, rowOf(gradients, 2 * i + 1))),
   );
 }
 

@@ -5,7 +5,7 @@ import { dot, norm, plus, type Vector } from "../../math/vector.js";
 import { WALL_RAYS } from "../locate/walls.js";
 import { whiten, toModel } from "../probe/preconditioner.js";
 import type { Probe } from "../probe/probe.js";
-import { LARGE_DIMENSION } from "../request.js";
+import { LARGE_DIMENSION } from "../thresholds.js";
 import type { Adapted } from "./adapt.js";
 
 const EXTREMES = 3;

@@ -12,6 +12,7 @@ import type { Mode } from "../locate/modes.js";
 import type { Probe } from "../probe/probe.js";
 import type { Warp } from "../probe/transform.js";
 import { improveWarp, type Line } from "./warps.js";
+import { FITTED_DIMENSION } from "../thresholds.js";
 
 /** A profile ends where it has risen by so many nats, on steps of about so many. */
 const RISE = { end: 10, step: 1.5 };
@@ -20,8 +21,6 @@ const MOST_STEPS = 16;
 const ITERATIONS = 4;
 /** The quantiles that stand for a profile's draws. */
 const QUANTILES = 1000;
-/** With more parameters than this, most are no scales, and chains find their shapes sooner. */
-const MOST_PROFILES = 40;
 
 interface Knot {
   value: number;
@@ -94,7 +93,8 @@ export function* warpProfiles(probe: Probe, mode: Mode, known: Warp[]): Work<War
   const latent = probe.model.program!.latent!.coordinates;
   const taken = new Set([...latent, ...known.map(({ coordinate }) => coordinate)]);
   const left = [...mode.point.keys()].filter((i) => !taken.has(i));
-  const gradient = latent.length > 0 && left.length <= MOST_PROFILES && probe.gradient(mode.point);
+  const gradient =
+    latent.length > 0 && left.length <= FITTED_DIMENSION && probe.gradient(mode.point);
   const warps: Warp[] = [];
   for (const i of gradient ? left : []) {
     const below = yield* sideOf(probe, mode, i, -1);

@@ -10,6 +10,7 @@ import type { Work } from "../../base/work.js";
 import { spreads, toModel, type Preconditioner } from "../probe/preconditioner.js";
 import { laplacePreconditioner, polish } from "./laplace.js";
 import type { Probe } from "../probe/probe.js";
+import { MOST_NAMED } from "../probe/names.js";
 
 /** A move of less than this many posterior sds is not worth a warning. */
 const NOTABLE_MOVE = 0.5;
@@ -17,7 +18,6 @@ const NOTABLE_MOVE = 0.5;
 const NARROW_PRECISION = 4;
 /** Past a maximum the slope returns in full. Where there is none, it stays under this share. */
 const FLAT_SLOPE = 0.1;
-const MOST_NAMED = 5;
 const REMEDY =
   "check that the prior is one you believe, or set it with --prior-sd (prior: { sd }).";
 

@@ -10,7 +10,7 @@ import type { Transform, Warp } from "../probe/transform.js";
 import { spreads, toModel, type Preconditioner } from "../probe/preconditioner.js";
 import { listNames } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
-import { LARGE_DIMENSION } from "../request.js";
+import { LARGE_DIMENSION } from "../thresholds.js";
 
 /** At these many widths out, r ∂U/∂r is 144 and 10,000 on a Gaussian, and ν + 1 on a polynomial tail. */
 const REACHES = [12, 100];
@@ -22,7 +22,7 @@ const RISES = [25, 100];
 const DOUBTFUL_INDEX = 0.3;
 /** A step along a ray aims at this many nats, and at most doubles the distance. */
 const STEP_RISE = 10;
-const MOST_STEPS = 60;
+export const MOST_STEPS = 60;
 /** The k-th moment exists if the index is below 1/k. The margin takes in the boundary itself. */
 const MARGIN = 0.985;
 /** With more coordinates than this, several are moved at once. */
@@ -80,7 +80,7 @@ export function* warpHeavyTails(
 }
 
 /** At this many widths a tail is long if its slope is under this share of a Gaussian's. */
-const NEAR_REACH = 4;
+export const NEAR_REACH = 4;
 const LONG_SLOPE = 1 / 3;
 
 /** Whether some axis of z has one. A density can look Gaussian near its mode, and hide a skewed width there. */

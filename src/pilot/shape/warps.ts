@@ -4,6 +4,7 @@ import { expm1, log1p } from "../../math/elementary.js";
 import { normalBelow } from "../../math/normal.js";
 import { mean, variance, type Vector } from "../../math/vector.js";
 import type { Warp } from "../probe/transform.js";
+import { CLEAR_GAIN } from "../thresholds.js";
 
 /** The draws of one coordinate, and the slope of U in it at each. */
 export interface Line {
@@ -19,8 +20,6 @@ const RATES = [0.5, 0.8, 1.2, 1.7, 2.3];
 const SHARES = [0, 0.1, 0.25, 0.5, 0.7, 0.85, 0.95];
 /** So many of the best matches are then judged by the gradients. */
 const FINALISTS = 4;
-/** A new warp must cut the roughness to this share, since it also bends what was straight. */
-const WORTH_WARPING = 0.8;
 /** Draws whose skewness and excess kurtosis are below these are left as they are. */
 const NOTABLE_SKEW = 0.5;
 const NOTABLE_KURTOSIS = 1.5;
@@ -130,7 +129,7 @@ export function improveWarp(
 ): { warp: Warp; line: Line } | null {
   const bare = present ? throughWarp(present, line) : line;
   let best: { warp: Warp; line: Line } | null = null;
-  let least = WORTH_WARPING * roughness(line);
+  let least = CLEAR_GAIN * roughness(line);
   for (const warp of shapesOf(coordinate, bare.values, isHeavy)) {
     const warped = behindWarp(warp, bare);
     if (roughness(warped) < least) [best, least] = [{ warp, line: warped }, roughness(warped)];
