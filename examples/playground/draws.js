@@ -1,11 +1,12 @@
 // Samples a model, and shows its draws with buttons that save them.
 
 import { sample } from "unbiased-langevin";
+import { withCommas } from "../../src/base/numerals.ts";
 import { stanCsv } from "../../src/csv/stan-csv.ts";
 import { loo } from "../../src/diagnostics/loo.ts";
 import { placesOf } from "../../src/diagnostics/names.ts";
 import { choosePredictions } from "../../src/report/draws/predictions.ts";
-import { count, counted } from "../../src/report/draws/rows.ts";
+import { counted } from "../../src/report/draws/rows.ts";
 import { drawsView } from "../../src/report/draws/view.ts";
 
 const element = (id) => document.getElementById(id);
@@ -32,7 +33,8 @@ function saveButtons(fit, guarded) {
 export async function showDraws({ model, variables, stan }, options, guarded) {
   const [draws, chains] = ["draws", "chains"].map((id) => element(id).valueAsNumber);
   const onProgress = (progress) => {
-    element("status").textContent = `${count(progress.draws)} of ${count(draws)} draws a chain.`;
+    element("status").textContent =
+      `${withCommas(progress.draws)} of ${withCommas(draws)} draws a chain.`;
   };
   const fit = await sample(model, { draws, chains, variables, onProgress, ...options });
   const ending = fit.draws < draws ? "Stopped" : "Done";

@@ -114,8 +114,13 @@ describe("a chain", () => {
   });
 
   test("takes a shorter step for a higher delta", async () => {
+    // A normal density is followed exactly, and there every step is accepted.
+    const run = await build(
+      "quartic",
+      "parameters { vector[5] x; } model { target += -sum(x .^ 4); }",
+    );
     const stepAt = async (delta) => {
-      await output(normal(`sample adapt delta=${delta} random seed=1 output file=step.csv`));
+      await output(run(`sample adapt delta=${delta} random seed=1 output file=step.csv`));
       return column(read("step.csv"), "stepsize__")[0];
     };
     expect(await stepAt(0.99)).toBeLessThan(0.7 * (await stepAt(0.6)));
