@@ -5,7 +5,6 @@ import { readFileSync } from "node:fs";
 import { CommanderError } from "commander";
 import { LangevinError, type ErrorCode } from "../base/errors.js";
 import { EXIT } from "./interruption.js";
-import { spareTheOnlyCore } from "./optimiser.js";
 import { say } from "./output.js";
 import { createProgram } from "./program.js";
 
@@ -36,7 +35,6 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   process.exitCode = EXIT.failed;
 });
 
-spareTheOnlyCore();
 const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8"));
 try {
   await createProgram(version).parseAsync();

@@ -13,7 +13,7 @@ const FLAGS = [
   "--wasm-tiering-budget=10000000",
 ];
 
-/** Has V8 optimise later and less. It changes the whole process, so the library never calls it. */
+/** Has V8 optimise later and less. It holds for the whole process, so it is not for the library or a user's JavaScript. */
 export function spareTheOnlyCore(): void {
   if (coreCount() === 1 && process.versions.v8.startsWith(ENGINE))
     FLAGS.forEach(setFlagsFromString);

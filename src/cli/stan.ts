@@ -20,6 +20,7 @@ import {
   type TableFlags,
 } from "./flags.js";
 import { decimalMark, readBytes, withNotes } from "./input.js";
+import { spareTheOnlyCore } from "./optimiser.js";
 import { say } from "./output.js";
 import { programCache } from "./program-cache.js";
 import { checkFiles, run } from "./run.js";
@@ -56,6 +57,7 @@ async function runStan(path: string, flags: StanFlags): Promise<void> {
   if ([path, ...data].filter((each) => each === "-").length > 1) {
     invalid("Only one file can be -, which is standard input.");
   }
+  spareTheOnlyCore();
   const { code, includes, paths } = await readStanSource(path);
   checkFiles(flags, ...paths, ...data);
   const files: DataFile[] = [];
