@@ -1,5 +1,5 @@
 // Times our gradient of one Stan program. Prints JSON: the nanoseconds without the density's value and
-// with it, and the log density's gradient.
+// with it, the point, and the log density's gradient there.
 //
 //   stan-gradient.ts PROGRAM.stan DATA.json
 
@@ -18,7 +18,10 @@ const { dimension } = model;
 const engine = new Engine(compiledModule(), model, ["position"]);
 const { exports } = engine.load(paperPlan(model, ["position"]));
 const [out, z] = [exports.allocate(dimension), exports.allocate(dimension)];
-engine.view(z, dimension).set(timedPoint(dimension));
+const point = timedPoint(dimension, (x) => {
+  engine.view(z, dimension).set(x);
+  return exports.potentialAt(z) < Infinity;
+});
 
 /** As many calls to a sample as on Stan's side. */
 const BATCH = 20;
@@ -35,4 +38,4 @@ const batchWithValue = (): void => {
 time(batchWithValue);
 const withValue = time(batchWithValue) / BATCH;
 const gradient = Array.from(engine.view(out, dimension), (slope) => -slope);
-console.log(JSON.stringify({ nanoseconds, withValue, gradient }));
+console.log(JSON.stringify({ nanoseconds, withValue, point, gradient }));

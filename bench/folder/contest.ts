@@ -6,7 +6,6 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { StanExecutable, type StanRun, type TimedGradient } from "../peers/cmdstan.js";
 import { timeProcess, type Spell } from "../process.js";
-import { timedPoint } from "../programs/index.js";
 import { SEED } from "./kept.js";
 import { answerOf, isAnswer, type Answer, type Failure } from "./outcome.js";
 import { givenPath, type FolderProgram } from "./programs.js";
@@ -81,13 +80,9 @@ export class Contest {
     for (let round = 0; round < rounds; round++) {
       const ended = await timeProcess([...script, ...this.files], { core, limit: LIMIT });
       if (ended.error !== undefined) return failed(ended.error);
-      const ours: TimedGradient & { withValue: number } = JSON.parse(ended.output);
+      const ours: TimedGradient & { withValue: number; point: number[] } = JSON.parse(ended.output);
       best.dimension = ours.gradient.length;
-      const stans = await this.executable.gradientAt(
-        this.files[1],
-        timedPoint(best.dimension),
-        core,
-      );
+      const stans = await this.executable.gradientAt(this.files[1], ours.point, core);
       if (!isAnswer(stans)) return stans;
       const gaps = stans.gradient.map((slope, i) => slope - ours.gradient[i]);
       const gap = Math.hypot(...gaps) / Math.hypot(...stans.gradient);

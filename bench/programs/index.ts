@@ -133,7 +133,11 @@ export function programNamed(name: string): StanProgram {
 }
 
 /** The unconstrained point at which both sides' gradients are timed and compared. */
-export function timedPoint(dimension: number): number[] {
+export function timedPoint(dimension: number, hasDensity: (x: number[]) => boolean): number[] {
   seedStream(2, dimension);
-  return draw(dimension, () => uniform() - 0.5);
+  for (let tries = 0; tries < 100; tries++) {
+    const point = draw(dimension, () => uniform() - 0.5);
+    if (hasDensity(point)) return point;
+  }
+  throw new Error("The density is zero at all the points tried.");
 }

@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { printTable, race, type Row } from "../measure.js";
 import { buildC } from "../peers/c.js";
 import type { TimedGradient } from "../peers/cmdstan.js";
-import { programNamed, timedPoint } from "../programs/index.js";
+import { programNamed } from "../programs/index.js";
 
 const pathOf = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
 /** As a share of the gradient's norm. */
@@ -21,13 +21,13 @@ function rowOf(name: string, executables: (string | null)[]): Row {
     pathOf(`../programs/${name}.stan`),
     dataPath,
   ];
-  let ours: TimedGradient;
+  let ours: TimedGradient & { point: number[] };
   const timeOurs = (): number => {
     ours = JSON.parse(String(execFileSync(process.execPath, [...process.execArgv, ...script])));
     return ours.nanoseconds;
   };
   const timeC = (executable: string): number => {
-    const input = [...Object.values(data()).flat(), ...timedPoint(ours.gradient.length)].join(" ");
+    const input = [...Object.values(data()).flat(), ...ours.point].join(" ");
     const printed = String(execFileSync(executable, [name], { input }));
     const [nanoseconds, ...gradient] = printed.trim().split(" ").map(Number);
     const gap = Math.hypot(...gradient.map((slope, i) => slope - ours.gradient[i]));
