@@ -66,7 +66,9 @@ export function* trajectoryPlans(
     modes: given.modes,
     springs: stride.springs,
   } as const;
-  let [geometry, stepSize] = [given, stride.stepSize];
+  // A longer leapfrog step is still accepted, but is too near instability to draw a pair together.
+  const longest = stride.springs?.includes(0) === false ? Infinity : 1;
+  let [geometry, stepSize] = [given, Math.min(longest, stride.stepSize)];
   const planFor = (factor = 1): Plan => ({
     ...withTrajectory(
       { ...placement(probe, geometry, settings), ...fixed },
@@ -88,7 +90,7 @@ export function* trajectoryPlans(
     const acceptance = chains ? mean(chains.map((chain) => chain.acceptance)) : 0;
     // Rejections go about as the square of the step.
     const factor = clamp(Math.sqrt((1 - TARGET_ACCEPTANCE) / (1.01 - acceptance)), 0.4, 2);
-    stepSize = plan.leapfrog![1] * pow(factor, pow(COOLING, round));
+    stepSize = Math.min(longest, plan.leapfrog![1] * pow(factor, pow(COOLING, round)));
   }
   return { plans: TIME_FACTORS.map(planFor), geometry };
 }
