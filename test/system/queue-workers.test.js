@@ -217,7 +217,8 @@ test.each([1, 2])(
     const serving = await startWorker(queue.url, { workers, modules });
 
     const stop = new AbortController();
-    const endless = { queue: queue.url, replicates: 1e9, signal: stop.signal };
+    // On a busy machine a pilot would start threads of its own.
+    const endless = { queue: queue.url, workers: 0, replicates: 1e9, signal: stop.signal };
     let isHeld = false;
     const onProgress = ({ replicates }) => (isHeld = replicates > 100);
     const hog = estimate(doubleWell({ dimension: 5 }), { ...endless, onProgress });
@@ -225,7 +226,7 @@ test.each([1, 2])(
     const options = { seed: 1, replicates: 500 };
     const models = await Promise.all(modules.map((path) => loadModel(path, { slope: 1 })));
     const results = await Promise.all(
-      models.map((model) => estimate(model, { ...options, queue: queue.url })),
+      models.map((model) => estimate(model, { ...options, queue: queue.url, workers: 0 })),
     );
     stop.abort();
     expect((await hog).stoppedBy).toBe("abort");
