@@ -102,7 +102,7 @@ function* fullParts(
     quadraticPays(
       probe.dimension,
       values.columns,
-      isNearlyGaussian ? probe.traits.work : 0,
+      isNearlyGaussian || transform.latent ? probe.traits.work : 0,
       remainder,
     );
   const quadratic = mayPay && (yield* quadraticPart(probe, linear));
