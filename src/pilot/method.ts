@@ -12,6 +12,8 @@ export interface Evidence {
   needsLevels?: string;
   hasFunnel?: boolean;
   hasWarps?: boolean;
+  /** Whether what a joint map leaves is far from Gaussian. */
+  hasScales?: boolean;
   hasModeJumps?: boolean;
   /** The steps of a block on levels, and whether that step has failed a trial. */
   steps?: number;
@@ -41,6 +43,7 @@ export function chooseMethod(evidence: Evidence): Choice {
     (evidence.hasModeJumps && "the chains must jump between modes") ||
     (evidence.hasFunnel && "no step is short enough for the neck of a funnel") ||
     (evidence.hasWarps && "a warped coordinate has a steep side") ||
+    (evidence.hasScales && "the tails of a hierarchy's scales make the levels noisy") ||
     (steps >= MANY_STEPS && "a block on levels would take many steps") ||
     (evidence.hasFailed && "chains on two step sizes parted");
   if (obstacle) return { kernel: "trajectories", reason: obstacle };

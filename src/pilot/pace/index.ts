@@ -36,6 +36,7 @@ export function* pace(probe: Probe, geometry: Geometry, request: Request): Work<
     discontinuity: geometry.discontinuity,
     needsLevels: whyLevels(probe, request),
     hasFunnel: geometry.hasFunnel,
+    hasScales: Boolean(geometry.transform.latent) && !geometry.isNearlyGaussian,
     hasWarps: Boolean(geometry.transform.warps?.length),
     hasModeJumps: geometry.modes !== undefined,
   };
