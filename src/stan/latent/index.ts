@@ -2,7 +2,7 @@
 // docs/latent.md explains it. It is a tape for assembly/models/rescaled.ts.
 //
 // Any such map leaves the answer right, since z is an affine function of u with its exact Jacobian.
-// So neither the choice of z, nor the fit, nor rounding can add a bias.
+// So neither the choice of z nor the fit can add a bias. The page gives the limits that rounding sets.
 
 import { LangevinError } from "../../base/errors.js";
 import { sealed, type LatentProgram } from "../../models/latent.js";

@@ -28,11 +28,14 @@ export function attempts(choice: Choice, families: number[], work: number): Atte
     { coupling: "the largest group apart", parts: families.map((own) => Number(own === largest)) },
     { coupling: "each variable apart", parts: families },
   ];
-  return [
-    ...[together, ...(grouped.size > 1 ? apart : [])].map((each) => ({ ...each, products })),
-    { ...together, products: Math.min(LAST_RESORT * products, ALLOWED.most) },
-    { ...apart.at(-1)!, products },
-  ];
+  const [whole, largestApart, eachApart] = [together, ...apart].map((each) => ({
+    ...each,
+    products,
+  }));
+  const lastResort = { ...together, products: Math.min(LAST_RESORT * products, ALLOWED.most) };
+  return grouped.size > 1
+    ? [whole, largestApart, eachApart, lastResort]
+    : [whole, lastResort, eachApart];
 }
 
 /** An atom's part is that of its largest group, or −1 if it holds no latent value. */
