@@ -2,11 +2,8 @@
 
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { createDensity, sample } from "../src/index.ts";
-import { paperPlan } from "../src/plan/plan.ts";
 import { stanModel } from "../src/stan/index.ts";
-import { Engine } from "../src/wasm/engine.ts";
-import { compiledModule } from "../src/wasm/module.ts";
-import { bothTwins } from "./support/emitting.js";
+import { bothTwins, resultsOf } from "./support/emitting.js";
 import { randomTapes } from "./support/random-tapes.js";
 import { random } from "./support/random.js";
 import { usualPoint } from "./support/stan.js";
@@ -15,20 +12,6 @@ const TAPES = Number(process.env.RANDOM_TAPES ?? 60);
 const EDGES = [0, -0, 0, -0, 1, -1, 800, -800, 1e-310, Infinity, -Infinity, NaN];
 
 afterEach(() => vi.restoreAllMocks());
-
-/** All that the two tapes give at each point. */
-function resultsOf(model, points) {
-  const { dimension, names } = model;
-  const engine = new Engine(compiledModule(), model, ["position"]);
-  const { exports } = engine.load(paperPlan(model, ["position"]));
-  const [out, z] = [exports.allocate(dimension), exports.allocate(dimension)];
-  return points.map((point) => {
-    engine.view(z, dimension).set(point);
-    exports.gradientAt(out, z);
-    const values = engine.view(exports.userPointAt(z), names.length);
-    return [...engine.view(out, dimension), ...values, exports.potentialAt(z)];
-  });
-}
 
 test("random tapes give the same bits, at ordinary points and at zeros, infinities and NaN", async () => {
   let [finite, all] = [0, 0];

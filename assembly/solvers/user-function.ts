@@ -18,8 +18,9 @@ export class UserFunction {
   entries: usize;
   rows: Field;
   columns: Field;
-  private tape: Tape;
-  private work: f64;
+  tape: Tape;
+  /** The operations of an evaluation. */
+  work: f64;
 
   constructor(record: RecordReader) {
     const sizes = record.field();

@@ -188,3 +188,10 @@ export enum Block {
   order,
   solver,
 }
+
+/** What can be emitted: a tape, or a differential equation's step with its function's tape inside. */
+export const enum Code {
+  tape,
+  explicitStep,
+  implicitStep,
+}

@@ -7,39 +7,28 @@ import { address, allocateVector, copy, scale, setEntry } from "../vector";
 import { Arithmetic, chain, gather, gatherMultiplyAdd, recurrence, scalars } from "./arithmetic";
 import { runBlock, scratchLength } from "./blocks";
 import { mapEntries } from "./elementwise";
+import { Runs } from "./emitting";
 import { after, countOf, word } from "./instructions";
 import { LogSum } from "./log-sums";
-import { Block, Op } from "./operations";
+import { Block, Code, Op } from "./operations";
 import { panels, runDots, runSum, sparseDots, sparseSums } from "./reductions";
 import { Subroutines } from "./subroutines";
-
-/** Emits a tape, or returns how many more runs must pass before that would pay. */
-let emit: ((tape: Tape) => f64) | null = null;
-
-/** Without this, as in the published module, every tape is interpreted. */
-export function setEmitter(emitter: (tape: Tape) => f64): void {
-  emit = emitter;
-}
 
 export class Tape {
   /** The caller fills the inputs. Both are vectors, but the results' padding holds anything. */
   inputs: usize;
   results: usize;
   resultCount: i32;
-  record: usize;
   /** The word before each part of it is 0, or the place in the table of an emitted function. */
   code: usize;
-  /** The runs left until it next asks to be emitted. */
-  private wait: f64 = 1;
-  /** How often it has asked. */
-  asked: i32 = 0;
+  private runs!: Runs;
   private scratch: usize;
 
   constructor(
     record: RecordReader,
     private subroutines: Subroutines | null = null,
   ) {
-    this.record = record.next;
+    const first = record.next;
     const sizes = record.field();
     const code = record.field();
     const constants = record.field();
@@ -61,7 +50,9 @@ export class Tape {
     this.results = address(values, <i32>sizes.at(1));
     this.resultCount = <i32>sizes.at(2);
     this.scratch = allocateVector(scratchLength(<i32>sizes.at(3)));
-    this.code = allocateVector((code.length >> 1) + 1) + 4;
+    const words = allocateVector((code.length >> 1) + 1) + 4;
+    this.code = words;
+    this.runs = new Runs(first, words, Code.tape);
     for (let i = 0; i < code.length; i++) {
       const value = <i32>code.at(i);
       const linked = value < 0 ? address(values, -1 - value) : <usize>value;
@@ -77,15 +68,19 @@ export class Tape {
 
   /** Runs the first part, and returns where the second begins. */
   start(): usize {
-    if (--this.wait == 0 && emit) this.wait = emit!(this);
+    this.runs.count();
     return this.resume(this.code);
   }
 
   /** Runs up to the next stop, and returns the place after it. */
   resume(code: usize): usize {
     const emitted = load<u32>(code - 4);
-    if (emitted) return call_indirect<usize>(emitted, this, this.inputs, this.code, TABLE);
-    return this.interpret(code, 0);
+    return emitted ? this.call(emitted, 0) : this.interpret(code, 0);
+  }
+
+  /** Calls the emitted function at a place in the table. Only a solver's step has a `state`. */
+  @inline call(emitted: u32, state: usize): usize {
+    return call_indirect<usize>(emitted, this, this.inputs, this.code, TABLE, state);
   }
 
   /** Runs up to `end` or past the next stop, and returns the place that it has reached. */

@@ -3,7 +3,9 @@
 // 1997). Newton's method finds the values. The slopes' equations are linear, so one solve with its
 // last matrix gives them.
 
+import { Code } from "../../tape/operations";
 import { addProduct, address, addScaled, allocateVector, entry, setEntry } from "../../vector";
+import { Cell, CONVERGED, Iteration, Outcome, State } from "./layout";
 import { IterationMatrix } from "./linear";
 import { roughPower, Stepper } from "./stepper";
 import { System } from "./system";
@@ -11,9 +13,9 @@ import { System } from "./system";
 const HIGHEST_ORDER = 5;
 /** 1 + 1/2 + … + 1/k */
 const HARMONIC = memory.data<f64>([0, 1, 3.0 / 2, 11.0 / 6, 25.0 / 12, 137.0 / 60]);
+/** 1/(k + 1) */
+const INVERSES = memory.data<f64>([1, 1.0 / 2, 1.0 / 3, 1.0 / 4, 1.0 / 5, 1.0 / 6]);
 const MOST_ITERATIONS = 4;
-/** Newton's method ends at a change of this share of the tolerance. What remains is of its square's order. */
-const CONVERGED = 0.1;
 const SAFETY = 0.8;
 const MOST_GROWTH = 10;
 const MOST_SHRINKING = 0.2;
@@ -25,15 +27,14 @@ export class BackwardDifferences extends Stepper {
   /** The step size of the differences, and the steps taken since it or the order changed. */
   private spacing: f64 = 0;
   private equalSteps: i32 = 0;
-  private matrix: IterationMatrix;
+  private matrix!: IterationMatrix;
   /** The multiple of the Jacobian in that matrix. */
   private factored: f64 = 0;
   private weights: usize = allocateVector(HIGHEST_ORDER + 1);
 
-  /** The state is followed by its differences, and by three states to work in. */
   constructor(system: System) {
-    super(system, HIGHEST_ORDER + 5);
-    this.matrix = new IterationMatrix(system.f);
+    super(system, Code.implicitStep, State.matrix, IterationMatrix.length(system.size));
+    this.matrix = new IterationMatrix(system.f, this.stateAt(State.matrix));
   }
 
   @inline private difference(order: i32): usize {
@@ -63,7 +64,7 @@ export class BackwardDifferences extends Stepper {
   private addWeights(factor: f64, ahead: f64): void {
     for (let j = 0; j <= this.order; j++) {
       setEntry(this.weights, j, entry(this.weights, j) + factor);
-      factor *= (ahead + j) / (j + 1);
+      factor *= (ahead + j) * entry(INVERSES, j);
     }
   }
 
@@ -87,56 +88,88 @@ export class BackwardDifferences extends Stepper {
     this.equalSteps = 0;
   }
 
-  /** Solves d = c f(prediction + d) − history for the correction d. Returns whether that converged. */
-  private correct(time: f64, correction: usize): bool {
-    const system = this.system;
+  /** Solves d = c f(prediction + d) − history for the correction d. Returns its scaled size, or NaN. */
+  private correct(time: f64): f64 {
     const trial = this.trial;
     const order = this.order;
     const stride = this.stride;
-    const history = correction + stride;
-    const rowBytes = address(0, system.width);
-    const bytes = address(0, system.length);
+    const history = this.stateAt(State.history);
+    const bytes = address(0, this.system.length);
     const share = 1 / entry(HARMONIC, order);
     const c = share * this.spacing;
-    for (let at: usize = 0; at < bytes; at += 16) {
-      let sum = f64x2.splat(0);
-      let past = sum;
-      for (let j = order; j > 0; j--) {
-        const difference = v128.load(this.state + <usize>j * stride + at);
-        sum = f64x2.add(sum, difference);
-        past = addProduct(past, v128.load64_splat(address(HARMONIC, j)), difference);
-      }
-      v128.store(trial + at, f64x2.add(sum, v128.load(this.state + at)));
-      v128.store(history + at, f64x2.mul(f64x2.splat(-share), past));
+    const shares = f64x2.splat(-share);
+    const highest = this.difference(order);
+    let at: usize = 0;
+    do {
+      let low = f64x2.splat(0);
+      let high = low;
+      let lowPast = low;
+      let highPast = low;
+      let place = highest + at;
+      let weight = address(HARMONIC, order);
+      do {
+        const harmonic = v128.load64_splat(weight);
+        const first = v128.load(place);
+        const second = v128.load(place, 16);
+        low = f64x2.add(low, first);
+        high = f64x2.add(high, second);
+        lowPast = addProduct(lowPast, harmonic, first);
+        highPast = addProduct(highPast, harmonic, second);
+        place -= stride;
+      } while ((weight -= 8) > HARMONIC);
+      v128.store(trial + at, f64x2.add(low, v128.load(place)));
+      v128.store(trial + at, f64x2.add(high, v128.load(place, 16)), 16);
+      v128.store(history + at, f64x2.mul(shares, lowPast));
+      v128.store(history + at, f64x2.mul(shares, highPast), 16);
+    } while ((at += 32) < bytes);
+    setEntry(this.cells, Cell.reached, time);
+    setEntry(this.cells, Cell.step, c);
+    let kind = c == this.factored ? Iteration.first : Iteration.firstWithNewMatrix;
+    this.factored = c;
+    for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++, kind = Iteration.later) {
+      const emitted = this.emitted(kind);
+      let outcome = emitted ? this.run(emitted, 1) : Outcome.undone;
+      if (outcome == Outcome.undone) outcome = this.iterate(kind, time, c);
+      if (outcome == Outcome.settled)
+        return this.system.violated < 0 ? entry(this.cells, Cell.error) : NaN;
     }
+    return NaN;
+  }
+
+  /** One iteration of Newton's method. src/wasm/emitter/ode has its twin. */
+  private iterate(kind: Iteration, time: f64, c: f64): Outcome {
+    const system = this.system;
+    const trial = this.trial;
+    const correction = this.stateAt(State.correction);
+    const history = this.stateAt(State.history);
+    const moved = this.stateAt(State.moved);
+    const residual = this.stateAt(State.residual);
+    const rowBytes = address(0, system.width);
+    const bytes = address(0, system.length);
+    const isLater = kind == Iteration.later;
+    system.evaluate(time, trial);
+    if (kind != Iteration.first) this.matrix.factor(c);
+    if (isLater) system.rate(residual, trial);
+    for (let i = 0, at: usize = 0; !isLater && at < bytes; at += rowBytes)
+      v128.store(residual + at, v128.load64_zero(address(system.f.values, i++)));
+    addScaled(residual, history, c, residual, system.length);
+    this.matrix.solve(correction, residual, rowBytes, isLater ? rowBytes : 16);
     // The values alone. What they have moved by goes into the history, and is kept beside it.
-    const moved = history + stride;
-    for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-      system.evaluate(time, trial);
-      if (iteration > 0 || c != this.factored) this.matrix.factor(c);
-      this.factored = c;
-      if (iteration > 0) system.rate(correction, trial);
-      for (let i = 0, at: usize = 0; iteration == 0 && at < bytes; at += rowBytes) {
-        v128.store(correction + at, v128.load64_zero(address(system.f.values, i++)));
-        store<f64>(moved + at, 0);
-      }
-      addScaled(correction, history, c, correction, system.length);
-      this.matrix.solve(correction, rowBytes, iteration > 0 ? rowBytes : 16);
-      let isSettled = iteration > 0;
-      for (let at: usize = 0; at < bytes; at += rowBytes) {
-        const change = load<f64>(correction + at);
-        const value = load<f64>(trial + at) + change;
-        const total = load<f64>(moved + at) + change;
-        if (!(abs(change) <= CONVERGED * (system.absolute + system.relative * abs(value))))
-          isSettled = false;
-        store<f64>(trial + at, value);
-        store<f64>(history + at, load<f64>(history + at) - change);
-        store<f64>(moved + at, total);
-        store<f64>(correction + at, total);
-      }
-      if (isSettled) return system.violated < 0;
+    let isSettled = isLater;
+    for (let at: usize = 0; at < bytes; at += rowBytes) {
+      const change = load<f64>(correction + at);
+      const value = load<f64>(trial + at) + change;
+      const total = isLater ? load<f64>(moved + at) + change : change;
+      if (!(abs(change) <= CONVERGED * (system.absolute + system.relative * abs(value))))
+        isSettled = false;
+      store<f64>(trial + at, value);
+      store<f64>(history + at, load<f64>(history + at) - change);
+      store<f64>(moved + at, total);
+      store<f64>(correction + at, total);
     }
-    return false;
+    if (!isSettled) return Outcome.done;
+    setEntry(this.cells, Cell.error, this.norm(correction, trial));
+    return Outcome.settled;
   }
 
   /** The factor on the step that an order allows, from the next difference above it. */
@@ -152,10 +185,8 @@ export class BackwardDifferences extends Stepper {
     if (step != this.spacing) this.respace(step);
     const reached = isLast ? end : time + step;
     const order = this.order;
-    const correction = this.difference(HIGHEST_ORDER + 3);
-    const error = this.correct(reached, correction)
-      ? this.norm(correction, this.trial) / (order + 1)
-      : NaN;
+    const correction = this.stateAt(State.correction);
+    const error = this.correct(reached) / (order + 1);
     if (!(error <= allowed)) {
       const factor = error < Infinity ? SAFETY * roughPower(error, -1.0 / (order + 1)) : 0;
       this.step = step * max(MOST_SHRINKING, factor);
@@ -165,17 +196,26 @@ export class BackwardDifferences extends Stepper {
     }
     this.time = reached;
     const stride = this.stride;
-    for (let at: usize = 0; at < address(0, this.system.length); at += 16) {
-      let place = this.difference(order + 1) + at;
-      let sum = v128.load(correction + at);
-      v128.store(place + stride, f64x2.sub(sum, v128.load(place)));
-      v128.store(place, sum);
-      for (let j = order; j >= 0; j--) {
+    const bytes = address(0, this.system.length);
+    const next = this.difference(order + 1);
+    let at: usize = 0;
+    do {
+      const last = this.state + at;
+      let place = next + at;
+      let low = v128.load(correction + at);
+      let high = v128.load(correction + at, 16);
+      v128.store(place + stride, f64x2.sub(low, v128.load(place)));
+      v128.store(place + stride, f64x2.sub(high, v128.load(place, 16)), 16);
+      v128.store(place, low);
+      v128.store(place, high, 16);
+      do {
         place -= stride;
-        sum = f64x2.add(sum, v128.load(place));
-        v128.store(place, sum);
-      }
-    }
+        low = f64x2.add(low, v128.load(place));
+        high = f64x2.add(high, v128.load(place, 16));
+        v128.store(place, low);
+        v128.store(place, high, 16);
+      } while (place > last);
+    } while ((at += 32) < bytes);
     if (++this.equalSteps > order) this.chooseOrder();
     return true;
   }

@@ -1,7 +1,9 @@
 // The explicit pair of orders 5 and 4 of Dormand and Prince (1980), with Shampine's (1986) dense
 // output of order 4. Its last stage is the next step's first.
 
-import { addProduct, address, scale } from "../../vector";
+import { Code } from "../../tape/operations";
+import { addProduct, address, copy, entry, scale, setEntry } from "../../vector";
+import { Cell, Outcome, State } from "./layout";
 import { roughPower, Stepper, worse, worstLane } from "./stepper";
 import { System } from "./system";
 
@@ -14,6 +16,19 @@ const STIFF_STEPS = 15;
 /** The pair is stable while a step times the fastest rate of decay is below about 3.3. */
 const NEARLY_UNSTABLE = 2.5;
 
+/** Each stage's node, unless that is 1, and its weights on the earlier ones. Then the error's weights. */
+// prettier-ignore
+const TABLEAU = memory.data<f64>([
+  1.0 / 5, 1.0 / 5,
+  3.0 / 10, 3.0 / 40, 9.0 / 40,
+  4.0 / 5, 44.0 / 45, -56.0 / 15, 32.0 / 9,
+  8.0 / 9, 19372.0 / 6561, -25360.0 / 2187, 64448.0 / 6561, -212.0 / 729,
+  9017.0 / 3168, -355.0 / 33, 46732.0 / 5247, 49.0 / 176, -5103.0 / 18656,
+  35.0 / 384, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84,
+  71.0 / 57600, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40,
+]);
+const TABLEAU_LENGTH = 30;
+
 function plus(sum: v128, weight: f64, lanes: usize): v128 {
   return addProduct(sum, f64x2.splat(weight), v128.load(lanes));
 }
@@ -25,28 +40,35 @@ export class RungeKutta extends Stepper {
   private steps: i32 = 0;
   private stiffSteps: i32 = 0;
 
-  /** The state is followed by the seven stages, and by the state at the end of the step. */
   constructor(system: System) {
-    super(system, 8);
+    super(system, Code.explicitStep, State.end + 1);
+    copy(address(this.cells, Cell.tableau), TABLEAU, TABLEAU_LENGTH);
   }
 
   protected begin(): f64 {
     this.taken = this.steps = this.stiffSteps = 0;
     this.wasRefused = false;
+    this.undo();
     return roughPower(this.system.relative, 0.2);
   }
 
-  /** out = state + Σ weight × stage, over the first `count` stages. */
-  @inline private combine(
-    out: usize,
-    count: i32,
-    a: f64,
-    b: f64,
-    c: f64 = 0,
-    d: f64 = 0,
-    e: f64 = 0,
-    f: f64 = 0,
-  ): void {
+  /** A step starts where the last one ended. This makes that its start again. */
+  private undo(): void {
+    const next = this.stateAt(State.end);
+    scale(next, 1, this.state, this.system.length);
+    scale(next - this.stride, 1, this.state + this.stride, this.system.length);
+  }
+
+  /** out = state + h Σ weight × stage, over the first `count` stages, with the tableau's weights from `first` on. */
+  @inline private combine(out: usize, count: i32, h: f64, first: i32): void {
+    const weights = address(TABLEAU, first);
+    const later = count < 6 ? weights : weights - 8;
+    const a = h * entry(weights, 0);
+    const b = h * entry(weights, 1);
+    const c = h * entry(later, 2);
+    const d = h * entry(later, 3);
+    const e = h * entry(later, 4);
+    const f = h * entry(later, 5);
     const stride = this.stride;
     const end = address(out, this.system.length);
     let at = this.state;
@@ -75,82 +97,76 @@ export class RungeKutta extends Stepper {
     this.system.rate(this.state + number * this.stride, point);
   }
 
-  attempt(end: f64, allowed: f64): bool {
+  /** Takes the six new stages, and returns the error over h. src/wasm/emitter/ode has its twin. */
+  private stages(time: f64, h: f64, reached: f64): f64 {
     const state = this.state;
     const trial = this.trial;
-    const next = state + 8 * this.stride;
+    const next = this.stateAt(State.end);
     const length = this.system.length;
-    if (this.taken) {
-      scale(state, 1, next, length);
-      scale(state + this.stride, 1, next - this.stride, length);
-    }
-    const time = this.time;
-    const reached = time + 1.05 * this.step < end ? time + this.step : end;
-    const h = reached - time;
-    this.combine(trial, 1, h * (1.0 / 5), 0);
-    this.stage(2, time + h * (1.0 / 5), trial);
-    this.combine(trial, 2, h * (3.0 / 40), h * (9.0 / 40));
-    this.stage(3, time + h * (3.0 / 10), trial);
-    this.combine(trial, 3, h * (44.0 / 45), h * (-56.0 / 15), h * (32.0 / 9));
-    this.stage(4, time + h * (4.0 / 5), trial);
-    this.combine(
-      trial,
-      4,
-      h * (19372.0 / 6561),
-      h * (-25360.0 / 2187),
-      h * (64448.0 / 6561),
-      h * (-212.0 / 729),
-    );
-    this.stage(5, time + h * (8.0 / 9), trial);
-    this.combine(
-      trial,
-      5,
-      h * (9017.0 / 3168),
-      h * (-355.0 / 33),
-      h * (46732.0 / 5247),
-      h * (49.0 / 176),
-      h * (-5103.0 / 18656),
-    );
+    scale(state, 1, next, length);
+    scale(state + this.stride, 1, next - this.stride, length);
+    this.combine(trial, 1, h, 1);
+    this.stage(2, time + h * entry(TABLEAU, 0), trial);
+    this.combine(trial, 2, h, 3);
+    this.stage(3, time + h * entry(TABLEAU, 2), trial);
+    this.combine(trial, 3, h, 6);
+    this.stage(4, time + h * entry(TABLEAU, 5), trial);
+    this.combine(trial, 4, h, 10);
+    this.stage(5, time + h * entry(TABLEAU, 9), trial);
+    this.combine(trial, 5, h, 14);
     this.stage(6, reached, trial);
-    this.combine(
-      next,
-      6,
-      h * (35.0 / 384),
-      0,
-      h * (500.0 / 1113),
-      h * (125.0 / 192),
-      h * (-2187.0 / 6784),
-      h * (11.0 / 84),
-    );
+    this.combine(next, 6, h, 19);
     this.stage(7, reached, next);
 
     let worst = f64x2.splat(0);
     for (let at: usize = 0; at < address(0, length); at += 16) {
       const gap = this.weighted(
         state + at,
-        71.0 / 57600,
-        -71.0 / 16695,
-        71.0 / 1920,
-        -17253.0 / 339200,
-        22.0 / 525,
-        -1.0 / 40,
+        entry(TABLEAU, 24),
+        entry(TABLEAU, 25),
+        entry(TABLEAU, 26),
+        entry(TABLEAU, 27),
+        entry(TABLEAU, 28),
+        entry(TABLEAU, 29),
       );
       const size = f64x2.pmax(f64x2.abs(v128.load(next + at)), f64x2.abs(v128.load(state + at)));
       worst = worse(worst, this.scaled(gap, size));
     }
-    const error = this.system.violated < 0 ? h * worstLane(worst) : NaN;
+    return this.system.violated < 0 ? worstLane(worst) : NaN;
+  }
+
+  /** The same, by that twin if it can. */
+  @inline private quickStages(time: f64, h: f64, reached: f64): f64 {
+    const emitted = this.emitted(0);
+    if (emitted) {
+      setEntry(this.cells, Cell.time, time);
+      setEntry(this.cells, Cell.reached, reached);
+      setEntry(this.cells, Cell.step, h);
+      if (this.run(emitted, 6) == Outcome.done) return entry(this.cells, Cell.error);
+      this.undo();
+    }
+    return this.stages(time, h, reached);
+  }
+
+  attempt(end: f64, allowed: f64): bool {
+    const time = this.time;
+    const reached = time + 1.05 * this.step < end ? time + this.step : end;
+    const h = reached - time;
+    const error = h * this.quickStages(time, h, reached);
     const isTaken = error <= allowed;
     const factor = error < Infinity ? SAFETY * roughPower(error, -0.2) : 0;
     this.step = h * max(MOST_SHRINKING, min(factor, this.wasRefused ? 1 : MOST_GROWTH));
     this.wasRefused = !isTaken;
     this.taken = isTaken ? h : 0;
     if (isTaken) this.time = reached;
-    this.isStiff = isTaken && ++this.steps > UNWATCHED_STEPS && this.watch(next);
+    else this.undo();
+    this.isStiff = isTaken && ++this.steps > UNWATCHED_STEPS && this.watch();
     return isTaken;
   }
 
   /** The last two stages are at one time, so their difference shows the fastest rate. */
-  private watch(next: usize): bool {
+  private watch(): bool {
+    const next = this.stateAt(State.end);
     const last = next - this.stride;
     let gap: f64 = 0;
     let change: f64 = 0;

@@ -1,7 +1,11 @@
 // What the methods for differential equations share: their memory, and the measure of a step's
 // error, which covers the slopes as well as the values.
 
-import { addProduct, address, allocateVector } from "../../vector";
+import { Runs } from "../../tape/emitting";
+import { Code } from "../../tape/operations";
+import { addProduct, address, allocateVector, setEntry } from "../../vector";
+import { Solving } from "../solver";
+import { Cell, Outcome, State } from "./layout";
 import { System } from "./system";
 
 const BITS_OF_ONE: i64 = 0x3ff0000000000000;
@@ -31,15 +35,26 @@ export abstract class Stepper {
   isStiff: bool = false;
   /** The bytes from one state to the next. */
   protected stride: usize;
+  protected cells: usize;
+  private runs: Runs;
 
+  /** Its memory has so many states, and then so many more entries. */
   constructor(
     protected system: System,
-    further: i32,
+    kind: Code,
+    states: i32,
+    further: i32 = 0,
   ) {
     const stride = system.length + 2;
-    this.trial = allocateVector((further + 2) * stride);
+    this.runs = new Runs(system.record, allocateVector(2) + 4, kind);
+    this.cells = allocateVector(Cell.states + states * stride + further);
+    this.trial = address(this.cells, Cell.states);
     this.state = address(this.trial, stride);
     this.stride = address(0, stride);
+  }
+
+  @inline protected stateAt(number: State): usize {
+    return this.trial + <usize>number * this.stride;
   }
 
   /** Starts from `state`, with a step of at most `span`. Returns whether its rate is finite. */
@@ -48,6 +63,8 @@ export abstract class Stepper {
     const rate = this.state + this.stride;
     this.time = time;
     this.isStiff = false;
+    setEntry(this.cells, Cell.absolute, system.absolute);
+    setEntry(this.cells, Cell.relative, system.relative);
     system.evaluate(time, this.state);
     system.rate(rate, this.state);
     const speed = this.norm(rate, this.state) * system.relative;
@@ -63,6 +80,20 @@ export abstract class Stepper {
 
   /** Fills `trial` with the state at a time within the last step. */
   abstract interpolate(time: f64): void;
+
+  /** The place in the table of the method's emitted function of this number, or 0. It counts a run. */
+  @inline protected emitted(number: i32): u32 {
+    this.runs.count();
+    return load<u32>(this.runs.code - 4 + ((<usize>number) << 2));
+  }
+
+  /** Runs such a function, which evaluates the user's so many times. */
+  @inline protected run(emitted: u32, evaluations: f64): Outcome {
+    const f = this.system.f;
+    const outcome = <Outcome>f.tape.call(emitted, this.cells);
+    if (outcome != Outcome.undone) Solving.work += evaluations * f.work;
+    return outcome;
+  }
 
   /** The error of two entries in units of what is allowed at these sizes. */
   @inline protected scaled(error: v128, size: v128): v128 {

@@ -19,6 +19,7 @@ function link(list: usize, first: usize, second: usize): usize {
 }
 
 export class System {
+  record: usize;
   f: UserFunction;
   size: i32;
   slopeCount: i32;
@@ -36,6 +37,7 @@ export class System {
   private forcings: usize;
 
   constructor(record: RecordReader) {
+    this.record = record.next;
     const slopeCount = record.integer();
     const places = record.field();
     const f = new UserFunction(record);
@@ -78,7 +80,7 @@ export class System {
       let at: usize;
       let lane: usize = 0;
       do {
-        let low = f64x2.splat(0);
+        let low = f64x2.splat(-0.0);
         let high = low;
         for (at = first; load<u32>(at); at += 8) {
           const slope = v128.load64_splat(load<u32>(at));
@@ -96,7 +98,7 @@ export class System {
       const offset = load<u32>(at, 4);
       const place = out + (offset & ~15);
       const lane = v128.load(LANES + ((offset & 8) ^ 8));
-      const slope = v128.and(lane, v128.load64_splat(load<u32>(at)));
+      const slope = v128.bitselect(v128.load64_splat(load<u32>(at)), f64x2.splat(-0.0), lane);
       v128.store(place, f64x2.add(v128.load(place), slope));
     }
   }

@@ -5,8 +5,11 @@ export const F64 = 0x7c;
 export const V128 = 0x7b;
 
 export const LOOP = [0x03, 0x40];
+/** Opens a block that runs if its operand is 0. */
+export const UNLESS = [0x45, 0x04, 0x40];
 export const END = 0x0b;
 export const BRANCH_IF = 0x0d;
+export const RETURN = 0x0f;
 export const CALL = 0x10;
 export const GET = 0x20;
 export const SET = 0x21;
@@ -14,8 +17,14 @@ export const TEE = 0x22;
 export const LOAD_I32 = 0x28;
 export const LOAD_F64 = 0x2b;
 export const STORE_F64 = 0x39;
+export const CONSTANT_F64 = 0x44;
 export const DIFFER_I32 = 0x47;
+export const EQUAL_F64 = 0x61;
+export const LESS_F64 = 0x63;
+export const AT_MOST_F64 = 0x65;
 export const ADD_I32 = 0x6a;
+export const MULTIPLY_I32 = 0x6c;
+export const AND_I32 = 0x71;
 
 /** Instructions on two lanes, by their numbers after the prefix. */
 export const LOAD = 0;
@@ -44,12 +53,13 @@ export const DIVIDE = 243;
 export const SMALLER = 246;
 export const LARGER = 247;
 
-/** The parameters of every emitted function: the addresses of these four. */
+/** The parameters of every emitted function: the addresses of these five. Only a solver's step has a state. */
 export const TAPE = 0;
 export const VALUES = 1;
 export const CODE = 2;
 export const TABLE = 3;
-export const PARAMETERS = [TAPE, VALUES, CODE, TABLE];
+export const STATE = 4;
+export const PARAMETERS = [TAPE, VALUES, CODE, TABLE, STATE];
 
 /** The one import that is a function. It takes the tape, and two places in its code. */
 export const INTERPRET = 0;

@@ -97,11 +97,13 @@ export class Body {
   /** Sets entry i of a step's results, and the next unless that is `end`. */
   write({ out, lastReads }: Step, i: number, end: number, lanes: Lanes): void {
     const { 0: low, 1: high = low } = split(lanes);
-    this.isNoted.fill(1, out.first + i, out.first + i + 2);
-    this.unstored.set(out.first + i, { value: low, lastRead: lastReads[i] });
-    if (i + 1 < end) {
-      this.unstored.set(out.first + i + 1, { value: high, lastRead: lastReads[i + 1] });
-    }
+    this.set(out.first + i, low, lastReads[i]);
+    if (i + 1 < end) this.set(out.first + i + 1, high, lastReads[i + 1]);
+  }
+
+  set(address: number, value: Value, lastRead: number): void {
+    this.isNoted[address] = 1;
+    this.unstored.set(address, { value, lastRead });
   }
 
   /** Notes that the next statements write these places. */

@@ -29,6 +29,8 @@ export interface Emitted {
   parts: number[][];
 }
 
+const codeAt = (word: number): Value => offset(local(wasm.CODE), 4 * word);
+
 function isLooped({ op, count }: Step): boolean {
   return count >= SHORTEST_LOOP && op !== Op.sparseDots && op !== Op.sparseSums;
 }
@@ -37,10 +39,13 @@ export class Emitter {
   /** The entries that a run computes, and those that would be written out. */
   work = 0;
   size = 0;
+  /** Whether it has a block, whose words do not say what it reads and writes. */
+  readonly hasBlock: boolean;
+  private isAnalysed = false;
   private readonly instructions: Instruction[];
   private readonly known: (address: number) => number;
   private readonly newBody: () => Body;
-  private body: Body;
+  body: Body;
   /** The loops that later steps may still join, by their count of turns. */
   private readonly loops = new Map<number, Member[]>();
 
@@ -57,6 +62,7 @@ export class Emitter {
     this.newBody = () => new Body(this.known, spare, isNoted);
     this.body = this.newBody();
     this.instructions = decode(words, (op) => op in KERNELS);
+    this.hasBlock = this.instructions.some(({ op }) => op === Op.block);
     for (const { steps, isInterpreted } of this.instructions) {
       for (const step of isInterpreted ? [] : steps) {
         this.work += step.count;
@@ -76,29 +82,27 @@ export class Emitter {
     };
     const finish = (result: Value) => {
       settle();
-      bodies.push(this.body.finish(result));
-      this.body = this.newBody();
+      bodies.push(this.finish(result));
     };
-    const codeAt = (word: number) => offset(local(wasm.CODE), 4 * word);
     const limitLength = () => {
       if (this.body.size < LONGEST_FUNCTION) return;
       const parameters = wasm.PARAMETERS.map((index) => local(index));
       finish(new Value(wasm.I32, [wasm.CALL, ...wasm.number(bodies.length + 2)], parameters));
     };
-    for (const { op, from, to, steps, isInterpreted } of this.instructions) {
+    for (const instruction of this.instructions) {
+      const { op, to, steps, isInterpreted } = instruction;
       if (op === Op.stop) {
         finish(codeAt(to));
         parts.push([to, bodies.length + 1]);
       } else if (isInterpreted) {
         limitLength();
         if (op === Op.block) settle();
-        this.prepareCall(steps);
-        this.body.run([wasm.CALL, wasm.INTERPRET], local(wasm.TAPE), codeAt(from), codeAt(to));
+        this.interpret(instruction);
         next += steps.length;
       } else {
         for (const step of steps) {
           limitLength();
-          if (step.count > 0 || step.start) this.take(step);
+          this.take(step);
           next++;
         }
       }
@@ -106,7 +110,32 @@ export class Emitter {
     return { bytes: wasm.moduleOf(bodies), parts: parts.slice(0, -1) };
   }
 
-  private prepareCall(steps: Step[]): void {
+  /** Gives the bytes of the function in hand, and starts another. */
+  finish(result: Value): number[] {
+    const { body } = this;
+    this.body = this.newBody();
+    return body.finish(result);
+  }
+
+  /** Adds a run of a tape of one part and no block to `body`, with its first inputs, and gives its results. */
+  inline(inputs: Value[]): Value[] {
+    const {
+      body,
+      instructions,
+      fields: [sizes],
+    } = this;
+    if (!this.isAnalysed) findLastReads(instructions, sizes);
+    this.isAnalysed = true;
+    inputs.forEach((value, address) => body.set(address, value, Infinity));
+    for (const instruction of instructions) {
+      if (instruction.isInterpreted) this.interpret(instruction);
+      else for (const step of instruction.steps) this.take(step);
+    }
+    for (const turns of this.loops.keys()) this.close(turns);
+    return Array.from({ length: sizes[2] }, (_, i) => body.scalarAt(sizes[1] + i));
+  }
+
+  private interpret({ from, to, steps }: Instruction): void {
     const { body } = this;
     body.size += WIDTH;
     for (const step of steps) this.closeBefore(step);
@@ -117,9 +146,11 @@ export class Emitter {
     for (const { out } of steps) {
       body.overwrite(out.first, out.pitch ? (out.length + WIDTH - 1) & -WIDTH : 1);
     }
+    body.run([wasm.CALL, wasm.INTERPRET], local(wasm.TAPE), codeAt(from), codeAt(to));
   }
 
   private take(step: Step): void {
+    if (step.count === 0 && !step.start) return;
     const turns = isLooped(step) ? Math.floor(step.count / WIDTH) : 0;
     if (turns) step.operands = step.operands.map((each) => this.simplest(each, step));
     this.closeBefore(step, turns);

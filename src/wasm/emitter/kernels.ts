@@ -9,8 +9,8 @@ import type { Lanes } from "./values.js";
 
 export const add = (a: Lanes, b: Lanes): Lanes => arithmetic(wasm.ADD, a, b);
 export const multiply = (a: Lanes, b: Lanes): Lanes => arithmetic(wasm.MULTIPLY, a, b);
-const subtract = (a: Lanes, b: Lanes): Lanes => arithmetic(wasm.SUBTRACT, a, b);
-const divide = (a: Lanes, b: Lanes): Lanes => arithmetic(wasm.DIVIDE, a, b);
+export const subtract = (a: Lanes, b: Lanes): Lanes => arithmetic(wasm.SUBTRACT, a, b);
+export const divide = (a: Lanes, b: Lanes): Lanes => arithmetic(wasm.DIVIDE, a, b);
 const and = (a: Lanes, b: Lanes): Lanes => onPairs(wasm.AND, a, b);
 const addProduct = (a: Lanes, b: Lanes, c: Lanes): Lanes => add(a, multiply(b, c));
 
@@ -24,7 +24,7 @@ const isSet = (a: Lanes): Lanes => onPairs(wasm.DIFFER, a, constant(Constant.Zer
 const truth = (test: number) => (a: Lanes, b: Lanes) =>
   and(onPairs(test, a, b), constant(Constant.One));
 
-function multiplyAdd(a: Lanes, b: Lanes, c: Lanes): Lanes {
+export function multiplyAdd(a: Lanes, b: Lanes, c: Lanes): Lanes {
   return isAll(a, -1) ? subtract(c, b) : addProduct(c, a, b);
 }
 

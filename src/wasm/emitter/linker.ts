@@ -2,7 +2,11 @@
 //
 // Both ways give the same bits, so the moment of the change shows only in the time taken.
 
+import { Code } from "../../../assembly/tape/operations.js";
 import { Emitter } from "./index.js";
+import { NewtonEmitter } from "./ode/newton.js";
+import { RungeKuttaEmitter } from "./ode/runge-kutta.js";
+import { SYSTEM_FIELDS, type StepEmitter } from "./ode/system.js";
 
 /** A tape's runs are counted in batches, each of which covers so many words and places. */
 const BATCH = 3e7;
@@ -11,16 +15,24 @@ const COST = { fixed: 1e7, size: 3e4, work: 500 };
 const GAIN = { fixed: 10, size: 0.15, work: 0.05 };
 /** Longer code would stream from memory, no faster than the interpreter's words do. */
 const LARGEST_SIZE = 200_000;
+/** Likewise for the step of a differential equation, which is one function and gains far more. */
+const STEP_BATCH = 2000;
+const STEP_GAIN = { fixed: 30, size: 0.3, work: 0 };
+const LARGEST_STEP = 6000;
 /** The numbers in the records that a thread remembers, and so in the largest one that it emits. */
 const MOST_NUMBERS = 4e6;
 /** A module counts as so many numbers, so that few are kept. */
 const MODULE_NUMBERS = 1e5;
+
+/** By `Code`. */
+const EMITTERS = [Emitter, RungeKuttaEmitter, NewtonEmitter];
 
 /** For tests and benchmarks: the tapes of later instances are emitted at their first run, or never. */
 export const emitting = { when: "hot" as "hot" | "always" | "never" };
 
 /** What a thread knows of a tape. Each load of a model makes new copies of its tapes. */
 interface Known {
+  kind: Code;
   record: Float64Array;
   /** The runs that its copies must still make, once that is known. */
   wait?: number;
@@ -37,26 +49,32 @@ interface Exports {
 /** The latest come last. */
 const known: Known[] = [];
 
-/** A record's four fields, which lie one after another. */
-function fieldsAt(numbers: Float64Array): Float64Array[] {
+/** A record's fields, which lie one after another. */
+function fieldsAt(numbers: Float64Array, length: number): Float64Array[] {
   let end = 0;
-  return [0, 1, 2, 3].map(() => numbers.subarray(end + 1, (end += 1 + numbers[end])));
+  return Array.from({ length }, () => numbers.subarray(end + 1, (end += 1 + numbers[end])));
 }
 
-function recall(record: Float64Array): Known {
-  const isSame = ({ record: other }: Known) =>
-    other.length === record.length && other.every((x, i) => Object.is(x, record[i]));
+function recall(kind: Code, record: Float64Array): Known {
+  const isSame = ({ kind: its, record: other }: Known) =>
+    its === kind &&
+    other.length === record.length &&
+    other.every((x, i) => Object.is(x, record[i]));
   const place = known.findIndex(isSame);
-  const [tape]: Known[] = place < 0 ? [{ record: record.slice() }] : known.splice(place, 1);
+  const [tape]: Known[] = place < 0 ? [{ kind, record: record.slice() }] : known.splice(place, 1);
   const held = () => known.reduce((sum, each) => sum + each.record.length + MODULE_NUMBERS, 0);
   while (held() + record.length > MOST_NUMBERS) known.shift();
   known.push(tape);
   return tape;
 }
 
-function runsToRepay({ size, work }: Emitter): number {
-  const [cost, gain] = [COST, GAIN].map((each) => each.fixed + each.size * size + each.work * work);
-  return size > LARGEST_SIZE ? Infinity : cost / gain;
+function runsToRepay(emitter: Emitter | StepEmitter): number {
+  const isTape = emitter instanceof Emitter;
+  const [size, work] = [emitter.size, isTape ? emitter.work : 0];
+  const [cost, gain] = [COST, isTape ? GAIN : STEP_GAIN].map(
+    (each) => each.fixed + each.size * size + each.work * work,
+  );
+  return size > (isTape ? LARGEST_SIZE : LARGEST_STEP) ? Infinity : cost / gain;
 }
 
 /** Null where the engine refuses, as it may for want of memory. The interpreter then goes on. */
@@ -76,21 +94,23 @@ export class Linker {
   private readonly places = new WeakMap<Known, number[] | null>();
 
   /** The import `hotTape` of assembly/probes/emit.ts. */
-  readonly hotTape = (address: number, code: number, asked: number): number => {
+  readonly hotTape = (address: number, code: number, asked: number, kind: Code): number => {
+    const isStep = kind !== Code.tape;
     const { memory, table, interpret } = this.exports;
     const numbers = new Float64Array(memory.buffer, address >>> 0);
-    const fields = fieldsAt(numbers);
+    const fields = fieldsAt(numbers, isStep ? SYSTEM_FIELDS : 4);
+    const emitter = () => new EMITTERS[kind](fields);
     const length = fields.reduce((sum, field) => sum + 1 + field.length, 0);
     if (this.when === "never" || length > MOST_NUMBERS) return 0;
-    const batch = Math.ceil(BATCH / (fields[0][0] + fields[1].length + 1e3));
+    const batch = isStep ? STEP_BATCH : Math.ceil(BATCH / (fields[0][0] + fields[1].length + 1e3));
     if (this.when === "hot" && asked === 0) return batch;
-    const tape = recall(numbers.subarray(0, length));
+    const tape = recall(kind, numbers.subarray(0, length));
     if (tape.module === undefined) {
-      tape.wait ??= unlessRefused(() => runsToRepay(new Emitter(fields))) ?? Infinity;
+      tape.wait ??= unlessRefused(() => runsToRepay(emitter())) ?? Infinity;
       if (tape.wait === Infinity) return 0;
       if (this.when === "hot" && (tape.wait -= batch) > 0) return batch;
       tape.module = unlessRefused(() => {
-        const { bytes, parts } = new Emitter(fields).emit();
+        const { bytes, parts } = emitter().emit();
         tape.parts = parts;
         return new WebAssembly.Module(bytes);
       });

@@ -45,7 +45,7 @@ export function writeBody(statements: Value[], types: number[], spare: number): 
       operands[i].waiting = 0;
     }
     write(value);
-    if (waiting < MOST_WAITING || !type) return void (value.waiting = waiting);
+    if (waiting < MOST_WAITING || !type || type === wasm.I32) return void (value.waiting = waiting);
     value.uses++;
     write(store(local(wasm.VALUES), spare, value));
   };

@@ -50,6 +50,18 @@ export function local(index: number, type = I32): Value {
   return value;
 }
 
+export function integer(value: number): Value {
+  return new Value(I32, wasm.integer(value));
+}
+
+export function literal(value: number): Lanes {
+  const bytes = new DataView(new ArrayBuffer(8));
+  bytes.setFloat64(0, value, true);
+  const scalar = new Value(F64, [wasm.CONSTANT_F64, ...new Uint8Array(bytes.buffer)]);
+  scalar.known = value;
+  return [scalar];
+}
+
 export function assignment(variable: Value, value: Value): Value {
   return new Value(0, [wasm.SET, ...wasm.number(variable.local)], [value]);
 }

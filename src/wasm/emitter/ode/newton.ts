@@ -1,0 +1,130 @@
+// The twin of `BackwardDifferences.iterate` and of linear.ts in assembly/solvers/ode.
+//
+// It exchanges no rows. It takes them in the order of the last elimination, and leaves the iteration
+// to its twin if that would now choose another pivot.
+
+import { Cell, CONVERGED, Iteration, MOST_DENSE } from "../../../../assembly/solvers/ode/layout.js";
+import { Outcome, State } from "../../../../assembly/solvers/ode/layout.js";
+import * as wasm from "../binary.js";
+import { add, divide, multiply, multiplyAdd, subtract } from "../kernels.js";
+import { integer, literal, local, offset, Value, type Lanes } from "../values.js";
+import { both, compare, low, magnitude, StepEmitter, withLow } from "./system.js";
+
+export class NewtonEmitter extends StepEmitter {
+  get size(): number {
+    const { length } = this.rows;
+    if (length > MOST_DENSE) return Infinity;
+    return this.sizeWith(3, 1, length + 4) + length * length * (length + 8);
+  }
+
+  protected writers(): (() => Value)[] {
+    const kinds = [Iteration.first, Iteration.firstWithNewMatrix, Iteration.later];
+    return kinds.map((kind) => () => this.iterate(kind));
+  }
+
+  private matrixPlace(row: number, column = 0): number {
+    return this.placeOf(State.matrix) + row * ((this.rows.length + 1) & -2) + column;
+  }
+
+  /** For each pivot, the address that moves a load from the first row to its own, in rows of so many entries. */
+  private pivotRows(width: number): Value[] {
+    const state = local(wasm.STATE);
+    return this.rows.map((k) => {
+      const place = wasm.access([wasm.LOAD_I32], 8 * this.matrixPlace(this.rows.length, k));
+      const code = [...place, ...wasm.integer(8 * width), wasm.MULTIPLY_I32, wasm.ADD_I32];
+      return new Value(wasm.I32, code, [state, state]);
+    });
+  }
+
+  private factor(): Lanes[][] {
+    const { rows } = this;
+    const c = this.cell(Cell.step);
+    for (const i of rows) {
+      for (const j of rows) {
+        const [unit, slope] = [literal(+(i === j)), this.entries[this.couplings[i].get(j) ?? -1]];
+        this.setCell(this.matrixPlace(i, j), slope ? subtract(unit, multiply(c, slope)) : unit);
+      }
+    }
+    const matrix = this.pivotRows(this.matrixPlace(1) - this.matrixPlace(0)).map((base) =>
+      rows.map((j) => this.cell(this.matrixPlace(0, j), base)),
+    );
+    this.tape.body.add(...matrix.flat(2));
+    const tests: Value[] = [];
+    matrix.forEach((top, k) => {
+      const pivot = magnitude(top[k]);
+      top[k] = divide(literal(1), top[k]);
+      for (const row of matrix.slice(k + 1)) {
+        tests.push(compare(wasm.LESS_F64, magnitude(row[k]), pivot));
+        row[k] = multiply(row[k], top[k]);
+        for (const j of rows.slice(k + 1)) row[j] = subtract(row[j], multiply(row[k], top[j]));
+      }
+      top.forEach((entry, j) => this.setCell(this.matrixPlace(k, j), entry));
+    });
+    this.require(tests);
+    return matrix;
+  }
+
+  private solve(matrix: Lanes[][], x: Lanes[]): Lanes[] {
+    const { rows } = this;
+    const reduced = (i: number, others: number[]) =>
+      others.reduce((sum, j) => subtract(sum, multiply(matrix[i][j], x[j])), x[i]);
+    for (const i of rows) x[i] = reduced(i, rows.slice(0, i));
+    for (const i of [...rows].reverse())
+      x[i] = multiply(matrix[i][i], reduced(i, rows.slice(i + 1)));
+    return x;
+  }
+
+  private iterate(kind: Iteration): Value {
+    const { rows } = this;
+    const isLater = kind === Iteration.later;
+    const trial = rows.map((row) => this.load(State.trial, row, 0));
+    this.evaluate(this.cell(Cell.reached), trial);
+    const matrix =
+      kind === Iteration.first
+        ? rows.map((i) => rows.map((j) => this.cells(this.matrixPlace(i, j))))
+        : this.factor();
+    const c = this.cells(Cell.step);
+    const bases = this.pivotRows(2 * this.blocks.length);
+    const settled: Value[] = [];
+    for (const block of isLater ? this.blocks : [0]) {
+      const pairs = block ? rows.map((row) => this.load(State.trial, row, block)) : trial;
+      const history = rows.map((row) => this.load(State.history, row, block));
+      for (const row of rows) {
+        const rate = isLater ? this.rate(row, block, pairs) : this.values[row];
+        this.store(State.residual, row, block, multiplyAdd(c, rate, history[row]));
+      }
+      const residuals = bases.map((base) => this.load(State.residual, 0, block, base));
+      this.solve(matrix, residuals).forEach((pair, row) => {
+        if (block) return this.store(State.correction, row, block, pair);
+        const change = low(pair);
+        const value = add(low(trial[row]), change);
+        const moved = this.placeOf(State.moved, row);
+        const total = isLater ? add(this.cell(moved), change) : change;
+        this.store(State.trial, row, 0, withLow(trial[row], value));
+        this.store(
+          State.history,
+          row,
+          0,
+          withLow(history[row], subtract(low(history[row]), change)),
+        );
+        this.setCell(moved, total);
+        if (!isLater) return;
+        this.store(State.correction, row, 0, withLow(pair, total));
+        const allowed = multiplyAdd(
+          this.cell(Cell.relative),
+          low(magnitude(value)),
+          this.cell(Cell.absolute),
+        );
+        settled.push(
+          compare(wasm.AT_MOST_F64, magnitude(change), multiply(literal(CONVERGED), allowed)),
+        );
+      });
+    }
+    if (!isLater) return integer(Outcome.done);
+    this.measure((row, block) => [
+      this.load(State.correction, row, block),
+      magnitude(this.load(State.trial, row, block)),
+    ]);
+    return offset(settled.reduce(both), Outcome.done);
+  }
+}
