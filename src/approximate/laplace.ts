@@ -5,7 +5,7 @@ import { LangevinError } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
 import { norm, times, type Vector } from "../math/vector.js";
 import type { Model } from "../models/model.js";
-import { hessian } from "../pilot/shape/laplace.js";
+import { hessian } from "../pilot/locate/hessian.js";
 import { Engine } from "../wasm/engine.js";
 import { compiledModule } from "../wasm/module.js";
 import type { Work } from "../base/work.js";

@@ -2,7 +2,10 @@
 
 /** The largest dimension at which a full matrix is fitted to draws, or kept for each of several modes. */
 export const FITTED_DIMENSION = 128;
-
+/** The largest at which a whole Hessian is factored. */
+export const HESSIAN_DIMENSION = 512;
+/** A mode this many nats lighter than the best is dropped, with more allowed in many dimensions. */
+export const NEGLIGIBLE_MASS = 15;
 /** Above this dimension each trial is expensive, and varies little, so the pilot makes fewer. */
 export const LARGE_DIMENSION = 2000;
 /** A change is worth making if it leaves at most this share of what it is meant to lessen. */

@@ -9,11 +9,12 @@ import { clamp, largest, norm, plus, scaled, sum, times, type Vector } from "../
 import type { Work } from "../../base/work.js";
 import { nameCoordinate } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
-import { FITTED_DIMENSION, LARGE_DIMENSION, RESOLUTION } from "../thresholds.js";
+import { FITTED_DIMENSION, LARGE_DIMENSION, NEGLIGIBLE_MASS, RESOLUTION } from "../thresholds.js";
 import { beyondRidges } from "./axes.js";
 import { descend, equilibrate, FLAT_SCALE, type Site } from "./descent.js";
 import { checkGradient } from "./gradient-check.js";
 import { potentialRise } from "./potential.js";
+import { withoutLight } from "./weigh.js";
 
 export interface Mode {
   point: Vector;
@@ -44,8 +45,6 @@ const FEW_DIMENSIONS = 4;
 const LADDER = [5, 6.7, 9, 12, 16, 22, 30];
 /** The list of modes counts as complete once so many pairs of descents in a row have added none. */
 const FRUITLESS_PAIRS = 12;
-/** A mode this many nats lighter than the best is dropped, with more allowed in many dimensions. */
-const NEGLIGIBLE_MASS = 15;
 /** A later stage replaces an earlier unless it is lighter by this much. */
 const CLEARLY_LIGHTER = 2;
 /** A barrier rises this many nats above its higher end. */
@@ -258,10 +257,12 @@ function* searchModes(probe: Probe, initial: Vector, hasGroups: boolean): Work<S
 export function* findModes(probe: Probe, initial: Vector, hasGroups: boolean): Work<Search> {
   const before = probe.gradients;
   const search = yield* searchModes(probe, initial, hasGroups);
-  const count = search.modes.length;
+  const modes = yield* withoutLight(probe, search.modes);
+  const count = modes.length;
   probe.decide("starts", count > 1 ? `${count} places with barriers between them` : "one mode", {
     "gradients of the search": probe.gradients - before,
-    "log mass of the second": search.modes[1]?.logMass,
+    "log mass of the second": modes[1]?.logMass,
+    "modes too light to matter": search.modes.length - count || undefined,
   });
-  return search;
+  return { ...search, modes };
 }

@@ -14,7 +14,7 @@ import {
   type Preconditioner,
 } from "../probe/preconditioner.js";
 import type { Probe } from "../probe/probe.js";
-import { FITTED_DIMENSION, LARGE_DIMENSION } from "../thresholds.js";
+import { FITTED_DIMENSION, HESSIAN_DIMENSION, LARGE_DIMENSION } from "../thresholds.js";
 import { programMapOf } from "../probe/transform.js";
 import { finitePointNear } from "../locate/finite-point.js";
 import { laplacePreconditioner, measureRemainder, type Remainder } from "./laplace.js";
@@ -41,8 +41,7 @@ export interface First {
   warnings: Warning[];
 }
 
-/** The largest dimensions at which a full matrix is taken from a Hessian, and low-rank terms are sought. */
-const HESSIAN_DIMENSION = 512;
+/** The largest dimension at which low-rank terms are sought. */
 const LOW_RANK_DIMENSION = 50_000;
 /** The remainder's variance, on average and at worst, below which chains could add little. */
 const GOOD_REMAINDER = 0.08;

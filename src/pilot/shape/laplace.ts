@@ -1,6 +1,6 @@
 // The preconditioner that the mode and the Hessian there give, and how near to Gaussian the density is in it.
 
-import { centred, columnMeans, rowOf, stack } from "../../math/algebra.js";
+import { centred, columnMeans, stack } from "../../math/algebra.js";
 import {
   addToDiagonal,
   cholesky,
@@ -8,14 +8,14 @@ import {
   invertFromCholesky,
   type Matrix,
 } from "../../math/matrix.js";
-import { accumulate, dot, largest, plus, scaled, type Vector } from "../../math/vector.js";
+import { accumulate, dot, largest, scaled, type Vector } from "../../math/vector.js";
 import type { Model } from "../../models/model.js";
 import type { Work } from "../../base/work.js";
 import { descend } from "../locate/descent.js";
+import { hessian } from "../locate/hessian.js";
 import type { Transform } from "../probe/transform.js";
 import { compose, type Preconditioner } from "../probe/preconditioner.js";
 import type { Probe } from "../probe/probe.js";
-import { DIFFERENCE_STEP } from "../thresholds.js";
 
 const MOST_PASSES = 8;
 /** A pass that changes no width by more than this factor is the last. */
@@ -31,19 +31,6 @@ export function* polish(probe: Probe, z: Vector, tolerance: number): Work<Vector
   if (!gradient) throw probe.failure;
   const scale = new Float64Array(probe.dimension).fill(1);
   return (yield* descend(probe, { point: z, gradient }, scale, 60, tolerance)).point;
-}
-
-export function* hessian(probe: Probe, z: Vector): Work<Matrix | null> {
-  const moved = (i: number, step: number) => z.with(i, z[i] + step);
-  const points = Array.from(z, (_, i) => [
-    moved(i, DIFFERENCE_STEP),
-    moved(i, -DIFFERENCE_STEP),
-  ]).flat();
-  const gradients = yield* probe.gradientsAt(points);
-  if (!gradients) return null;
-  return Array.from(z, (_, i) =>
-    scaled(0.5 / DIFFERENCE_STEP, plus(rowOf(gradients, 2 * i), -1, rowOf(gradients, 2 * i + 1))),
-  );
 }
 
 /**

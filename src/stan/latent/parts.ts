@@ -6,7 +6,7 @@ import { ONE, type Forms } from "./forms.js";
 /** The products that a map may take: these, and more for each latent value and for the density's work. */
 const ALLOWED = { always: 40_000, perValue: 30, perWork: 0.25, most: 1_500_000 };
 /** Where no part can be set apart, the other choice is no map at all, which is worth this much more. */
-const LAST_RESORT = 5;
+const LAST_RESORT = 15;
 
 export interface Attempt {
   /** In words. */
@@ -34,7 +34,7 @@ export function attempts(choice: Choice, families: number[], work: number): Atte
   }));
   const lastResort = { ...together, products: Math.min(LAST_RESORT * products, ALLOWED.most) };
   return grouped.size > 1
-    ? [whole, largestApart, eachApart, lastResort]
+    ? [whole, largestApart, lastResort, eachApart]
     : [whole, lastResort, eachApart];
 }
 
