@@ -198,6 +198,41 @@ describe("estimate", () => {
     expect(price(result)).toBeLessThan(60);
   });
 
+  test.each([
+    ["far away", [2.6, 3.4, 3.1, 2.2, 3.9, 2.9, 3.3, 2.5]],
+    ["in reach", [4.9, 1.3, 3.1, 5.2, 0.7, 2.9, 4.4, 1.9]],
+  ])("is right on a group whose bounds are %s", async (_, y) => {
+    const model = await stanModel(
+      `data { vector[8] y; } parameters { real<lower=0> s; vector<lower=1, upper=5>[8] x; }
+      model { s ~ normal(0, 1); x ~ normal(3, s); y ~ normal(x, 0.4); }`,
+      { y },
+      { variables: ["s", "x"] },
+    );
+    expect(latentVariables(model)).toEqual(["x"]);
+    const moments = new Array(9).fill(0);
+    let total = 0;
+    for (let s = 0.005; s < 5; s += 0.01) {
+      const parts = y.map((datum) => {
+        let [mass, moment] = [0, 0];
+        for (let x = 1.001; x < 5; x += 0.002) {
+          const weight = Math.exp(-(((x - 3) / s) ** 2) / 2 - ((datum - x) / 0.4) ** 2 / 2) / s;
+          [mass, moment] = [mass + weight, moment + weight * x];
+        }
+        return [mass, moment / mass];
+      });
+      const weight = parts.reduce((p, [mass]) => p * mass, Math.exp(-(s * s) / 2));
+      total += weight;
+      [s, ...parts.map(([, mean]) => mean)].forEach((mean, k) => (moments[k] += weight * mean));
+    }
+    const result = estimateSync(model, { seed: 1 });
+    expect(result.plan.latent).toBeDefined();
+    expectAgreement(
+      result,
+      moments.map((moment) => moment / total),
+      0.01,
+    );
+  });
+
   test("finds a second mode far along a scale, and gives it its weight", async () => {
     const y = [0.9, -1.7, 0.2, 1.4, -0.6, 0.3];
     const model = await stanModel(

@@ -38,6 +38,8 @@ export interface LatentProgram {
   coordinates: number[];
   /** How much of their coupling the map could afford, in words. */
   coupling: string;
+  /** Whether some have bounds, which the map takes to be far away. */
+  hasBounds?: boolean;
   fit: LatentFit;
 }
 

@@ -17,6 +17,7 @@ import { checkFinalSize } from "./graph/size.js";
 import { hasSolver, routinesOf, workOf } from "./graph/work.js";
 import { writeRescaling, type Rescaling } from "./hierarchy/rescaling.js";
 import { writeLatent } from "./latent/index.js";
+import { findIntervals, type Intervals } from "./latent/intervals.js";
 import { seedRandom } from "./library/distributions/random.js";
 import type { Program } from "./program.js";
 import { chooseReported, withGenerator, type Reported } from "./reported.js";
@@ -44,6 +45,7 @@ interface Trace {
   /** U, and then a count of failures for each wall. */
   density: Expressions;
   simplexes: number[][];
+  intervals: Intervals;
   walls: string[];
   reported: Reported;
   rescaling: Rescaling | null;
@@ -139,6 +141,7 @@ function trace(program: Program, data: object, options: CompileOptions): Trace {
     rescaling,
     quantities,
     simplexes: effects.simplexes,
+    intervals: findIntervals(effects.priors),
   };
 }
 
@@ -179,7 +182,7 @@ export function compile(program: Program, data: object, options: CompileOptions 
   const [potential, ...hits] = density.roots;
   const hasSwitch = routinesOf({ ...density, roots: [potential] }).some((each) => each.hasSwitch);
   const mayJump = uses({ ...density, roots: [potential] }, jumps);
-  const latent = writeLatent(density, coordinates, traced.simplexes);
+  const latent = writeLatent(density, coordinates, traced.simplexes, traced.intervals);
   const gradient = within(density.graph, () => differentiate(potential, dimension));
   const whole = {
     ...density,

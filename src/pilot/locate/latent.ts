@@ -85,7 +85,8 @@ export function* settleLatent(probe: Probe, start: Vector): Work<Settled | null>
   const isLatent = new Float64Array(probe.dimension);
   for (const i of probe.model.program!.latent!.coordinates) isLatent[i] = 1;
   const first = yield* firstFit(probe, start, isLatent);
-  if (!first || first.latent.numbers.length === 0) return first;
+  const { hasBounds } = probe.model.program!.latent!;
+  if (!first || (first.latent.numbers.length === 0 && !hasBounds)) return first;
   const signs = probe.normals(2).map((normals) => normals.map(Math.sign));
   let [site, scale]: [Settled, Vector] = [first, start.map(() => 1)];
   for (let fits = 0, waited = 0; fits < MOST_FITS; fits++) {

@@ -8,15 +8,22 @@ import { cholesky, diagonalOf } from "../../math/matrix.js";
 import { sum } from "../../math/vector.js";
 import type { Work } from "../../base/work.js";
 import type { Probe } from "../probe/probe.js";
-import { HESSIAN_DIMENSION, NEGLIGIBLE_MASS } from "../thresholds.js";
+import { DIFFERENCE_STEP, HESSIAN_DIMENSION, NEGLIGIBLE_MASS } from "../thresholds.js";
 import { hessian } from "./hessian.js";
 import type { Mode } from "./modes.js";
 
-/** All but the latent values of a map that has nothing fitted, since those are standard normal in every mode. */
-function openAxes({ dimension, model, plan }: Probe): number[] {
-  const isExact = plan.latent?.numbers.length === 0;
-  const known = new Set(isExact ? model.program!.latent!.coordinates : []);
-  return [...Array(dimension).keys()].filter((i) => !known.has(i));
+/** All of them, but for latent values that a draw shows to be standard normal at every mode. */
+function openAxes(probe: Probe, modes: Mode[]): number[] {
+  const latent = probe.plan.latent ? probe.model.program!.latent!.coordinates : [];
+  const [draw] = probe.normals(1);
+  const isExact = modes.every(({ point }) => {
+    const moved = point.slice();
+    for (const i of latent) moved[i] = draw[i];
+    const gradient = probe.gradient(moved);
+    return gradient && latent.every((i) => Math.abs(gradient[i] - draw[i]) < DIFFERENCE_STEP);
+  });
+  const known = new Set(isExact ? latent : []);
+  return [...draw.keys()].filter((i) => !known.has(i));
 }
 
 /** What a mode's widths leave out of its log mass. NaN unless U is convex there. */
@@ -31,9 +38,10 @@ function* missingMass(probe: Probe, { point, scale }: Mode, axes: number[]): Wor
 
 /** `modes` has the best first. One that cannot be weighed stays. */
 export function* withoutLight(probe: Probe, modes: Mode[]): Work<Mode[]> {
-  const axes = openAxes(probe);
   const isSuspect = ({ logMass }: Mode) => logMass < -NEGLIGIBLE_MASS;
-  if (!modes.some(isSuspect) || axes.length > HESSIAN_DIMENSION) return modes;
+  if (!modes.some(isSuspect)) return modes;
+  const axes = openAxes(probe, modes);
+  if (axes.length > HESSIAN_DIMENSION) return modes;
   // The approximation's own error grows with the dimension too, but far more slowly.
   const least =
     (yield* missingMass(probe, modes[0], axes)) - NEGLIGIBLE_MASS - Math.sqrt(axes.length);

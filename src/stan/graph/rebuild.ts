@@ -68,6 +68,8 @@ export interface Steps {
   identities?: boolean;
   flatten?: boolean;
   factor?: boolean;
+  /** What stands in for some of the nodes. */
+  replaced?: Map<number, Real>;
 }
 
 /** Copies into the open graph, with `inputOf(i)` for input i. */
@@ -125,12 +127,13 @@ export class Copier {
 
   private copy(node: number): void {
     if (!this.flat.isKept(node)) return;
-    const made = this.make(node);
+    const given = this.steps.replaced?.get(node);
+    const made = given ?? this.make(node);
     this.offsets[node] = isKnown(made) ? made : made.offset;
     if (isKnown(made)) return;
     this.nodes[node] = made.node;
     this.scales[node] = made.scale;
-    if (made.scale !== 1 || made.offset !== 0) return;
+    if (given || made.scale !== 1 || made.offset !== 0) return;
     assume(made, this.source.lowest[node], this.source.highest[node]);
     if (this.source.traits[node] & Trait.parameter) asParameter(made);
   }

@@ -7,8 +7,20 @@
 import { LangevinError } from "../../base/errors.js";
 import { sealed, type LatentProgram } from "../../models/latent.js";
 import { differentiate } from "../graph/differentiate.js";
+import { sigmoid } from "../graph/functions.js";
 import { Graph } from "../graph/graph.js";
-import { dot, graph, input, isKnown, nodeOf, sub, sum, within, type Real } from "../graph/real.js";
+import {
+  add,
+  dot,
+  graph,
+  input,
+  isKnown,
+  nodeOf,
+  sub,
+  sum,
+  within,
+  type Real,
+} from "../graph/real.js";
 import { Copier, idealise, tidy, type Expressions } from "../graph/rebuild.js";
 import { workOf } from "../graph/work.js";
 import { findLimits, type Limits } from "../hierarchy/limits.js";
@@ -19,6 +31,7 @@ import { times } from "../values.js";
 import { ifAffordable } from "./allowance.js";
 import { chooseLatent, SMALLEST_GROUP } from "./choose.js";
 import { Forms } from "./forms.js";
+import { clampShare, inShares, type Intervals } from "./intervals.js";
 import { degreesIn } from "./linear.js";
 import { attempts, partsOfAtoms } from "./parts.js";
 import { Quadratic } from "./quadratic.js";
@@ -26,17 +39,18 @@ import { standardise } from "./standardise.js";
 import { breakStick } from "./sticks.js";
 import { splitTerms } from "./terms.js";
 
-/** The coordinates that have a map of their own, which comes first. No coordinate is listed twice. */
+/** The coordinates that have a map of their own: first, or for intervals last. None is listed twice. */
 interface Own {
   limits: Limits;
   simplexes: number[][];
+  intervals: Intervals;
 }
 
 function writeMap(
   dimension: number,
   count: number,
   roots: Real[],
-  { limits, simplexes }: Own,
+  { limits, simplexes, intervals }: Own,
 ): number[][] {
   const padded = roundUp(dimension, 2);
   const from = { graph, roots };
@@ -48,6 +62,7 @@ function writeMap(
     for (const [i, free] of simplexes.flatMap(breakStick)) limited.set(i, free);
     const steps = { identities: true, flatten: true, factor: true };
     const [own, ...x] = new Copier(from, (i) => limited.get(i) ?? input(i), steps).all();
+    for (const [i, zero] of intervals) x[i] = clampShare(add(x[i], zero), jacobian);
     const logJacobian = sum([own, ...jacobian]);
     const slopes = times(dimension, (i) => input(padded + i));
     const gradient = differentiate(sub(dot(slopes, x), logJacobian), dimension);
@@ -79,7 +94,23 @@ function ownMaps(hits: Real[], candidates: number[][]): Own {
   const limits = findLimits(hits);
   const taken = new Set(limits.keys());
   const simplexes = candidates.filter((all) => all.every((i) => !taken.has(i) && taken.add(i)));
-  return { limits, simplexes };
+  return { limits, simplexes, intervals: new Map() };
+}
+
+/** The whole variables that have some of `found`, so that a random walk's first value is one too. */
+function wholeIntervals(found: Intervals, families: number[], { limits }: Own): Intervals {
+  const zeros = new Map(Array.from(found, ([i, zero]) => [families[i], zero]));
+  const taken = [...families.keys()].filter((i) => zeros.has(families[i]) && !limits.has(i));
+  return new Map(taken.map((i) => [i, found.get(i) ?? zeros.get(families[i])!]));
+}
+
+/** As a function of the model's own coordinates. */
+function writeReadings(readings: Real[], dimension: number, { intervals }: Own): number[][] {
+  const from = { graph, roots: readings };
+  const inputOf = (i: number): Real =>
+    intervals.has(i) ? sub(sigmoid(input(i)), intervals.get(i)!) : input(i);
+  const copy = () => ({ graph, roots: new Copier(from, inputOf, {}).all() });
+  return writeTape(tidy(intervals.size > 0 ? within(new Graph(), copy) : from), dimension);
 }
 
 /** A map with no latent values. */
@@ -100,7 +131,7 @@ function build(potential: Real, families: number[], own: Own): LatentProgram | n
   const taken = new Set([...own.limits.keys(), ...own.simplexes.flat()]);
   const isFree = Uint8Array.from(families, (_, i) => Number(!taken.has(i)));
   const choice = chooseLatent(root, families, isFree);
-  if (!choice) return null;
+  if (!choice || [...own.intervals.keys()].some((i) => !choice.isLatent[i])) return null;
   const { isLatent } = choice;
   const [isLive, degrees] = [graph.live([root]), degreesIn(isLatent)];
   const work = workOf({ graph, roots: [potential] });
@@ -119,10 +150,17 @@ function build(potential: Real, families: number[], own: Own): LatentProgram | n
       map: mapOf(dimension, built.count, built.roots, own),
       coordinates: [...isLatent.keys()].filter((i) => isLatent[i]),
       coupling,
-      fit: { ...built.fit, tape: writeTape(tidy({ graph, roots: built.readings }), dimension) },
+      fit: { ...built.fit, tape: writeReadings(built.readings, dimension, own) },
+      ...(own.intervals.size > 0 && { hasBounds: true }),
     };
   }
   return null;
+}
+
+function buildInShares(potential: Real, families: number[], own: Own): LatentProgram | null {
+  if (own.intervals.size < SMALLEST_GROUP) return null;
+  const opened = inShares({ graph, roots: [potential] }, own.intervals);
+  return within(opened.graph, () => build(opened.roots[0], families, own));
 }
 
 /** `density` is U, and then the hits of its walls. Null if it has no group or simplex, or the map costs too much. */
@@ -130,6 +168,7 @@ export function writeLatent(
   density: Expressions,
   coordinates: string[],
   simplexes: number[][],
+  bounded: Intervals,
 ): LatentProgram | null {
   if (isKnown(density.roots[0]) || (coordinates.length < SMALLEST_GROUP && !simplexes.length))
     return null;
@@ -138,7 +177,13 @@ export function writeLatent(
     return within(ideal.graph, () => {
       const [potential, ...hits] = ideal.roots;
       const own = ownMaps(hits, simplexes);
-      return build(potential, familiesOf(coordinates), own) ?? sticksAlone(coordinates.length, own);
+      const families = familiesOf(coordinates);
+      const intervals = wholeIntervals(bounded, families, own);
+      return (
+        buildInShares(potential, families, { ...own, intervals }) ??
+        build(potential, families, own) ??
+        sticksAlone(coordinates.length, own)
+      );
     });
   } catch (error) {
     // A program that fits within the limits of a graph must not fail for the sake of a map.
