@@ -7,6 +7,7 @@ import { checkGradient } from "../src/pilot/locate/gradient-check.ts";
 import { findModes } from "../src/pilot/locate/modes.ts";
 import { potentialRise } from "../src/pilot/locate/potential.ts";
 import { findDiscontinuity, mismatch, WALL_RAYS } from "../src/pilot/locate/walls.ts";
+import { withoutLight } from "../src/pilot/locate/weigh.ts";
 import { finishSync } from "../src/base/work.ts";
 import { expectFailure } from "./support/expect.js";
 import {
@@ -146,6 +147,38 @@ describe("modes", () => {
       [25],
       0.01,
     );
+  });
+
+  describe("of two that look far apart in mass, by their widths alone", () => {
+    /** About −20 in each coordinate a standard normal; about 20 pairs of that correlation. */
+    function kept(logWeight, rho) {
+      const dimension = 60;
+      const slopes = (x) =>
+        x.map((value, i) =>
+          x[0] < 0 ? value + 20 : (value - 20 - rho * (x[i ^ 1] - 20)) / (1 - rho * rho),
+        );
+      const logVolume = (dimension / 4) * Math.log(1 - rho * rho);
+      const modes = [
+        { point: filled(dimension, -20), scale: filled(dimension, 1), logMass: 0 },
+        {
+          point: filled(dimension, 20),
+          scale: filled(dimension, Math.sqrt(1 - rho * rho)),
+          logMass: logWeight + logVolume,
+        },
+      ];
+      expect(modes[1].logMass).toBeLessThan(-25);
+      return finishSync(withoutLight(probeOf({ dimension, gradient: slopes }), modes)).length;
+    }
+
+    test("one that is light goes", () => expect(kept(-30, 0)).toBe(1));
+    test("one whose mass lies along ridges stays", () => expect(kept(-1, 0.95)).toBe(2));
+    test("a light ridge goes", () => expect(kept(-30, 0.95)).toBe(1));
+  });
+
+  test("a start at a wall is no evidence that the density is improper", () => {
+    const gradient = (x) => x.map((value) => (value >= 1 && value <= 1.01 ? 100 : NaN));
+    const { modes } = finishSync(findModes(probeOf({ dimension: 3, gradient }), filled(3, 1)));
+    expectNear(modes[0].point, [1, 1, 1], 0.01);
   });
 
   test("starts from which U falls without end are kept as strays", () => {

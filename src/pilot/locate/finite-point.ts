@@ -8,6 +8,7 @@ import { plus, type Vector } from "../../math/vector.js";
 import type { Work } from "../../base/work.js";
 import { TRYING_SHARE } from "../probe/budget.js";
 import type { Probe } from "../probe/probe.js";
+import { FITTED_DIMENSION } from "../thresholds.js";
 
 /** A search is stuck after so many tries without a gain for each dimension, and for five more. */
 const PATIENCE = 20;
@@ -20,11 +21,14 @@ interface Tried {
 }
 
 /** Moves all coordinates and single ones in turn. */
-function* search(probe: Probe, from: Tried, spread: number): Work<Tried> {
+function* search(probe: Probe, from: Tried, spread: number, atFirst: number): Work<Tried> {
   const { dimension } = probe;
-  const patience = PATIENCE * (dimension + 5);
+  const usual = PATIENCE * (dimension + 5);
+  // Where nothing has ever helped, each of many coordinates gets only one move of its own.
+  const hopeless = Math.max(PATIENCE * (FITTED_DIMENSION + 5), 2 * dimension);
   let best = from;
-  for (let tries = 0, failed = 0; best.faults > 0 && failed < patience; tries++, failed++) {
+  const patience = () => (best.faults < atFirst ? usual : Math.min(usual, hopeless));
+  for (let tries = 0, failed = 0; best.faults > 0 && failed < patience(); tries++, failed++) {
     const [move, [size]] = probe.normals(2);
     const length = exp(size * spread);
     const i = (tries >> 1) % dimension;
@@ -46,7 +50,7 @@ export function* finitePointNear(probe: Probe, centre: Vector): Work<Vector | nu
   let last = first;
   for (const [n, spread] of SPREADS.entries()) {
     // A search may be stuck for its spread, or for the way that it took.
-    last = yield* search(probe, n % 3 ? last : first, spread);
+    last = yield* search(probe, n % 3 ? last : first, spread, first.faults);
     if (last.faults === 0) return last.point;
     if (probe.spentShare > TRYING_SHARE) break;
   }

@@ -94,6 +94,8 @@ function* hasBarrier(probe: Probe, from: Mode, to: Mode): Work<boolean> {
 class ModeSearch {
   private modes: Mode[] = [];
   readonly strays: Mode[] = [];
+  /** A start in a neck or at a wall, where no width could be measured. Only chains can tell more. */
+  private unresolved?: Mode;
   /** Why the first descent that failed did. */
   private failure?: LangevinError;
   private readonly signs: Vector[];
@@ -137,8 +139,7 @@ class ModeSearch {
       if (!(loss <= this.negligible)) break;
       if (descent.outcome === "converged" && norm(times(site.gradient, scale)) < 0.1) break;
     }
-    if (!isResolved(best))
-      return void (this.failure ??= improperError(probe, "The density narrows to a point."));
+    if (!isResolved(best)) return void (this.unresolved ??= { ...first, scale: guess });
     const flat = best.scale.findIndex((value) => value > FLAT_SCALE);
     if (flat < 0) return void this.modes.push(best);
     this.failure ??= improperError(
@@ -167,9 +168,11 @@ class ModeSearch {
   /** The modes, best first, without those that hold no mass to speak of. */
   *ranked(): Work<Mode[]> {
     const { probe, modes, strays } = this;
-    if (modes.length === 0 && strays.length === 0) throw this.failure;
-    if (modes.length === 0)
-      return [{ ...strays[0], scale: strays[0].scale.map((value) => Math.min(value, 1)) }];
+    if (modes.length === 0) {
+      const start = strays[0] ?? this.unresolved;
+      if (!start) throw this.failure;
+      return [{ ...start, scale: start.scale.map((value) => Math.min(value, 1)) }];
+    }
     let best = modes[0];
     for (const mode of modes) {
       if (mode !== best && (yield* logMassRatio(probe, mode, best)) > 0) best = mode;

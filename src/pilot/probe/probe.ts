@@ -39,13 +39,13 @@ export class Probe {
   readonly traits: Traits;
   /** Gradients spent so far. */
   gradients = 0;
-  /** Why the latest call that returned null failed, with the WASM's status. */
-  failure!: LangevinError;
+  /** The WASM's, for the latest call that returned null. */
   status: number = Status.done;
-  /** Where that was, in words. */
-  lastPlace = "";
   readonly decisions: Decision[] = [];
   private readonly runner: TaskRunner;
+  /** That call's fault. It is put in words only on demand, since most are expected and never shown. */
+  private fault?: { details: Float64Array; plan: Plan };
+  private error?: LangevinError;
   private streams = 0;
   private failedElsewhere = 0;
   private isOwnModel = true;
@@ -69,6 +69,24 @@ export class Probe {
   /** The one that is loaded. */
   get plan(): Plan {
     return this.engine.plan;
+  }
+
+  /** Why the latest call that returned null failed. */
+  get failure(): LangevinError {
+    const { status, fault, model, observables } = this;
+    if (!fault) return this.error!;
+    const found = { status, details: fault.details, inPilot: true };
+    return (this.error ??= faultError(found, model, observables, fault.plan));
+  }
+
+  set failure(error: LangevinError) {
+    this.error = error;
+  }
+
+  /** Where that was, in words. */
+  get lastPlace(): string {
+    const { status, fault, model } = this;
+    return fault ? describePlace({ status, details: fault.details }, model) : "";
   }
 
   /** How many members of groups the loaded transform rescales. */
@@ -119,11 +137,11 @@ export class Probe {
   }
 
   private fail(status: number, details?: Float64Array): null {
-    const { model, observables, engine } = this;
+    const { model, engine } = this;
     this.status = status;
-    details ??= engine.view(engine.exports.fault(), 3 + model.names.length);
-    this.failure = faultError({ status, details, inPilot: true }, model, observables, engine.plan);
-    this.lastPlace = describePlace({ status, details }, model);
+    details ??= engine.view(engine.exports.fault(), 3 + model.names.length).slice();
+    this.fault = { details, plan: engine.plan };
+    this.error = undefined;
     return null;
   }
 
@@ -183,14 +201,19 @@ export class Probe {
   /** 0 where U and ∇U are finite. Elsewhere more, and the more for each constraint or slope that fails. */
   faultsAt(z: Vector): number {
     const hasGradient = this.gradient(z) !== null;
-    const slopes = this.runner.vector(this.runner.out).filter((slope) => !Number.isFinite(slope));
+    const slopes = this.runner.vector(this.runner.out);
+    let failed = 0;
+    for (let i = 0; i < slopes.length; i++) if (!Number.isFinite(slopes[i])) failed++;
     const broken = this.engine.exports.brokenConstraints();
     // Slopes that fail for a broken constraint may fail in any number.
-    if (!hasGradient) return 1 + (broken || slopes.length / (this.dimension + 1));
+    if (!hasGradient) return 1 + (broken || failed / (this.dimension + 1));
     if (!this.traits.hasLogDensity) return 0;
     const potential = this.potential(z);
-    if (potential === Infinity)
-      this.fail(Status.zeroDensity, Float64Array.from([0, 0, 0, ...this.userPoint(z)]));
+    if (potential === Infinity) {
+      const details = new Float64Array(3 + this.model.names.length);
+      details.set(this.userPoint(z), 3);
+      this.fail(Status.zeroDensity, details);
+    }
     return Number(!Number.isFinite(potential));
   }
 
