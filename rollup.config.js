@@ -37,7 +37,7 @@ const withoutLoader = {
   resolveId: (id) => (id === "@assemblyscript/loader" ? "\0loader" : null),
   load: (id) =>
     id === "\0loader"
-      ? "export const instantiateSync = (module, imports) => new WebAssembly.Instance(module, imports);"
+      ? "export const instantiateSync = (module, imports) => ({ instance: new WebAssembly.Instance(module, imports) });"
       : null,
 };
 

@@ -6,7 +6,7 @@ import { Status } from "./fault";
 import { Rescaled } from "./models/rescaled";
 
 import { TapeModel } from "./models/tape-model";
-import { copy } from "./vector";
+import { address, copy, firstNonFinite } from "./vector";
 
 export * from "./index";
 export * from "./csv/index";
@@ -14,13 +14,16 @@ export * from "./diagnostics/index";
 export { digamma as digammaOf, logGamma as logGammaOf } from "./math/gamma";
 export { elementary } from "./math/elementary";
 export { special } from "./math/special";
-export { multiplyTransposed, runBlock } from "./probes/algebra";
+export * from "./probes/algebra";
+export * from "./probes/descent";
 export * from "./probes/elementary";
 export * from "./probes/latent";
 export { interpret } from "./probes/emit";
 export * from "./probes/solvers";
+export * from "./probes/tables";
+export * from "./probes/warps";
 export * from "./sampler";
-export { generate, loadGenerator } from "./probes/generate";
+export * from "./probes/generate";
 export { drawGaussian, factorPrecision } from "./probes/laplace";
 export {
   advanceWalk,
@@ -54,6 +57,19 @@ export function takeStatus(): i32 {
 
 export function gradientAt(out: usize, z: usize): void {
   engine().target.gradient(out, z);
+}
+
+/** ∇U at each of `count` points, row by row, up to the first fault. `z` and `slope` are scratch. */
+export function gradientRows(out: usize, points: usize, count: i32, z: usize, slope: usize): i32 {
+  const run = engine();
+  const dimension = run.plan.dimension;
+  for (let at = 0; at < count * dimension && !run.fault.raised; at += dimension) {
+    copy(z, address(points, at), dimension);
+    run.target.gradient(slope, z);
+    if (firstNonFinite(slope, dimension) >= 0) run.fault.raise(Status.Diverged);
+    copy(address(out, at), slope, dimension);
+  }
+  return takeStatus();
 }
 
 export function potentialAt(z: usize): f64 {

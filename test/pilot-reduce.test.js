@@ -1,13 +1,13 @@
 // The pilot's bins, differences and control variates, on Gaussians, where they have closed forms.
 
 import { describe, expect, test } from "vitest";
-import { toRows } from "../src/math/algebra.ts";
+import { batchMeans, toRows } from "../src/math/algebra.ts";
 import { normalQuantile } from "../src/math/normal.ts";
 import { pool } from "../src/pilot/probe/draws.ts";
 import { fitMeans, quadraticPays } from "../src/pilot/reduce/control-variates.ts";
 import { edgesFromDraws, gaussianEdges } from "../src/pilot/reduce/edges.ts";
 import { edgesOnCurve, solveCurve } from "../src/pilot/reduce/marginals.ts";
-import { batchMeans, plainVariances } from "../src/pilot/reduce/sample.ts";
+import { plainVariances } from "../src/pilot/reduce/sample.ts";
 import { jacobian, quadraticPart, slopeAlong } from "../src/pilot/reduce/stencil.ts";
 import { finishSync } from "../src/base/work.ts";
 import {

@@ -27,11 +27,9 @@ import {
 import {
   behindWarp,
   improveWarp,
-  isNotablyShaped,
+  notablyShaped,
   roughness,
   throughWarp,
-  unwarp,
-  warpAt,
 } from "../src/pilot/shape/warps.ts";
 import { diagonalScale, geometricMean, needsDense } from "../src/pilot/shape/scale.ts";
 import { finishSync } from "../src/base/work.ts";
@@ -58,6 +56,14 @@ const LOGNORMAL = {
 };
 const COVARIANCE = [vector(2, 1), vector(1, 1)];
 const PRECISION = [vector(1, -1), vector(-1, 2)];
+const isNotablyShaped = (values) => notablyShaped(tableOf([...values].map((x) => [x]))).length > 0;
+const unwarp = (warp, u) => behindWarp(warp, { values: vector(u), slopes: vector(0) }).values[0];
+/** u at y, and its two derivatives, from what becomes of the slopes 0 and 1. */
+function warpAt(warp, y) {
+  const { values, slopes } = throughWarp(warp, { values: vector(y, y), slopes: vector(0, 1) });
+  const first = 1 / (slopes[1] - slopes[0]);
+  return [values[0], first, slopes[0] * first * first];
+}
 const squared = (factor) => multiply(factor, transpose(factor));
 
 describe("preconditioners", () => {

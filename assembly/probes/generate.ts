@@ -3,16 +3,35 @@
 import { deriveKey } from "../random/source";
 import { RecordReader } from "../record";
 import { Generator } from "../tape/generator";
+import { address, allocateVector, copy, setEntry } from "../vector";
 
 let generator: Generator | null = null;
+let point: usize = 0;
 
-/** Returns where each draw's values will be. The record must stay as it is. */
-export function loadGenerator(record: usize): usize {
+/** The record must stay as it is. */
+export function loadGenerator(record: usize, dimension: i32): void {
   generator = new Generator(new RecordReader(record));
-  return generator!.values;
+  point = allocateVector(dimension);
 }
 
-/** Returns the cause that made the generated quantities NaN, or −1. */
-export function generate(x: usize, seed: f64, chain: f64, draw: f64): i32 {
-  return generator!.run(x, deriveKey(deriveKey(seed, chain), draw));
+/**
+ * The values at `count` points, which are a chain's draws from number `first` on, row by row. For
+ * each it also gives the cause that made its generated quantities NaN, or −1.
+ */
+export function generateRows(
+  out: usize,
+  causes: usize,
+  points: usize,
+  count: i32,
+  dimension: i32,
+  width: i32,
+  seed: f64,
+  chain: f64,
+  first: f64,
+): void {
+  for (let n = 0; n < count; n++) {
+    copy(point, address(points, n * dimension), dimension);
+    setEntry(causes, n, generator!.run(point, deriveKey(deriveKey(seed, chain), first + n)));
+    copy(address(out, n * width), generator!.values, width);
+  }
 }

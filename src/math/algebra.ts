@@ -1,8 +1,8 @@
-// The large products and eigenproblems of the pilot, in the WASM's kernels. A Table is one flat array.
+// The pilot's passes over tables, its large products and its eigenproblems, in the WASM's kernels. A Table is one flat array.
 
-import { kernels } from "../wasm/kernels.js";
+import { inWasm, kernels } from "../wasm/kernels.js";
 import type { Matrix } from "./matrix.js";
-import type { Vector } from "./vector.js";
+import { scaled, type Vector } from "./vector.js";
 
 /** Rows of equal length, one after another. */
 export interface Table {
@@ -40,52 +40,44 @@ export function stack(parts: ArrayLike<number>[], columns: number): Table {
 }
 
 export function transposed({ rows, columns, values }: Table): Table {
-  const out = table(columns, rows);
-  for (let i = 0; i < rows; i++) {
-    for (let j = 0; j < columns; j++) out.values[j * rows + i] = values[i * columns + j];
-  }
-  return out;
+  const flipped = inWasm("transposeTable", values.length, [values], rows, columns);
+  return { rows: columns, columns: rows, values: flipped };
 }
 
-export function columnMeans({ rows, columns, values }: Table): Vector {
-  const means = new Float64Array(columns);
-  for (let i = 0; i < rows; i++)
-    for (let j = 0; j < columns; j++) means[j] += values[i * columns + j];
-  return means.map((total) => total / rows);
+export function columnsOf(a: Table): Vector[] {
+  return toRows(transposed(a));
+}
+
+/** A row for each `batch` rows. */
+export function batchMeans({ rows, columns, values }: Table, batch: number): Table {
+  const means = inWasm("batchMeans", (rows / batch) * columns, [values], rows, columns, batch);
+  return { rows: rows / batch, columns, values: means };
+}
+
+export function columnMeans(a: Table): Vector {
+  return batchMeans(a, a.rows).values;
+}
+
+export function columnMoments({
+  rows,
+  columns,
+  values,
+}: Table): Record<"mean" | "variance" | "skewness" | "kurtosis", Vector> {
+  const found = inWasm("columnMoments", 4 * columns, [values], rows, columns);
+  const [mean, variance, skewness, kurtosis] = toRows({ rows: 4, columns, values: found });
+  return { mean, variance, skewness, kurtosis };
 }
 
 /** A copy with `centre` taken off each row. */
-export function centred(a: Table, centre = columnMeans(a)): Table {
-  const { rows, columns } = a;
-  const values = a.values.slice();
-  for (let i = 0; i < rows; i++)
-    for (let j = 0; j < columns; j++) values[i * columns + j] -= centre[j];
-  return { rows, columns, values };
-}
-
-/** Copies the operands in, calls `action` with the place of the result and theirs, and copies that out. */
-function inWasm(
-  count: number,
-  operands: ArrayLike<number>[],
-  action: (...places: number[]) => void,
-): Vector {
-  const wasm = kernels();
-  wasm.reset();
-  const [out, ...places] = [count, ...operands.map(({ length }) => length)].map((n) =>
-    wasm.allocate(n),
-  );
-  operands.forEach((operand, i) =>
-    new Float64Array(wasm.memory.buffer, places[i] >>> 0).set(operand),
-  );
-  action(out, ...places);
-  return new Float64Array(wasm.memory.buffer, out >>> 0, count).slice();
+export function centred(a: Table, centre: ArrayLike<number> = columnMeans(a)): Table {
+  const { rows, columns, values } = a;
+  return { ...a, values: inWasm("centreRows", values.length, [values, centre], rows, columns) };
 }
 
 /** a bᵀ */
 export function timesTransposed(a: Table, b: Table): Table {
-  const values = inWasm(a.rows * b.rows, [a.values, b.values], (out, left, right) =>
-    kernels().multiplyTransposed(out, left, right, a.rows, b.rows, a.columns),
-  );
+  const shape = [a.rows, b.rows, a.columns];
+  const values = inWasm("multiplyTransposed", a.rows * b.rows, [a.values, b.values], ...shape);
   return { rows: a.rows, columns: b.rows, values };
 }
 
@@ -93,18 +85,20 @@ export function timesTransposed(a: Table, b: Table): Table {
 export function meanProducts(a: Table, b: Table): Table {
   const left = transposed(a);
   const sums = timesTransposed(left, a === b ? left : transposed(b));
-  for (let i = 0; i < sums.values.length; i++) sums.values[i] /= a.rows;
-  return sums;
+  return { ...sums, values: scaled(1 / a.rows, sums.values) };
 }
 
 /** Of a symmetric matrix, from its lower triangle: the values in rising order, and their vectors. */
 export function eigen(a: Matrix): { values: Vector; vectors: Matrix } {
   const size = a.length;
-  const triangle: number[] = [];
-  for (let j = 0; j < size; j++) for (let i = j; i < size; i++) triangle.push(a[i][j]);
-  const values = inWasm(size * (size + 1), [triangle], (out, source) =>
-    kernels().runBlock(EIGEN, size, 0, out, source),
-  );
+  const triangle = columnsOf(
+    stack(
+      a.map((row) => row.subarray(0, size)),
+      size,
+    ),
+  ).map((column, j) => column.subarray(j));
+  const solve = (out: number, source: number) => kernels().runBlock(EIGEN, size, 0, out, source);
+  const values = inWasm(solve, size * (size + 1), [stack(triangle, 1).values]);
   const [first, ...vectors] = toRows({ rows: size + 1, columns: size, values });
   return { values: first, vectors };
 }

@@ -1,9 +1,10 @@
 // The dense linear algebra that tuning needs. A matrix is a list of rows.
 //
-// A library such as ml-matrix would double the browser bundle for these few short loops, and the
-// heavy work is in WASM already (algebra.ts).
+// A library such as ml-matrix would double the browser bundle. The cubic loops are in the WASM.
 
-import { accumulate, dot, scaled, type Vector } from "./vector.js";
+import { inWasm } from "../wasm/kernels.js";
+import { columnsOf, stack, timesTransposed, toRows, transposed, type Table } from "./algebra.js";
+import { dot, type Vector } from "./vector.js";
 
 export type Matrix = Vector[];
 
@@ -21,10 +22,10 @@ export function diagonalOf(a: Matrix): Vector {
   return Float64Array.from(a, (row, i) => row[i]);
 }
 
+const tableOf = (a: Matrix): Table => stack(a, a[0].length);
+
 export function transpose(a: Matrix): Matrix {
-  const result = zeros(a[0].length, a.length);
-  for (let i = 0; i < a.length; i++) for (let j = 0; j < result.length; j++) result[j][i] = a[i][j];
-  return result;
+  return columnsOf(tableOf(a));
 }
 
 export function apply(a: Matrix, x: Vector): Vector {
@@ -32,11 +33,7 @@ export function apply(a: Matrix, x: Vector): Vector {
 }
 
 export function multiply(a: Matrix, b: Matrix): Matrix {
-  return a.map((row) => {
-    const out = new Float64Array(b[0].length);
-    for (let k = 0; k < row.length; k++) if (row[k] !== 0) accumulate(out, row[k], b[k]);
-    return out;
-  });
+  return toRows(timesTransposed(tableOf(a), transposed(tableOf(b))));
 }
 
 /** A copy with `amount` added to the diagonal. */
@@ -46,20 +43,15 @@ export function addToDiagonal(a: Matrix, amount: number): Matrix {
   return result;
 }
 
+function onSquare(name: "factorLower" | "invertLower", a: Matrix): Matrix {
+  const square = stack(a, a.length);
+  return toRows({ ...square, values: inWasm(name, a.length ** 2, [square.values], a.length) });
+}
+
 /** The lower triangular L with L Lᵀ = a, from a's lower triangle. Null unless positive definite. */
 export function cholesky(a: Matrix): Matrix | null {
-  const factor = zeros(a.length, a.length);
-  for (let i = 0; i < a.length; i++) {
-    const row = factor[i];
-    for (let j = 0; j <= i; j++) {
-      const other = factor[j];
-      let rest = a[i][j];
-      for (let k = 0; k < j; k++) rest -= row[k] * other[k];
-      if (j === i && !(rest > 0 && rest < Infinity)) return null;
-      row[j] = j === i ? Math.sqrt(rest) : rest / other[j];
-    }
-  }
-  return factor;
+  const factor = onSquare("factorLower", a);
+  return factor.every((row, i) => row[i] > 0 && row[i] < Infinity) ? factor : null;
 }
 
 export function solveLower(lower: Matrix, b: Vector): Vector {
@@ -69,14 +61,7 @@ export function solveLower(lower: Matrix, b: Vector): Vector {
 }
 
 export function invertLower(lower: Matrix): Matrix {
-  const inverse: Matrix = [];
-  lower.forEach((row, i) => {
-    const out = new Float64Array(row.length);
-    out[i] = 1;
-    for (let k = 0; k < i; k++) accumulate(out, -row[k], inverse[k]);
-    inverse.push(scaled(1 / row[i], out));
-  });
-  return inverse;
+  return onSquare("invertLower", lower);
 }
 
 /** (L Lᵀ)⁻¹ */

@@ -1,7 +1,7 @@
-// Least squares on a few features.
+// Least squares on a few features, by assembly/probes/algebra.ts.
 
-import { addToDiagonal, apply, cholesky, invertFromCholesky } from "./matrix.js";
-import { accumulate, dot, mean, scaled, type Vector } from "./vector.js";
+import { inWasm } from "../wasm/kernels.js";
+import type { Vector } from "./vector.js";
 
 export interface Fit {
   coefficients: number[];
@@ -9,43 +9,11 @@ export interface Fit {
   variance: number;
 }
 
-/** A feature with less than this share of the target's sum of squares is rounding error. */
-const NEGLIGIBLE = 1e-22;
-/** Keeps features that repeat each other from cancelling with huge coefficients. */
-const RIDGE = 1e-13;
-
-function centred(values: Vector): Vector {
-  const centre = mean(values);
-  return values.map((value) => value - centre);
-}
-
 /** With an intercept, which is not returned. */
 export function regress(target: Vector, features: Vector[]): Fit {
-  const residual = centred(target);
-  const total = dot(residual, residual);
-  const columns = features.map(centred);
-  const norms = columns.map((column) => Math.sqrt(dot(column, column)));
-  const used = norms.flatMap((norm, k) =>
-    norm * norm > NEGLIGIBLE * total && norm < Infinity ? k : [],
-  );
-  const units = used.map((k) => scaled(1 / norms[k], columns[k]));
-  const coefficients = features.map(() => 0);
-  const factor =
-    units.length > 0 &&
-    cholesky(
-      addToDiagonal(
-        units.map((unit) => apply(units, unit)),
-        RIDGE,
-      ),
-    );
-  if (!factor) return { coefficients, variance: total / (target.length - 1) };
-  apply(invertFromCholesky(factor), apply(units, residual)).forEach((weight, i) => {
-    coefficients[used[i]] = weight / norms[used[i]];
-    accumulate(residual, -weight, units[i]);
-  });
-  // Once for the freedom that the fit used, and once for its coefficients' noise on fresh data.
-  return {
-    coefficients,
-    variance: dot(residual, residual) / Math.max(1, target.length - 1 - 2 * used.length),
-  };
+  const count = features.length;
+  const series = new Float64Array((count + 1) * target.length);
+  [...features, target].forEach((values, k) => series.set(values, k * target.length));
+  const fit = inWasm("regress", count + 1, [series], count, target.length);
+  return { coefficients: Array.from(fit.subarray(0, count)), variance: fit[count] };
 }

@@ -1,8 +1,8 @@
 // Chooses the number of transitions to a draw, from trial draws.
 
 import { summarizeDraws } from "../diagnostics/summary.js";
-import { columnMeans, columnOf, stack, type Table } from "../math/algebra.js";
-import { clamp, type Vector } from "../math/vector.js";
+import { columnMeans, columnMoments, columnOf, stack, type Table } from "../math/algebra.js";
+import { clamp, plus, times, type Vector } from "../math/vector.js";
 import { usualBudget } from "../pilot/probe/budget.js";
 import type { Work } from "../base/work.js";
 import type { Chains } from "./chains.js";
@@ -42,20 +42,11 @@ function* trial(chains: Chains, draws: number, thinning: number): Work<Table> {
 
 /** The coordinates that move least in two draws, for their spread. */
 function slowest(points: Table): number[] {
-  const { columns, values } = points;
-  const means = columnMeans(points);
-  const [moves, spreads] = [0, 1].map(() => new Float64Array(columns));
-  for (let first = 2 * columns; first < values.length; first += columns) {
-    for (let j = 0; j < columns; j++) {
-      const [move, offset] = [
-        values[first + j] - values[first + j - 2 * columns],
-        values[first + j] - means[j],
-      ];
-      moves[j] += move * move;
-      spreads[j] += offset * offset;
-    }
-  }
-  const speeds = moves.map((move, j) => move / spreads[j] || 0);
+  const { rows, columns, values } = points;
+  const moves = plus(values.subarray(2 * columns), -1, values);
+  const squares = columnMeans({ rows: rows - 2, columns, values: times(moves, moves) });
+  const { variance } = columnMoments(points);
+  const speeds = squares.map((square, j) => square / variance[j] || 0);
   return Array.from(speeds.keys())
     .sort((a, b) => speeds[a] - speeds[b])
     .slice(0, MOST_WATCHED);

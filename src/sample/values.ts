@@ -95,18 +95,14 @@ function observedValues(model: Model, variables?: string[]): Values {
 
 /** A Stan program's parameters, transformed parameters and generated quantities. */
 function generatedValues(quantities: Quantities, notes: Warning[]): Values {
-  const { names, isInteger, dimension } = quantities;
+  const { names, isInteger } = quantities;
   let generator: Generator | undefined;
   return {
     names,
     isInteger,
     at(points, count, { seed, chain, first, tightening }) {
       generator ??= new Generator(quantities, tightening);
-      const values = new Float64Array(count * names.length);
-      for (let n = 0; n < count; n++) {
-        const point = points.subarray(n * dimension, (n + 1) * dimension);
-        values.set(generator.draw(point, seed, chain, first + n), n * names.length);
-      }
+      const values = generator.draw(points, seed, chain, first, count);
       return { values, failures: generator.takeFailures() };
     },
     warnings: (failures, draws) => [

@@ -128,12 +128,12 @@ export class Engine {
 function instantiate(module: WebAssembly.Module, host: WebAssembly.ModuleImports): Exports {
   try {
     const linker = new Linker();
-    const { exports } = instantiateSync<Exports>(module, {
+    const { instance } = instantiateSync(module, {
       host,
       emit: { hotTape: linker.hotTape },
     });
-    linker.exports = exports as never;
-    return exports as Exports;
+    // The loader wraps each export, and a wrapper costs more than most calls.
+    return (linker.exports = { ...instance.exports } as never);
   } catch (cause) {
     if (!(cause instanceof RangeError)) throw cause;
     throw new LangevinError(

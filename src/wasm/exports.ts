@@ -28,6 +28,7 @@ export type Exports = {
   failedSolves(): number;
   takeStatus(): number;
   gradientAt(out: number, z: number): void;
+  gradientRows(out: number, points: number, count: number, z: number, slope: number): number;
   potentialAt(z: number): number;
   potentialAndGradientAt(out: number, z: number): number;
   brokenConstraints(): number;
@@ -45,6 +46,11 @@ export type Exports = {
   walkStays(): number;
   walkMoments(part: number): number;
   effectsAt(u: number): number;
+  prepareDescents(members: number, checksRise: boolean): void;
+  descentRow(index: number): number;
+  startDescent(): void;
+  advanceWidths(gradients: number, moves: number): number;
+  advanceDescent(gradients: number, iterations: number, tolerance: number): number;
   startLatentFit(record: number): void;
   addLatentPair(ahead: number, behind: number): void;
   finishLatentFit(out: number, damping: number): void;

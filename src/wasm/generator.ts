@@ -13,8 +13,8 @@ export class Generator {
   /** The cause that made the latest draw's generated quantities NaN, or −1. */
   cause = -1;
   private readonly wasm = freshKernels();
-  private point!: Float64Array;
-  private values!: Float64Array;
+  /** The places of the values, the causes and the points of so many draws. */
+  private room = { count: 0, places: [0] };
   private failures: number[];
 
   /** `tightening` is the factor that the chains have on the solvers' tolerances. */
@@ -24,29 +24,49 @@ export class Generator {
   ) {
     const { wasm } = this;
     wasm.tightenSolvers(tightening * DRAW_TIGHTENING);
-    const { dimension, names, causes, fields } = quantities;
-    const view = (pointer: number, length: number) =>
-      new Float64Array(wasm.memory.buffer, pointer >>> 0, length);
+    const { dimension, causes, fields } = quantities;
     allocating(() => {
       const record = fields.map((field) => [field]);
-      const [start, point] = [recordLength(record), dimension].map((count) => wasm.allocate(count));
-      writeRecord(view(start, recordLength(record)), record);
-      // Nothing is allocated after this, so the views stay valid.
-      this.values = view(wasm.loadGenerator(start), names.length);
-      this.point = view(point, dimension);
+      const start = wasm.allocate(recordLength(record));
+      writeRecord(this.view(start, recordLength(record)), record);
+      wasm.loadGenerator(start, dimension);
     });
     this.failures = causes.map(() => 0);
   }
 
-  /** The values at an unconstrained point, valid until the next call. They depend on nothing else. */
-  draw(x: ArrayLike<number>, seed: number, chain: number, draw: number): Float64Array {
-    this.point.set(x);
-    this.cause = this.wasm.generate(this.point.byteOffset, seed, chain, draw);
-    if (this.cause < 0) return this.values;
-    const fatal = this.quantities.fatal[this.cause];
-    if (fatal) throw new LangevinError("invalid-data", fatal);
-    this.failures[this.cause]++;
-    return this.values;
+  private view(pointer: number, length: number): Float64Array {
+    return new Float64Array(this.wasm.memory.buffer, pointer >>> 0, length);
+  }
+
+  /**
+   * The values at `count` unconstrained points, which are a chain's draws from number `first` on. They
+   * depend on nothing else, and are valid until the next call.
+   */
+  draw(
+    points: ArrayLike<number>,
+    seed: number,
+    chain: number,
+    first: number,
+    count = 1,
+  ): Float64Array {
+    const { dimension, names, fatal } = this.quantities;
+    const widths = [names.length, 1, dimension];
+    if (count > this.room.count) {
+      allocating(
+        () => (this.room = { count, places: widths.map((n) => this.wasm.allocate(count * n)) }),
+      );
+    }
+    const [out, causes, given] = this.room.places;
+    this.view(given, count * dimension).set(points);
+    this.wasm.generateRows(out, causes, given, count, dimension, names.length, seed, chain, first);
+    const found = this.view(causes, count);
+    this.cause = found[count - 1];
+    for (const cause of found) {
+      if (cause < 0) continue;
+      if (fatal[cause]) throw new LangevinError("invalid-data", fatal[cause]);
+      this.failures[cause]++;
+    }
+    return this.view(out, count * names.length);
   }
 
   /** For each cause, the draws that it has failed since the last call. */

@@ -1,5 +1,5 @@
 // WASM functions that need no model: the tape's, with which the compiler folds constants, and the
-// pilot's matrix products.
+// pilot's passes over tables and matrices.
 
 import type { Elementary } from "../math/elementary.js";
 import { Linker } from "./emitter/linker.js";
@@ -13,20 +13,12 @@ interface Kernels extends Elementary {
   digammaOf(x: number): number;
   elementary(index: number, a: number, b: number): number;
   special(index: number, a: number, b: number, c: number): number;
-  multiplyTransposed(
-    out: number,
-    a: number,
-    b: number,
-    rows: number,
-    columns: number,
-    inner: number,
-  ): void;
   runBlock(kind: number, size: number, columns: number, out: number, operands: number): void;
   runSolver(record: number, out: number, operands: number): void;
   tightenSolvers(factor: number): void;
   restartSequence(seed: number): void;
-  loadGenerator(record: number): number;
-  generate(x: number, seed: number, chain: number, draw: number): number;
+  loadGenerator(record: number, dimension: number): void;
+  generateRows(...numbers: number[]): void;
 }
 
 let shared: Kernels | undefined;
@@ -41,4 +33,39 @@ export function freshKernels(): Kernels {
 
 export function kernels(): Kernels {
   return (shared ??= freshKernels());
+}
+
+/** The exports of assembly/probes that take the place of a result, of their operands, and then numbers. */
+type Pass =
+  | "multiplyTransposed"
+  | "factorLower"
+  | "invertLower"
+  | "regress"
+  | "transposeTable"
+  | "batchMeans"
+  | "centreRows"
+  | "columnMoments"
+  | "quadraticFeatures"
+  | "funnelCovariances"
+  | "warpLine"
+  | "matchWarps"
+  | "profileQuantiles";
+
+/** Copies the operands in, calls `action` with the place of the result and theirs, and copies that out. */
+export function inWasm(
+  action: Pass | ((...numbers: number[]) => void),
+  count: number,
+  operands: ArrayLike<number>[],
+  ...numbers: number[]
+): Float64Array {
+  const wasm = kernels() as Kernels & Record<Pass, (...numbers: number[]) => void>;
+  wasm.reset();
+  const places = [wasm.allocate(count)];
+  for (const operand of operands) {
+    const place = wasm.allocate(operand.length);
+    new Float64Array(wasm.memory.buffer, place >>> 0).set(operand);
+    places.push(place);
+  }
+  (typeof action === "string" ? wasm[action] : action)(...places, ...numbers);
+  return new Float64Array(wasm.memory.buffer, places[0] >>> 0, count).slice();
 }

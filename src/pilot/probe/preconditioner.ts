@@ -1,6 +1,6 @@
 // A preconditioner: the preconditioner y = centre + A z, as the pilot works on it.
 
-import { stack, table, timesTransposed, toRows, type Table } from "../../math/algebra.js";
+import { stack, timesTransposed, transposed, type Table } from "../../math/algebra.js";
 import {
   apply,
   diagonalMatrix,
@@ -75,12 +75,18 @@ export function rowsToModel(preconditioner: Preconditioner, rows: Table, power: 
       stack(power === 1 ? scale : transpose(invertLower(scale)), rows.columns),
     );
   }
-  const out = table(rows.rows, rows.columns);
   const factors = scale.map((value) => pow(value, power));
-  toRows(rows).forEach((row, n) => {
-    const source = lowRank ? applyLowRank(preconditioner, row, power) : row;
-    for (let i = 0; i < row.length; i++) out.values[n * row.length + i] = factors[i] * source[i];
-  });
+  const out = {
+    ...rows,
+    values: times(rows.values, stack(Array(rows.rows).fill(factors), 1).values),
+  };
+  if (!lowRank?.length) return out;
+  const directions = lowRank.map(({ direction }) => direction);
+  const images = lowRank.map(({ factor, direction }) =>
+    scaled(pow(factor, power) - 1, times(factors, direction)),
+  );
+  const along = timesTransposed(rows, stack(directions, rows.columns));
+  accumulate(out.values, 1, timesTransposed(along, transposed(stack(images, rows.columns))).values);
   return out;
 }
 

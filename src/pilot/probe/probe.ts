@@ -9,7 +9,7 @@ import { numberCount } from "../../models/latent.js";
 import type { Model, Observable } from "../../models/model.js";
 import { observedSize, paperPlan, type Decision, type Plan } from "../../plan/plan.js";
 import { Engine } from "../../wasm/engine.js";
-import { Status } from "../../wasm/exports.js";
+import { Status, type Exports } from "../../wasm/exports.js";
 import { describePlace, faultError } from "../../wasm/faults.js";
 import { compiledModule } from "../../wasm/module.js";
 import { latentFitRecord } from "../../wasm/records.js";
@@ -49,6 +49,7 @@ export class Probe {
   private streams = 0;
   private failedElsewhere = 0;
   private isOwnModel = true;
+  private canDescend = false;
 
   constructor(
     readonly model: Model,
@@ -89,11 +90,6 @@ export class Probe {
     return fault ? describePlace({ status, details: fault.details }, model) : "";
   }
 
-  /** How many members of groups the loaded transform rescales. */
-  get rescaledCount(): number {
-    return this.engine.plan.rescaling?.[0].length ?? 0;
-  }
-
   /** The solves that have failed so far, on any thread. */
   get failedSolves(): number {
     return this.engine.exports.failedSolves() + this.failedElsewhere;
@@ -123,6 +119,7 @@ export class Probe {
   load(plan: Plan, model = this.model): void {
     this.runner.load(plan, model);
     this.isOwnModel = model === this.model;
+    this.canDescend = false;
     this.engine.exports.seedPilot(this.seed, this.streams++);
   }
 
@@ -233,6 +230,32 @@ export class Probe {
   /** The centres and then the spreads of the effects of `count` members, at u. */
   effects(u: Vector, count: number): Vector {
     return this.engine.view(this.engine.exports.effectsAt(this.runner.place(u)), 2 * count).slice();
+  }
+
+  /** Fills the first rows of assembly/probes/descent.ts, and returns a reader of its rows. */
+  startDescent(rows: Vector[]): (row: number) => Vector {
+    const { exports, plan } = this.engine;
+    // A user's own log density may not match the gradient, which is for a later check to say.
+    const checksRise = this.traits.isUsers && !this.traits.isCode;
+    if (!this.canDescend) exports.prepareDescents(plan.rescaling?.[0].length ?? 0, checksRise);
+    this.canDescend = true;
+    const view = (row: number) => this.runner.vector(exports.descentRow(row));
+    rows.forEach((values, row) => view(row).set(values));
+    exports.startDescent();
+    return (row) => view(row).slice();
+  }
+
+  /** Runs `advance` in slices, and gives its last status. It passes the budget at one place, however it is sliced. */
+  *drive(advance: (wasm: Exports, gradients: number) => number): Work<number> {
+    const { exports } = this.engine;
+    yield;
+    return yield* this.engine.drive((gradients) => {
+      const before = exports.evaluations();
+      const left = Math.floor(this.budget.gradients - this.gradients);
+      const status = advance(exports, Math.min(gradients, left + 1));
+      this.spend(exports.evaluations() - before);
+      return status;
+    });
   }
 
   /** The numbers of the program's joint change of variables, fitted between each two points. */

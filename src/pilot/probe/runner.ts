@@ -119,15 +119,23 @@ export class TaskRunner {
 
   private *gradients({ points }: GradientsTask): Work<Vector | number> {
     const { exports, plan } = this.engine;
-    const gradients = new Float64Array(points.length);
-    for (let at = 0; at < points.length; at += plan.dimension) {
-      exports.gradientAt(this.out, this.place(points.subarray(at, at + plan.dimension)));
-      const status = exports.takeStatus();
-      if (status !== Status.done) return status;
-      gradients.set(this.vector(this.out), at);
-      yield;
-    }
-    return gradients.every(Number.isFinite) ? gradients : Status.diverged;
+    const { dimension } = plan;
+    const [given, found] = this.room([points.length, points.length]);
+    new Float64Array(exports.memory.buffer, given).set(points);
+    let at = 0;
+    const status = yield* this.engine.drive((gradients) => {
+      const count = Math.min(gradients, (points.length - at) / dimension);
+      const status = exports.gradientRows(
+        found + 8 * at,
+        given + 8 * at,
+        count,
+        this.point,
+        this.out,
+      );
+      at += count * dimension;
+      return status === Status.done && at < points.length ? Status.running : status;
+    });
+    return status === Status.done ? this.copies([found], [points.length])[0] : status;
   }
 
   private prepareWalks(): void {

@@ -5,9 +5,10 @@
 // value then weighs its three parts, C₀, that correction and Q, by least squares on batch means.
 
 import {
+  batchMeans,
   centred,
   columnMeans,
-  columnOf,
+  columnsOf,
   meanProducts,
   rowOf,
   stack,
@@ -19,10 +20,11 @@ import { regress } from "../../math/regression.js";
 import { accumulate, dot, mean, plus, scaled, type Vector } from "../../math/vector.js";
 import type { Plan } from "../../plan/plan.js";
 import type { Work } from "../../base/work.js";
+import { inWasm } from "../../wasm/kernels.js";
 import { plain } from "../probe/transform.js";
 import type { Probe } from "../probe/probe.js";
 import type { Geometry } from "../shape/index.js";
-import { batchMeans, SHRINK, type Sample } from "./sample.js";
+import { SHRINK, type Sample } from "./sample.js";
 import { jacobian, quadraticPart, slopeAlong } from "./stencil.js";
 import { CLEAR_GAIN, MOST_COEFFICIENTS, FAR_FROM_GAUSSIAN } from "../thresholds.js";
 
@@ -60,15 +62,13 @@ export function quadraticPays(
 /** (gᵢzₖ + gₖzᵢ)/2 − δᵢₖ for k ≤ i, at each draw. */
 function quadraticFeatures({ positions, gradients }: Sample): Table {
   const { rows, columns } = positions;
-  const features = table(rows, (columns * (columns + 1)) / 2);
-  const [z, g, out] = [positions.values, gradients.values, features.values];
-  for (let first = 0, at = 0; first < z.length; first += columns) {
-    for (let i = first; i < first + columns; i++) {
-      for (let k = first; k <= i; k++) out[at++] = 0.5 * (g[i] * z[k] + g[k] * z[i]);
-      out[at - 1]--;
-    }
-  }
-  return features;
+  const count = (columns * (columns + 1)) / 2;
+  const draws = [positions.values, gradients.values];
+  return {
+    rows,
+    columns: count,
+    values: inWasm("quadraticFeatures", rows * count, draws, rows, columns),
+  };
 }
 
 function half({ rows, columns, values }: Table, which: number, cut: number): Table {
@@ -141,14 +141,15 @@ function weigh(
   parts: Part[],
   plainVariances: Vector,
 ): { weights: number[][]; variances: Vector } {
-  const targets = batchMeans(sample.values, sample.batch);
+  const targets = columnsOf(batchMeans(sample.values, sample.batch));
+  const features = parts.map(({ means }) => columnsOf(means));
   const variances = plainVariances.slice();
   const weights = Array.from(sample.scales, (scale, j) => {
     const fit =
       sample.isHeeded[j] &&
       regress(
-        columnOf(targets, j),
-        parts.map(({ means }) => columnOf(means, j)),
+        targets[j],
+        features.map((columns) => columns[j]),
       );
     const left = fit ? (sample.batch * fit.variance) / scale / scale : Infinity;
     if (!fit || !(left < CLEAR_GAIN * variances[j])) return parts.map(() => 0);

@@ -4,16 +4,26 @@
 // of y = a·z alone, its edges are put at chosen y. The indicators then cancel, and what is left is
 // continuous, so its increments shrink as fast as a mean's.
 
-import { columnOf, rowOf, stack, timesTransposed, toRows } from "../../math/algebra.js";
+import {
+  batchMeans,
+  centred,
+  columnMoments,
+  columnsOf,
+  rowOf,
+  stack,
+  timesTransposed,
+  toRows,
+  type Table,
+} from "../../math/algebra.js";
 import { regress } from "../../math/regression.js";
-import { dot, mean, norm, plus, scaled, variance, type Vector } from "../../math/vector.js";
+import { dot, mean, norm, plus, scaled, times, variance, type Vector } from "../../math/vector.js";
 import type { MarginalOptions } from "../../plan/options.js";
 import type { Plan } from "../../plan/plan.js";
 import { plain } from "../probe/transform.js";
 import type { Probe } from "../probe/probe.js";
 import type { Geometry } from "../shape/index.js";
 import { gaussianEdges } from "./edges.js";
-import { batchMeans, SHRINK, type Sample } from "./sample.js";
+import { SHRINK, type Sample } from "./sample.js";
 import { jacobian } from "./stencil.js";
 import { CLEAR_GAIN, MOST_COEFFICIENTS, DIFFERENCE_STEP } from "../thresholds.js";
 
@@ -72,13 +82,21 @@ function simplest(curve: Curve, scale: number): Curve {
   return isLinear ? line : curve;
 }
 
-function squareWeights(sample: Sample, j: number, centre: number, y: Vector, g: Vector): number[] {
-  const inBatches = (values: Vector) =>
-    batchMeans({ rows: values.length, columns: 1, values }, sample.batch).values;
-  const squares = inBatches(columnOf(sample.values, j).map((value) => (value - centre) ** 2));
-  const fit = regress(squares, [g, g.map((slope, n) => slope * y[n] - 1)].map(inBatches));
-  const helps = sample.isHeeded[j] && fit.variance < CLEAR_GAIN * variance(squares);
-  return fit.coefficients.map((weight) => (helps ? SHRINK * weight : 0));
+/** For each value, the weights of g and of g y − 1 in the control variate of its square. */
+function squareWeights(sample: Sample, centres: number[], ys: Table, gs: Table): number[][] {
+  const offsets = centred(sample.values, centres).values;
+  const [squares, slopes, products] = [
+    times(offsets, offsets),
+    gs.values,
+    times(gs.values, ys.values),
+  ].map((values) => batchMeans({ ...ys, values }, sample.batch));
+  const plainVariances = columnMoments(squares).variance;
+  const features = [slopes, products].map(columnsOf);
+  return columnsOf(squares).map((target, j) => {
+    const fit = regress(target, [features[0][j], features[1][j]]);
+    const helps = sample.isHeeded[j] && fit.variance < CLEAR_GAIN * plainVariances[j];
+    return fit.coefficients.map((weight) => (helps ? SHRINK * weight : 0));
+  });
 }
 
 /** The preconditioner must be loaded, and the plan's centres final. */
@@ -105,32 +123,31 @@ export function fitMarginals(
     probe.dimension,
   );
   const [ys, gs] = [positions, gradients].map((draws) => timesTransposed(draws, directions));
+  const allWeights = squareWeights(sample, plan.observableCentres, ys, gs);
+  const variances = columnMoments(values).variance;
+  const columns = options && [ys, gs].map(columnsOf);
   const edges = [...plan.edges];
   let coversAll = true;
-  const rows = toRows(directions).flatMap((direction, j) => {
-    const [y, g] = [columnOf(ys, j), columnOf(gs, j)];
+  const edgesOf = (direction: Vector, j: number, y: Vector, g: Vector) => {
     const curve: Curve = (at) => probe.observe(scaled(at, direction))?.[j] ?? NaN;
     const follows = (n: number) =>
       Math.abs(curve(y[n]) - rowOf(values, n)[j]) < NEARNESS * scales[j];
     const rho = plus(g, -1, y);
     const isFit =
-      options !== null &&
       !sample.isRandom?.[j] &&
       dot(rho, rho) < HIGHEST_REMAINDER * rho.length &&
       Array.from({ length: CHECKED_DRAWS }, (_, n) =>
         Math.floor((n * y.length) / CHECKED_DRAWS),
       ).every(follows);
-    const pairs = isFit
-      ? edgesOnCurve(
-          simplest(curve, scales[j]),
-          -mean(rho),
-          Math.sqrt(variance(y) / Math.max(dot(y, g) / y.length, 0.25)),
-          options,
-        )
-      : null;
+    if (!isFit) return null;
+    const sd = Math.sqrt(variance(y) / Math.max(dot(y, g) / y.length, 0.25));
+    return edgesOnCurve(simplest(curve, scales[j]), -mean(rho), sd, options!);
+  };
+  const rows = toRows(directions).flatMap((direction, j) => {
+    const pairs = columns && edgesOf(direction, j, columns[0][j], columns[1][j]);
     if (pairs) edges[j] = pairs.map(([edge]) => edge + 0);
-    coversAll &&= pairs !== null || variance(columnOf(values, j)) < 1e-24 * scales[j] ** 2;
-    const weights = squareWeights(sample, j, plan.observableCentres[j], y, g);
+    coversAll &&= pairs !== null || variances[j] < 1e-24 * scales[j] ** 2;
+    const weights = allWeights[j];
     if (!pairs && weights.every((weight) => weight === 0)) return [];
     const places = pairs?.map(([, at]) => at) ?? (edges[j] ?? []).map(() => 0);
     return [plain([j, ...weights, pairs ? SHRINK : 0, ...direction, ...places])];

@@ -1,7 +1,7 @@
 // The survey's draws. They are judged in batches, since the estimator is a time average.
 
-import { columnOf, table, type Table } from "../../math/algebra.js";
-import { variance, type Vector } from "../../math/vector.js";
+import { batchMeans, columnMoments, type Table } from "../../math/algebra.js";
+import type { Vector } from "../../math/vector.js";
 import type { Draws } from "../probe/draws.js";
 
 export interface Sample extends Draws {
@@ -17,17 +17,8 @@ export interface Sample extends Draws {
 /** Leaves a trace of real variance on a Gaussian, where rounding would otherwise be all of it. */
 export const SHRINK = 1 - 1e-5;
 
-export function batchMeans({ rows, columns, values }: Table, batch: number): Table {
-  const means = table(rows / batch, columns);
-  for (let row = 0; row < rows; row++) {
-    const first = Math.floor(row / batch) * columns;
-    for (let j = 0; j < columns; j++) means.values[first + j] += values[row * columns + j] / batch;
-  }
-  return means;
-}
-
 /** The variance of each column's time average, times its draws, in units of its scale. */
 export function plainVariances(values: Table, batch: number, scales: Vector): Vector {
-  const means = batchMeans(values, batch);
-  return scales.map((scale, j) => (batch * variance(columnOf(means, j))) / scale / scale);
+  const { variance } = columnMoments(batchMeans(values, batch));
+  return scales.map((scale, j) => (batch * variance[j]) / scale / scale);
 }

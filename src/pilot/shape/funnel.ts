@@ -1,7 +1,7 @@
 // Finds a funnel that the transform has not removed: a coordinate that sets how narrow the others are.
 
-import { columnMeans, columnOf, toRows, type Table } from "../../math/algebra.js";
-import { dot, mean, sum, variance } from "../../math/vector.js";
+import { centred, columnMoments, type Table } from "../../math/algebra.js";
+import { inWasm } from "../../wasm/kernels.js";
 
 /**
  * The others' curvature changes by this many nats for one sd of the coordinate, or more. Three sds
@@ -11,23 +11,14 @@ const STEEPEST = 1;
 
 /** The coordinate, or −1, from rows of draws and of their gradients. */
 export function findFunnel(positions: Table, gradients: Table): number {
-  const squares = { ...gradients, values: gradients.values.map((slope) => slope * slope) };
-  // Each is in units of its usual size, which logarithms keep the neck from deciding.
-  const usual = columnMeans({
-    ...squares,
-    values: squares.values.map((square) => Math.log(square + 1e-300)),
-  }).map(Math.exp);
-  const rows = toRows(squares).map((row) => row.map((square, i) => square / usual[i]));
-  const totals = rows.map(sum);
+  const { rows, columns } = positions;
+  const { mean, variance } = columnMoments(positions);
+  const draws = [centred(positions, mean).values, gradients.values];
+  const covariances = inWasm("funnelCovariances", columns, draws, rows, columns);
   let steepest = { coordinate: -1, slope: STEEPEST };
-  for (let i = 0; i < positions.columns; i++) {
-    const others = Float64Array.from(rows, (row, n) =>
-      Math.log(Math.max(totals[n] - row[i], 1e-12 * totals[n])),
-    );
-    const values = columnOf(positions, i);
-    const covariance = dot(values, others) / values.length - mean(values) * mean(others);
-    const slope = Math.abs(covariance) / Math.sqrt(variance(values));
-    if (slope > steepest.slope && positions.columns > 1) steepest = { coordinate: i, slope };
+  for (let i = 0; i < columns; i++) {
+    const slope = Math.abs(covariances[i]) / Math.sqrt(variance[i]);
+    if (slope > steepest.slope && columns > 1) steepest = { coordinate: i, slope };
   }
   return steepest.coordinate;
 }

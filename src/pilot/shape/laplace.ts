@@ -1,6 +1,6 @@
 // The preconditioner that the mode and the Hessian there give, and how near to Gaussian the density is in it.
 
-import { centred, columnMeans, stack } from "../../math/algebra.js";
+import { columnMoments, stack } from "../../math/algebra.js";
 import {
   addToDiagonal,
   cholesky,
@@ -79,10 +79,6 @@ export function* measureRemainder(probe: Probe, transform: Transform): Work<Rema
   const remainders = yield* probe.gradientsAt(points);
   if (!remainders) return null;
   accumulate(remainders.values, -1, stack(points, probe.dimension).values);
-  const mean = columnMeans(remainders);
-  const deviations = centred(remainders, mean);
-  return {
-    mean,
-    variances: columnMeans({ ...deviations, values: deviations.values.map((r) => r * r) }),
-  };
+  const { mean, variance } = columnMoments(remainders);
+  return { mean, variances: scaled(1 - 1 / points.length, variance) };
 }

@@ -3,19 +3,10 @@
 // They are outlying eigenvectors of the Hessian, which Lanczos's method finds from a few dozen
 // differences of the gradient, long before any chain has crossed them.
 
-import { eigen, rowOf, stack, timesTransposed, columnOf } from "../../math/algebra.js";
+import { columnMoments, eigen, rowOf, stack, timesTransposed } from "../../math/algebra.js";
 import { log, pow } from "../../math/elementary.js";
 import { zeros } from "../../math/matrix.js";
-import {
-  accumulate,
-  clamp,
-  dot,
-  norm,
-  plus,
-  scaled,
-  variance,
-  type Vector,
-} from "../../math/vector.js";
+import { accumulate, clamp, dot, norm, plus, scaled, type Vector } from "../../math/vector.js";
 import type { Work } from "../../base/work.js";
 import type { Transform } from "../probe/transform.js";
 import type { Draws } from "../probe/draws.js";
@@ -127,12 +118,12 @@ export function fitLowRank(
       direction.map((value, i) => value / pow(scale[i], power)),
     );
     const source = rowsToModel(drawnIn, power === 1 ? draws.positions : draws.gradients, power);
-    return timesTransposed(source, stack(rows, scale.length));
+    return columnMoments(timesTransposed(source, stack(rows, scale.length))).variance;
   };
   const [positions, gradients] = [along(1), along(-1)];
   return lowRank
     .map(({ direction }, k) => {
-      const ratio = variance(columnOf(positions, k)) / variance(columnOf(gradients, k));
+      const ratio = positions[k] / gradients[k];
       return { direction, factor: clamp(pow(ratio, 0.25) || 1, 1 / WIDEST, WIDEST) };
     })
     .filter(({ factor }) => isOutlying(factor ** 1.5));

@@ -4,14 +4,14 @@
 // miss. Under the joint map the latent values are as good as integrated out, so the profile of U along
 // a parameter, with the others at their best, is near its marginal and shows that tail.
 
-import { exp } from "../../math/elementary.js";
-import { sum, type Vector } from "../../math/vector.js";
+import type { Vector } from "../../math/vector.js";
 import type { Work } from "../../base/work.js";
+import { inWasm } from "../../wasm/kernels.js";
 import { descend } from "../locate/descent.js";
 import type { Mode } from "../locate/modes.js";
 import type { Probe } from "../probe/probe.js";
 import type { Warp } from "../probe/transform.js";
-import { improveWarp, type Line } from "./warps.js";
+import { improveWarp, lineOf, type Line } from "./warps.js";
 import { FITTED_DIMENSION } from "../thresholds.js";
 
 /** A profile ends where it has risen by so many nats, on steps of about so many. */
@@ -66,26 +66,8 @@ function* sideOf(
 
 /** Evenly spaced quantiles of the density whose slope of U is linear between the knots. */
 export function quantilesOf(knots: Knot[]): Line {
-  const parts = Math.ceil(QUANTILES / knots.length);
-  let potential = 0;
-  const cells = knots.slice(1).flatMap((to, k) =>
-    Array.from({ length: parts }, (_, n) => {
-      const [from, share] = [knots[k], (n + 0.5) / parts];
-      const width = (to.value - from.value) / parts;
-      const slope = from.slope + share * (to.slope - from.slope);
-      potential += slope * width;
-      const value = from.value + share * (to.value - from.value);
-      return { value, slope, mass: width * exp((slope * width) / 2 - potential) };
-    }),
-  );
-  const total = sum(cells.map(({ mass }) => mass));
-  const line = { values: new Float64Array(QUANTILES), slopes: new Float64Array(QUANTILES) };
-  for (let n = 0, k = 0, below = cells[0].mass; n < QUANTILES; n++) {
-    while (below < (total * (n + 0.5)) / QUANTILES && k + 1 < cells.length)
-      below += cells[++k].mass;
-    [line.values[n], line.slopes[n]] = [cells[k].value, cells[k].slope];
-  }
-  return line;
+  const operands = [knots.map(({ value }) => value), knots.map(({ slope }) => slope)];
+  return lineOf(inWasm("profileQuantiles", 2 * QUANTILES, operands, knots.length, QUANTILES));
 }
 
 /** The joint map must be loaded, with nothing else. Coordinates that have a warp are passed over. */

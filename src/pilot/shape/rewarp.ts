@@ -1,12 +1,19 @@
 // Fits new warps to a window's draws, and carries the preconditioner and the chains over to them.
 
-import { columnOf } from "../../math/algebra.js";
+import { centred, columnOf } from "../../math/algebra.js";
 import { pow } from "../../math/elementary.js";
-import { mean, variance, type Vector } from "../../math/vector.js";
+import { mean, scaled, type Vector } from "../../math/vector.js";
 import type { Warp } from "../probe/transform.js";
 import type { Draws } from "../probe/draws.js";
 import { rowsToModel, widen, type Preconditioner } from "../probe/preconditioner.js";
-import { improveWarp, isNotablyShaped, unwarp, warpAt, type Line } from "./warps.js";
+import {
+  behindWarp,
+  improveWarp,
+  notablyShaped,
+  throughWarp,
+  variancesOf,
+  type Line,
+} from "./warps.js";
 
 export interface Warped {
   preconditioner: Preconditioner;
@@ -15,25 +22,31 @@ export interface Warped {
   points: Vector[];
 }
 
+function mapPoints(map: typeof throughWarp, warps: Warp[], points: Vector[]): Vector[] {
+  const mapped = points.map((point) => point.slice());
+  for (const warp of warps) {
+    const values = Float64Array.from(points, (point) => point[warp.coordinate]);
+    map(warp, { values, slopes: values }).values.forEach(
+      (x, n) => (mapped[n][warp.coordinate] = x),
+    );
+  }
+  return mapped;
+}
+
 /** Points in y as they are in u. */
 export function warpPoints(warps: Warp[], points: Vector[]): Vector[] {
-  return points.map((point) => {
-    const u = point.slice();
-    for (const warp of warps) u[warp.coordinate] = warpAt(warp, point[warp.coordinate])[0];
-    return u;
-  });
+  return mapPoints(throughWarp, warps, points);
 }
 
 export function unwarpPoints(warps: Warp[], points: Vector[]): Vector[] {
-  return points.map((point) => {
-    const y = point.slice();
-    for (const warp of warps) y[warp.coordinate] = unwarp(warp, point[warp.coordinate]);
-    return y;
-  });
+  return mapPoints(behindWarp, warps, points);
 }
 
-function widthOf({ values, slopes }: Line): number {
-  return pow(variance(values) / variance(slopes), 0.25);
+function widthOf(line: Line): number {
+  return pow(
+    variancesOf(line).reduce((a, b) => a / b),
+    0.25,
+  );
 }
 
 /** Null if no coordinate gains. The draws were made in `drawnIn`, under the same warps. */
@@ -44,11 +57,10 @@ export function rewarp(
   heavy: Set<number>,
 ): Warped | null {
   const offsets = rowsToModel(drawnIn, draws.positions, 1);
-  const shaped = Array.from(drawnIn.centre.keys()).filter((i) =>
-    isNotablyShaped(columnOf(offsets, i)),
-  );
+  const shaped = notablyShaped(offsets);
   if (shaped.length === 0) return null;
   const slopes = rowsToModel(drawnIn, draws.gradients, -1);
+  const values = centred(offsets, scaled(-1, drawnIn.centre));
   const warps = new Map(now.warps.map((warp) => [warp.coordinate, warp]));
   const [centre, factors] = [
     now.preconditioner.centre.slice(),
@@ -56,10 +68,7 @@ export function rewarp(
   ];
   let isChanged = false;
   for (const i of shaped) {
-    const line = {
-      values: columnOf(offsets, i).map((offset) => drawnIn.centre[i] + offset),
-      slopes: columnOf(slopes, i),
-    };
+    const line = { values: columnOf(values, i), slopes: columnOf(slopes, i) };
     const better = improveWarp(i, line, warps.get(i), heavy.has(i));
     if (!better) continue;
     isChanged = true;

@@ -1,8 +1,9 @@
-// Warps: the map of assembly/models/warped.ts, and its fit to the draws of one coordinate.
+// Warps: the fit of the map in assembly/models/warped.ts to the draws of one coordinate.
 
-import { expm1, log1p } from "../../math/elementary.js";
+import { columnMoments, type Table } from "../../math/algebra.js";
 import { normalBelow } from "../../math/normal.js";
-import { mean, variance, type Vector } from "../../math/vector.js";
+import type { Vector } from "../../math/vector.js";
+import { inWasm } from "../../wasm/kernels.js";
 import type { Warp } from "../probe/transform.js";
 import { CLEAR_GAIN } from "../thresholds.js";
 
@@ -24,97 +25,79 @@ const FINALISTS = 4;
 const NOTABLE_SKEW = 0.5;
 const NOTABLE_KURTOSIS = 1.5;
 
-/** u at y, and its first and second derivatives. */
-export function warpAt({ centre, rate, right, left }: Warp, y: number): [number, number, number] {
-  const t = rate * (y - centre);
-  const [up, down] = [right && right * expm1(t), left && left * expm1(-t)];
-  return [
-    centre + ((1 - right - left) * t + up - down) / rate,
-    1 + up + down,
-    rate * (up - down + right - left),
-  ];
-}
-
 /** The warp that a polynomial tail gets. */
 export function isSinh({ right, left }: Warp): boolean {
   return right === 0.5 && left === 0.5;
 }
 
-/** y at u, by Newton's method from a start that is too far out, whence it cannot overshoot far. */
-export function unwarp(warp: Warp, u: number): number {
-  const { centre, rate, right, left } = warp;
-  const reach = rate * (u - centre);
-  const share = reach > 0 ? right : left;
-  let y = share > 0 ? centre + (Math.sign(reach) * log1p(Math.abs(reach) / share)) / rate : u;
-  for (let round = 0; round < 50; round++) {
-    const [found, slope] = warpAt(warp, y);
-    const step = (found - u) / slope;
-    y -= step;
-    if (!(Math.abs(step) * rate > 1e-9)) break;
-  }
-  return y;
+/** From the WASM's values and then slopes. */
+export function lineOf(both: Vector): Line {
+  return { values: both.subarray(0, both.length / 2), slopes: both.subarray(both.length / 2) };
+}
+
+function mapLine({ centre, rate, right, left }: Warp, line: Line, isInverse: number): Line {
+  const count = line.values.length;
+  const numbers = [count, isInverse, centre, rate, right, left];
+  return lineOf(inWasm("warpLine", 2 * count, [line.values, line.slopes], ...numbers));
 }
 
 /** A line in y as it is in u. */
-export function throughWarp(warp: Warp, { values, slopes }: Line): Line {
-  const parts = Array.from(values, (y) => warpAt(warp, y));
-  return {
-    values: values.map((_, n) => parts[n][0]),
-    slopes: slopes.map((slope, n) => (slope + parts[n][2] / parts[n][1]) / parts[n][1]),
-  };
+export function throughWarp(warp: Warp, line: Line): Line {
+  return mapLine(warp, line, 0);
 }
 
 /** A line in u as it is in y. */
 export function behindWarp(warp: Warp, line: Line): Line {
-  const values = line.values.map((u) => unwarp(warp, u));
-  const slopes = line.slopes.map((slope, n) => {
-    const [, first, second] = warpAt(warp, values[n]);
-    return slope * first - second / first;
-  });
-  return { values, slopes };
+  return mapLine(warp, line, 1);
+}
+
+/** Of the values and of the slopes. */
+export function variancesOf(line: Line): number[] {
+  return [line.values, line.slopes].map(
+    (values) => columnMoments({ rows: values.length, columns: 1, values }).variance[0],
+  );
 }
 
 /** Var(y) Var(∂U/∂y): at least 1, and 1 only for a Gaussian that is independent of the rest. */
-export function roughness({ values, slopes }: Line): number {
-  return variance(values) * variance(slopes);
+export function roughness(line: Line): number {
+  return variancesOf(line).reduce((a, b) => a * b);
 }
 
-export function isNotablyShaped(values: Vector): boolean {
-  const [centre, sd] = [mean(values), Math.sqrt(variance(values))];
-  let [third, fourth] = [0, 0];
-  for (const value of values) {
-    const z = (value - centre) / sd;
-    third += (z * z * z) / values.length;
-    fourth += (z * z * z * z) / values.length;
-  }
-  return Math.abs(third) > NOTABLE_SKEW || fourth - 3 > NOTABLE_KURTOSIS;
+/** The numbers of the columns that are far from a Gaussian's shape. */
+export function notablyShaped(draws: Table): number[] {
+  const { skewness, kurtosis } = columnMoments(draws);
+  return [...skewness.keys()].filter(
+    (i) => Math.abs(skewness[i]) > NOTABLE_SKEW || kurtosis[i] - 3 > NOTABLE_KURTOSIS,
+  );
 }
+
+/** A rate and two shares for each shape. The second list is for heavy tails. */
+const SHAPES = [false, true].map((isHeavy) =>
+  SHARES.flatMap((right) =>
+    SHARES.filter(
+      (left) => right + left <= 1 && (isHeavy ? right * left : right + left) > 0,
+    ).flatMap((left) => RATES.flatMap((rate) => [rate, right, left])),
+  ),
+);
 
 function shapesOf(coordinate: number, values: Vector, isHeavy: boolean): Warp[] {
   const sorted = values.slice().sort();
   const quantiles = CHANCES.map((p) => sorted[Math.round(p * (sorted.length - 1))]);
   const centre = quantiles[KNOTS.indexOf(0)];
-  const pairs = SHARES.flatMap((right) => SHARES.map((left) => ({ right, left })));
-  const allowed = pairs.filter(
-    ({ right, left }) => right + left <= 1 && (isHeavy ? right * left : right + left) > 0,
-  );
-  const matches = allowed.flatMap((pair) =>
-    RATES.map((rate) => {
-      const unit = KNOTS.map((z) => warpAt({ coordinate, centre: 0, rate, ...pair }, z));
-      // Each miss is measured in y, so that the far knots do not decide alone.
-      const [shape, found] = [0, 1].map((part) =>
-        unit.map(([u, slope], k) => (part ? quantiles[k] - centre : u) / slope),
-      );
-      const width = mean(shape.map((u, k) => u * found[k])) / mean(shape.map((u) => u * u));
-      const miss = mean(shape.map((u, k) => (found[k] / width - u) ** 2));
-      return { miss, warp: { coordinate, centre, rate: rate / width, ...pair } };
-    }),
-  );
-  return matches
-    .filter(({ miss, warp }) => Number.isFinite(miss) && warp.rate > 0 && warp.rate < Infinity)
-    .sort((a, b) => a.miss - b.miss)
-    .slice(0, FINALISTS)
-    .map(({ warp }) => warp);
+  const shapes = SHAPES[Number(isHeavy)];
+  const count = shapes.length / 3;
+  const operands = [shapes, KNOTS, quantiles.map((value) => value - centre)];
+  const found = inWasm("matchWarps", 2 * count, operands, count, KNOTS.length);
+  const misses = found.subarray(0, count);
+  const warps: Warp[] = [];
+  for (const miss of misses.slice().sort()) {
+    if (warps.length === FINALISTS || !(miss < Infinity)) break;
+    const n = misses.indexOf(miss);
+    const [rate, right, left] = [found[count + n], shapes[3 * n + 1], shapes[3 * n + 2]];
+    if (rate > 0 && rate < Infinity) warps.push({ coordinate, centre, rate, right, left });
+    misses[n] = NaN;
+  }
+  return warps;
 }
 
 /**
@@ -132,7 +115,8 @@ export function improveWarp(
   let least = CLEAR_GAIN * roughness(line);
   for (const warp of shapesOf(coordinate, bare.values, isHeavy)) {
     const warped = behindWarp(warp, bare);
-    if (roughness(warped) < least) [best, least] = [{ warp, line: warped }, roughness(warped)];
+    const found = roughness(warped);
+    if (found < least) [best, least] = [{ warp, line: warped }, found];
   }
   return best;
 }

@@ -1,0 +1,83 @@
+// The pilot's passes over its draws. A table is rows of equal length, one after another.
+
+import { address, addToEntry, allocateVector, entry, setEntry } from "../vector";
+
+export function transposeTable(out: usize, a: usize, rows: i32, columns: i32): void {
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++, a += 8) setEntry(out, j * rows + i, load<f64>(a));
+  }
+}
+
+/** Adds the mean of each `batch` rows to a row of `out`. */
+export function batchMeans(out: usize, a: usize, rows: i32, columns: i32, batch: i32): void {
+  for (let i = 0; i < rows; i++) {
+    const sums = address(out, (i / batch) * columns);
+    for (let j = 0; j < columns; j++, a += 8) addToEntry(sums, j, load<f64>(a));
+  }
+  for (let at = 0; at < (rows / batch) * columns; at++) setEntry(out, at, entry(out, at) / batch);
+}
+
+export function centreRows(out: usize, a: usize, centre: usize, rows: i32, columns: i32): void {
+  for (let at = 0; at < rows * columns;) {
+    for (let j = 0; j < columns; j++, at++) setEntry(out, at, entry(a, at) - entry(centre, j));
+  }
+}
+
+/** Four rows, which must be 0: each column's mean, variance, skewness and kurtosis. */
+export function columnMoments(out: usize, a: usize, rows: i32, columns: i32): void {
+  batchMeans(out, a, rows, columns, rows);
+  const seconds = address(out, columns);
+  const thirds = address(seconds, columns);
+  const fourths = address(thirds, columns);
+  for (let i = 0, at = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++) {
+      const gap = entry(a, at++) - entry(out, j);
+      addToEntry(seconds, j, (gap * gap) / (rows - 1));
+    }
+  }
+  for (let j = 0; j < columns; j++) {
+    const unit = 1 / sqrt(entry(seconds, j));
+    let third = 0.0;
+    let fourth = 0.0;
+    for (let i = 0; i < rows; i++) {
+      const z = (entry(a, i * columns + j) - entry(out, j)) * unit;
+      third += z * z * z;
+      fourth += z * z * z * z;
+    }
+    setEntry(thirds, j, third / rows);
+    setEntry(fourths, j, fourth / rows);
+  }
+}
+
+/** (gᵢzₖ + gₖzᵢ)/2 − δᵢₖ for k ≤ i, for each row of z and of g. */
+export function quadraticFeatures(out: usize, z: usize, g: usize, rows: i32, columns: i32): void {
+  for (let first = 0; first < rows * columns; first += columns) {
+    for (let i = first; i < first + columns; i++) {
+      for (let k = first; k <= i; k++, out += 8) {
+        const product = 0.5 * (entry(g, i) * entry(z, k) + entry(g, k) * entry(z, i));
+        store<f64>(out, product - f64(k == i));
+      }
+    }
+  }
+}
+
+/** For each coordinate, the covariance of z, which is centred, with the log of the other coordinates' squared slopes. */
+export function funnelCovariances(out: usize, z: usize, g: usize, rows: i32, columns: i32): void {
+  // Each slope is in units of its usual size, which logarithms keep the neck from deciding.
+  const usual = allocateVector(columns);
+  for (let at = 0; at < rows * columns;) {
+    for (let j = 0; j < columns; j++, at++) {
+      setEntry(g, at, entry(g, at) * entry(g, at));
+      addToEntry(usual, j, Math.log(entry(g, at) + 1e-300));
+    }
+  }
+  for (let j = 0; j < columns; j++) setEntry(usual, j, Math.exp(-entry(usual, j) / rows));
+  for (let i = 0; i < rows; i++, z = address(z, columns), g = address(g, columns)) {
+    let total = 0.0;
+    for (let j = 0; j < columns; j++) total += entry(g, j) * entry(usual, j);
+    for (let j = 0; j < columns; j++) {
+      const others = max(total - entry(g, j) * entry(usual, j), 1e-12 * total);
+      addToEntry(out, j, (entry(z, j) * Math.log(others)) / rows);
+    }
+  }
+}
