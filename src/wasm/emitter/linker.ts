@@ -9,7 +9,7 @@ import { RungeKuttaEmitter } from "./ode/runge-kutta.js";
 import { SYSTEM_FIELDS, type StepEmitter } from "./ode/system.js";
 
 /** A tape's runs are counted in batches, each of which covers so many words and places. */
-const BATCH = 3e7;
+const BATCH = 2e8;
 /** It is emitted once its runs would have saved what that costs. These are in nanoseconds. */
 const COST = { fixed: 1e7, size: 3e4, work: 500 };
 const GAIN = { fixed: 10, size: 0.15, work: 0.05 };
@@ -92,6 +92,8 @@ export class Linker {
   private readonly when = emitting.when;
   /** For each tape, its parts' places in this instance's table. */
   private readonly places = new WeakMap<Known, number[] | null>();
+  /** By the address of a copy's code, since to compare long records at each batch is slow. */
+  private readonly copies = new Map<number, Known>();
 
   /** The import `hotTape` of assembly/probes/emit.ts. */
   readonly hotTape = (address: number, code: number, asked: number, kind: Code): number => {
@@ -104,7 +106,8 @@ export class Linker {
     if (this.when === "never" || length > MOST_NUMBERS) return 0;
     const batch = isStep ? STEP_BATCH : Math.ceil(BATCH / (fields[0][0] + fields[1].length + 1e3));
     if (this.when === "hot" && asked === 0) return batch;
-    const tape = recall(kind, numbers.subarray(0, length));
+    const tape = (asked > 1 && this.copies.get(code)) || recall(kind, numbers.subarray(0, length));
+    this.copies.set(code, tape);
     if (tape.module === undefined) {
       tape.wait ??= unlessRefused(() => runsToRepay(emitter())) ?? Infinity;
       if (tape.wait === Infinity) return 0;
@@ -115,6 +118,7 @@ export class Linker {
         return new WebAssembly.Module(bytes);
       });
     }
+    this.copies.delete(code);
     const { module, parts = [] } = tape;
     const link = () => {
       const { exports } = new WebAssembly.Instance(module!, { tape: { memory, interpret } });
