@@ -5,8 +5,8 @@ import { ONE, type Forms } from "./forms.js";
 
 /** The products that a map may take: these, and more for each latent value and for the density's work. */
 const ALLOWED = { always: 40_000, perValue: 30, perWork: 0.25, most: 1_500_000 };
-/** Where no part can be set apart, the other choice is no map at all, which is worth this much more. */
-const LAST_RESORT = 15;
+/** The whole factor may take this much more where the other choice is to part every variable, or no map. */
+const LAST_RESORT = 5;
 
 export interface Attempt {
   /** In words. */
