@@ -9,7 +9,9 @@ import { RungeKuttaEmitter } from "./ode/runge-kutta.js";
 import { SYSTEM_FIELDS, type StepEmitter } from "./ode/system.js";
 
 /** A tape's runs are counted in batches, each of which covers so many words and places. */
-const BATCH = 2e8;
+const BATCH = 3e7;
+/** To work out what emitting would cost has a cost too, so it waits for so many batches. */
+const FIRST_LOOK = 6;
 /** It is emitted once its runs would have saved what that costs. These are in nanoseconds. */
 const COST = { fixed: 1e7, size: 3e4, work: 500 };
 const GAIN = { fixed: 10, size: 0.15, work: 0.05 };
@@ -34,7 +36,8 @@ export const emitting = { when: "hot" as "hot" | "always" | "never" };
 interface Known {
   kind: Code;
   record: Float64Array;
-  /** The runs that its copies must still make, once that is known. */
+  /** The runs of all its copies, and those that would repay emitting, once that is known. */
+  runs: number;
   wait?: number;
   module?: WebAssembly.Module | null;
   parts?: number[][];
@@ -61,7 +64,8 @@ function recall(kind: Code, record: Float64Array): Known {
     other.length === record.length &&
     other.every((x, i) => Object.is(x, record[i]));
   const place = known.findIndex(isSame);
-  const [tape]: Known[] = place < 0 ? [{ kind, record: record.slice() }] : known.splice(place, 1);
+  const [tape]: Known[] =
+    place < 0 ? [{ kind, record: record.slice(), runs: 0 }] : known.splice(place, 1);
   const held = () => known.reduce((sum, each) => sum + each.record.length + MODULE_NUMBERS, 0);
   while (held() + record.length > MOST_NUMBERS) known.shift();
   known.push(tape);
@@ -109,9 +113,12 @@ export class Linker {
     const tape = (asked > 1 && this.copies.get(code)) || recall(kind, numbers.subarray(0, length));
     this.copies.set(code, tape);
     if (tape.module === undefined) {
+      const isEarly = (runs: number) => this.when === "hot" && tape.runs < runs;
+      tape.runs += batch;
+      if (!isStep && isEarly(FIRST_LOOK * batch)) return batch;
       tape.wait ??= unlessRefused(() => runsToRepay(emitter())) ?? Infinity;
       if (tape.wait === Infinity) return 0;
-      if (this.when === "hot" && (tape.wait -= batch) > 0) return batch;
+      if (isEarly(tape.wait)) return batch;
       tape.module = unlessRefused(() => {
         const { bytes, parts } = emitter().emit();
         tape.parts = parts;
