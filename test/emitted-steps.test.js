@@ -86,6 +86,13 @@ describe.each([
       false,
     ],
     [
+      "nine equations, and a constraint",
+      `if (y[9] > 3) reject("high"); return p[1] * y - p[2] * sin(reverse(y) + t * p[3]);`,
+      "append_row(p[3:4] / 20, linspaced_vector(7, 0, 1))",
+      9,
+      true,
+    ],
+    [
       "loops over long arrays",
       "return [mean(inv_logit(linspaced_vector(70, -1, 1) * y[2] + p[1])), -y[1] * p[2]]';",
       "[0, 1]'",

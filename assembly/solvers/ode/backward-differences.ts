@@ -127,6 +127,7 @@ export class BackwardDifferences extends Stepper {
     let kind = c == this.factored ? Iteration.first : Iteration.firstWithNewMatrix;
     this.factored = c;
     for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++, kind = Iteration.later) {
+      this.runs.count();
       const emitted = this.emitted(kind);
       let outcome = emitted ? this.run(emitted, 1) : Outcome.undone;
       if (outcome == Outcome.undone) outcome = this.iterate(kind, time, c);

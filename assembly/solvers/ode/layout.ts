@@ -12,9 +12,12 @@ export const enum Cell {
   step,
   /** What an emitted step has found its error to be, in units of what is allowed. */
   error,
+  /** The addresses of a lone stage's point, and of its rate. */
+  point,
+  rate,
   /** The explicit pair's coefficients start here. */
   tableau,
-  states = 36,
+  states = 38,
 }
 
 export const enum State {
@@ -23,12 +26,18 @@ export const enum State {
   start,
   end = 9,
   /** Newton's method has these in place of an end. */
-  correction = 9,
+  correction = end,
   history,
   moved,
   residual,
   /** Its matrix follows them, and then the order of that matrix's rows. */
   matrix,
+}
+
+/** The explicit pair has one of these emitted functions: for a small system, the first. */
+export const enum Stages {
+  all,
+  one,
 }
 
 /** The emitted functions of Newton's method. The first iteration moves only the values. */

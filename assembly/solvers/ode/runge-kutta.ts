@@ -3,7 +3,7 @@
 
 import { Code } from "../../tape/operations";
 import { addProduct, address, copy, entry, scale, setEntry } from "../../vector";
-import { Cell, Outcome, State } from "./layout";
+import { Cell, Outcome, Stages, State } from "./layout";
 import { roughPower, Stepper, worse, worstLane } from "./stepper";
 import { System } from "./system";
 
@@ -93,8 +93,16 @@ export class RungeKutta extends Stepper {
   }
 
   private stage(number: usize, time: f64, point: usize): void {
+    const rate = this.state + number * this.stride;
+    const emitted = this.emitted(Stages.one);
+    if (emitted) {
+      setEntry(this.cells, Cell.time, time);
+      store<usize>(address(this.cells, Cell.point), point);
+      store<usize>(address(this.cells, Cell.rate), rate);
+      if (this.run(emitted, 1) == Outcome.done) return;
+    }
     this.system.evaluate(time, point);
-    this.system.rate(this.state + number * this.stride, point);
+    this.system.rate(rate, point);
   }
 
   /** Takes the six new stages, and returns the error over h. src/wasm/emitter/ode has its twin. */
@@ -137,7 +145,8 @@ export class RungeKutta extends Stepper {
 
   /** The same, by that twin if it can. */
   @inline private quickStages(time: f64, h: f64, reached: f64): f64 {
-    const emitted = this.emitted(0);
+    this.runs.count();
+    const emitted = this.emitted(Stages.all);
     if (emitted) {
       setEntry(this.cells, Cell.time, time);
       setEntry(this.cells, Cell.reached, reached);

@@ -36,7 +36,7 @@ export abstract class Stepper {
   /** The bytes from one state to the next. */
   protected stride: usize;
   protected cells: usize;
-  private runs: Runs;
+  protected runs: Runs;
 
   /** Its memory has so many states, and then so many more entries. */
   constructor(
@@ -81,9 +81,8 @@ export abstract class Stepper {
   /** Fills `trial` with the state at a time within the last step. */
   abstract interpolate(time: f64): void;
 
-  /** The place in the table of the method's emitted function of this number, or 0. It counts a run. */
+  /** The place in the table of the method's emitted function of this number, or 0. */
   @inline protected emitted(number: i32): u32 {
-    this.runs.count();
     return load<u32>(this.runs.code - 4 + ((<usize>number) << 2));
   }
 

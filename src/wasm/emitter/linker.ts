@@ -1,4 +1,4 @@
-// Decides when a tape is worth emitting, and links the result into a WASM instance.
+// Decides when a tape, or a solver's step, is worth emitting, and links the result into a WASM instance.
 //
 // Both ways give the same bits, so the moment of the change shows only in the time taken.
 
@@ -17,10 +17,10 @@ const COST = { fixed: 1e7, size: 3e4, work: 500 };
 const GAIN = { fixed: 10, size: 0.15, work: 0.05 };
 /** Longer code would stream from memory, no faster than the interpreter's words do. */
 const LARGEST_SIZE = 200_000;
-/** Likewise for the step of a differential equation, which is one function and gains far more. */
-const STEP_BATCH = 2000;
+/** The same three for the step of a differential equation, which gains far more. */
+const STEP_BATCH = 5000;
 const STEP_GAIN = { fixed: 30, size: 0.3, work: 0 };
-const LARGEST_STEP = 6000;
+const LARGEST_STEP = 3200;
 /** The numbers in the records that a thread remembers, and so in the largest one that it emits. */
 const MOST_NUMBERS = 4e6;
 /** A module counts as so many numbers, so that few are kept. */

@@ -17,22 +17,20 @@ export class NewtonEmitter extends StepEmitter {
     return this.sizeWith(3, 1, length + 4) + length * length * (length + 8);
   }
 
-  protected writers(): (() => Value)[] {
-    const kinds = [Iteration.first, Iteration.firstWithNewMatrix, Iteration.later];
-    return kinds.map((kind) => () => this.iterate(kind));
+  protected get functions(): Iteration[] {
+    return [Iteration.first, Iteration.firstWithNewMatrix, Iteration.later];
   }
 
   private matrixPlace(row: number, column = 0): number {
     return this.placeOf(State.matrix) + row * ((this.rows.length + 1) & -2) + column;
   }
 
-  /** For each pivot, the address that moves a load from the first row to its own, in rows of so many entries. */
-  private pivotRows(width: number): Value[] {
-    const state = local(wasm.STATE);
+  /** The addresses of the pivots' rows, among rows of so many entries from a cell on. */
+  private pivotRows(first: number, width: number): Value[] {
+    const code = [...wasm.integer(8 * width), wasm.MULTIPLY_I32, wasm.ADD_I32];
     return this.rows.map((k) => {
-      const place = wasm.access([wasm.LOAD_I32], 8 * this.matrixPlace(this.rows.length, k));
-      const code = [...place, ...wasm.integer(8 * width), wasm.MULTIPLY_I32, wasm.ADD_I32];
-      return new Value(wasm.I32, code, [state, state]);
+      const origin = this.word(this.matrixPlace(this.rows.length, k));
+      return new Value(wasm.I32, code, [offset(local(wasm.STATE), 8 * first), origin]);
     });
   }
 
@@ -45,9 +43,9 @@ export class NewtonEmitter extends StepEmitter {
         this.setCell(this.matrixPlace(i, j), slope ? subtract(unit, multiply(c, slope)) : unit);
       }
     }
-    const matrix = this.pivotRows(this.matrixPlace(1) - this.matrixPlace(0)).map((base) =>
-      rows.map((j) => this.cell(this.matrixPlace(0, j), base)),
-    );
+    const first = this.matrixPlace(0);
+    const bases = this.pivotRows(first, this.matrixPlace(1) - first);
+    const matrix = bases.map((base) => rows.map((j) => this.cell(j, base)));
     this.tape.body.add(...matrix.flat(2));
     const tests: Value[] = [];
     matrix.forEach((top, k) => {
@@ -74,7 +72,7 @@ export class NewtonEmitter extends StepEmitter {
     return x;
   }
 
-  private iterate(kind: Iteration): Value {
+  protected write(kind: Iteration): Value {
     const { rows } = this;
     const isLater = kind === Iteration.later;
     const trial = rows.map((row) => this.load(State.trial, row, 0));
@@ -84,7 +82,7 @@ export class NewtonEmitter extends StepEmitter {
         ? rows.map((i) => rows.map((j) => this.cells(this.matrixPlace(i, j))))
         : this.factor();
     const c = this.cells(Cell.step);
-    const bases = this.pivotRows(2 * this.blocks.length);
+    const bases = this.pivotRows(this.placeOf(State.residual), 2 * this.blocks.length);
     const settled: Value[] = [];
     for (const block of isLater ? this.blocks : [0]) {
       const pairs = block ? rows.map((row) => this.load(State.trial, row, block)) : trial;
@@ -93,7 +91,7 @@ export class NewtonEmitter extends StepEmitter {
         const rate = isLater ? this.rate(row, block, pairs) : this.values[row];
         this.store(State.residual, row, block, multiplyAdd(c, rate, history[row]));
       }
-      const residuals = bases.map((base) => this.load(State.residual, 0, block, base));
+      const residuals = bases.map((base) => this.load(base, 0, block));
       this.solve(matrix, residuals).forEach((pair, row) => {
         if (block) return this.store(State.correction, row, block, pair);
         const change = low(pair);

@@ -1,6 +1,6 @@
-// The twin of `RungeKutta.stages` in assembly/solvers/ode.
+// The twins of `RungeKutta.stages` and `RungeKutta.stage` in assembly/solvers/ode.
 
-import { Cell, Outcome, State } from "../../../../assembly/solvers/ode/layout.js";
+import { Cell, Outcome, Stages, State } from "../../../../assembly/solvers/ode/layout.js";
 import { add, multiply, multiplyAdd } from "../kernels.js";
 import { integer, type Lanes, type Value } from "../values.js";
 import { larger, low, magnitude, StepEmitter, upTo } from "./system.js";
@@ -9,17 +9,37 @@ import { larger, low, magnitude, StepEmitter, upTo } from "./system.js";
 const ENDING = [1, 3, 4, 5, 6];
 const ERRING = [...ENDING, 7];
 
+/** A longer step would not fit the processor's cache of instructions, and would gain nothing. */
+const LONGEST_STEP = 1500;
+
 export class RungeKuttaEmitter extends StepEmitter {
+  private readonly isWhole = this.sizeWith(6, 6, 30) <= LONGEST_STEP;
+
   get size(): number {
-    return this.sizeWith(6, 6, 30);
+    return this.isWhole ? this.sizeWith(6, 6, 30) : this.sizeWith(1, 1, 1);
   }
 
-  protected writers(): (() => Value)[] {
-    return [() => this.stages()];
+  protected get functions(): Stages[] {
+    return [this.isWhole ? Stages.all : Stages.one];
+  }
+
+  protected write(): Value {
+    if (this.isWhole) this.stages();
+    else this.stage(this.word(Cell.rate), this.cell(Cell.time), this.word(Cell.point));
+    return integer(Outcome.done);
+  }
+
+  /** `first` is the point's first block, if that is in registers. */
+  private stage(out: number | Value, time: Lanes, point: number | Value, first?: Lanes[]): void {
+    for (const block of this.blocks) {
+      const pairs = (!block && first) || this.rows.map((row) => this.load(point, row, block));
+      if (!block) this.evaluate(time, pairs);
+      for (const row of this.rows) this.store(out, row, block, this.rate(row, block, pairs));
+    }
   }
 
   /** The weights and the Jacobian would not fit the registers together, so a stage uses each in turn. */
-  private stages(): Value {
+  private stages(): void {
     const { rows, blocks } = this;
     const step = this.cells(Cell.step);
     let next: number = Cell.tableau;
@@ -41,12 +61,7 @@ export class RungeKuttaEmitter extends StepEmitter {
         return this.store(point, row, block, sum);
       };
       const [first] = blocks.map((block) => rows.map((row) => combine(row, block)));
-      this.evaluate(time, first);
-      for (const block of blocks) {
-        const pairs = block ? rows.map((row) => this.load(point, row, block)) : first;
-        for (const row of rows)
-          this.store(State.start + stage, row, block, this.rate(row, block, pairs));
-      }
+      this.stage(State.start + stage, time, point, first);
     }
     const weights = ERRING.map(() => this.cells(next++));
     this.measure((row, block) => {
@@ -56,6 +71,5 @@ export class RungeKuttaEmitter extends StepEmitter {
         larger(magnitude(at(State.end)), magnitude(at(State.start))),
       ];
     });
-    return integer(Outcome.done);
   }
 }

@@ -68,12 +68,16 @@ export abstract class StepEmitter {
     return tape.hasBlock ? Infinity : evaluations * tape.size + blocks.length * forEachBlock;
   }
 
-  /** Each writes a function, and gives the `Outcome` at its end. */
-  protected abstract writers(): (() => Value)[];
+  /** The numbers by which the solver knows the functions to be written. */
+  protected abstract get functions(): number[];
+
+  /** Writes one of them, and gives the `Outcome` at its end. */
+  protected abstract write(number: number): Value;
 
   emit(): Emitted {
-    const bodies = this.writers().map((write) => this.tape.finish(write()));
-    return { bytes: wasm.moduleOf(bodies), parts: bodies.map((_, i) => [i, i + 1]) };
+    const bodies = this.functions.map((number) => this.tape.finish(this.write(number)));
+    const parts = this.functions.map((number, i) => [number, i + 1]);
+    return { bytes: wasm.moduleOf(bodies), parts };
   }
 
   /** Leaves the step to its twin unless all of these hold. */
@@ -101,14 +105,25 @@ export abstract class StepEmitter {
     return Cell.states + state * (width * this.rows.length + 2) + row * width + 2 * block;
   }
 
-  protected load(state: number, row: number, block: number, base = local(wasm.STATE)): Lanes {
-    return [loadPair(wasm.LOAD, base, 8 * this.placeOf(state, row, block))];
+  /** The 32-bit integer in a cell. */
+  protected word(index: number): Value {
+    return new Value(wasm.I32, wasm.access([wasm.LOAD_I32], 8 * index), [local(wasm.STATE)]);
   }
 
-  protected store(state: number, row: number, block: number, lanes: Lanes): Lanes {
-    const pair = [join(lanes)];
-    this.setCell(this.placeOf(state, row, block), pair);
-    return pair;
+  /** A state is known by its number, or by an address. */
+  private locate(state: number | Value, row: number, block: number): [Value, number] {
+    if (state instanceof Value) return [state, 16 * (row * this.blocks.length + block)];
+    return [local(wasm.STATE), 8 * this.placeOf(state, row, block)];
+  }
+
+  protected load(state: number | Value, row: number, block: number): Lanes {
+    return [loadPair(wasm.LOAD, ...this.locate(state, row, block))];
+  }
+
+  protected store(state: number | Value, row: number, block: number, lanes: Lanes): Lanes {
+    const pair = join(lanes);
+    this.tape.body.add(store(...this.locate(state, row, block), pair));
+    return [pair];
   }
 
   /** Runs the function at the values in a state's first block. Its twin names a constraint that fails. */
