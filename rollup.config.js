@@ -59,9 +59,9 @@ const shareWithBrowserBundle = {
       : null,
 };
 
-/** A function that needs nothing from outside itself, and returns the class `Emitter`. */
+/** A function that needs nothing from outside itself, and returns `emitterOf`. */
 const emitterMaker = () =>
-  `function makeEmitter(){${readFileSync("build/emitter.js", "utf8")}return emitter.Emitter}`;
+  `function makeEmitter(){${readFileSync("build/emitter.js", "utf8")}return emitter.emitterOf}`;
 
 /** Takes the tapes' emitter from `makeEmitter`, at its first use. `head` may declare that. */
 const withEmitterMaker = (head) => ({
@@ -72,7 +72,7 @@ const withEmitterMaker = (head) => ({
     id === "\0emitter"
       ? `${head()}
          let made;
-         export function Emitter(fields) { return new (made ??= makeEmitter())(fields); }`
+         export function emitterOf(kind, fields) { return (made ??= makeEmitter())(kind, fields); }`
       : null,
 });
 

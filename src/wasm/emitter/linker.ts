@@ -3,10 +3,7 @@
 // Both ways give the same bits, so the moment of the change shows only in the time taken.
 
 import { Code } from "../../../assembly/tape/operations.js";
-import { Emitter } from "./index.js";
-import { NewtonEmitter } from "./ode/newton.js";
-import { RungeKuttaEmitter } from "./ode/runge-kutta.js";
-import { SYSTEM_FIELDS, type StepEmitter } from "./ode/system.js";
+import { emitterOf, type Emitter } from "./index.js";
 
 /** A tape's runs are counted in batches, each of which covers so many words and places. */
 const BATCH = 3e7;
@@ -21,13 +18,13 @@ const LARGEST_SIZE = 200_000;
 const STEP_BATCH = 5000;
 const STEP_GAIN = { fixed: 30, size: 0.3, work: 0 };
 const LARGEST_STEP = 3200;
+/** The fields of a tape's record, and of a system of equations' that ends with one. */
+const TAPE_FIELDS = 4;
+const SYSTEM_FIELDS = 9;
 /** The numbers in the records that a thread remembers, and so in the largest one that it emits. */
 const MOST_NUMBERS = 4e6;
 /** A module counts as so many numbers, so that few are kept. */
 const MODULE_NUMBERS = 1e5;
-
-/** By `Code`. */
-const EMITTERS = [Emitter, RungeKuttaEmitter, NewtonEmitter];
 
 /** For tests and benchmarks: the tapes of later instances are emitted at their first run, or never. */
 export const emitting = { when: "hot" as "hot" | "always" | "never" };
@@ -72,13 +69,10 @@ function recall(kind: Code, record: Float64Array): Known {
   return tape;
 }
 
-function runsToRepay(emitter: Emitter | StepEmitter): number {
-  const isTape = emitter instanceof Emitter;
-  const [size, work] = [emitter.size, isTape ? emitter.work : 0];
-  const [cost, gain] = [COST, isTape ? GAIN : STEP_GAIN].map(
-    (each) => each.fixed + each.size * size + each.work * work,
-  );
-  return size > (isTape ? LARGEST_SIZE : LARGEST_STEP) ? Infinity : cost / gain;
+function runsToRepay({ size, work }: Emitter, isStep: boolean): number {
+  const timeOf = (each: typeof COST) => each.fixed + each.size * size + each.work * work;
+  if (size > (isStep ? LARGEST_STEP : LARGEST_SIZE)) return Infinity;
+  return timeOf(COST) / timeOf(isStep ? STEP_GAIN : GAIN);
 }
 
 /** Null where the engine refuses, as it may for want of memory. The interpreter then goes on. */
@@ -104,8 +98,8 @@ export class Linker {
     const isStep = kind !== Code.tape;
     const { memory, table, interpret } = this.exports;
     const numbers = new Float64Array(memory.buffer, address >>> 0);
-    const fields = fieldsAt(numbers, isStep ? SYSTEM_FIELDS : 4);
-    const emitter = () => new EMITTERS[kind](fields);
+    const fields = fieldsAt(numbers, isStep ? SYSTEM_FIELDS : TAPE_FIELDS);
+    const emitter = () => emitterOf(kind, fields);
     const length = fields.reduce((sum, field) => sum + 1 + field.length, 0);
     if (this.when === "never" || length > MOST_NUMBERS) return 0;
     const batch = isStep ? STEP_BATCH : Math.ceil(BATCH / (fields[0][0] + fields[1].length + 1e3));
@@ -116,7 +110,7 @@ export class Linker {
       const isEarly = (runs: number) => this.when === "hot" && tape.runs < runs;
       tape.runs += batch;
       if (!isStep && isEarly(FIRST_LOOK * batch)) return batch;
-      tape.wait ??= unlessRefused(() => runsToRepay(emitter())) ?? Infinity;
+      tape.wait ??= unlessRefused(() => runsToRepay(emitter(), isStep)) ?? Infinity;
       if (tape.wait === Infinity) return 0;
       if (isEarly(tape.wait)) return batch;
       tape.module = unlessRefused(() => {

@@ -3,14 +3,11 @@
 
 import { Cell, Outcome } from "../../../../assembly/solvers/ode/layout.js";
 import * as wasm from "../binary.js";
-import { Emitter, type Emitted } from "../index.js";
 import { add, divide, multiply, multiplyAdd } from "../kernels.js";
 import type { Fields } from "../steps.js";
+import { TapeEmitter, type Emitted, type Emitter } from "../tape.js";
 import { join, laneOf, literal, loadPair, local, onPairs, store, Value } from "../values.js";
 import type { Lanes } from "../values.js";
-
-/** The fields of a system's record, of which the last four are its function's tape. */
-export const SYSTEM_FIELDS = 9;
 
 export const upTo = (length: number): number[] => Array.from({ length }, (_, i) => i);
 export const magnitude = (a: Lanes): Lanes => onPairs(wasm.ABS, a);
@@ -28,8 +25,10 @@ export function compare(test: number, a: Lanes, b: Lanes): Value {
 export const both = (a: Value, b: Value): Value => new Value(wasm.I32, [wasm.AND_I32], [a, b]);
 
 /** A block is the same two entries of each row of a state. The first block holds the values. */
-export abstract class StepEmitter {
-  protected readonly tape: Emitter;
+export abstract class StepEmitter implements Emitter {
+  /** Its size says what it costs and saves. */
+  readonly work = 0;
+  protected readonly tape: TapeEmitter;
   protected readonly rows: number[];
   protected readonly blocks: number[];
   /** For each row, the numbers of its entries of the Jacobian: by the row, or the slope's place, that each is for. */
@@ -41,10 +40,11 @@ export abstract class StepEmitter {
   protected values: Lanes[] = [];
   protected entries: Lanes[] = [];
 
+  /** The fields are those of a system's record, which ends with its function's tape. */
   constructor(fields: Fields) {
     const [slopeCount, places, sizes, rows, columns] = fields;
     const size = sizes[1];
-    this.tape = new Emitter(fields.slice(-4));
+    this.tape = new TapeEmitter(fields.slice(-4));
     this.rows = upTo(size);
     this.blocks = upTo((slopeCount[0] + 2) >> 1);
     this.hasSlopes = slopeCount[0] > 0;
