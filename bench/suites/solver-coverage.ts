@@ -9,6 +9,8 @@ import { median, printTable, type Row } from "../measure.js";
 const SEEDS = Number(process.env.BENCH_SEEDS ?? 500);
 /** The runs that ignore the error are one in so many. */
 const STRIDE = 10;
+/** It takes minutes, so it says how far it is after so many runs. */
+const REPORTED = 100;
 const TOLERANCES = { default: undefined, "1e-3": 1e-3 };
 
 function coverage(runs: Result[], name: string, truth: number): number {
@@ -23,7 +25,10 @@ export async function solverCoverage(): Promise<void> {
     if (!new RegExp(process.env.BENCH_ONLY ?? "").test(title)) continue;
     const { code, data, truths } = oscillator(tolerance);
     const model = await stanModel(code, data);
-    const runs = Array.from({ length: SEEDS }, (_, n) => estimateSync(model, { seed: n + 1 }));
+    const runs = Array.from({ length: SEEDS }, (_, n) => {
+      if (n % REPORTED === 0) console.error(`Tolerance ${title}: ${n} of ${SEEDS} runs`);
+      return estimateSync(model, { seed: n + 1 });
+    });
     const blind = runs
       .filter((_, n) => n % STRIDE === 0)
       .map(({ seed, plan }) => estimateSync(model, { seed, plan: { ...plan, solver: undefined } }));

@@ -15,9 +15,11 @@ export const enum Cell {
   /** The addresses of a lone stage's point, and of its rate. */
   point,
   rate,
+  /** The six weights of the dense output. */
+  dense,
   /** The explicit pair's coefficients start here. */
-  tableau,
-  states = 38,
+  tableau = dense + 6,
+  states = tableau + 30,
 }
 
 export const enum State {
@@ -34,9 +36,10 @@ export const enum State {
   matrix,
 }
 
-/** The explicit pair has one of these emitted functions: for a small system, the first. */
+/** The explicit pair has these emitted functions: the first two for a small system, or else the third. */
 export const enum Stages {
   all,
+  dense,
   one,
 }
 

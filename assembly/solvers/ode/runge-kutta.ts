@@ -27,7 +27,6 @@ const TABLEAU = memory.data<f64>([
   35.0 / 384, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84,
   71.0 / 57600, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40,
 ]);
-const TABLEAU_LENGTH = 30;
 
 function plus(sum: v128, weight: f64, lanes: usize): v128 {
   return addProduct(sum, f64x2.splat(weight), v128.load(lanes));
@@ -42,7 +41,7 @@ export class RungeKutta extends Stepper {
 
   constructor(system: System) {
     super(system, Code.explicitStep, State.end + 1);
-    copy(address(this.cells, Cell.tableau), TABLEAU, TABLEAU_LENGTH);
+    copy(address(this.cells, Cell.tableau), TABLEAU, Cell.states - Cell.tableau);
   }
 
   protected begin(): f64 {
@@ -202,6 +201,15 @@ export class RungeKutta extends Stepper {
     const e = cubic * (-2187.0 / 6784) + quartic * (701980252875.0 / 199316789632.0);
     const f = cubic * (11.0 / 84) + quartic * (-1453857185.0 / 822651844.0);
     const g = quartic * (69997945.0 / 29380423.0) - h * part * part * rest;
+    const emitted = this.emitted(Stages.dense);
+    if (emitted) {
+      const weights = address(this.cells, Cell.dense);
+      v128.store(weights, f64x2(a, c));
+      v128.store(weights, f64x2(d, e), 16);
+      v128.store(weights, f64x2(f, g), 32);
+      this.run(emitted, 0);
+      return;
+    }
     const state = this.state;
     for (let at: usize = 0; at < address(0, this.system.length); at += 16) {
       const change = this.weighted(state + at, a, c, d, e, f, g);

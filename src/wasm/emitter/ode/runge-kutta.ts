@@ -1,11 +1,11 @@
-// The twins of `RungeKutta.stages` and `RungeKutta.stage` in assembly/solvers/ode.
+// The twins of `RungeKutta`'s `stages`, `stage` and dense output in assembly/solvers/ode.
 
 import { Cell, Outcome, Stages, State } from "../../../../assembly/solvers/ode/layout.js";
 import { add, multiply, multiplyAdd } from "../kernels.js";
 import { integer, type Lanes, type Value } from "../values.js";
 import { larger, low, magnitude, StepEmitter, upTo } from "./system.js";
 
-/** The stages that have a weight in the step's end, and in its error. */
+/** The stages that have a weight in the step's end, and in its error and its dense output. */
 const ENDING = [1, 3, 4, 5, 6];
 const ERRING = [...ENDING, 7];
 
@@ -20,11 +20,12 @@ export class RungeKuttaEmitter extends StepEmitter {
   }
 
   protected get functions(): Stages[] {
-    return [this.isWhole ? Stages.all : Stages.one];
+    return this.isWhole ? [Stages.all, Stages.dense] : [Stages.one];
   }
 
-  protected write(): Value {
-    if (this.isWhole) this.stages();
+  protected write(kind: Stages): Value {
+    if (kind === Stages.all) this.stages();
+    else if (kind === Stages.dense) this.interpolate();
     else this.stage(this.word(Cell.rate), this.cell(Cell.time), this.word(Cell.point));
     return integer(Outcome.done);
   }
@@ -63,13 +64,34 @@ export class RungeKuttaEmitter extends StepEmitter {
       const [first] = blocks.map((block) => rows.map((row) => combine(row, block)));
       this.stage(State.start + stage, time, point, first);
     }
-    const weights = ERRING.map(() => this.cells(next++));
-    this.measure((row, block) => {
-      const at = (state: number) => this.load(state, row, block);
-      return [
-        ERRING.map((j, i) => multiply(weights[i], at(State.start + j))).reduce(add),
-        larger(magnitude(at(State.end)), magnitude(at(State.start))),
-      ];
-    });
+    const error = this.weighted(next);
+    const sizeOf = (state: State, row: number, block: number) =>
+      magnitude(this.load(state, row, block));
+    this.measure((row, block) => [
+      error(row, block),
+      larger(sizeOf(State.end, row, block), sizeOf(State.start, row, block)),
+    ]);
+  }
+
+  /** Σ weight × stage for a pair, with the weights from a cell on. */
+  private weighted(first: number): (row: number, block: number) => Lanes {
+    const weights = ERRING.map((_, i) => this.cells(first + i));
+    return (row, block) =>
+      ERRING.map((j, i) => multiply(weights[i], this.load(State.start + j, row, block))).reduce(
+        add,
+      );
+  }
+
+  private interpolate(): void {
+    const change = this.weighted(Cell.dense);
+    for (const row of this.rows) {
+      for (const block of this.blocks)
+        this.store(
+          State.trial,
+          row,
+          block,
+          add(this.load(State.start, row, block), change(row, block)),
+        );
+    }
   }
 }
