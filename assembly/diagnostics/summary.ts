@@ -117,13 +117,28 @@ export class Summary {
     if (isNaN(ess)) return NaN;
     const a = ess * probability + 1;
     const b = ess * (1 - probability) + 1;
-    const low = this.size / (1 + Math.exp(-betaQuantileLogit(a, b, ONE_SD_TAIL)));
-    const high = this.size / (1 + Math.exp(-betaQuantileLogit(a, b, 1 - ONE_SD_TAIL)));
+    const low = this.rankOf(a, b, -1);
+    const high = this.rankOf(a, b, 1);
     return (this.at(<i32>ceil(high) - 1) - this.at(max(<i32>low, 1) - 1)) / 2;
   }
 
   @inline at(rank: i32): f64 {
     return entry(this.sorter.sorted, rank);
+  }
+
+  /** The draws below a beta distribution's quantile at −1 or 1 sd of a normal, right to a whole number. */
+  private rankOf(a: f64, b: f64, side: f64): f64 {
+    // Cornish and Fisher's expansion mostly settles that, and is far cheaper than the inverse.
+    const whole = a + b;
+    const sd = sqrt((a * b) / (whole + 1)) / whole;
+    const skewSquare = (4 * (b - a) * (b - a) * (whole + 1)) / ((whole + 2) * (whole + 2) * a * b);
+    const kurtosis = (1.5 * skewSquare * (whole + 2) - 6) / (whole + 3);
+    const rank = this.size * (a / whole + side * sd * (1 + (skewSquare - kurtosis) / 12));
+    const least = min(a, b);
+    const doubt = this.size * sd * (1 / (least * sqrt(least)) + 1e-6);
+    if (least > 10 && floor(rank - doubt) == floor(rank + doubt)) return rank;
+    const chance = side < 0 ? ONE_SD_TAIL : 1 - ONE_SD_TAIL;
+    return this.size / (1 + Math.exp(-betaQuantileLogit(a, b, chance)));
   }
 
   private takeMoments(): void {
@@ -189,6 +204,11 @@ export class Summary {
     const count = this.split.halves * this.split.length;
     for (let first = 0, end = 0, ranked = 0; first < size;) {
       const value = entry(rising, first);
+      if (placeAt(places, first) >= 0 && entry(rising, first + 1) != value) {
+        setEntry(series, placeAt(places, first), this.normalScore(2 * ranked++, count));
+        first = ++end;
+        continue;
+      }
       let ties = 0;
       do ties += i32(placeAt(places, end++) >= 0);
       while (end < size && entry(rising, end) == value);

@@ -1,5 +1,6 @@
 // The pilot's passes over its draws. A table is rows of equal length, one after another.
 
+import { Matrix } from "../matrix";
 import { address, addToEntry, allocateVector, entry, setEntry } from "../vector";
 
 export function transposeTable(out: usize, a: usize, rows: i32, columns: i32): void {
@@ -49,15 +50,28 @@ export function columnMoments(out: usize, a: usize, rows: i32, columns: i32): vo
   }
 }
 
-/** (gᵢzₖ + gₖzᵢ)/2 − δᵢₖ for k ≤ i, for each row of z and of g. */
-export function quadraticFeatures(out: usize, z: usize, g: usize, rows: i32, columns: i32): void {
-  for (let first = 0; first < rows * columns; first += columns) {
-    for (let i = first; i < first + columns; i++) {
-      for (let k = first; k <= i; k++, out += 8) {
+/** For each row of z and of g, `count` weighted sums of (gᵢzₖ + gₖzᵢ)/2 − δᵢₖ over k ≤ i. It may write 7 more. */
+export function quadraticSums(
+  out: usize,
+  z: usize,
+  g: usize,
+  weights: usize,
+  rows: i32,
+  columns: i32,
+  count: i32,
+): void {
+  const length = (columns * (columns + 1)) >> 1;
+  const matrix = new Matrix(weights, count, length, length, 1);
+  const features = allocateVector(length);
+  const zero = allocateVector(count);
+  for (let first = 0; first < rows * columns; first += columns, out = address(out, count)) {
+    for (let i = first, at = 0; i < first + columns; i++) {
+      for (let k = first; k <= i; k++) {
         const product = 0.5 * (entry(g, i) * entry(z, k) + entry(g, k) * entry(z, i));
-        store<f64>(out, product - f64(k == i));
+        setEntry(features, at++, product - f64(k == i));
       }
     }
+    matrix.apply(out, zero, features);
   }
 }
 

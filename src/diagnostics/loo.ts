@@ -3,6 +3,7 @@
 import { describe, invalid, mustBe, suggest } from "../base/check.js";
 import { LangevinError, type Warning } from "../base/errors.js";
 import { finishSync, type Work } from "../base/work.js";
+import { freshKernels } from "../wasm/kernels.js";
 import { Analyser } from "./analyser.js";
 import { placesOf, variablesOf } from "./names.js";
 
@@ -67,7 +68,7 @@ export function* leaveOneOut(
   let analyser: Analyser | undefined;
   for (const draws of values) {
     size = draws.length;
-    analyser ??= new Analyser(chains, size);
+    analyser ??= new Analyser(freshKernels(), chains, size);
     const pointer = analyser.load(draws).leaveOut();
     if (!pointer) {
       const count = draws.filter((each) => !Number.isFinite(each)).length;

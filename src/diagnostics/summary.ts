@@ -2,6 +2,7 @@
 // NaN where it has NA: a constant has no R-hat, and a value that is ever NaN has no figure at all.
 
 import type { Work } from "../base/work.js";
+import { freshKernels } from "../wasm/kernels.js";
 import { Analyser } from "./analyser.js";
 
 /** A list each, with an entry for each value. */
@@ -25,23 +26,28 @@ const FIGURES = ["mean", "sd", "standardError", "rhat", "bulkEss", "tailEss"] as
 
 export const PROBABILITIES = [0.05, 0.5, 0.95];
 
+/** From a row of `Analyser.summarize` for each value. */
+export function summariesOf(rows: number[][]): Summaries {
+  const count = ((rows[0]?.length ?? 0) - FIGURES.length) / 2;
+  return {
+    ...Object.fromEntries(FIGURES.map((key, i) => [key, rows.map((row) => row[i])])),
+    quantiles: rows.map((row) => row.slice(FIGURES.length, FIGURES.length + count)),
+    quantileErrors: rows.map((row) => row.slice(FIGURES.length + count)),
+  } as Summaries;
+}
+
 /** Each value's draws lie chain after chain, and all values have as many. */
 export function* summarizeDraws(
   values: Iterable<Float64Array>,
   chains: number,
   probabilities = PROBABILITIES,
 ): Work<Summaries> {
-  const lists = [...FIGURES, "quantiles", "quantileErrors"].map((key) => [key, []]);
-  const summaries = Object.fromEntries(lists) as Summaries;
+  const rows: number[][] = [];
   let analyser: Analyser | undefined;
   for (const draws of values) {
-    analyser ??= new Analyser(chains, draws.length);
-    const wasm = analyser.load(draws);
-    const figures = analyser.view(wasm.summarizeDraws(), FIGURES.length);
-    FIGURES.forEach((key, i) => summaries[key].push(figures[i]));
-    summaries.quantiles.push(probabilities.map((each) => wasm.drawQuantile(each)));
-    summaries.quantileErrors.push(probabilities.map((each) => wasm.drawQuantileError(each)));
+    analyser ??= new Analyser(freshKernels(), chains, draws.length);
+    rows.push(analyser.summarize(draws, probabilities));
     yield;
   }
-  return summaries;
+  return summariesOf(rows);
 }

@@ -1,4 +1,4 @@
-// Worker threads for a long pilot. A task gives the same bits on any thread, so the clock may decide
+// Worker threads for a long pilot, and for chains and their summaries. A task gives the same bits on any thread, so the clock may decide
 // whether they are used.
 
 import type { WorkerPool } from "../pilot/probe/probe.js";
@@ -12,6 +12,8 @@ import { Lane } from "./pool.js";
 const PATIENCE_SECONDS = 0.15;
 /** The pilot runs a handful of chains at a time, so more threads would idle. */
 const MOST_THREADS = 8;
+/** A message holds about so many draws of values, which take some 10 ms to summarise. */
+const SUMMARISED = 200_000;
 
 export class PilotPool implements WorkerPool {
   /** Why the threads could not start, if they could not. */
@@ -31,13 +33,12 @@ export class PilotPool implements WorkerPool {
     if (this.state === "idle" && secondsSince(this.started) >= PATIENCE_SECONDS) this.start();
   }
 
-  /** Starts them now, and waits until they are ready or have failed. */
+  /** Waits until they are ready or have failed. */
   *muster(): Work<void> {
-    if (this.state === "idle") this.start();
     while (this.state === "starting") yield this.starting;
   }
 
-  private start(): void {
+  start(): void {
     this.state = "starting";
     this.lanes = Array.from(
       { length: Math.min(this.threads, MOST_THREADS) },
@@ -52,20 +53,46 @@ export class PilotPool implements WorkerPool {
   *run(plan: Plan, tasks: Numbered[]): Work<Done[] | null> {
     const { lanes } = this;
     if (this.state !== "ready" || tasks.length < 2) return null;
-    let parts: Done[][] | null | undefined;
     const shares = lanes.map((lane, n) =>
       lane.measure(
         plan,
         tasks.filter((_, i) => i % lanes.length === n),
       ),
     );
-    // After any failure the calling thread repeats the tasks, and so meets a model's own error itself.
+    const parts = yield* this.settle(shares);
+    return parts && tasks.map((_, i) => parts[i % lanes.length][Math.floor(i / lanes.length)]);
+  }
+
+  /** A row of `Analyser.summarize` for each value, or null if the calling thread had better do it. */
+  *summarize(
+    values: Float64Array[],
+    chains: number,
+    probabilities: number[],
+  ): Work<number[][] | null> {
+    const size = Math.ceil(SUMMARISED / values[0].length);
+    if (this.state !== "ready" || this.lanes.length < 2 || values.length <= size) return null;
+    const parts: number[][][] = [];
+    let next = 0;
+    const shares = this.lanes.map(async (lane) => {
+      for (let n: number; (n = next++) * size < values.length;)
+        parts[n] = await lane.summarize(
+          values.slice(n * size, (n + 1) * size),
+          chains,
+          probabilities,
+        );
+    });
+    return (yield* this.settle(shares)) && parts.flat();
+  }
+
+  /** After any failure the calling thread repeats the work, and so meets a model's own error itself. */
+  private *settle<T>(shares: Promise<T>[]): Work<T[] | null> {
+    let parts: T[] | null | undefined;
     const settled = Promise.all(shares).then(
       (done) => (parts = done),
       () => (this.close(), (parts = null)),
     );
     while (parts === undefined) yield settled;
-    return parts && tasks.map((_, i) => parts![i % lanes.length][Math.floor(i / lanes.length)]);
+    return parts;
   }
 
   close(): void {

@@ -33,6 +33,8 @@ interface LaneOptions {
 /** One thread that holds the job, and is replaced if it dies. It runs one chunk at a time. */
 export class Lane {
   private thread?: Thread;
+  /** The checksum of the joint map whose tape it has. */
+  private checksum?: number;
   private waiting?: { resolve(reply: Reply): void; reject(error: Error): void };
 
   constructor(
@@ -59,14 +61,26 @@ export class Lane {
 
   /** Carries out the pilot's tasks, up to the first that fails. The thread must have started. */
   async measure(plan: Plan, tasks: Numbered[]): Promise<Done[]> {
-    if (!this.thread) throw new ThreadFailure("it has ended");
-    return ((await this.ask({ plan, tasks })) as { done: Done[] }).done;
+    const { latent } = plan;
+    const hasTape = latent && latent.checksum === this.checksum;
+    this.checksum = latent?.checksum ?? this.checksum;
+    const sent = hasTape ? { ...plan, latent: { ...latent, tape: [] } } : plan;
+    return ((await this.ask({ plan: sent, tasks })) as { done: Done[] }).done;
+  }
+
+  /** A row of `Analyser.summarize` for each value. The thread must have started, and gets no task after. */
+  async summarize(
+    values: Float64Array[],
+    chains: number,
+    probabilities: number[],
+  ): Promise<number[][]> {
+    return ((await this.ask({ values, chains, probabilities })) as { rows: number[][] }).rows;
   }
 
   /** Ends the thread. A chunk in hand never settles. */
   close(): void {
     this.thread?.terminate();
-    this.thread = undefined;
+    this.thread = this.checksum = undefined;
   }
 
   /** Starts the thread ahead of its first chunk. */
@@ -100,6 +114,7 @@ export class Lane {
   }
 
   private async ask(request: Request): Promise<Reply> {
+    if (!this.thread) throw new ThreadFailure("it has ended");
     const reply = await new Promise<Reply>((resolve, reject) => {
       this.waiting = { resolve, reject };
       this.thread?.post(request);

@@ -1,6 +1,7 @@
 // What runs on a worker thread. It is bundled on its own, and embedded in the library as text.
 
 import { LangevinError, messageOf, type ErrorCode } from "../base/errors.js";
+import { Analyser } from "../diagnostics/analyser.js";
 import type { Model } from "../models/model.js";
 import { TaskRunner } from "../pilot/probe/runner.js";
 import type { Done, Numbered } from "../pilot/probe/tasks.js";
@@ -16,12 +17,16 @@ export type Request =
   | { module: WebAssembly.Module; job: PortableJob; data?: Float64Array[] }
   /** `changes` are laid over the plan for this chunk alone. */
   | { chunk: Chunk; changes?: Partial<Plan> }
-  | { plan: Plan; tasks: Numbered[] };
+  /** A plan whose joint map has no tape has the last one that came. */
+  | { plan: Plan; tasks: Numbered[] }
+  /** Some values' draws to summarise. All that a thread is sent have one shape. */
+  | { values: Float64Array[]; chains: number; probabilities: number[] };
 
 export type Reply =
   | { ready: true }
   | { outcome: Outcome }
   | { done: Done[] }
+  | { rows: number[][] }
   /** A LangevinError loses its class on the way, so its code travels beside it. */
   | { error: unknown; code?: ErrorCode };
 
@@ -64,6 +69,8 @@ export default function serve(post: Post): (request: Request) => Promise<void> {
   let engine: Engine;
   let seed: number;
   let runner: TaskRunner | undefined;
+  let tape: number[][] = [];
+  let analyser: Analyser | undefined;
   return async (request) => {
     try {
       if ("job" in request) {
@@ -74,8 +81,15 @@ export default function serve(post: Post): (request: Request) => Promise<void> {
         return post({ ready: true });
       }
       if ("tasks" in request) {
+        const { latent } = request.plan;
+        if (latent) latent.tape = tape = latent.tape.length > 0 ? latent.tape : tape;
         runner ??= new TaskRunner(engine, seed);
         return post({ done: measure(runner, request.plan, request.tasks) });
+      }
+      if ("values" in request) {
+        const { values, chains, probabilities } = request;
+        analyser ??= new Analyser(engine.exports, chains, values[0].length);
+        return post({ rows: values.map((draws) => analyser!.summarize(draws, probabilities)) });
       }
       const { chunk, changes } = request;
       const outcome = changes

@@ -17,7 +17,8 @@ import { observedNames, toPortable } from "../run/job.js";
 import { kernels } from "../wasm/kernels.js";
 import { finishAsync, secondsSince, type Work } from "../base/work.js";
 
-import type { Run } from "./fit.js";
+import type { Fit, Run } from "./fit.js";
+import { fitOf } from "./gather.js";
 import { controlsOf, countsOf, type Controls, type Design, type SampleOptions } from "./options.js";
 import { prepareChains, type Prepared } from "./prepare.js";
 import { settleForChains, widened } from "./solvers.js";
@@ -72,7 +73,16 @@ class Sampling {
     return signal?.aborted ? "abort" : secondsSince(this.started) > timeLimit ? "timeLimit" : null;
   }
 
-  async run(): Promise<Run> {
+  /** The threads last until `use` has done with the run. */
+  async run<T>(use: (run: Run, pool?: PilotPool) => T | Promise<T>): Promise<T> {
+    try {
+      return await use(await this.draw(), this.pool);
+    } finally {
+      this.pool?.close();
+    }
+  }
+
+  private async draw(): Promise<Run> {
     const isStopped = () => this.stoppedBy !== null;
     const signal = {
       get aborted() {
@@ -83,7 +93,7 @@ class Sampling {
       await finishAsync(this.model.dimension > 0 ? this.runChains() : this.runExactly(), signal);
     } catch (error) {
       if (!(error instanceof LangevinError && error.code === "aborted" && isStopped())) throw error;
-    } finally {
+      // The threads may be in the middle of a segment.
       this.pool?.close();
     }
     if (this.store.draws > 0) return this.conclude();
@@ -107,6 +117,7 @@ class Sampling {
     });
     const threads = workers ?? (coreCount() > 1 ? coreCount() : 0);
     this.pool = job && threads > 0 ? new PilotPool(job, threads) : undefined;
+    if (workers) this.pool?.start();
     const gradients = design.settings.pilotBudget ?? usualBudget(model);
     const budget = new Budget(gradients, { started: this.started, onPilotProgress });
     const probe = (this.probe = new Probe(model, observables, design.seed, budget, this.pool));
@@ -186,6 +197,25 @@ class Sampling {
   }
 }
 
+function samplingOf(
+  model: Model,
+  options: SampleOptions,
+  controls: Partial<Controls>,
+  values: Values,
+): Sampling {
+  const design = {
+    ...countsOf(options),
+    ...controlsOf(controls),
+    seed: options.seed ?? drawSeed(),
+  };
+  return new Sampling(model, values, design, options);
+}
+
+/** `sample`, once its options are checked. */
+export function runToFit(model: Model, options: SampleOptions, values: Values): Promise<Fit> {
+  return samplingOf(model, options, {}, values).run(fitOf);
+}
+
 /** `sample` without its table of values, and so without its limit on their number. */
 export async function runChains(
   model: Model,
@@ -193,10 +223,5 @@ export async function runChains(
   controls: Partial<Controls> = {},
   values = checkSampling(model, options),
 ): Promise<Run> {
-  const design = {
-    ...countsOf(options),
-    ...controlsOf(controls),
-    seed: options.seed ?? drawSeed(),
-  };
-  return new Sampling(model, values, design, options).run();
+  return samplingOf(model, options, controls, values).run((run) => run);
 }

@@ -45,7 +45,7 @@ type Pass =
   | "batchMeans"
   | "centreRows"
   | "columnMoments"
-  | "quadraticFeatures"
+  | "quadraticSums"
   | "funnelCovariances"
   | "warpLine"
   | "matchWarps"

@@ -59,16 +59,20 @@ export function quadraticPays(
   );
 }
 
-/** (gᵢzₖ + gₖzᵢ)/2 − δᵢₖ for k ≤ i, at each draw. */
-function quadraticFeatures({ positions, gradients }: Sample): Table {
-  const { rows, columns } = positions;
-  const count = (columns * (columns + 1)) / 2;
-  const draws = [positions.values, gradients.values];
-  return {
+/** (Q z)·∇U − tr Q at each draw, for each value's Q. */
+function quadraticSums({ positions, gradients }: Sample, quadratic: Table): Table {
+  const [rows, columns] = [positions.rows, quadratic.rows];
+  const operands = [positions.values, gradients.values, quadratic.values];
+  // The product may write up to a whole panel of eight past its last row.
+  const sums = inWasm(
+    "quadraticSums",
+    rows * columns + 8,
+    operands,
     rows,
-    columns: count,
-    values: inWasm("quadraticFeatures", rows * count, draws, rows, columns),
-  };
+    positions.columns,
+    columns,
+  );
+  return { rows, columns, values: sums.subarray(0, rows * columns) };
 }
 
 function half({ rows, columns, values }: Table, which: number, cut: number): Table {
@@ -107,14 +111,13 @@ function* fullParts(
     );
   const quadratic = mayPay && (yield* quadraticPart(probe, linear));
   const residuals = { ...values, values: values.values.slice() };
-  const partOf = (rows: Table, features: Table): Part => {
-    const drawn = timesTransposed(features, rows);
+  const partOf = (rows: Table, drawn: Table): Part => {
     accumulate(residuals.values, -1, drawn.values);
     return { rows, means: batchMeans(drawn, batch) };
   };
-  const first = partOf(linear, gradients);
+  const first = partOf(linear, timesTransposed(gradients, linear));
   yield;
-  const second = quadratic ? [partOf(quadratic, quadraticFeatures(sample))] : [];
+  const second = quadratic ? [partOf(quadratic, quadraticSums(sample, quadratic))] : [];
   yield;
   return [first, correction(sample, residuals), ...second];
 }
