@@ -8,6 +8,8 @@ import { findModes } from "../src/pilot/locate/modes.ts";
 import { potentialRise } from "../src/pilot/locate/potential.ts";
 import { findDiscontinuity, mismatch, WALL_RAYS } from "../src/pilot/locate/walls.ts";
 import { withoutLight } from "../src/pilot/locate/weigh.ts";
+import { Probe } from "../src/pilot/probe/probe.ts";
+import { stanModel } from "../src/stan/index.ts";
 import { finishSync } from "../src/base/work.ts";
 import { expectFailure } from "./support/expect.js";
 import {
@@ -173,6 +175,25 @@ describe("modes", () => {
     test("one that is light goes", () => expect(kept(-30, 0)).toBe(1));
     test("one whose mass lies along ridges stays", () => expect(kept(-1, 0.95)).toBe(2));
     test("a light ridge goes", () => expect(kept(-30, 0.95)).toBe(1));
+  });
+
+  test("a component that closes in on tied data is no mode", async () => {
+    const y = normals(1)(120).map((z, i) => Math.round((i % 3 ? 80 : 55) + 6 * z));
+    const model = await stanModel(
+      `data { vector[120] y; } parameters { ordered[2] m; vector<lower=0>[2] s; real<lower=0, upper=1> w; }
+      model {
+        m ~ student_t(3, 76, 12); s ~ student_t(3, 0, 12);
+        for (x in y) target += log_mix(w, normal_lpdf(x | m[1], s[1]), normal_lpdf(x | m[2], s[2]));
+      }`,
+      { y: [...y] },
+    );
+    const spiked = Array.from({ length: 20 }, (_, seed) => {
+      const probe = new Probe(model, ["position"], seed);
+      probe.loadTransform();
+      const [{ point }] = finishSync(findModes(probe, filled(5, 0), false)).modes;
+      return Math.min(point[2], point[3]);
+    }).filter((logWidth) => logWidth < -30);
+    expect(spiked).toEqual([]);
   });
 
   test("a start at a wall is no evidence that the density is improper", () => {

@@ -94,7 +94,7 @@ function* hasBarrier(probe: Probe, from: Mode, to: Mode): Work<boolean> {
 class ModeSearch {
   private modes: Mode[] = [];
   readonly strays: Mode[] = [];
-  /** A start in a neck or at a wall, where no width could be measured. Only chains can tell more. */
+  /** The start of a descent to a neck, a spike or a wall, where no width could be measured. Only chains can tell more. */
   private unresolved?: Mode;
   /** Why the first descent that failed did. */
   private failure?: LangevinError;
@@ -139,13 +139,26 @@ class ModeSearch {
       if (!(loss <= this.negligible)) break;
       if (descent.outcome === "converged" && norm(times(site.gradient, scale)) < 0.1) break;
     }
-    if (!isResolved(best)) return void (this.unresolved ??= { ...first, scale: guess });
+    if (!isResolved(best) || this.isSpike(best))
+      return void (this.unresolved ??= { ...first, scale: guess });
     const flat = best.scale.findIndex((value) => value > FLAT_SCALE);
     if (flat < 0) return void this.modes.push(best);
     this.failure ??= improperError(
       probe,
       `The density is flat in coordinate ${nameCoordinate(probe, flat)}.`,
     );
+  }
+
+  /**
+   * Whether the density is high only within rounding of the point, as where a mixture's component
+   * has closed in on tied data. Its widths are then those of the density around it.
+   */
+  private isSpike({ point, scale }: Mode): boolean {
+    const { probe, signs } = this;
+    if (!probe.traits.isUsers || !probe.traits.hasLogDensity) return false;
+    const moved = point.map((x, i) => x + signs[0][i] * RESOLUTION * (Math.abs(x) + scale[i]));
+    const rise = probe.potential(moved) - probe.potential(point);
+    return rise > NEGLIGIBLE_MASS && rise < Infinity;
   }
 
   /** Whether the density there is near that of the first mode, so that a descent may go on regardless. */
