@@ -1,7 +1,7 @@
 // a b + c, which also serves for sums, differences and products; and the moves that feed it.
 
 import { addProduct } from "../vector";
-import { after, countOf, pairAt, valueAt, word } from "./instructions";
+import { after, countOf, pairAt, pairFrom, valueAt, word } from "./instructions";
 
 export class Arithmetic {
   /** Words: out, a, b, c. The flags are constants wherever this is inlined. */
@@ -35,13 +35,13 @@ export function gather(code: usize): usize {
   let place = after(code, 1);
   const end = place + (countOf(code) << 2);
   if (countOf(code) & 2) {
-    v128.store(out, pairAt(place, place + 4));
+    v128.store(out, pairFrom(place));
     out += 16;
     place += 8;
   }
   for (; place < end; place += 16, out += 32) {
-    v128.store(out, pairAt(place, place + 4));
-    v128.store(out, pairAt(place + 8, place + 12), 16);
+    v128.store(out, pairFrom(place));
+    v128.store(out, pairFrom(place + 8), 16);
   }
   return end;
 }
@@ -54,8 +54,8 @@ export function gatherMultiplyAdd(code: usize): usize {
   let place = after(code, 3);
   const end = place + (countOf(code) << 2);
   do {
-    const low = addProduct(v128.load(c), v128.load(a), pairAt(place, place + 4));
-    const high = addProduct(v128.load(c, 16), v128.load(a, 16), pairAt(place + 8, place + 12));
+    const low = addProduct(v128.load(c), v128.load(a), pairFrom(place));
+    const high = addProduct(v128.load(c, 16), v128.load(a, 16), pairFrom(place + 8));
     v128.store(out, low);
     v128.store(out, high, 16);
     out += 32;
@@ -64,6 +64,22 @@ export function gatherMultiplyAdd(code: usize): usize {
     place += 16;
   } while (place < end);
   return end;
+}
+
+/** Words: out, and then the address of each a, of each b and of each c. The count is even. */
+export function gatherAll(code: usize): usize {
+  let out = word(code, 0);
+  let a = after(code, 1);
+  const bytes = countOf(code) << 2;
+  const end = a + bytes;
+  do {
+    const b = a + bytes;
+    const c = b + bytes;
+    v128.store(out, addProduct(pairFrom(c), pairFrom(a), pairFrom(b)));
+    out += 16;
+    a += 8;
+  } while (a < end);
+  return end + 2 * bytes;
 }
 
 /** One value at a time, so each may use those before it. Words, for each: out, a, b, c. */

@@ -22,6 +22,12 @@ export function valueAt(place: usize): f64 {
   return load<f64>(load<u32>(place));
 }
 
+/** The same for two places side by side. */
+export function pairFrom(place: usize): v128 {
+  const both = load<u64>(place);
+  return v128.load64_lane(<u32>(both >> 32), v128.load64_zero(<u32>both), 1);
+}
+
 /** The values at the addresses that the code holds at two places. */
 export function pairAt(low: usize, high: usize): v128 {
   return v128.load64_lane(load<u32>(high), v128.load64_zero(load<u32>(low)), 1);

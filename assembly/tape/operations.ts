@@ -62,6 +62,8 @@ export enum Op {
   log1pSum,
   /** Only on a tape: a `chain` that may be rearranged. */
   recurrence,
+  /** Only on a tape: a b + c, with all three gathered. */
+  gatherAll,
 
   // Only in a graph, so these numbers are not stored.
   constant = 128,

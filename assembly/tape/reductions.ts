@@ -2,7 +2,7 @@
 
 import { Matrix } from "../matrix";
 import { addProduct, laneSum } from "../vector";
-import { after, countOf, pairAt, valueAt, word } from "./instructions";
+import { after, countOf, pairAt, pairFrom, valueAt, word } from "./instructions";
 
 function addTo(out: usize, value: f64): void {
   store<f64>(out, load<f64>(out) + value);
@@ -34,13 +34,13 @@ export function sparseSums(code: usize): usize {
   do {
     const head = place;
     const end = place + 16 + (load<u32>(place, 12) << 2);
-    let even = pairAt(place + 16, place + 20);
+    let even = pairFrom(place + 16);
     let odd = i64x2.splat(0);
     for (place += 24; place + 8 < end; place += 16) {
-      odd = f64x2.add(odd, pairAt(place, place + 4));
-      even = f64x2.add(even, pairAt(place + 8, place + 12));
+      odd = f64x2.add(odd, pairFrom(place));
+      even = f64x2.add(even, pairFrom(place + 8));
     }
-    if (place < end) odd = f64x2.add(odd, pairAt(place, place + 4));
+    if (place < end) odd = f64x2.add(odd, pairFrom(place));
     const sum = laneSum(f64x2.add(even, odd));
     store<f64>(load<u32>(head), valueAt(head + 4) + valueAt(head + 8) * sum);
     place = end;

@@ -4,7 +4,15 @@ import { TABLE } from "../math/constants";
 import { RecordReader } from "../record";
 import { SolverBlock } from "../solvers";
 import { address, allocateVector, copy, scale, setEntry } from "../vector";
-import { Arithmetic, chain, gather, gatherMultiplyAdd, recurrence, scalars } from "./arithmetic";
+import {
+  Arithmetic,
+  chain,
+  gather,
+  gatherAll,
+  gatherMultiplyAdd,
+  recurrence,
+  scalars,
+} from "./arithmetic";
 import { runBlock, scratchLength } from "./blocks";
 import { mapEntries } from "./elementwise";
 import { Runs } from "./emitting";
@@ -105,6 +113,9 @@ export class Tape {
           break;
         case Op.gatherMultiplyAdd:
           code = gatherMultiplyAdd(code);
+          break;
+        case Op.gatherAll:
+          code = gatherAll(code);
           break;
         case Op.scalars:
           code = scalars(code);

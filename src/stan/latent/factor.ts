@@ -5,13 +5,16 @@
 
 import { block, packTriangle, trianglePlace } from "../graph/blocks.js";
 import { abs, log, sqrt } from "../graph/functions.js";
-import { dot, inv, mul, neg, sub, sum, type Real } from "../graph/real.js";
+import { dot, inv, mul, neg, sum, type Real } from "../graph/real.js";
 import { times } from "../values.js";
 import { BLOCK_GAIN, type Allowance } from "./allowance.js";
 import type { Form } from "./forms.js";
 
 /** The diagonal is raised by this share, so that rounding cannot make a pivot negative. */
 const RIDGE = 1e-12;
+
+/** The root of the last pivot. The elimination takes nothing from one so large, so v ends in 1 exactly. */
+const LAST_ROOT = 2 ** 330;
 
 type Entry = [place: number, value: Real];
 
@@ -104,9 +107,13 @@ export class Precision {
     const side = u.length;
     const entry = (row: number, column: number): Real =>
       sum(this.columns[this.corner + column].get(this.corner + row) ?? []);
-    const factor = block("cholesky", side, 0, packTriangle(side, entry));
-    const pulls = block("solve", side, 1, factor.concat(u.map((_, i) => entry(side, i))));
-    u.forEach((_, i) => jacobian.push(neg(log(factor[trianglePlace(side, i, i)]))));
-    return block("solveTransposed", side, 1, factor.concat(u.map((x, i) => sub(x, pulls[i]))));
+    if (side === 0) return [];
+    // With the linear term as its last row, the factor holds the forward solve too.
+    const triangle = packTriangle(side + 1, (row, column) =>
+      column < side ? entry(row, column) : LAST_ROOT ** 2,
+    );
+    const factor = block("cholesky", side + 1, 0, triangle);
+    u.forEach((_, i) => jacobian.push(neg(log(factor[trianglePlace(side + 1, i, i)]))));
+    return block("solveTransposed", side + 1, 1, factor.concat(u, LAST_ROOT)).slice(0, side);
   }
 }

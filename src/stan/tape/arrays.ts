@@ -44,6 +44,14 @@ export class Operands {
     return nodes.length < SHORTEST_ARRAY && isAwkward;
   }
 
+  /** The address of each of its entries. Those of an array go on to `count`. */
+  list(operand: Operand, count: number): number[] {
+    if (this.isScattered(operand)) return operand.nodes.map((node) => this.layout.address(node));
+    const single = this.single(operand);
+    const first = single ?? this.array(operand);
+    return Array.from({ length: count }, (_, i) => single ?? first + i);
+  }
+
   array(operand: Operand): number {
     const { layout } = this;
     if ("address" in operand) return operand.address;
@@ -87,6 +95,12 @@ export function writeMultiplyAdd(
     const addresses = b.nodes.map((node) => layout.address(node));
     code.begin(Op.gatherMultiplyAdd, padded, place(false), factors, addends);
     return code.addresses(addresses, padded);
+  }
+  if ([a, b, c].filter(isLoose).length > 1) {
+    const padded = roundUp(count, 2);
+    const lists = [a, b, c].map((operand) => operands.list(operand, padded));
+    code.begin(Op.gatherAll, padded, place(false));
+    return lists.forEach((addresses) => code.addresses(addresses, padded));
   }
   const [factor, shift] = [operands.single(a), operands.single(c)];
   const addresses = [factor ?? operands.array(a), operands.array(b), shift ?? operands.array(c)];

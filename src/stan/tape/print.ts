@@ -18,6 +18,7 @@ function lengthOf(op: Op, count: number, word: (index: number) => number): numbe
   const lengths: Partial<Record<Op, number>> = {
     [Op.gather]: 1 + count,
     [Op.gatherMultiplyAdd]: 3 + count,
+    [Op.gatherAll]: 1 + 3 * count,
     [Op.scalars]: 4 * count,
     [Op.chain]: 1 + 3 * count,
     [Op.runDots]: 2 + 2 * count,

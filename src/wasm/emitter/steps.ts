@@ -97,6 +97,8 @@ export function decode(words: ArrayLike<number>, isEmitted: (op: Op) => boolean)
     } else if (op === Op.gatherMultiplyAdd) {
       const [out, a, c] = [array(), array(), array()];
       add(Op.multiplyAdd, count, out, [a, list(), c]);
+    } else if (op === Op.gatherAll) {
+      add(Op.multiplyAdd, count, array(), [list(), list(), list()].map(regular));
     } else if (op === Op.scalars) {
       repeat(() => add(Op.multiplyAdd, 1, next(), [next(), next(), next()]));
     } else if (op === Op.chain) {
