@@ -120,6 +120,17 @@ test("a simplex with empty categories is right and cheap on every seed", async (
   for (const { cost } of results) expect(cost.gradients + cost.pilotGradients).toBeLessThan(1e6);
 });
 
+test.each([
+  ["a ring", "hypot(a, b) ~ normal(3, 0.3);"],
+  ["a funnel", "a ~ normal(0, 1.5); b ~ normal(0, exp(a / 2));"],
+])("%s that the chains travel has no separate modes", async (_, statements) => {
+  const model = await program("real a; real b;", statements);
+  for (const result of runs(model, {}, SEEDS.slice(0, 3))) {
+    expectAgreement(result, [0, 0], 0.06);
+    expect(warningCodes(result)).not.toContain("multiple-modes");
+  }
+});
+
 test("a profile's slopes give the quantiles of its density", () => {
   const knots = [-5, -2, 0, 1, 5].map((value) => ({ value: 7 + 2 * value, slope: value / 2 }));
   const { values } = quantilesOf(knots);
