@@ -34,6 +34,8 @@ const PATIENCE = 16;
 /** While more than this share of the pairs is late, fresh ones try a longer burn-in, so often in all. */
 const MOST_LATE = 0.02;
 const ROUNDS = 3;
+/** Of the budget, for pairs that would have to cross between modes as the pilot's chains did not. */
+const SPLIT_SHARE = 0.1;
 
 /** Clopper and Pearson's upper confidence limit for a chance, from `seen` events in `trials`. */
 function upperChance(seen: number, trials: number): number {
@@ -100,7 +102,12 @@ export function* measureBound(
   const { pairs, settings } = design;
   let bound: Bound | undefined;
   probe.budget.stage = "pace";
-  probe.budget.gradients = gradients * Math.max(1, pairs / USUAL_PAIRS);
+  const whole = gradients * Math.max(1, pairs / USUAL_PAIRS);
+  const areApart = geometry.split && !geometry.modes;
+  probe.budget.gradients = Math.min(
+    whole,
+    areApart ? probe.gradients + SPLIT_SHARE * whole : whole,
+  );
   try {
     const trial = yield* tunePairs(probe, geometry, design);
     let longest = largest(trial.times);
