@@ -5,10 +5,11 @@ export const F64 = 0x7c;
 export const V128 = 0x7b;
 
 export const LOOP = [0x03, 0x40];
+export const IF = [0x04, 0x40];
 /** Opens a block that runs if its operand is 0. */
-export const UNLESS = [0x45, 0x04, 0x40];
+export const UNLESS = [0x45, ...IF];
 export const END = 0x0b;
-export const BRANCH_IF = 0x0d;
+export const BRANCH = 0x0c;
 export const RETURN = 0x0f;
 export const CALL = 0x10;
 export const GET = 0x20;

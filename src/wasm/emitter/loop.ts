@@ -126,10 +126,11 @@ export function writeLoop(body: Body, members: Member[]): void {
     ];
   });
 
+  // With the test at the end, V8 moves a sum's arithmetic behind it, and spills all that was loaded.
   body.run(wasm.LOOP);
+  body.run([wasm.DIFFER_I32, ...wasm.IF], place, offset(body.values, 8 * length));
   body.add(...statements);
   for (const [bytes, each] of pointers) body.add(assignment(each, offset(each, bytes)));
-  const end = offset(body.values, 8 * length);
-  body.run([wasm.DIFFER_I32, wasm.BRANCH_IF, 0, wasm.END], place, end);
+  body.run([wasm.BRANCH, 1, wasm.END, wasm.END]);
   for (const member of members) writeUnrolled(body, member, length);
 }

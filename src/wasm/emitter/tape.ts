@@ -19,7 +19,7 @@ import { local, offset, Value } from "./values.js";
 const LONGEST_FUNCTION = 1500;
 /** More steps than this in a loop, or more running totals, would not fit the registers. */
 const MOST_MEMBERS = 16;
-const MOST_TOTALS = 8;
+const MOST_TOTALS = 6;
 /** Each step is compared with those of all the loops that are open. */
 const MOST_LOOPS = 8;
 
