@@ -11,7 +11,6 @@ import type { Work } from "../../base/work.js";
 import type { Rescaling } from "../probe/transform.js";
 import type { Probe } from "../probe/probe.js";
 import { descend, equilibrate } from "./descent.js";
-import { LARGE_DIMENSION } from "../thresholds.js";
 
 /** What one point says of one member: its effect is m + s z, and U has this slope and curvature in z. */
 export interface Reading {
@@ -30,11 +29,6 @@ const STEPS = [0.4, 1e-4];
 const FARTHEST_OBSERVATION = 10;
 /** Fits and short descents alternate this often, for the widths to settle. */
 const ROUNDS = 6;
-/**
- * In the first rounds the widths are held. Far from the mass the fit is poor, and a descent would
- * shrink them to nothing to hide that. They are looked for among so many other coordinates.
- */
-const HELD_ROUNDS = 2;
 /** Of a descent between two fits. */
 export const ITERATIONS = 20;
 
@@ -135,21 +129,6 @@ export function unfitted(count: number): Rescaling {
   return { precisions: new Float64Array(count), pulls: new Float64Array(count) };
 }
 
-/** 0 for each coordinate that sets the width of a group, and 1 for the others. */
-function* freeOfWidths(probe: Probe, point: Vector): Work<Vector> {
-  const members = new Set(probe.model.program!.members);
-  const spreadsAt = (u: Vector) => probe.effects(u, members.size).subarray(members.size);
-  const before = spreadsAt(point);
-  const isFree = point.map(() => 1);
-  const others = Array.from(point.keys()).filter((i) => !members.has(i));
-  for (const i of others.slice(0, LARGE_DIMENSION)) {
-    const after = spreadsAt(point.with(i, point[i] + 0.1));
-    isFree[i] = Number(after.every((spread, k) => spread === before[k]));
-    yield;
-  }
-  return isFree;
-}
-
 /** Descends from `start` while the fit follows. With the members rescaled, the mode is in the mass. */
 export function* settleGroups(
   probe: Probe,
@@ -159,7 +138,6 @@ export function* settleGroups(
   let [rescaling, point] = [first, start];
   let scale: Vector = start.map(() => 1);
   const signs = probe.normals(3).map((normals) => normals.map(Math.sign));
-  const isFree = yield* freeOfWidths(probe, start);
   for (let round = 0; ; round++) {
     const refitted = yield* refitGroups(probe, rescaling, [point]);
     [rescaling, point] = [refitted.rescaling, refitted.points[0]];
@@ -167,7 +145,6 @@ export function* settleGroups(
     const gradient = round < ROUNDS && probe.gradient(point);
     if (!gradient) return { rescaling, point };
     scale = yield* equilibrate(probe, { point, gradient }, scale, signs);
-    const moving = round < HELD_ROUNDS ? times(scale, isFree) : scale;
-    point = (yield* descend(probe, { point, gradient }, moving, ITERATIONS, 1e-2)).point;
+    point = (yield* descend(probe, { point, gradient }, scale, ITERATIONS, 1e-2)).point;
   }
 }

@@ -40,7 +40,6 @@ export function* unexplored(probe: Probe, settings: Settings): Work<Geometry | n
     transform: { preconditioner },
     points,
     peaks: [],
-    extremes: [],
     hasFunnel: false,
     missingMoments: [],
     warnings,

@@ -5,14 +5,7 @@ import { largest, mean, scaled } from "../../math/vector.js";
 import type { Settings } from "../../plan/settings.js";
 import type { Work } from "../../base/work.js";
 import type { Located } from "../locate/index.js";
-import {
-  isDense,
-  spreads,
-  toModel,
-  whiten,
-  widen,
-  type Preconditioner,
-} from "../probe/preconditioner.js";
+import { isDense, spreads, toModel, whiten, type Preconditioner } from "../probe/preconditioner.js";
 import type { Probe } from "../probe/probe.js";
 import { FITTED_DIMENSION, HESSIAN_DIMENSION, LARGE_DIMENSION } from "../thresholds.js";
 import { programMapOf } from "../probe/transform.js";
@@ -46,9 +39,8 @@ const LOW_RANK_DIMENSION = 50_000;
 /** The remainder's variance, on average and at worst, below which chains could add little. */
 const GOOD_REMAINDER = 0.08;
 const GOOD_WORST_REMAINDER = 0.2;
-/** Above this the Hessian misleads, as it does where it is singular. The preconditioner is then narrowed. */
+/** Above this the Hessian misleads, as it does where it is singular. Only the widths are then kept. */
 const USELESS_REMAINDER = 10;
-const NARROWING = 0.3;
 
 /** With too many dimensions to fit a full matrix, chains have less to add to a log-concave density's. */
 const LENIENCY = 4;
@@ -126,11 +118,7 @@ export function* firstTransform(probe: Probe, located: Located, settings: Settin
   if (traits.isLogConcave) places[0] = found.preconditioner.centre;
 
   let remainder: Remainder | null = null;
-  for (const preconditioner of [
-    found.preconditioner,
-    widen(found.preconditioner, NARROWING),
-    diagonal,
-  ]) {
+  for (const preconditioner of [found.preconditioner, diagonal]) {
     remainder = yield* measureRemainder(probe, { ...state, preconditioner });
     state.preconditioner = preconditioner;
     if (

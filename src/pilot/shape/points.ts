@@ -1,14 +1,12 @@
-// Points in z that stand for the density: some at random, and some where it is steepest.
+// Points in z that stand for the density.
 
 import { toRows } from "../../math/algebra.js";
-import { dot, norm, plus, type Vector } from "../../math/vector.js";
+import type { Vector } from "../../math/vector.js";
 import { WALL_RAYS } from "../locate/walls.js";
 import { whiten, toModel } from "../probe/preconditioner.js";
 import type { Probe } from "../probe/probe.js";
 import { LARGE_DIMENSION } from "../thresholds.js";
 import type { Adapted } from "./adapt.js";
-
-const EXTREMES = 3;
 
 /** Some hundreds of points in z that are spread like the density. */
 export function spreadOf(probe: Probe, { sample, preconditioner }: Adapted): Vector[] {
@@ -19,21 +17,4 @@ export function spreadOf(probe: Probe, { sample, preconditioner }: Adapted): Vec
   // A stride that shares no factor with the count takes the first few from every chain.
   const picked = Array.from({ length: count }, (_, n) => rows[(n * 7919) % rows.length]);
   return picked.map((z) => whiten(preconditioner, toModel(sample.preconditioner, z)));
-}
-
-/** A step uphill of the steepest draws. */
-export function extremesOf({ sample, preconditioner }: Adapted): Vector[] {
-  if (!sample) return [];
-  const [positions, gradients] = [sample.draws.positions, sample.draws.gradients].map(toRows);
-  const sizes = gradients.map(
-    (gradient, n) => dot(gradient, gradient) - dot(positions[n], positions[n]),
-  );
-  const order = Array.from(sizes.keys()).sort((a, b) => sizes[b] - sizes[a]);
-  const beyond = (n: number) => {
-    const uphill = plus(gradients[n], -1, positions[n]);
-    return plus(positions[n], 1 / (norm(uphill) || 1), uphill);
-  };
-  return order
-    .slice(0, EXTREMES)
-    .map((n) => whiten(preconditioner, toModel(sample.preconditioner, beyond(n))));
 }
