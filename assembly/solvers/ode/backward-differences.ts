@@ -97,6 +97,7 @@ export class BackwardDifferences extends Stepper {
     const bytes = address(0, this.system.length);
     const share = 1 / entry(HARMONIC, order);
     const c = share * this.spacing;
+    // Four entries at a time, here and in `attempt`, which may reach into a state's spare ones.
     const shares = f64x2.splat(-share);
     const highest = this.difference(order);
     let at: usize = 0;

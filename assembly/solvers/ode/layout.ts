@@ -10,7 +10,7 @@ export const enum Cell {
   reached,
   /** The factor on the rates: the step's size, or an implicit method's share of that. */
   step,
-  /** What an emitted step has found its error to be, in units of what is allowed. */
+  /** The step's error, in units of what is allowed. */
   error,
   /** The addresses of a lone stage's point, and of its rate. */
   point,

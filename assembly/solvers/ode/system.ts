@@ -94,7 +94,7 @@ export class System {
       first = at + 8;
     }
     for (let at = this.forcings; load<u32>(at); at += 8) {
-      // A whole pair is stored, since a load of one stalls behind a store to half of it.
+      // A whole pair is stored, since a load of one stalls behind a store to half of it. Adding −0 changes nothing.
       const offset = load<u32>(at, 4);
       const place = out + (offset & ~15);
       const lane = v128.load(LANES + ((offset & 8) ^ 8));

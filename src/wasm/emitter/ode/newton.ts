@@ -72,6 +72,21 @@ export class NewtonEmitter extends StepEmitter {
     return x;
   }
 
+  /** Moves a row's value by its change, the lower lane of `pair`. Gives whether that was small. */
+  private move(row: number, pair: Lanes, trial: Lanes, history: Lanes, isLater: boolean): Value {
+    const change = low(pair);
+    const value = add(low(trial), change);
+    const moved = this.placeOf(State.moved, row);
+    const total = isLater ? add(this.cell(moved), change) : change;
+    this.store(State.trial, row, 0, withLow(trial, value));
+    this.store(State.history, row, 0, withLow(history, subtract(low(history), change)));
+    this.setCell(moved, total);
+    if (isLater) this.store(State.correction, row, 0, withLow(pair, total));
+    const [absolute, relative] = [this.cell(Cell.absolute), this.cell(Cell.relative)];
+    const allowed = multiplyAdd(relative, low(magnitude(value)), absolute);
+    return compare(wasm.AT_MOST_F64, magnitude(change), multiply(literal(CONVERGED), allowed));
+  }
+
   protected write(kind: Iteration): Value {
     const { rows } = this;
     const isLater = kind === Iteration.later;
@@ -93,29 +108,8 @@ export class NewtonEmitter extends StepEmitter {
       }
       const residuals = bases.map((base) => this.load(base, 0, block));
       this.solve(matrix, residuals).forEach((pair, row) => {
-        if (block) return this.store(State.correction, row, block, pair);
-        const change = low(pair);
-        const value = add(low(trial[row]), change);
-        const moved = this.placeOf(State.moved, row);
-        const total = isLater ? add(this.cell(moved), change) : change;
-        this.store(State.trial, row, 0, withLow(trial[row], value));
-        this.store(
-          State.history,
-          row,
-          0,
-          withLow(history[row], subtract(low(history[row]), change)),
-        );
-        this.setCell(moved, total);
-        if (!isLater) return;
-        this.store(State.correction, row, 0, withLow(pair, total));
-        const allowed = multiplyAdd(
-          this.cell(Cell.relative),
-          low(magnitude(value)),
-          this.cell(Cell.absolute),
-        );
-        settled.push(
-          compare(wasm.AT_MOST_F64, magnitude(change), multiply(literal(CONVERGED), allowed)),
-        );
+        if (block) this.store(State.correction, row, block, pair);
+        else settled.push(this.move(row, pair, trial[row], history[row], isLater));
       });
     }
     if (!isLater) return integer(Outcome.done);

@@ -9,7 +9,7 @@ import { larger, low, magnitude, StepEmitter, upTo } from "./system.js";
 const ENDING = [1, 3, 4, 5, 6];
 const ERRING = [...ENDING, 7];
 
-/** A longer step would not fit the processor's cache of instructions, and would gain nothing. */
+/** A longer step is slower than loops around one emitted stage, whose code the processor's caches can hold. */
 const LONGEST_STEP = 1500;
 
 export class RungeKuttaEmitter extends StepEmitter {
@@ -76,22 +76,19 @@ export class RungeKuttaEmitter extends StepEmitter {
   /** Σ weight × stage for a pair, with the weights from a cell on. */
   private weighted(first: number): (row: number, block: number) => Lanes {
     const weights = ERRING.map((_, i) => this.cells(first + i));
-    return (row, block) =>
-      ERRING.map((j, i) => multiply(weights[i], this.load(State.start + j, row, block))).reduce(
-        add,
-      );
+    return (row, block) => {
+      const stages = ERRING.map((j) => this.load(State.start + j, row, block));
+      return stages.map((stage, i) => multiply(weights[i], stage)).reduce(add);
+    };
   }
 
   private interpolate(): void {
     const change = this.weighted(Cell.dense);
     for (const row of this.rows) {
-      for (const block of this.blocks)
-        this.store(
-          State.trial,
-          row,
-          block,
-          add(this.load(State.start, row, block), change(row, block)),
-        );
+      for (const block of this.blocks) {
+        const start = this.load(State.start, row, block);
+        this.store(State.trial, row, block, add(start, change(row, block)));
+      }
     }
   }
 }

@@ -31,7 +31,7 @@ export abstract class StepEmitter implements Emitter {
   protected readonly tape: TapeEmitter;
   protected readonly rows: number[];
   protected readonly blocks: number[];
-  /** For each row, the numbers of its entries of the Jacobian: by the row, or the slope's place, that each is for. */
+  /** For each row, the numbers of its entries of ∂f/∂y by their columns, and of ∂f/∂θ by their slopes' places. */
   protected readonly couplings: Map<number, number>[];
   private readonly forcings: Map<number, number>[];
   private readonly entryCount: number;
