@@ -79,9 +79,9 @@ describe.each([
     ["a constraint", `if (y[1] > 2) reject("high"); return p[1:2] .* y;`, "[1, 1]'", 2, true],
     ["a pole", "return p[1] * square(y);", "[1]'", 1, true],
     [
-      "pivots that change, and stiffness",
-      "real a = 0.04 * exp(p[1]) * y[1] - 1e4 * y[2] * y[3]; real b = 3e7 * y[2] ^ 2; return 100 * [-a, a - b, b]';",
-      "[1, 0, 0]'",
+      "stiffness, and pivots that change",
+      "return [y[2], y[3], -1e3 * y[3] - 1e5 * (y[2] + exp(p[1] / 10) * y[1])]';",
+      "[1, p[2], 0]'",
       3,
       false,
     ],
