@@ -12,17 +12,10 @@
 #include <string.h>
 #include <time.h>
 
-#if defined(__AVX512F__)
-#define LANES 8
-#elif defined(__AVX2__)
-#define LANES 4
-#else
-#define LANES 2
-#endif
+#include "lanes.h"
+
 #define TILE 128
 
-typedef double vec __attribute__((vector_size(8 * LANES)));
-typedef uint64_t longs __attribute__((vector_size(8 * LANES)));
 typedef double pair __attribute__((vector_size(16)));
 
 static int rows, people, items, dimension, *person, *item, *members, *ends;

@@ -9,21 +9,14 @@
 #include <string.h>
 #include <time.h>
 
-#if defined(__AVX512F__)
-#define LANES 8
-#elif defined(__AVX2__)
-#define LANES 4
-#else
-#define LANES 2
-#endif
+#include "lanes.h"
+
 #define PANEL 16
 #define PER_PANEL (PANEL / LANES)
 #define TILE 64
 #define KERNEL static __attribute__((noinline))
 
-typedef double vec __attribute__((vector_size(8 * LANES)));
 typedef uint32_t words __attribute__((vector_size(8 * LANES)));
-typedef uint64_t longs __attribute__((vector_size(8 * LANES)));
 
 static double *allocate(int count) {
   size_t bytes = (count + 64) / 32 * 256;

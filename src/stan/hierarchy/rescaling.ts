@@ -6,13 +6,11 @@
 // is the non-centred form and a large ℓ the centred one. The pilot supplies each ℓ and b.
 
 import type { Prior } from "../effects.js";
-import { differentiate } from "../graph/differentiate.js";
 import { log, sqrt } from "../graph/functions.js";
 import { Graph } from "../graph/graph.js";
 import {
   add,
   assume,
-  dot,
   graph,
   input,
   inv,
@@ -26,10 +24,9 @@ import {
 } from "../graph/real.js";
 import { Copier, idealise, tidy, type Expressions } from "../graph/rebuild.js";
 import { constrainBetween } from "../library/transforms.js";
-import { roundUp } from "../tape/code.js";
-import { writeTape } from "../tape/index.js";
 import { times } from "../values.js";
 import { findLimits, type Limits } from "./limits.js";
+import { firstNumber, mapRoots, writeMapTape } from "./map-tape.js";
 import { findMembers, type Member } from "./members.js";
 
 export interface Rescaling {
@@ -38,30 +35,25 @@ export interface Rescaling {
   fields: number[][];
 }
 
-/** The roots: x; the gradient in u; the log Jacobian; and each member's m, and then each s. */
+/** The roots are those of `mapRoots`, and each member's m, and then each s. */
 function build(dimension: number, members: Member[], parts: Expressions, limits: Limits): Real[] {
-  const padded = roundUp(dimension, 2);
+  const first = firstNumber(dimension);
   const x: Real[] = times(dimension, input);
   const jacobian: Real[] = [];
   for (const [i, [lower, upper]] of limits) x[i] = constrainBetween(x[i], lower, upper, jacobian);
   const copier = new Copier(parts, (i) => x[i], { identities: true, flatten: true });
   const effects = members.map((member, place) => {
     const [centre, spread, m, s] = times(4, (part) => copier.root(4 * place + part));
-    const precision = assume(input(2 * padded + place), 0, Infinity);
-    const pull = input(2 * padded + members.length + place);
+    const precision = assume(input(first + place), 0, Infinity);
+    const pull = input(first + members.length + place);
     const width = inv(sqrt(add(1, mul(precision, square(s)))));
     const z = mul(width, add(x[member.input], mul(width, mul(s, sub(pull, mul(precision, m))))));
     x[member.input] = add(centre, mul(spread, z));
     jacobian.push(log(width), log(spread));
     return [m, s];
   });
-  // The identities must see the logarithms before they are differentiated.
-  const slopes = times(dimension, (i) => input(padded + i));
-  const logJacobian = sum(jacobian);
   return [
-    sub(dot(slopes, x), logJacobian),
-    ...x,
-    logJacobian,
+    ...mapRoots(x, sum(jacobian)),
     ...[0, 1].flatMap((part) => effects.map((each) => each[part])),
   ];
 }
@@ -101,16 +93,12 @@ function fromIdeal(
     each.effectSpread,
   ]);
   const parts = { graph, roots };
+  // The identities must see the logarithms before they are differentiated.
   const map = tidy(
     within(new Graph(), () => ({ graph, roots: build(dimension, members, parts, limits) })),
   );
-  const [pairing, ...values] = map.roots;
-  const gradient = within(map.graph, () => differentiate(pairing, dimension));
-  const results = [...values.slice(0, dimension), ...gradient, ...values.slice(dimension)];
-  const inputs = 2 * (roundUp(dimension, 2) + members.length);
-  const stops = [dimension, 2 * dimension, 2 * dimension + 1];
   return {
     members: members.map((member) => member.input),
-    fields: writeTape(tidy({ graph: map.graph, roots: results }), inputs, stops, 2 * dimension),
+    fields: writeMapTape(map, dimension, 2 * members.length),
   };
 }

@@ -6,26 +6,14 @@
 
 import { LangevinError } from "../../base/errors.js";
 import { sealed, type LatentProgram } from "../../models/latent.js";
-import { differentiate } from "../graph/differentiate.js";
 import { sigmoid } from "../graph/functions.js";
 import { Graph } from "../graph/graph.js";
-import {
-  add,
-  dot,
-  graph,
-  input,
-  isKnown,
-  nodeOf,
-  sub,
-  sum,
-  within,
-  type Real,
-} from "../graph/real.js";
+import { add, graph, input, isKnown, nodeOf, sub, sum, within, type Real } from "../graph/real.js";
 import { Copier, idealise, tidy, type Expressions } from "../graph/rebuild.js";
 import { workOf } from "../graph/work.js";
 import { findLimits, type Limits } from "../hierarchy/limits.js";
+import { firstNumber, mapRoots, writeMapTape } from "../hierarchy/map-tape.js";
 import { constrainBetween } from "../library/transforms.js";
-import { roundUp } from "../tape/code.js";
 import { writeTape } from "../tape/index.js";
 import { times } from "../values.js";
 import { ifAffordable } from "./allowance.js";
@@ -52,7 +40,6 @@ function writeMap(
   roots: Real[],
   { limits, simplexes, intervals }: Own,
 ): number[][] {
-  const padded = roundUp(dimension, 2);
   const from = { graph, roots };
   const map = within(new Graph(), () => {
     const jacobian: Real[] = [];
@@ -63,12 +50,9 @@ function writeMap(
     const steps = { identities: true, flatten: true, factor: true };
     const [own, ...x] = new Copier(from, (i) => limited.get(i) ?? input(i), steps).all();
     for (const [i, zero] of intervals) x[i] = clampShare(add(x[i], zero), jacobian);
-    const logJacobian = sum([own, ...jacobian]);
-    const slopes = times(dimension, (i) => input(padded + i));
-    const gradient = differentiate(sub(dot(slopes, x), logJacobian), dimension);
-    return { graph, roots: [...x, ...gradient, logJacobian] };
+    return { graph, roots: mapRoots(x, sum([own, ...jacobian])) };
   });
-  return writeTape(tidy(map), 2 * padded + count, [dimension, 2 * dimension], 2 * dimension);
+  return writeMapTape(map, dimension, count);
 }
 
 /** Each coordinate's declared variable, as a number. */
@@ -141,7 +125,7 @@ function build(potential: Real, families: number[], own: Own): LatentProgram | n
     const built = ifAffordable(products, (allowance) => {
       const forms = new Forms(isLive, degrees, dimension, squared, allowance);
       const quadratic = new Quadratic(terms, forms, partsOfAtoms(forms, parts, choice), allowance);
-      const { couplings, fit, count } = quadratic.finish(2 * roundUp(dimension, 2));
+      const { couplings, fit, count } = quadratic.finish(firstNumber(dimension));
       const roots = standardise(forms, couplings, isLatent, quadratic.isDefinite, allowance);
       return { roots, fit, count, readings: quadratic.readings };
     });
