@@ -10,7 +10,6 @@ import type { Transform, Warp } from "../probe/transform.js";
 import { spreads, toModel, type Preconditioner } from "../probe/preconditioner.js";
 import { listNames } from "../probe/names.js";
 import type { Probe } from "../probe/probe.js";
-import { LARGE_DIMENSION } from "../thresholds.js";
 
 /** At these many widths out, r ∂U/∂r is 144 and 10,000 on a Gaussian, and ν + 1 on a polynomial tail. */
 const REACHES = [12, 100];
@@ -27,6 +26,8 @@ export const MOST_STEPS = 60;
 const MARGIN = 0.985;
 /** With more coordinates than this, several are moved at once. */
 const MOST_SETS = 64;
+/** What following the axes may cost, once both ends of so many have been followed. */
+const BUDGET_SHARE = 0.05;
 
 /** r ∂U/∂r for each coordinate, moved `reach` of its widths. Many move at once, to save gradients. */
 export function* logSlopes(
@@ -134,11 +135,13 @@ function* tailIndices(probe: Probe, { from, direction, dimensions }: Ray): Work<
     const fall = (step * (slope + next)) / 2 + Math.log(next / slope);
     const [origin, near, far] = [0, r, r + step].map((place) => probe.observe(at(place)));
     if (!origin || !near || !far || !(fall > 0)) return indices;
-    indices = origin.map((base, j) => {
+    indices = new Float64Array(origin.length);
+    for (let j = 0; j < origin.length; j++) {
       // A value that has not left its first size behind may only be passing through that of the draw.
-      const growth = Math.log((far[j] - base) / (near[j] - base)) / fall;
-      return Math.abs(near[j] - base) > Math.abs(base) && Number.isFinite(growth) ? growth : 0;
-    });
+      if (!(Math.abs(near[j] - origin[j]) > Math.abs(origin[j]))) continue;
+      const growth = Math.log((far[j] - origin[j]) / (near[j] - origin[j])) / fall;
+      if (Number.isFinite(growth)) indices[j] = growth;
+    }
     if (largest(indices) < DOUBTFUL_INDEX) break;
   }
   return indices;
@@ -155,11 +158,13 @@ export interface Moments {
   warnings: Warning[];
 }
 
-function describeMoments(names: string[], counts: number[]): Warning[] {
+function describeMoments(names: string[], counts: number[], areAll: boolean): Warning[] {
   const [noMean, noVariance] = [0, 1].map((count) =>
     listNames(names.filter((_, j) => counts[j] === count)),
   );
-  const advice = "Read the quantiles instead (marginals: true), or use a prior with lighter tails.";
+  const advice =
+    "Read the quantiles instead (marginals: true), or use a prior with lighter tails." +
+    (areAll ? "" : " There were too many long tails to follow, so more values may be like these.");
   const messages = [
     noMean &&
       `The mean of ${noMean} does not exist: the tail is too heavy. The figure given means nothing. ${advice}`,
@@ -186,18 +191,25 @@ export function* findMissingMoments(
     const first = yield* tailIndices(probe, rayFrom(points[0]));
     const second =
       first && momentCount(largest(first)) < 2 && (yield* tailIndices(probe, rayFrom(points[1])));
-    if (second)
-      worst.forEach((index, j) => (worst[j] = Math.max(index, Math.min(first[j], second[j]))));
+    for (let j = 0; second && j < worst.length; j++)
+      worst[j] = Math.max(worst[j], Math.min(first[j], second[j]));
   }
   const all = Array.from(widths.keys());
   const warped = new Set(warps.map(({ coordinate }) => coordinate));
+  const suspects: { i: number; side: number; slope: number }[] = [];
   for (const side of [1, -1]) {
     const slopes = yield* logSlopes(probe, points[0], widths, all, side * REACHES[0]);
-    const suspects = all.filter((i) => warped.has(i) || slopes[i] < LONG_SLOPE * REACHES[0] ** 2);
-    for (const i of suspects.slice(0, LARGE_DIMENSION)) {
-      const direction = widths.map((width, k) => (k === i ? side * width : 0));
-      yield* follow((from) => ({ from, direction, dimensions: 1 }));
-    }
+    for (const i of all.filter((k) => warped.has(k) || slopes[k] < LONG_SLOPE * REACHES[0] ** 2))
+      suspects.push({ i, side, slope: slopes[i] });
+  }
+  // The flattest are last, and so are followed first.
+  suspects.sort((a, b) => b.slope - a.slope || 0);
+  const lastShare = probe.spentShare + BUDGET_SHARE;
+  for (let count = 0; suspects.length > 0; count++) {
+    if (count >= 2 * MOST_SETS && probe.spentShare > lastShare) break;
+    const { i, side } = suspects.pop()!;
+    const direction = new Float64Array(widths.length).fill(side * widths[i], i, i + 1);
+    yield* follow((from) => ({ from, direction, dimensions: 1 }));
   }
   // A multivariate tail is heavier along the radius than along any one axis.
   const outward = (from: Vector) => plus(from, -1, preconditioner.centre);
@@ -211,6 +223,6 @@ export function* findMissingMoments(
   const counts = Array.from(worst, momentCount);
   return {
     missing: counts.flatMap((count, j) => (count < 2 ? [[j, count]] : [])),
-    warnings: describeMoments(names, counts),
+    warnings: describeMoments(names, counts, suspects.length === 0),
   };
 }
