@@ -120,70 +120,101 @@ function mapElementary(code: usize): usize {
   return after(code, 4);
 }
 
+// No case of these two returns. Binaryen would then merge their loops into one, which asks for the
+// operation at every entry.
+
 function mapQuick(code: usize): usize {
   switch (<i32>word(code, 3)) {
     case Elementary.exp:
-      return Lanes.quick(Elementary.exp, code);
+      code = Lanes.quick(Elementary.exp, code);
+      break;
     case Elementary.sigmoid:
-      return Lanes.quick(Elementary.sigmoid, code);
+      code = Lanes.quick(Elementary.sigmoid, code);
+      break;
     case Elementary.pow:
-      return Lanes.quick(Elementary.pow, code);
+      code = Lanes.quick(Elementary.pow, code);
+      break;
     case Elementary.tanh:
-      return Lanes.quick(Elementary.tanh, code);
+      code = Lanes.quick(Elementary.tanh, code);
+      break;
+    default:
+      code = mapElementary(code);
   }
-  return mapElementary(code);
+  return code;
 }
 
 export function mapEntries(op: Op, code: usize): usize {
   switch (op) {
     case Op.inverse:
-      return Lanes.map(Op.inverse, 1, code);
+      code = Lanes.map(Op.inverse, 1, code);
+      break;
     case Op.logSlope:
-      return Lanes.map(Op.logSlope, 1, code);
+      code = Lanes.map(Op.logSlope, 1, code);
+      break;
     case Op.sqrt:
-      return Lanes.map(Op.sqrt, 1, code);
+      code = Lanes.map(Op.sqrt, 1, code);
+      break;
     case Op.abs:
-      return Lanes.map(Op.abs, 1, code);
+      code = Lanes.map(Op.abs, 1, code);
+      break;
     case Op.floor:
-      return Lanes.map(Op.floor, 1, code);
+      code = Lanes.map(Op.floor, 1, code);
+      break;
     case Op.exp:
-      return Lanes.map(Op.exp, 1, code);
+      code = Lanes.map(Op.exp, 1, code);
+      break;
     case Op.expm1:
-      return Lanes.map(Op.expm1, 1, code);
+      code = Lanes.map(Op.expm1, 1, code);
+      break;
     case Op.log:
-      return Lanes.map(Op.log, 1, code);
+      code = Lanes.map(Op.log, 1, code);
+      break;
     case Op.log1p:
-      return Lanes.map(Op.log1p, 1, code);
+      code = Lanes.map(Op.log1p, 1, code);
+      break;
     case Op.sigmoid:
-      return Lanes.map(Op.sigmoid, 1, code);
+      code = Lanes.map(Op.sigmoid, 1, code);
+      break;
     case Op.softplus:
       return Lanes.addExp(1, code);
     case Op.logGamma:
-      return Lanes.map(Op.logGamma, 1, code);
+      code = Lanes.map(Op.logGamma, 1, code);
+      break;
     case Op.digamma:
-      return Lanes.map(Op.digamma, 1, code);
+      code = Lanes.map(Op.digamma, 1, code);
+      break;
     case Op.maskedMultiply:
-      return Lanes.map(Op.maskedMultiply, 2, code);
+      code = Lanes.map(Op.maskedMultiply, 2, code);
+      break;
     case Op.less:
-      return Lanes.map(Op.less, 2, code);
+      code = Lanes.map(Op.less, 2, code);
+      break;
     case Op.atMost:
-      return Lanes.map(Op.atMost, 2, code);
+      code = Lanes.map(Op.atMost, 2, code);
+      break;
     case Op.equal:
-      return Lanes.map(Op.equal, 2, code);
+      code = Lanes.map(Op.equal, 2, code);
+      break;
     case Op.shift:
-      return Lanes.map(Op.shift, 2, code);
+      code = Lanes.map(Op.shift, 2, code);
+      break;
     case Op.logAddExp:
       return Lanes.addExp(2, code);
     case Op.select:
-      return Lanes.map(Op.select, 3, code);
+      code = Lanes.map(Op.select, 3, code);
+      break;
     case Op.divide:
-      return Lanes.map(Op.divide, 2, code);
+      code = Lanes.map(Op.divide, 2, code);
+      break;
     case Op.absorbingMultiply:
-      return Lanes.map(Op.absorbingMultiply, 2, code);
+      code = Lanes.map(Op.absorbingMultiply, 2, code);
+      break;
     case Op.elementary:
       return mapElementary(code);
     case Op.quick:
       return mapQuick(code);
+    default:
+      code = mapSpecial(code);
   }
-  return mapSpecial(code);
+  return code;
 }
