@@ -1,6 +1,6 @@
 // Small pieces that keep the special functions accurate on the log scale.
 
-import { logGamma } from "./gamma";
+import { logGamma, logGammaLanes } from "./gamma";
 
 export const LOG_ROOT_TWO_PI: f64 = 0.9189385332046728;
 /** Where a series or an iteration has converged. */
@@ -38,7 +38,10 @@ export function logGammaKernel(a: f64, x: f64, logX: f64): f64 {
 
 /** log Γ(x + n) − log Γ(x), whose two terms nearly cancel when x is large. */
 export function logRising(x: f64, n: f64): f64 {
-  if (min(x, x + n) < 15) return logGamma(x + n) - logGamma(x);
+  if (min(x, x + n) < 15) {
+    const ends = logGammaLanes(f64x2(x + n, x));
+    return f64x2.extract_lane(ends, 0) - f64x2.extract_lane(ends, 1);
+  }
   const leading = (x - 0.5) * Math.log1p(n / x) + n * (Math.log(x + n) - 1);
   return leading + stirlingError(x + n) - stirlingError(x);
 }

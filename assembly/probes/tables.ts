@@ -9,13 +9,20 @@ export function transposeTable(out: usize, a: usize, rows: i32, columns: i32): v
   }
 }
 
-/** Adds the mean of each `batch` rows to a row of `out`. */
-export function batchMeans(out: usize, a: usize, rows: i32, columns: i32, batch: i32): void {
+/** The sum of each `batch` rows over a divisor, into a row of `out`, which must be 0. */
+export function batchSums(
+  out: usize,
+  a: usize,
+  rows: i32,
+  columns: i32,
+  batch: i32,
+  divisor: f64,
+): void {
   for (let i = 0; i < rows; i++) {
     const sums = address(out, (i / batch) * columns);
     for (let j = 0; j < columns; j++, a += 8) addToEntry(sums, j, load<f64>(a));
   }
-  for (let at = 0; at < (rows / batch) * columns; at++) setEntry(out, at, entry(out, at) / batch);
+  for (let at = 0; at < (rows / batch) * columns; at++) setEntry(out, at, entry(out, at) / divisor);
 }
 
 export function centreRows(out: usize, a: usize, centre: usize, rows: i32, columns: i32): void {
@@ -26,7 +33,7 @@ export function centreRows(out: usize, a: usize, centre: usize, rows: i32, colum
 
 /** Four rows, which must be 0: each column's mean, variance, skewness and kurtosis. */
 export function columnMoments(out: usize, a: usize, rows: i32, columns: i32): void {
-  batchMeans(out, a, rows, columns, rows);
+  batchSums(out, a, rows, columns, rows, rows);
   const seconds = address(out, columns);
   const thirds = address(seconds, columns);
   const fourths = address(thirds, columns);

@@ -50,8 +50,20 @@ export function columnsOf(a: Table): Vector[] {
 
 /** A row for each `batch` rows. */
 export function batchMeans({ rows, columns, values }: Table, batch: number): Table {
-  const means = inWasm("batchMeans", (rows / batch) * columns, [values], rows, columns, batch);
+  const means = inWasm(
+    "batchSums",
+    (rows / batch) * columns,
+    [values],
+    rows,
+    columns,
+    batch,
+    batch,
+  );
   return { rows: rows / batch, columns, values: means };
+}
+
+export function columnSums({ rows, columns, values }: Table): Vector {
+  return inWasm("batchSums", columns, [values], rows, columns, rows, 1);
 }
 
 export function columnMeans(a: Table): Vector {

@@ -1,7 +1,7 @@
 // Chains of the no-U-turn sampler, moved on together in segments that any thread can run.
 
-import { copyColumn } from "../math/columns.js";
-import { clamp, mean, sum, type Vector } from "../math/vector.js";
+import { columnSums, stack } from "../math/algebra.js";
+import { clamp, mean, type Vector } from "../math/vector.js";
 import { gradientWork, stepWork } from "../models/kinds.js";
 import type { Probe } from "../pilot/probe/probe.js";
 import { STATISTICS, type ChainState, type ChainTask, type Drawn } from "../pilot/probe/tasks.js";
@@ -21,10 +21,9 @@ const FIRST_SEGMENT = 1000;
 
 export type Statistic = (typeof STATISTICS)[number];
 
-export function statisticOf(statistics: Vector, name: Statistic): Vector {
-  const column = new Float64Array(statistics.length / STATISTICS.length);
-  copyColumn(column, 0, statistics, STATISTICS.length, STATISTICS.indexOf(name));
-  return column;
+/** The sum of one statistic over some segments' draws. */
+export function totalOf(segments: Vector[], name: Statistic): number {
+  return columnSums(stack(segments, STATISTICS.length))[STATISTICS.indexOf(name)];
 }
 
 /** They run under the plan that the probe has loaded. */
@@ -69,7 +68,7 @@ export class Chains {
     });
     // Such a task never fails: where the model does, a step is rejected.
     const drawn = (yield* this.probe.run(tasks))!;
-    const costs = drawn.map(({ statistics }) => sum(statisticOf(statistics, "leapfrogSteps")));
+    const costs = drawn.map(({ statistics }) => totalOf([statistics], "leapfrogSteps"));
     this.states = drawn.map(({ state }) => state);
     this.transitions += draws * thinning;
     this.price = mean(costs) / (draws * thinning);

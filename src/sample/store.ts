@@ -2,10 +2,11 @@
 
 import type { Warning } from "../base/errors.js";
 import { LIMITS } from "../base/limits.js";
+import { columnsOf, stack } from "../math/algebra.js";
 import { sum, type Vector } from "../math/vector.js";
 import { STATISTICS, type Drawn } from "../pilot/probe/tasks.js";
 import type { Work } from "../base/work.js";
-import { statisticOf, type Statistic } from "./chains.js";
+import { totalOf, type Statistic } from "./chains.js";
 import type { SamplerValues } from "./fit.js";
 import type { Design } from "./options.js";
 import { checkRoom, type Values } from "./values.js";
@@ -103,27 +104,19 @@ export class DrawStore {
     for (const block of this.chains[chain].blocks) yield block.values ?? this.make(chain, block);
   }
 
-  private column(name: Statistic): Vector {
-    const column = new Float64Array(this.chains.length * this.draws);
-    let at = 0;
-    for (const statistics of this.chains.flatMap((chain) => chain.statistics)) {
-      column.set(statisticOf(statistics, name), at);
-      at += statistics.length / STATISTICS.length;
-    }
-    return column;
-  }
-
   statistics(): { sampler: SamplerValues; divergent: Trouble; capped: Trouble } {
-    const columns = Object.fromEntries(STATISTICS.map((name) => [name, this.column(name)]));
-    const { capped, ...sampler } = columns as Record<Statistic, Vector>;
-    const trouble = (counts: Vector) => ({
-      transitions: sum(counts),
-      draws: sum(counts.map(Math.sign)),
-    });
+    const segments = this.chains.flatMap((chain) => chain.statistics);
+    const columns = columnsOf(stack(segments, STATISTICS.length));
+    const entries = STATISTICS.map((name, j) => [name, columns[j].slice()]);
+    const { capped, ...sampler } = Object.fromEntries(entries) as Record<Statistic, Vector>;
+    const trouble = (name: Statistic, counts: Vector) => {
+      const transitions = totalOf(segments, name);
+      return { transitions, draws: transitions && sum(counts.map(Math.sign)) };
+    };
     return {
       sampler: { ...sampler, divergent: sampler.divergent.map(Math.sign) },
-      divergent: trouble(sampler.divergent),
-      capped: trouble(capped),
+      divergent: trouble("divergent", sampler.divergent),
+      capped: trouble("capped", capped),
     };
   }
 

@@ -42,7 +42,7 @@ type Pass =
   | "invertLower"
   | "regress"
   | "transposeTable"
-  | "batchMeans"
+  | "batchSums"
   | "centreRows"
   | "columnMoments"
   | "quadraticSums"

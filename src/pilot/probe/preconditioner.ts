@@ -1,6 +1,6 @@
 // A preconditioner: the preconditioner y = centre + A z, as the pilot works on it.
 
-import { stack, timesTransposed, transposed, type Table } from "../../math/algebra.js";
+import { stack, timesTransposed, toRows, transposed, type Table } from "../../math/algebra.js";
 import {
   apply,
   diagonalMatrix,
@@ -64,6 +64,15 @@ export function whiten(preconditioner: Preconditioner, y: Vector): Vector {
     offset.map((value, i) => value / scale[i]),
     -1,
   );
+}
+
+/** Rows of y − centre as points in z. */
+export function whitenRows(preconditioner: Preconditioner, offsets: Table): Vector[] {
+  const { centre, scale } = preconditioner;
+  if (isDense(scale))
+    return toRows(timesTransposed(offsets, stack(invertLower(scale), centre.length)));
+  const about = { ...preconditioner, centre: scaled(0, centre) };
+  return toRows(offsets).map((offset) => whiten(about, offset));
 }
 
 /** Rows of z as y − centre; or, with a power of −1, rows of gradients in z as gradients in y. */
