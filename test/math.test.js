@@ -107,6 +107,14 @@ describe("tables", () => {
     expect(algebra.toRows(algebra.transposed(a))).toEqual([vector(1, 3, 8), vector(2, 4, 12)]);
   });
 
+  test("sums and moments of columns", () => {
+    const a = algebra.stack([[1, 0, 2, 0, 6, 3]], 2);
+    expect(algebra.columnSums(a)).toEqual(vector(9, 3));
+    const { mean, variance, skewness, kurtosis } = algebra.columnMoments(a);
+    expectNear([mean, variance], [3, 1, 7, 3]);
+    expectNear([skewness, kurtosis], [6 / 7 ** 1.5, 2 / 3 ** 1.5, 98 / 3 / 49, 6 / 9]);
+  });
+
   test("the WASM's products are those of plain loops", () =>
     forMatrices((make, rows, inner, columns) => {
       const [a, b] = [make(rows, inner), make(inner, columns)];

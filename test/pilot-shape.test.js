@@ -11,6 +11,7 @@ import {
   rowsToModel,
   spreads,
   whiten,
+  whitenRows,
   toModel,
 } from "../src/pilot/probe/preconditioner.ts";
 import { findFunnel } from "../src/pilot/shape/funnel.ts";
@@ -80,6 +81,7 @@ describe("preconditioners", () => {
     const y = plus(centre, 1, apply(a, z));
     expectNear(toModel(preconditioner, z), y);
     expectNear(whiten(preconditioner, y), z);
+    expectNear(whitenRows(preconditioner, tableOf([apply(a, z)]))[0], z);
     expectNear(
       spreads(preconditioner),
       a.map((row) => Math.hypot(...row)),

@@ -1,6 +1,6 @@
 // Draws: their law, the bound on their bias, and what is said when something is wrong.
 
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { boundAndTruth, twoModes } from "../bench/cases/bound.ts";
 import {
   defineModel,
@@ -12,6 +12,7 @@ import {
 } from "../src/index.ts";
 import { summarizeDraws } from "../src/diagnostics/summary.ts";
 import { Probe } from "../src/pilot/probe/probe.ts";
+import { Lane } from "../src/run/pool.ts";
 import { boundFrom } from "../src/sample/bound.ts";
 import { Chains } from "../src/sample/chains.ts";
 import { fitOf } from "../src/sample/gather.ts";
@@ -269,6 +270,23 @@ describe("running", () => {
     expect(bitsOf(await run({ workers: 2 }))).toEqual(bitsOf(here));
     expect((await run({ variables: [here.names.at(-1)] })).values).toEqual([here.values.at(-1)]);
     expect((await run({ seed: 2 })).values[0]).not.toEqual(here.values[0]);
+  });
+
+  test("workers summarise many values to the same bits, and the calling thread if they fail", async () => {
+    const run = (workers) =>
+      sample(standard([...Array(130).keys()]), { seed: 1, pairs: 0, workers });
+    const here = bitsOf(await run(0));
+    const summarize = vi.spyOn(Lane.prototype, "summarize");
+    try {
+      expect(bitsOf(await run(2))).toEqual(here);
+      expect(summarize).toHaveBeenCalledTimes(3);
+      summarize.mockRejectedValueOnce(new Error("It has died."));
+      expect((await run(2)).rhat).toEqual(here.rhat);
+    } finally {
+      summarize.mockRestore();
+    }
+    // The draws are turned into columns in several pieces.
+    here.values.forEach((draws, j) => expect(Math.abs(total(draws) / 4000 - j)).toBeLessThan(0.1));
   });
 
   test("a chain's number chooses its streams, and its blocks can be read twice", async () => {

@@ -3,10 +3,11 @@
 import { deriveKey } from "../random/source";
 import { RecordReader } from "../record";
 import { Generator } from "../tape/generator";
-import { address, allocateVector, copy, setEntry } from "../vector";
+import { address, allocateVector, copy } from "../vector";
 
 let generator: Generator | null = null;
 let point: usize = 0;
+let cause = -1;
 
 /** The record must stay as it is. */
 export function loadGenerator(record: usize, dimension: i32): void {
@@ -14,13 +15,17 @@ export function loadGenerator(record: usize, dimension: i32): void {
   point = allocateVector(dimension);
 }
 
+/** What made the latest draw's generated quantities NaN, or −1. */
+export function latestCause(): i32 {
+  return cause;
+}
+
 /**
- * The values at `count` points, which are a chain's draws from number `first` on, row by row. For
- * each it also gives the cause that made its generated quantities NaN, or −1.
+ * The values at `count` points, which are a chain's draws from number `first` on, row by row. It stops
+ * after one that fails, and returns how many it has made.
  */
 export function generateRows(
   out: usize,
-  causes: usize,
   points: usize,
   count: i32,
   dimension: i32,
@@ -28,10 +33,12 @@ export function generateRows(
   seed: f64,
   chain: f64,
   first: f64,
-): void {
-  for (let n = 0; n < count; n++) {
+): i32 {
+  let n = 0;
+  do {
     copy(point, address(points, n * dimension), dimension);
-    setEntry(causes, n, generator!.run(point, deriveKey(deriveKey(seed, chain), first + n)));
+    cause = generator!.run(point, deriveKey(deriveKey(seed, chain), first + n));
     copy(address(out, n * width), generator!.values, width);
-  }
+  } while (++n < count && cause < 0);
+  return n;
 }

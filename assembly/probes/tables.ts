@@ -1,7 +1,9 @@
 // The pilot's passes over its draws. A table is rows of equal length, one after another.
 
 import { Matrix } from "../matrix";
-import { address, addToEntry, allocateVector, entry, setEntry } from "../vector";
+import { addMultiple } from "../tape/dense";
+import { exactDot } from "../tape/reductions";
+import { address, addToEntry, allocateVector, copy, entry, setEntry } from "../vector";
 
 export function transposeTable(out: usize, a: usize, rows: i32, columns: i32): void {
   for (let i = 0; i < rows; i++) {
@@ -28,6 +30,28 @@ export function batchSums(
 export function centreRows(out: usize, a: usize, centre: usize, rows: i32, columns: i32): void {
   for (let at = 0; at < rows * columns;) {
     for (let j = 0; j < columns; j++, at++) setEntry(out, at, entry(a, at) - entry(centre, j));
+  }
+}
+
+/** Each row z as (z + Σ (d·z) s d) times the factors, for `count` directions d with their stretches s. */
+export function stretchRows(
+  out: usize,
+  a: usize,
+  factors: usize,
+  directions: usize,
+  stretches: usize,
+  rows: i32,
+  columns: i32,
+  count: i32,
+): void {
+  for (let i = 0; i < rows; i++, a = address(a, columns), out = address(out, columns)) {
+    copy(out, a, columns);
+    for (let k = 0; k < count; k++) {
+      const direction = address(directions, k * columns);
+      const along = exactDot(direction, a, columns << 3);
+      addMultiple(out, entry(stretches, k) * along, direction, columns);
+    }
+    for (let j = 0; j < columns; j++) setEntry(out, j, entry(factors, j) * entry(out, j));
   }
 }
 

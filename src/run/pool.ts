@@ -61,6 +61,7 @@ export class Lane {
 
   /** Carries out the pilot's tasks, up to the first that fails. The thread must have started. */
   async measure(plan: Plan, tasks: Numbered[]): Promise<Done[]> {
+    if (!this.thread) throw new ThreadFailure("it has ended");
     const { latent } = plan;
     const hasTape = latent && latent.checksum === this.checksum;
     this.checksum = latent?.checksum ?? this.checksum;
@@ -74,6 +75,7 @@ export class Lane {
     chains: number,
     probabilities: number[],
   ): Promise<number[][]> {
+    if (!this.thread) throw new ThreadFailure("it has ended");
     return ((await this.ask({ values, chains, probabilities })) as { rows: number[][] }).rows;
   }
 
@@ -114,7 +116,6 @@ export class Lane {
   }
 
   private async ask(request: Request): Promise<Reply> {
-    if (!this.thread) throw new ThreadFailure("it has ended");
     const reply = await new Promise<Reply>((resolve, reject) => {
       this.waiting = { resolve, reject };
       this.thread?.post(request);

@@ -2,31 +2,45 @@
 
 import { PROBABILITIES, summariesOf, summarizeDraws } from "../diagnostics/summary.js";
 import { finishAsync, type Work } from "../base/work.js";
-import { columnsOf, stack } from "../math/algebra.js";
-import type { Vector } from "../math/vector.js";
+import { freshKernels } from "../wasm/kernels.js";
 import type { PilotPool } from "../run/pilot-pool.js";
 import type { Fit, Run } from "./fit.js";
 
 /** Draws are turned into columns about so many numbers at a time. */
 const TURNED = 250_000;
 
-function* gather(run: Run, pool?: PilotPool): Work<Fit> {
+/** In two arrays of the WASM's, since each new large array brings a full collection of garbage nearer. */
+function* columnsOf(run: Run): Work<Float64Array[]> {
   const { names, chains, draws } = run;
+  const width = names.length;
   const values = names.map(() => new Float64Array(chains * draws));
-  const waiting: Vector[] = [];
-  let first = 0;
-  const turn = () => {
-    const rows = stack(waiting.splice(0), names.length);
-    columnsOf(rows).forEach((column, j) => values[j].set(column, first));
-    first += rows.rows;
-  };
+  const most = Math.min(chains * draws, Math.ceil(TURNED / width));
+  const wasm = freshKernels();
+  const [rows, columns] = [0, 1]
+    .map(() => wasm.allocate(most * width))
+    .map((place) => new Float64Array(wasm.memory.buffer, place >>> 0, most * width));
+  let [first, held] = [0, 0];
   for (let chain = 0; chain < chains; chain++) {
-    for (const block of run.blocks(chain)) {
-      if (waiting.push(block.slice()) * block.length >= TURNED) turn();
+    for (let block of run.blocks(chain)) {
+      while (block.length > 0) {
+        const taken = block.subarray(0, (most - held) * width);
+        rows.set(taken, held * width);
+        held += taken.length / width;
+        block = block.subarray(taken.length);
+        if (held < most && first + held < chains * draws) continue;
+        wasm.transposeTable(columns.byteOffset, rows.byteOffset, held, width);
+        values.forEach((own, j) => own.set(columns.subarray(j * held, (j + 1) * held), first));
+        [first, held] = [first + held, 0];
+      }
       yield;
     }
   }
-  turn();
+  return values;
+}
+
+function* gather(run: Run, pool?: PilotPool): Work<Fit> {
+  const { chains } = run;
+  const values = yield* columnsOf(run);
   const rows = pool && (yield* pool.summarize(values, chains, PROBABILITIES));
   const summaries = rows ? summariesOf(rows) : yield* summarizeDraws(values, chains);
   return { ...run.finish(summaries), values };

@@ -13,8 +13,8 @@ export class Generator {
   /** The cause that made the latest draw's generated quantities NaN, or −1. */
   cause = -1;
   private readonly wasm = freshKernels();
-  /** The places of the values, the causes and the points of so many draws. */
-  private room = { count: 0, places: [0] };
+  /** The places of the values and of the points of so many draws. */
+  private room = { count: 0, out: 0, given: 0 };
   private failures: number[];
 
   /** `tightening` is the factor that the chains have on the solvers' tolerances. */
@@ -49,24 +49,25 @@ export class Generator {
     first: number,
     count = 1,
   ): Float64Array {
-    const { dimension, names, fatal } = this.quantities;
-    const widths = [names.length, 1, dimension];
-    if (count > this.room.count) {
-      allocating(
-        () => (this.room = { count, places: widths.map((n) => this.wasm.allocate(count * n)) }),
-      );
-    }
-    const [out, causes, given] = this.room.places;
+    const { wasm, quantities } = this;
+    const [dimension, width] = [quantities.dimension, quantities.names.length];
+    allocating(() => {
+      if (count <= this.room.count) return;
+      const [out, given] = [width, dimension].map((each) => wasm.allocate(count * each) >>> 0);
+      this.room = { count, out, given };
+    });
+    const { out, given } = this.room;
     this.view(given, count * dimension).set(points);
-    this.wasm.generateRows(out, causes, given, count, dimension, names.length, seed, chain, first);
-    const found = this.view(causes, count);
-    this.cause = found[count - 1];
-    for (const cause of found) {
-      if (cause < 0) continue;
-      if (fatal[cause]) throw new LangevinError("invalid-data", fatal[cause]);
-      this.failures[cause]++;
+    for (let n = 0; n < count;) {
+      const places = [out + 8 * n * width, given + 8 * n * dimension];
+      n += wasm.generateRows(...places, count - n, dimension, width, seed, chain, first + n);
+      this.cause = wasm.latestCause();
+      if (this.cause < 0) continue;
+      const fatal = quantities.fatal[this.cause];
+      if (fatal) throw new LangevinError("invalid-data", fatal);
+      this.failures[this.cause]++;
     }
-    return this.view(out, count * names.length);
+    return this.view(out, count * width);
   }
 
   /** For each cause, the draws that it has failed since the last call. */

@@ -13,12 +13,14 @@ interface Kernels extends Elementary {
   digammaOf(x: number): number;
   elementary(index: number, a: number, b: number): number;
   special(index: number, a: number, b: number, c: number): number;
+  transposeTable(out: number, a: number, rows: number, columns: number): void;
   runBlock(kind: number, size: number, columns: number, out: number, operands: number): void;
   runSolver(record: number, out: number, operands: number): void;
   tightenSolvers(factor: number): void;
   restartSequence(seed: number): void;
   loadGenerator(record: number, dimension: number): void;
-  generateRows(...numbers: number[]): void;
+  generateRows(...numbers: number[]): number;
+  latestCause(): number;
 }
 
 let shared: Kernels | undefined;
@@ -44,6 +46,7 @@ type Pass =
   | "transposeTable"
   | "batchSums"
   | "centreRows"
+  | "stretchRows"
   | "columnMoments"
   | "quadraticSums"
   | "funnelCovariances"

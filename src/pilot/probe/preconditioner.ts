@@ -1,6 +1,6 @@
 // A preconditioner: the preconditioner y = centre + A z, as the pilot works on it.
 
-import { stack, timesTransposed, toRows, transposed, type Table } from "../../math/algebra.js";
+import { stack, timesTransposed, toRows, type Table } from "../../math/algebra.js";
 import {
   apply,
   diagonalMatrix,
@@ -12,6 +12,7 @@ import {
 } from "../../math/matrix.js";
 import { pow } from "../../math/elementary.js";
 import { accumulate, dot, norm, plus, scaled, times, type Vector } from "../../math/vector.js";
+import { inWasm } from "../../wasm/kernels.js";
 
 /** A diagonal, or all of a lower triangular matrix. */
 export type Scale = Vector | Matrix;
@@ -77,26 +78,24 @@ export function whitenRows(preconditioner: Preconditioner, offsets: Table): Vect
 
 /** Rows of z as y − centre; or, with a power of −1, rows of gradients in z as gradients in y. */
 export function rowsToModel(preconditioner: Preconditioner, rows: Table, power: 1 | -1): Table {
-  const { scale, lowRank } = preconditioner;
+  const { scale, lowRank = [] } = preconditioner;
   if (isDense(scale)) {
     return timesTransposed(
       rows,
       stack(power === 1 ? scale : transpose(invertLower(scale)), rows.columns),
     );
   }
-  const factors = scale.map((value) => pow(value, power));
-  const out = {
-    ...rows,
-    values: times(rows.values, stack(Array(rows.rows).fill(factors), 1).values),
-  };
-  if (!lowRank?.length) return out;
-  const directions = lowRank.map(({ direction }) => direction);
-  const images = lowRank.map(({ factor, direction }) =>
-    scaled(pow(factor, power) - 1, times(factors, direction)),
-  );
-  const along = timesTransposed(rows, stack(directions, rows.columns));
-  accumulate(out.values, 1, timesTransposed(along, transposed(stack(images, rows.columns))).values);
-  return out;
+  const operands = [
+    rows.values,
+    scale.map((value) => pow(value, power)),
+    stack(
+      lowRank.map(({ direction }) => direction),
+      1,
+    ).values,
+    lowRank.map(({ factor }) => pow(factor, power) - 1),
+  ];
+  const shape = [rows.rows, rows.columns, lowRank.length];
+  return { ...rows, values: inWasm("stretchRows", rows.values.length, operands, ...shape) };
 }
 
 /**

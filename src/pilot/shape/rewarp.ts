@@ -1,8 +1,8 @@
 // Fits new warps to a window's draws, and carries the preconditioner and the chains over to them.
 
-import { centred, columnOf } from "../../math/algebra.js";
+import { columnOf } from "../../math/algebra.js";
 import { pow } from "../../math/elementary.js";
-import { mean, scaled, type Vector } from "../../math/vector.js";
+import { mean, type Vector } from "../../math/vector.js";
 import type { Warp } from "../probe/transform.js";
 import type { Draws } from "../probe/draws.js";
 import { rowsToModel, widen, type Preconditioner } from "../probe/preconditioner.js";
@@ -60,7 +60,6 @@ export function rewarp(
   const shaped = notablyShaped(offsets);
   if (shaped.length === 0) return null;
   const slopes = rowsToModel(drawnIn, draws.gradients, -1);
-  const values = centred(offsets, scaled(-1, drawnIn.centre));
   const warps = new Map(now.warps.map((warp) => [warp.coordinate, warp]));
   const [centre, factors] = [
     now.preconditioner.centre.slice(),
@@ -68,7 +67,10 @@ export function rewarp(
   ];
   let isChanged = false;
   for (const i of shaped) {
-    const line = { values: columnOf(values, i), slopes: columnOf(slopes, i) };
+    const line = {
+      values: columnOf(offsets, i).map((offset) => drawnIn.centre[i] + offset),
+      slopes: columnOf(slopes, i),
+    };
     const better = improveWarp(i, line, warps.get(i), heavy.has(i));
     if (!better) continue;
     isChanged = true;

@@ -110,7 +110,7 @@ export class Precision {
     if (side === 0) return [];
     // With the linear term as its last row, the factor holds the forward solve too.
     const triangle = packTriangle(side + 1, (row, column) =>
-      column < side ? entry(row, column) : LAST_ROOT ** 2,
+      column < side ? entry(row, column) : LAST_ROOT * LAST_ROOT,
     );
     const factor = block("cholesky", side + 1, 0, triangle);
     u.forEach((_, i) => jacobian.push(neg(log(factor[trianglePlace(side + 1, i, i)]))));
