@@ -1,4 +1,5 @@
-// The pilot's passes over tables, its large products and its eigenproblems, in the WASM's kernels. A Table is one flat array.
+// The pilot's passes over tables, its large products and its eigenproblems, in the WASM's kernels.
+// A Table is one flat array.
 
 import { inWasm, kernels } from "../wasm/kernels.js";
 import type { Matrix } from "./matrix.js";
@@ -50,15 +51,8 @@ export function columnsOf(a: Table): Vector[] {
 
 /** A row for each `batch` rows. */
 export function batchMeans({ rows, columns, values }: Table, batch: number): Table {
-  const means = inWasm(
-    "batchSums",
-    (rows / batch) * columns,
-    [values],
-    rows,
-    columns,
-    batch,
-    batch,
-  );
+  const shape = [rows, columns, batch];
+  const means = inWasm("batchSums", (rows / batch) * columns, [values], ...shape, batch);
   return { rows: rows / batch, columns, values: means };
 }
 
@@ -103,12 +97,8 @@ export function meanProducts(a: Table, b: Table): Table {
 /** Of a symmetric matrix, from its lower triangle: the values in rising order, and their vectors. */
 export function eigen(a: Matrix): { values: Vector; vectors: Matrix } {
   const size = a.length;
-  const triangle = columnsOf(
-    stack(
-      a.map((row) => row.subarray(0, size)),
-      size,
-    ),
-  ).map((column, j) => column.subarray(j));
+  const rows = a.map((row) => row.subarray(0, size));
+  const triangle = columnsOf(stack(rows, size)).map((column, j) => column.subarray(j));
   const solve = (out: number, source: number) => kernels().runBlock(EIGEN, size, 0, out, source);
   const values = inWasm(solve, size * (size + 1), [stack(triangle, 1).values]);
   const [first, ...vectors] = toRows({ rows: size + 1, columns: size, values });

@@ -1,5 +1,5 @@
-// Worker threads for a long pilot, and for chains and their summaries. A task gives the same bits on any thread, so the clock may decide
-// whether they are used.
+// Worker threads for a long pilot, and for chains and their summaries. A task gives the same bits on
+// any thread, so the clock may decide whether they are used.
 
 import type { WorkerPool } from "../pilot/probe/probe.js";
 import type { Done, Numbered } from "../pilot/probe/tasks.js";

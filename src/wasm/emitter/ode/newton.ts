@@ -58,7 +58,7 @@ export class NewtonEmitter extends StepEmitter {
       }
       top.forEach((entry, j) => this.setCell(this.matrixPlace(k, j), entry));
     });
-    this.require(tests);
+    this.insistOn(tests);
     return matrix;
   }
 

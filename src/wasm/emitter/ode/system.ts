@@ -81,7 +81,7 @@ export abstract class StepEmitter implements Emitter {
   }
 
   /** Leaves the step to its twin unless all of these hold. */
-  protected require(tests: Value[]): void {
+  protected insistOn(tests: Value[]): void {
     const code = [...wasm.UNLESS, ...wasm.integer(Outcome.undone), wasm.RETURN, wasm.END];
     if (tests.length > 0) this.tape.body.run(code, tests.reduce(both));
   }
@@ -132,7 +132,7 @@ export abstract class StepEmitter implements Emitter {
     const results = this.tape.inline(inputs).map((result) => [result]);
     this.values = results.splice(0, first.length);
     this.entries = results.splice(0, this.entryCount);
-    this.require(results.map((failures) => compare(wasm.EQUAL_F64, failures, literal(0))));
+    this.insistOn(results.map((failures) => compare(wasm.EQUAL_F64, failures, literal(0))));
   }
 
   /** One pair of a state's rate of change, given the block that it lies in. */
