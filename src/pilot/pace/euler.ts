@@ -40,6 +40,7 @@ export function* unexplored(probe: Probe, settings: Settings): Work<Geometry | n
     transform: { preconditioner },
     points,
     peaks: [],
+    extremes: [],
     hasFunnel: false,
     missingMoments: [],
     warnings,

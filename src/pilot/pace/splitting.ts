@@ -19,6 +19,8 @@ export interface Splitting {
 /** h √λ_max at most. An exact flow is stable further, and gains nothing from a longer block. */
 const UBU_STEP = 0.75;
 const FLOW_STEP = 1.35;
+/** And beyond the steepest draws. A chain that overshoots a cliff can reach values far out of range. */
+const CLIFF_STEP = 1.8;
 /** A lopsided warp leaves a cliff that few draws show. */
 const LOPSIDED_STEP = 0.35;
 /** T, for a density whose widest direction has unit standard deviation. */
@@ -128,7 +130,12 @@ export function* chooseSplitting(
   width: number,
 ): Work<Splitting> {
   const { slowest, remainder } = geometry;
-  const stable = isLopsided(geometry) ? LOPSIDED_STEP * width : Infinity;
+  const steepest =
+    geometry.extremes.length > 0 ? quantile(yield* stiffnesses(probe, geometry.extremes), 0.5) : 0;
+  const stable = Math.min(
+    geometry.hasFunnel ? Infinity : CLIFF_STEP / Math.sqrt(steepest),
+    isLopsided(geometry) ? LOPSIDED_STEP * width : Infinity,
+  );
   const ubu = { step: Math.min(stable, UBU_STEP * width) };
   const flow = {
     spring: typeof settings.spring === "number" ? settings.spring : springFor(geometry),

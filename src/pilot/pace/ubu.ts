@@ -121,7 +121,9 @@ function* attempt(
   for (const [n, count] of TRIALS.slice(0, geometry.isNearlyGaussian ? 1 : 2).entries()) {
     const sample = yield* sampleIncrements(probe, surveyed, n + 1, count);
     if (!sample) throw probe.failure;
-    const isTooLong = n === 0 && sample.ratio > HIGHEST_RATIO && probe.spentShare < TRYING_SHARE;
+    // A few trials of the second say little, unless it has more variance than the base itself.
+    const isTooLong =
+      sample.ratio > (n === 0 ? HIGHEST_RATIO : 1) && probe.spentShare < TRYING_SHARE;
     if (isTooLong && !mustAccept)
       return clamp((BEST_RATIO / sample.ratio) ** 0.25, SHORTENING, 0.75);
     increments.push(sample);

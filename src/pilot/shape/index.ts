@@ -18,7 +18,7 @@ import type { Probe } from "../probe/probe.js";
 
 import { adapt, type Adapted } from "./adapt.js";
 import { firstTransform, type First } from "./first-transform.js";
-import { spreadOf } from "./points.js";
+import { extremesOf, spreadOf } from "./points.js";
 import { shapeWarnings } from "./warnings.js";
 import { fitModeJumps } from "./mode-jumps.js";
 import { unwarpPoints } from "./rewarp.js";
@@ -34,6 +34,8 @@ export interface Geometry {
   points: Vector[];
   /** The step that exploring chains took, and their springs. */
   stride: Stride;
+  /** Points a step uphill of the steepest draws, where a cliff would show. */
+  extremes: Vector[];
   /** Whether a funnel remains, in whose neck no step is short enough. */
   hasFunnel: boolean;
   /** The size of z along its narrow and its wide directions: about 1 when preconditioned. */
@@ -105,6 +107,7 @@ function* withoutPreconditioner(probe: Probe, adapted: Adapted): Work<Partial<Ge
       points,
       stride: { stepSize: -largest(scaled(-1, sd)) * adapted.stride.stepSize },
       peaks: [],
+      extremes: [],
       remainder: Infinity,
       isNearlyGaussian: false,
     },
@@ -169,6 +172,7 @@ export function* shape(
     worstRemainder: first.worstRemainder,
     split: places?.map((place) => describeAt(probe, place)).join(" and "),
     discontinuity: found ?? known,
+    extremes: traits.isUsers ? extremesOf(adapted) : [],
     hasFunnel: warnings.some(({ code }) => code === "funnel"),
     missingMoments: moments.missing,
     warnings,
