@@ -31,7 +31,7 @@ const useBrowserPlatform = {
   },
 };
 
-/** Only the instance is taken from the loader, so what a page downloads does without it. */
+/** The library's bundles hold the loader and the worker's text. That text need not hold it again. */
 const withoutLoader = {
   name: "without-loader",
   resolveId: (id) => (id === "@assemblyscript/loader" ? "\0loader" : null),
@@ -140,7 +140,6 @@ export default [
     output: { file: "dist/browser.js" },
     plugins: [
       useBrowserPlatform,
-      withoutLoader,
       withEmitterMaker(() => `export ${emitterMaker()}`),
       shareEmitterWithWorker,
       ...compile(),
