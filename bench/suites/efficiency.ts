@@ -5,7 +5,7 @@ import { largest, mean } from "../../src/math/vector.js";
 import { MODELS } from "../cases/models.js";
 import { median, printTable, type Row } from "../measure.js";
 
-const SEEDS = [1, 2, 3, 4, 5];
+const SEEDS = Array.from({ length: 15 }, (_, n) => n + 1);
 /** A count of replicates gets the long window, and this many measure a variance well. */
 const REPLICATES = 500;
 const TAIL = 0.025;
@@ -43,5 +43,5 @@ export function efficiency(): void {
     const model = MODELS[name]();
     return model ? rowsOf(name, model) : [];
   });
-  printTable("Gradients × variance, over five seeds", rows);
+  printTable(`Gradients × variance, over ${SEEDS.length} seeds`, rows);
 }
