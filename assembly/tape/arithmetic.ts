@@ -1,7 +1,7 @@
 // a b + c, which also serves for sums, differences and products; and the moves that feed it.
 
 import { addProduct } from "../vector";
-import { after, countOf, pairAt, pairFrom, valueAt, word } from "./instructions";
+import { after, countOf, pairFrom, valueAt, word } from "./instructions";
 
 export class Arithmetic {
   /** Words: out, a, b, c. The flags are constants wherever this is inlined. */

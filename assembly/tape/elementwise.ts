@@ -120,7 +120,7 @@ function mapElementary(code: usize): usize {
   return after(code, 4);
 }
 
-// No case of these two returns. Binaryen would then merge their loops into one, which asks for the
+// Cases that share a loop do not return. Binaryen would then merge those into one, which asks for the
 // operation at every entry.
 
 function mapQuick(code: usize): usize {
