@@ -65,7 +65,8 @@ describe("logistic tables", () => {
 test.each(Object.keys(POSTERIORS))("%s", (name) => {
   const reference = sharedJson(`posteriordb/${name}.json`);
   const { definition, observable } = POSTERIORS[name](reference.data);
-  const result = estimateSync(defineModel(definition), { seed: 1, observable });
+  // A reference has some 10,000 effective samples, which is more than a default run aims at.
+  const result = estimateSync(defineModel(definition), { seed: 1, observable, replicates: 1000 });
   expectAgreement(result, reference.mean, reference.mean_mcse, reference.mean_mcse);
   result.sd.forEach((sd, j) =>
     expect(Math.abs(sd / reference.sd_from_reference_draws[j] - 1)).toBeLessThan(0.06),
