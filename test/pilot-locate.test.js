@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { chooseMethod } from "../src/pilot/method.ts";
 import { descend, equilibrate, FLAT_SCALE } from "../src/pilot/locate/descent.ts";
 import { checkGradient } from "../src/pilot/locate/gradient-check.ts";
+import { locate } from "../src/pilot/locate/index.ts";
 import { findModes } from "../src/pilot/locate/modes.ts";
 import { potentialRise } from "../src/pilot/locate/potential.ts";
 import { findDiscontinuity, mismatch, WALL_RAYS } from "../src/pilot/locate/walls.ts";
@@ -284,5 +285,42 @@ describe("walls and jumps", () => {
     expect(methodAcross(wall, undefined)).toBe("mala");
     expect(methodAcross(wall, "random-walk")).toBe("random-walk");
     await expectFailure(() => methodAcross(wall, "ubu"), "non-finite", /drops to zero at b = 1/);
+  });
+});
+
+describe("groups that multiply each other, under priors that favour zero", () => {
+  const PROGRAM = `
+    data { int N; matrix[N, N] y; }
+    parameters { real<lower=0> va; real<lower=0> vb; vector[N] a; vector[N] b; }
+    model {
+      va ~ inv_gamma(0.25, 1e-12);
+      vb ~ inv_gamma(0.25, 1e-12);
+      a ~ normal(0, sqrt(va));
+      b ~ normal(0, sqrt(vb));
+      for (i in 1:N) y[i] ~ normal(a[i] * b, 1);
+    }`;
+  const N = 6;
+
+  /** The first cell's mean at each mode, and the sign of a[1], when every cell is `signal` plus noise. */
+  async function modesWith(signal, seed) {
+    const draw = normals(1);
+    const y = Array.from({ length: N }, () => Array.from(draw(N), (e) => signal + e / 2));
+    const probe = new Probe(await stanModel(PROGRAM, { N, y }), ["position"], seed);
+    return finishSync(locate(probe, {})).modes.map(({ point }) => {
+      const values = probe.userPoint(point);
+      return { cell: values[2] * values[2 + N], sign: Math.sign(values[2]) };
+    });
+  }
+
+  // The fit gains 160 nats, and the two scales' priors take back 14.
+  test.each([1, 2])("both signs of a clear signal are found, on seed %s", async (seed) => {
+    const fitting = (await modesWith(3, seed)).filter(({ cell }) => Math.abs(cell - 3) < 1);
+    expect(new Set(fitting.map(({ sign }) => sign))).toEqual(new Set([1, -1]));
+  });
+
+  test("noise alone leaves the one mode at zero", async () => {
+    const modes = await modesWith(0, 1);
+    expect(modes).toHaveLength(1);
+    expect(Math.abs(modes[0].cell)).toBeLessThan(1e-6);
   });
 });

@@ -6,12 +6,13 @@ import type { Latent } from "../../models/latent.js";
 import type { ProgramFacts } from "../../models/model.js";
 import type { Settings } from "../../plan/settings.js";
 import type { Work } from "../../base/work.js";
-import type { ProgramMap } from "../probe/transform.js";
+import { programMapOf, type ProgramMap } from "../probe/transform.js";
 import type { Probe } from "../probe/probe.js";
 import { finitePointNear } from "./finite-point.js";
 import { settleGroups, unfitted } from "./groups.js";
 import { settleLatent } from "./latent.js";
 import { findModes, type Search } from "./modes.js";
+import { levelVariables, sidesOfSaddle } from "./saddle.js";
 
 /** Its points are in the rescaled coordinates, if there is a rescaling. */
 export interface Located extends Search, ProgramMap {}
@@ -56,9 +57,33 @@ function* memberByMember(probe: Probe, members?: number[] | null): Work<Located>
   return { ...(yield* findModes(probe, point, Boolean(members?.length))), rescaling };
 }
 
+/** No fit suits all the modes around a saddle, so this search is made without one. Null unless it finds several. */
+function* aroundSaddle(probe: Probe, isLevel: Vector, members: number[]): Work<Located | null> {
+  const rescaling = unfitted(members.length);
+  probe.loadTransform({ rescaling });
+  const first = initialPoint(probe.model);
+  const sides = yield* sidesOfSaddle(probe, first, isLevel);
+  if (sides.length === 0) return null;
+  const earlier = probe.decisions.splice(0);
+  probe.decide("groups", "non-centred, since they multiply each other", {
+    members: members.length,
+  });
+  const search = yield* findModes(probe, first, true, sides);
+  if (search.modes.length > 1) return { ...search, rescaling };
+  probe.decisions.splice(0, Infinity, ...earlier);
+  return null;
+}
+
 export function* locate(probe: Probe, { start, precondition, rescale }: Settings): Work<Located> {
   probe.budget.stage = "locate";
   const program = start || precondition === false || rescale === false ? null : probe.model.program;
-  const located = program && (yield* jointly(probe, program));
-  return located ?? (yield* memberByMember(probe, program?.members));
+  const members = program?.members;
+  const isLevel = members?.length ? levelVariables(probe, members) : null;
+  const located =
+    (program && (yield* jointly(probe, program))) ?? (yield* memberByMember(probe, members));
+  // The modes around a saddle come in pairs, so a search that found one has not seen them.
+  if (!isLevel || located.modes.length > 1) return located;
+  const around = yield* aroundSaddle(probe, isLevel, members!);
+  if (!around) probe.loadTransform(programMapOf(located));
+  return around ?? located;
 }

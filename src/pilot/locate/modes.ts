@@ -48,7 +48,7 @@ const FRUITLESS_PAIRS = 12;
 /** A later stage replaces an earlier unless it is lighter by this much. */
 const CLEARLY_LIGHTER = 2;
 /** A barrier rises this many nats above its higher end. */
-const BARRIER = 1;
+export const BARRIER = 1;
 /** How far a descent may start from a bound's middle, on the real line. */
 const FARTHEST_BOUNDED = 5;
 
@@ -232,8 +232,14 @@ function* exhaust(
 /**
  * In the loaded transform, from `initial`. Our own densities have no modes that are far away. Nor is it
  * safe to look far in a hierarchy: where a group's width is below rounding, its density seems flat.
+ * A descent also goes from each of the `others`.
  */
-function* searchModes(probe: Probe, initial: Vector, hasGroups: boolean): Work<Search> {
+function* searchModes(
+  probe: Probe,
+  initial: Vector,
+  hasGroups: boolean,
+  others: Vector[],
+): Work<Search> {
   const { traits, dimension } = probe;
   const search = new ModeSearch(probe);
   const ones = new Float64Array(dimension).fill(1);
@@ -259,20 +265,28 @@ function* searchModes(probe: Probe, initial: Vector, hasGroups: boolean): Work<S
   for (const radius of looksFar && dimension <= FEW_DIMENSIONS ? LADDER : [])
     yield* search.sendPair(point, scaled(radius, scale), scale, 0);
   search.allowance = Infinity;
+  for (const start of others) yield* search.send(start, ones);
   const isMapped = isTame && hasGroups && probe.plan.latent !== undefined;
   for (const start of isMapped ? yield* beyondRidges(probe, point) : [])
     yield* search.send(start, scale);
   const modes = yield* search.separate();
   const mayJumpModes =
-    (looksFar || isMapped) && traits.hasLogDensity && dimension <= FITTED_DIMENSION;
+    (looksFar || isMapped || others.length > 0) &&
+    traits.hasLogDensity &&
+    dimension <= FITTED_DIMENSION;
   if (mayJumpModes && modes.length > 1)
     return { ...(yield* exhaust(search, initial, modes)), strays };
   return { modes: modes.slice(0, MOST_CHAINS), strays };
 }
 
-export function* findModes(probe: Probe, initial: Vector, hasGroups: boolean): Work<Search> {
+export function* findModes(
+  probe: Probe,
+  initial: Vector,
+  hasGroups: boolean,
+  others: Vector[] = [],
+): Work<Search> {
   const before = probe.gradients;
-  const search = yield* searchModes(probe, initial, hasGroups);
+  const search = yield* searchModes(probe, initial, hasGroups, others);
   const modes = yield* withoutLight(probe, search.modes);
   const count = modes.length;
   probe.decide("starts", count > 1 ? `${count} places with barriers between them` : "one mode", {
