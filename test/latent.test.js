@@ -120,9 +120,46 @@ describe("under another likelihood, u is near one", () => {
 test("large crossed factors are set apart, and their levels still standardised", async () => {
   const more = "real<lower=0> w;";
   const model = await grouped("y ~ normal(eta, w);", { rows: 2500, levels: [200, 120], more });
-  expect(model.program.latent.coupling).toBe("the largest group apart");
+  expect(model.program.latent.coupling).toMatch(/^the largest group apart/);
   const { misfit, near } = settled(model);
   expect(misfit(near(0))).toBeLessThan(0.4);
+});
+
+describe("many levels have a stage of their own", () => {
+  const more = "real<lower=0> w;";
+  const isStaged = ({ program }) => program.latent.coupling === "together, in two stages";
+
+  test.each([
+    ["alone", [60]],
+    ["crossed with a factor of few levels", [60, 5]],
+  ])("%s, which is exact at the fit, and near that over the posterior", async (_, levels) => {
+    const model = await grouped("y ~ normal(eta, w);", { rows: 300, levels, more });
+    expect(isStaged(model)).toBe(true);
+    const map = settled(model);
+    expect(map.misfit(map.near(0))).toBeLessThan(1e-6);
+    for (let n = 0; n < 4; n++) expect(map.misfit(map.near(0.1))).toBeLessThan(0.25);
+    expectChangeOfVariables(model, map);
+  });
+
+  test("and the scale of the few levels still moves the first stage exactly", async () => {
+    const model = await grouped("y ~ normal(eta, w);", { rows: 300, levels: [60, 5], more });
+    const { near, misfit } = settled(model);
+    const [u, i] = [near(0), model.program.coordinates.findIndex((name) => /^s2/.test(name))];
+    for (const move of [-6, 3]) expect(misfit(u.with(i, u[i] + move))).toBeLessThan(1e-6);
+  });
+
+  test("under a Poisson likelihood", async () => {
+    const model = await grouped("k ~ poisson_log(eta);", { rows: 300, levels: [60] });
+    expect(isStaged(model)).toBe(true);
+    const map = settled(model);
+    for (let n = 0; n < 4; n++) expect(map.misfit(map.near(0.1))).toBeLessThan(0.5);
+    expectChangeOfVariables(model, map);
+  });
+
+  test("but the many steps of a recursion do not", async () => {
+    const { code, data } = noisyAutoregression(80);
+    expect(isStaged(await stanModel(code, data))).toBe(false);
+  });
 });
 
 describe("the latent values", () => {
@@ -184,6 +221,7 @@ test("minimum degree takes a chain in a few rounds, and leaves its hub to the la
 describe("estimate", () => {
   test.each([
     ["correlated slopes", correlatedSlopes(18)],
+    ["correlated slopes of many levels", correlatedSlopes(60)],
     ["a noisy autoregression", noisyAutoregression(80)],
   ])("is right and quick on %s", async (_, { code, data, truths }) => {
     const found = truths();

@@ -6,7 +6,17 @@
 import { engine } from "../engine";
 import { Field, RecordReader } from "../record";
 import { Tape } from "../tape/tape";
-import { addToEntry, allocateVector, clear, copy, entry, scale } from "../vector";
+import {
+  address,
+  addToEntry,
+  allocateVector,
+  clear,
+  copy,
+  entry,
+  laneBytes,
+  scale,
+  setEntry,
+} from "../vector";
 
 class LatentFit {
   tape: Tape;
@@ -107,6 +117,43 @@ export function finishLatentFit(out: usize, damping: f64): void {
     const curvature = own.isCurved.at(row) * (measured + damping);
     const pull = (entry(own.sums, 5 * row + 1) - curvature * entry(own.sums, 5 * row + 2)) / count;
     own.addRow(out, row, curvature, pull);
+  }
+}
+
+/** The rows' sums, and then a tape's results with each of `count` inputs after u at 1 in turn. */
+export function unitResponses(
+  out: usize,
+  record: usize,
+  u: usize,
+  sums: usize,
+  dimension: i32,
+  sumCount: i32,
+  count: i32,
+): void {
+  const tape = new Tape(new RecordReader(record));
+  const units = tape.inputs + laneBytes(dimension);
+  copy(tape.inputs, u, dimension);
+  copy(units + laneBytes(dimension), sums, sumCount);
+  copy(out, sums, sumCount);
+  for (let k = 0; k < count; k++) {
+    setEntry(units, k, 1);
+    tape.start();
+    setEntry(units, k, 0);
+    copy(address(out, sumCount + k * tape.resultCount), tape.results, tape.resultCount);
+  }
+}
+
+/** `Slots` in src/models/latent.ts says how. */
+export function fillSlots(
+  out: usize,
+  fitted: usize,
+  sources: usize,
+  factors: usize,
+  count: i32,
+): void {
+  for (let i = 0; i < count; i++) {
+    const source = <i32>entry(sources, i);
+    setEntry(out, i, entry(factors, i) * (source < 0 ? 1 : entry(fitted, source)));
   }
 }
 

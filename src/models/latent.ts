@@ -30,10 +30,22 @@ export interface LatentFit {
   rows: Pattern & { values: number[]; isCurved: number[] };
   /** For each column, those up to it that it shares a row with, in order. */
   pairs: Pattern;
+  /**
+   * If the levels have a stage of their own. From u, `count` atoms and the rows' sums, its tape gives a
+   * column of their Schur complement when one atom is 1. Those columns are fitted numbers too.
+   */
+  complement?: { tape: number[][]; count: number };
+}
+
+/** The map's number i is `factors[i]` times the fitted one at `sources[i]`, or alone if that is −1. */
+export interface Slots {
+  sources: number[];
+  factors: number[];
 }
 
 export interface LatentProgram {
   map: LatentMap;
+  slots: Slots;
   /** Those that are latent. */
   coordinates: number[];
   /** How much of their coupling the map could afford, in words. */

@@ -50,6 +50,8 @@ type Pass =
   | "columnMoments"
   | "quadraticSums"
   | "funnelCovariances"
+  | "unitResponses"
+  | "fillSlots"
   | "warpLine"
   | "matchWarps"
   | "profileQuantiles";

@@ -100,3 +100,10 @@ export function writeRecord(out: Float64Array, record: Field[]): void {
     }
   }
 }
+
+export function flatRecord(fields: number[][]): Float64Array {
+  const record = fields.map(toField);
+  const out = new Float64Array(recordLength(record));
+  writeRecord(out, record);
+  return out;
+}

@@ -84,7 +84,12 @@ export function correlatedSlopes(J, isCentred = false) {
     const log = prior + logSigma + logFirst + logSecond + within + among;
     return [log, [mean[1], sigma, first, second, rho], [c / J]];
   };
-  const axes = [steps(-0.7, 0.7, 17), steps(-2, 1.5, 26), steps(-8, 1, 56), steps(-3, 4, 22)];
+  // The grid closes in on the simulation's values as the posterior does.
+  const about = (centre, axis) => axis.map((x) => centre + (x - centre) * Math.sqrt(18 / J));
+  const axes = [
+    ...[about(0, steps(-0.7, 0.7, 17)), about(0, steps(-2, 1.5, 26))],
+    ...[about(-0.7, steps(-8, 1, 56)), about(0.7, steps(-3, 4, 22))],
+  ];
   const names = ["b[2]", "sigma", "sd[1]", "sd[2]", "rho"];
   return { code, data, truths: () => overGrid(names, axes, at) };
 }

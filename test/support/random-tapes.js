@@ -7,6 +7,7 @@ import { add, apply, arbitraryInput, dot, inv, mul, sum } from "../../src/stan/g
 import { within } from "../../src/stan/graph/real.ts";
 import { divide, minus, plus, times } from "../../src/stan/graph/written.ts";
 import { writeTape } from "../../src/stan/tape/index.ts";
+import { StandIns } from "../../src/stan/tape/stand-ins.ts";
 import { random } from "./random.js";
 
 const LENGTHS = [1, 2, 3, 7, 8, 17, 31, 32, 47, 64, 101, 290];
@@ -86,4 +87,24 @@ export function randomTapes(seed) {
       ...writeTape({ graph, roots }, dimension),
     ],
   };
+}
+
+/** Two models with the values of one random graph. The second has stand-ins for its inputs from `first` on. */
+export function withStandIns(seed, share) {
+  const n = LENGTHS[seed % LENGTHS.length];
+  const graph = new Graph();
+  const roots = within(graph, () => randomRoots(random(seed), n + 3, n));
+  const standIns = new StandIns(2 * Math.ceil((share * n) / 2));
+  const tapes = [
+    writeTape({ graph, roots }, n + 3),
+    writeTape({ graph, roots }, standIns.first, [], 0, standIns),
+  ];
+  const models = [n + 3, standIns.first + standIns.slots.sources.length].map((dimension, i) => ({
+    ...{ kind: "stan", dimension, program: {}, names: roots.map((_, k) => `x${k}`) },
+    data: [
+      ...writeTape({ graph, roots: Array(dimension + 1).fill(0) }, dimension, [dimension]),
+      ...tapes[i],
+    ],
+  }));
+  return { models, ...standIns };
 }

@@ -5,7 +5,9 @@
 
 import type { Work } from "../../base/work.js";
 import { dot, plus, scaled, times, type Vector } from "../../math/vector.js";
-import type { Latent } from "../../models/latent.js";
+import type { Latent, LatentProgram } from "../../models/latent.js";
+import { inWasm } from "../../wasm/kernels.js";
+import { flatRecord } from "../../wasm/records.js";
 import type { Probe } from "../probe/probe.js";
 import { plain } from "../probe/transform.js";
 import { descend, equilibrate, type Site } from "./descent.js";
@@ -21,8 +23,20 @@ export interface Settled extends Site {
   latent: Latent;
 }
 
-function load(probe: Probe, numbers: ArrayLike<number>): Latent {
-  const latent = { ...probe.model.program!.latent!.map, numbers: plain(numbers) };
+/** The map's numbers, from the rows' sums and the θ of a point. */
+function numbersOf({ fit, slots }: LatentProgram, sums: Vector, point: Vector): Vector {
+  let fitted = sums;
+  if (fit.complement) {
+    const { tape, count } = fit.complement;
+    const operands = [flatRecord(tape), point, sums];
+    const sizes = [point.length, sums.length, count];
+    fitted = inWasm("unitResponses", sums.length + count * tape[0][2], operands, ...sizes);
+  }
+  const { sources, factors } = slots;
+  return inWasm("fillSlots", sources.length, [fitted, sources, factors], sources.length);
+}
+
+function load(probe: Probe, latent: Latent): Latent {
   probe.loadTransform({ latent });
   return latent;
 }
@@ -37,6 +51,7 @@ function* refit(
   moves: Vector[],
   isLatent: Vector,
 ): Work<Settled | null> {
+  const program = probe.model.program!.latent!;
   // A draw lies about half this far above the mode.
   let ceiling = probe.modelPotential(from) + dot(isLatent, isLatent);
   const [fitted, damping] = yield* probe.fitLatent(
@@ -46,9 +61,9 @@ function* refit(
   let best: Settled | null = null;
   // Without moves there is no curvature but the damping.
   for (let trial = moves.length > 1 ? 0 : 1; trial < ITERATIONS; trial++) {
-    const numbers = plus(fitted, trial && 4 ** (trial - 1), damping);
+    const numbers = numbersOf(program, plus(fitted, trial && 4 ** (trial - 1), damping), point);
     if (!numbers.every(Number.isFinite)) break;
-    const latent = load(probe, numbers);
+    const latent = load(probe, { ...program.map, numbers: plain(numbers) });
     const potential = probe.modelPotential(point);
     const gradient = potential < ceiling && probe.gradient(point);
     if (gradient) [best, ceiling] = [{ latent, point, gradient }, potential - 1];
@@ -97,7 +112,7 @@ export function* settleLatent(probe: Probe, start: Vector): Work<Settled | null>
     const end = descends ? yield* descend(probe, from, scale, ITERATIONS, 0.1) : from;
     const moves = probe.normals(PAIRS).map((normals) => times(normals, isLatent));
     const refitted = yield* refit(probe, end.point, moves, isLatent);
-    site = refitted ?? { ...end, latent: load(probe, from.latent.numbers) };
+    site = refitted ?? { ...end, latent: load(probe, from.latent) };
     const isStill = end.point.every(
       (x, i) => isLatent[i] || Math.abs(x - from.point[i]) < scale[i],
     );

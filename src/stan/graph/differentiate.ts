@@ -22,10 +22,12 @@ import {
   add,
   dot,
   graph,
+  highest,
   isFinite,
   isKnown,
   isStepwise,
   isTame,
+  lowest,
   mul,
   neg,
   nodeOf,
@@ -39,11 +41,17 @@ import { isWritten } from "./relax.js";
 import { inverseOrZero, shareOf, type Chain } from "./written-slopes.js";
 import { special, SPECIAL_NAMES, SPECIALS } from "./special.js";
 
+/** The root of 1/p, for a p within known bounds, needs no second division. */
+function rootSlope(root: Real, x: Real): Real {
+  const [p] = !isKnown(x) && graph.op[x.node] === Op.inverse ? operandValues(x.node) : [0];
+  return mul(0.5, lowest(p) > 0 && highest(p) < Infinity ? mul(root, p) : inverseOrZero(root));
+}
+
 /** The slope of a function of one operand, from its value and that operand. */
 const SLOPES: Partial<Record<Op, (value: Real, x: Real) => Real>> = {
   [Op.inverse]: (value) => neg(square(value)),
   [Op.logSlope]: (value) => neg(square(value)),
-  [Op.sqrt]: (value) => mul(0.5, inverseOrZero(value)),
+  [Op.sqrt]: rootSlope,
   [Op.abs]: (_, x) => sign(x),
   [Op.exp]: (value) => value,
   [Op.expm1]: (value) => add(value, 1),

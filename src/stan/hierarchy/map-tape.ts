@@ -5,6 +5,7 @@ import { dot, input, sub, within, type Real } from "../graph/real.js";
 import { tidy, type Expressions } from "../graph/rebuild.js";
 import { roundUp } from "../tape/code.js";
 import { writeTape } from "../tape/index.js";
+import type { StandIns } from "../tape/stand-ins.js";
 
 /** The inputs are u and then ∇U in x, each padded to whole lanes, and from here on the plan's numbers. */
 export function firstNumber(dimension: number): number {
@@ -17,14 +18,16 @@ export function mapRoots(x: Real[], logJacobian: Real): Real[] {
   return [sub(dot(slopes, x), logJacobian), ...x, logJacobian];
 }
 
-/** The roots are those of `mapRoots`, and then any that the pilot reads. It takes so many numbers. */
+/** The roots are those of `mapRoots`, and then any that the pilot reads. It takes so many numbers, or the slots of stand-ins. */
 export function writeMapTape(
   { graph, roots: [pairing, ...values] }: Expressions,
   dimension: number,
-  numbers: number,
+  numbers: number | StandIns,
 ): number[][] {
   const gradient = within(graph, () => differentiate(pairing, dimension));
   const roots = [...values.slice(0, dimension), ...gradient, ...values.slice(dimension)];
   const stops = [dimension, 2 * dimension, 2 * dimension + 1];
-  return writeTape(tidy({ graph, roots }), firstNumber(dimension) + numbers, stops, 2 * dimension);
+  const [count, standIns] = typeof numbers === "number" ? [numbers] : [0, numbers];
+  const inputs = firstNumber(dimension) + count;
+  return writeTape(tidy({ graph, roots }), inputs, stops, 2 * dimension, standIns);
 }

@@ -5,13 +5,13 @@
 
 import { block, packTriangle, trianglePlace } from "../graph/blocks.js";
 import { abs, log, sqrt } from "../graph/functions.js";
-import { dot, inv, mul, neg, sum, type Real } from "../graph/real.js";
+import { assume, dot, inv, mul, neg, sum, type Real } from "../graph/real.js";
 import { times } from "../values.js";
 import { BLOCK_GAIN, type Allowance } from "./allowance.js";
 import type { Form } from "./forms.js";
 
 /** The diagonal is raised by this share, so that rounding cannot make a pivot negative. */
-const RIDGE = 1e-12;
+export const RIDGE = 1e-12;
 
 /** The root of the last pivot. The elimination takes nothing from one so large, so v ends in 1 exactly. */
 const LAST_ROOT = 2 ** 330;
@@ -63,7 +63,9 @@ export class Precision {
     const jacobian: Real[] = [];
     const steps = times(corner, (k) => {
       const column: Form = new Map([...columns[k]].map(([i, terms]) => [i, sum(terms)]));
-      const pivot = isDefinite ? column.get(k)! : abs(column.get(k)!);
+      const given = isDefinite ? column.get(k)! : abs(column.get(k)!);
+      // Any other pivot leaves no map. Within bounds, its slopes take no division of their own.
+      const pivot = assume(given, Number.MIN_VALUE, Number.MAX_VALUE);
       column.delete(k);
       const inverse = inv(pivot);
       const shares: Form = new Map([...column].map(([i, x]) => [i, neg(mul(x, inverse))]));

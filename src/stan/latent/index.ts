@@ -5,7 +5,7 @@
 // So neither the choice of z nor the fit can add a bias. The page gives the limits that rounding sets.
 
 import { LangevinError } from "../../base/errors.js";
-import { sealed, type LatentProgram } from "../../models/latent.js";
+import { sealed, type LatentFit, type LatentProgram } from "../../models/latent.js";
 import { sigmoid } from "../graph/functions.js";
 import { Graph } from "../graph/graph.js";
 import { add, graph, input, isKnown, nodeOf, sub, sum, within, type Real } from "../graph/real.js";
@@ -15,15 +15,17 @@ import { findLimits, type Limits } from "../hierarchy/limits.js";
 import { firstNumber, mapRoots, writeMapTape } from "../hierarchy/map-tape.js";
 import { constrainBetween } from "../library/transforms.js";
 import { writeTape } from "../tape/index.js";
+import { StandIns } from "../tape/stand-ins.js";
 import { times } from "../values.js";
 import { ifAffordable } from "./allowance.js";
 import { chooseLatent, SMALLEST_GROUP } from "./choose.js";
 import { Forms } from "./forms.js";
 import { clampShare, inShares, type Intervals } from "./intervals.js";
+import { solveInStages, type Staged } from "./levels.js";
 import { degreesIn } from "./linear.js";
 import { attempts, partsOfAtoms } from "./parts.js";
 import { Quadratic } from "./quadratic.js";
-import { standardise } from "./standardise.js";
+import { inputsOf, rootsOf, solve } from "./standardise.js";
 import { breakStick } from "./sticks.js";
 import { splitTerms } from "./terms.js";
 
@@ -34,25 +36,37 @@ interface Own {
   intervals: Intervals;
 }
 
-function writeMap(
-  dimension: number,
-  count: number,
-  roots: Real[],
-  { limits, simplexes, intervals }: Own,
-): number[][] {
+/** Copies functions of the model's coordinates into the open graph, as functions of u. */
+function inOwnMaps(from: Expressions, { limits, simplexes }: Own, jacobian: Real[] = []): Real[] {
+  const limited = new Map(
+    Array.from(limits, ([i, ends]) => [i, constrainBetween(input(i), ...ends, jacobian)]),
+  );
+  for (const [i, free] of simplexes.flatMap(breakStick)) limited.set(i, free);
+  const steps = { identities: true, flatten: true, factor: true };
+  return new Copier(from, (i) => limited.get(i) ?? input(i), steps).all();
+}
+
+function writeMap(dimension: number, standIns: StandIns, roots: Real[], maps: Own): number[][] {
   const from = { graph, roots };
+  const { intervals } = maps;
   const map = within(new Graph(), () => {
     const jacobian: Real[] = [];
-    const limited = new Map(
-      Array.from(limits, ([i, ends]) => [i, constrainBetween(input(i), ...ends, jacobian)]),
-    );
-    for (const [i, free] of simplexes.flatMap(breakStick)) limited.set(i, free);
-    const steps = { identities: true, flatten: true, factor: true };
-    const [own, ...x] = new Copier(from, (i) => limited.get(i) ?? input(i), steps).all();
+    const [own, ...x] = inOwnMaps(from, maps, jacobian);
     for (const [i, zero] of intervals) x[i] = clampShare(add(x[i], zero), jacobian);
     return { graph, roots: mapRoots(x, sum([own, ...jacobian])) };
   });
-  return writeMapTape(map, dimension, count);
+  return writeMapTape(map, dimension, standIns);
+}
+
+/** Its inputs are laid out as the map's are, with the atoms in place of ∇U. */
+function writeComplement(
+  { responses, count }: Staged["complement"],
+  inputs: number,
+  own: Own,
+): LatentFit["complement"] {
+  const from = { graph, roots: responses };
+  const copy = within(new Graph(), () => ({ graph, roots: inOwnMaps(from, own) }));
+  return { tape: writeTape(copy, inputs), count };
 }
 
 /** Each coordinate's declared variable, as a number. */
@@ -65,12 +79,14 @@ function familiesOf(coordinates: string[]): number[] {
   });
 }
 
-function mapOf(dimension: number, count: number, roots: Real[], own: Own): LatentProgram["map"] {
-  return sealed({
-    tape: writeMap(dimension, count, roots, own),
-    inputs: [dimension, count],
+function mapOf(dimension: number, roots: Real[], own: Own): Pick<LatentProgram, "map" | "slots"> {
+  const standIns = new StandIns(firstNumber(dimension));
+  const map = sealed({
+    tape: writeMap(dimension, standIns, roots, own),
+    inputs: [dimension, standIns.slots.sources.length],
     limits: Array.from(own.limits, ([i, ends]) => [i, ...ends]),
   });
+  return { map, slots: standIns.slots };
 }
 
 /** A program can call a simplex's transform itself, on coordinates that also serve elsewhere. */
@@ -102,7 +118,7 @@ function sticksAlone(dimension: number, own: Own): LatentProgram | null {
   if (own.simplexes.length === 0) return null;
   const none = { first: [0], columns: [] };
   return {
-    map: mapOf(dimension, 0, [0, ...times(dimension, input)], own),
+    ...mapOf(dimension, [0, ...times(dimension, input)], own),
     coordinates: [],
     coupling: "none",
     fit: { tape: [], rows: { ...none, values: [], isCurved: [] }, pairs: none },
@@ -111,7 +127,7 @@ function sticksAlone(dimension: number, own: Own): LatentProgram | null {
 
 function build(potential: Real, families: number[], own: Own): LatentProgram | null {
   const dimension = families.length;
-  const root = nodeOf(potential);
+  const [root, first] = [nodeOf(potential), firstNumber(dimension)];
   const taken = new Set([...own.limits.keys(), ...own.simplexes.flat()]);
   const isFree = Uint8Array.from(families, (_, i) => Number(!taken.has(i)));
   const choice = chooseLatent(root, families, isFree);
@@ -125,16 +141,30 @@ function build(potential: Real, families: number[], own: Own): LatentProgram | n
     const built = ifAffordable(products, (allowance) => {
       const forms = new Forms(isLive, degrees, dimension, squared, allowance);
       const quadratic = new Quadratic(terms, forms, partsOfAtoms(forms, parts, choice), allowance);
-      const { couplings, fit, count } = quadratic.finish(firstNumber(dimension));
-      const roots = standardise(forms, couplings, isLatent, quadratic.isDefinite, allowance);
-      return { roots, fit, count, readings: quadratic.readings };
+      const { couplings, fit, count } = quadratic.finish(first);
+      const { isDefinite, readings } = quadratic;
+      const formOf = (atom: number) => forms.formOf(atom);
+      // The largest groups go first, so that the leaves of a nested hierarchy make no fill.
+      const sizeOf = (key: number) => choice.groupSizes[forms.coordinateOf(key)];
+      const variables = forms.current(isLatent).sort((a, b) => sizeOf(b) - sizeOf(a));
+      const whole = { variables, couplings, formOf, isDefinite };
+      const inputs = { uOf: inputsOf(forms), firstAtom: first / 2, firstEntry: first + count };
+      const staged = solveInStages(whole, sizeOf, inputs, allowance.left);
+      const roots = rootsOf(forms, isLatent, staged ?? solve(whole, inputs.uOf, allowance));
+      return { roots, fit, count, readings, complement: staged?.complement };
     });
     if (!built) continue;
     return {
-      map: mapOf(dimension, built.count, built.roots, own),
+      ...mapOf(dimension, built.roots, own),
       coordinates: [...isLatent.keys()].filter((i) => isLatent[i]),
-      coupling,
-      fit: { ...built.fit, tape: writeReadings(built.readings, dimension, own) },
+      coupling: built.complement ? `${coupling}, in two stages` : coupling,
+      fit: {
+        ...built.fit,
+        tape: writeReadings(built.readings, dimension, own),
+        ...(built.complement && {
+          complement: writeComplement(built.complement, first + built.count, own),
+        }),
+      },
       ...(own.intervals.size > 0 && { hasBounds: true }),
     };
   }

@@ -13,6 +13,8 @@ import type { Effect, Product, Terms } from "./terms.js";
 /** weight × atom × Σ G[other] other / 2. The sum of all of these is symmetric in its two sides. */
 export interface Coupling {
   weight: Real;
+  /** The same for the quadratic and the linear part of a term. */
+  unit: number;
   atom: number;
   others: Map<number, Real>;
 }
@@ -71,11 +73,15 @@ export class Quadratic {
   }
 
   /** The fitted numbers are the inputs from `first` on: the linear ones, and then G by its rows. */
-  finish(first: number): { couplings: Coupling[]; fit: Omit<LatentFit, "tape">; count: number } {
+  finish(first: number): {
+    couplings: Coupling[];
+    fit: Pick<LatentFit, "rows" | "pairs">;
+    count: number;
+  } {
     const { list } = this.fitted;
     const pairs: LatentFit["pairs"] = { first: [0], columns: [] };
     const quadratic = list.map(({ atom, weights }) => ({
-      ...{ weight: weights[0], atom, others: new Map<number, Real>() },
+      ...{ weight: weights[0], unit: keyOf(weights[1]), atom, others: new Map<number, Real>() },
     }));
     list.forEach(({ atom, earlier }, place) => {
       for (const other of Int32Array.from(earlier).sort()) {
@@ -86,7 +92,12 @@ export class Quadratic {
       pairs.first.push(pairs.columns.length);
     });
     const linear = list.map(({ atom, weights }, place) => ({
-      ...{ weight: weights[1], atom, others: new Map([[ONE, input(first + place)]]) },
+      ...{
+        weight: weights[1],
+        unit: keyOf(weights[1]),
+        atom,
+        others: new Map([[ONE, input(first + place)]]),
+      },
     }));
     return {
       couplings: [...this.exact.list, ...quadratic, ...linear].filter(
@@ -128,10 +139,11 @@ export class Quadratic {
 
   private addExact(weight: Real, scale: number, left: Row, right: Row): void {
     const { exact } = this;
+    const unit = keyOf(weight);
     this.allowance.spend(PAIR_COST * left.size * right.size);
     for (const [atom, x] of left) {
       if (this.partOf(atom) < 0) continue;
-      const place = exact.placeOf(keyOf(weight), atom, () => ({ weight, atom, others: new Map() }));
+      const place = exact.placeOf(unit, atom, () => ({ weight, unit, atom, others: new Map() }));
       const others: Row = exact.list[place].others;
       for (const [other, y] of right) others.set(other, (others.get(other) ?? 0) + scale * x * y);
     }

@@ -10,20 +10,32 @@ import type { Coupling } from "./quadratic.js";
 /** Noting that two variables are neighbours, against a product. */
 const NOTE_COST = 0.02;
 
-function neighboursOf(
-  variables: number[],
-  couplings: Coupling[],
-  forms: Forms,
+/** A Gaussian in some variables. No atom's form has any other. */
+export interface Gaussian {
+  variables: number[];
+  couplings: Coupling[];
+  formOf(atom: number): Form;
+  isDefinite: boolean;
+}
+
+export interface Solved {
+  /** Of each variable. */
+  values: Map<number, Real>;
+  /** The terms of log |∂values/∂u|. */
+  jacobian: Real[];
+}
+
+export function neighboursOf(
+  { variables, couplings, formOf }: Gaussian,
   allowance: Allowance,
 ): Map<number, Set<number>> {
   const neighbours = new Map(variables.map((key) => [key, new Set<number>()]));
   for (const { atom, others } of couplings) {
     const reached = new Set<number>();
-    for (const other of others.keys())
-      for (const key of forms.formOf(other).keys()) reached.add(key);
+    for (const other of others.keys()) for (const key of formOf(other).keys()) reached.add(key);
     reached.delete(ONE);
-    allowance.spend(NOTE_COST * forms.formOf(atom).size * reached.size);
-    for (const key of forms.formOf(atom).keys()) {
+    allowance.spend(NOTE_COST * formOf(atom).size * reached.size);
+    for (const key of formOf(atom).keys()) {
       const own = neighbours.get(key);
       if (own) for (const other of reached) if (other !== key) own.add(other);
     }
@@ -31,22 +43,22 @@ function neighboursOf(
   return neighbours;
 }
 
-/** The log Jacobian, and then each coordinate of x. An input of the open graph stands for its u. */
-export function standardise(
-  forms: Forms,
-  couplings: Coupling[],
-  isLatent: Uint8Array,
-  isDefinite: boolean,
+/** Where each variable lies when its standard normal is `uOf` it. */
+export function solve(
+  gaussian: Gaussian,
+  uOf: (variable: number) => Real,
   allowance: Allowance,
-): Real[] {
-  const neighbours = neighboursOf(forms.current(isLatent), couplings, forms, allowance);
-  const { order, corner } = minimumDegree(neighbours, allowance.left);
+): Solved {
+  const { couplings, isDefinite } = gaussian;
+  const { order, corner } = minimumDegree(neighboursOf(gaussian, allowance), allowance.left);
   const places = new Map([...order, ONE].map((key, place) => [key, place]));
-  const placed = (form: Form): Form =>
-    new Map(Array.from(form, ([key, x]) => [places.get(key)!, x]));
   const known = new Map<number, Form>();
   const formOf = (atom: number): Form => {
-    if (!known.has(atom)) known.set(atom, placed(forms.formOf(atom)));
+    if (!known.has(atom))
+      known.set(
+        atom,
+        new Map(Array.from(gaussian.formOf(atom), ([key, x]) => [places.get(key)!, x])),
+      );
     return known.get(atom)!;
   };
 
@@ -65,16 +77,26 @@ export function standardise(
   order.forEach((_, place) => {
     if (!isRead[place]) precision.addOuter(new Map([[place, 1]]), new Map([[place, 1]]));
   });
+  const { z, jacobian } = precision.standardise(order.map(uOf), isDefinite);
+  return { values: new Map(order.map((key, place) => [key, z[place]])), jacobian };
+}
 
-  const u = order.map((key) => input(forms.coordinateOf(key)));
-  const { z, jacobian } = precision.standardise(u, isDefinite);
-  const x = Array.from(isLatent, (latent, i) => {
-    if (!latent) return input(i);
-    const form = placed(forms.ofVariable(i));
-    return dot(
-      [...form.values()],
-      Array.from(form.keys(), (place) => z[place] ?? 1),
-    );
-  });
+export function valueOfForm(form: Form, values: Map<number, Real>): Real {
+  return dot(
+    [...form.values()],
+    Array.from(form.keys(), (key) => (key === ONE ? 1 : values.get(key)!)),
+  );
+}
+
+/** An input of the open graph stands for a variable's u. */
+export function inputsOf(forms: Forms): (variable: number) => Real {
+  return (variable) => input(forms.coordinateOf(variable));
+}
+
+/** The log Jacobian, and then each coordinate of x. */
+export function rootsOf(forms: Forms, isLatent: Uint8Array, { values, jacobian }: Solved): Real[] {
+  const x = Array.from(isLatent, (latent, i) =>
+    latent ? valueOfForm(forms.ofVariable(i), values) : input(i),
+  );
   return [sum([...jacobian, ...forms.jacobian]), ...x];
 }

@@ -1,6 +1,7 @@
 // A tape as it is being written: its words, its constants, and the memory that it works in.
 
 import { Op } from "../graph/graph.js";
+import { isStandIn, type StandIns } from "./stand-ins.js";
 
 /** An array in the working memory. */
 export interface TapeBuffer {
@@ -18,6 +19,8 @@ export interface TapeBuffer {
 
 /** The addresses of constants start here until the working memory's length is known. */
 const CONSTANTS = 2 ** 29;
+/** Likewise for the slots of stand-ins, which end up just after the inputs. */
+const SLOTS = 2 ** 28;
 
 /** JSON has no −0, so it goes among the constants that are not finite, with this for a sign. */
 export const NEGATIVE_ZERO = 2;
@@ -40,6 +43,8 @@ export class Code {
   private workLength = 0;
   private bufferCount = 0;
   largestBlock = 0;
+
+  constructor(private readonly standIns?: StandIns) {}
 
   /** Arrays are reused once read, to stay in the cache. Few capacities make that likely. */
   allocate(length: number): TapeBuffer {
@@ -65,12 +70,21 @@ export class Code {
     const key = Object.is(value, -0) ? "-0" : value;
     let address = this.singles.get(key);
     if (address === undefined) {
-      this.singles.set(key, (address = CONSTANTS + this.values.push(value) - 1));
+      address = this.slotsOf([value]) ?? CONSTANTS + this.values.push(value) - 1;
+      this.singles.set(key, address);
     }
     return address;
   }
 
+  private slotsOf(values: ArrayLike<number>): number | undefined {
+    for (let i = 0; this.standIns && i < values.length; i++)
+      if (isStandIn(values[i])) return SLOTS + this.standIns.place(values);
+    return undefined;
+  }
+
   constants(values: ArrayLike<number>): number {
+    const slots = this.slotsOf(values);
+    if (slots !== undefined) return slots;
     if (this.values.length % 2) this.values.push(0);
     const address = CONSTANTS + this.values.length;
     for (let i = 0; i < values.length; i++) this.values.push(values[i]);
@@ -130,7 +144,14 @@ export class Code {
 
   /** The four fields of the ABI's record, as plain JSON. */
   fields(results: number, resultCount: number): number[][] {
-    const { words, values, workLength, largestBlock } = this;
+    const { words, values, largestBlock, standIns } = this;
+    const [first, room] = [standIns?.first ?? 0, roundUp(standIns?.slots.sources.length ?? 0, 8)];
+    const workLength = this.workLength + room;
+    const linked = (address: number): number => {
+      if (address >= CONSTANTS) return address - CONSTANTS + workLength;
+      if (standIns && address >= SLOTS) return address - SLOTS + first;
+      return address < first ? address : address + room;
+    };
     const notFinite: number[] = [];
     values.forEach((value, place) => {
       if (!Number.isFinite(value)) notFinite.push(place, Math.sign(value) || 0);
@@ -138,8 +159,8 @@ export class Code {
     });
     for (const address of this.solvers.values()) notFinite.push(address - CONSTANTS, SOLVER);
     return [
-      [workLength, results, resultCount, largestBlock],
-      words.map((word) => (word < -CONSTANTS ? word + CONSTANTS - workLength : word)),
+      [workLength, linked(results), resultCount, largestBlock],
+      words.map((word) => (word < 0 ? -1 - linked(-1 - word) : word)),
       values.map((value) => (Number.isFinite(value) ? value + 0 : 0)),
       notFinite,
     ];

@@ -4,6 +4,7 @@ import { Op } from "../graph/graph.js";
 import type { Expressions } from "../graph/rebuild.js";
 import { spreadingTo } from "../graph/spreading.js";
 import { writeArray, writeBlock, writeLogSum } from "./arrays.js";
+import { Code } from "./code.js";
 import { destinationsOf } from "./destinations.js";
 import { Layout, SHORTEST_ARRAY, usesOf } from "./layout.js";
 import { lower } from "./lower.js";
@@ -11,6 +12,7 @@ import { writeSums } from "./matrices.js";
 import { writeDots } from "./reductions.js";
 import { writeScalars } from "./scalars.js";
 import { isLogSum, kindsOf, schedule } from "./schedule.js";
+import type { StandIns } from "./stand-ins.js";
 import { dropZeros } from "./zeros.js";
 
 function writeNodes(
@@ -51,14 +53,16 @@ function writeNodes(
 /**
  * The fields of a tape whose results are the roots. It stops at each of these counts, and at the end.
  * The first `together` results are of no use unless all of them are finite, so a NaN may pass among them.
+ * The slots of any `standIns` follow the inputs.
  */
 export function writeTape(
   from: Expressions,
   inputs: number,
   stops: number[] = [],
   together = 0,
+  standIns?: StandIns,
 ): number[][] {
-  const { graph, roots, isFinite, isWritten } = lower(from);
+  const { graph, roots, isFinite, isWritten } = lower(from, standIns);
   dropZeros(graph, roots.slice(together));
   const isHarmless = spreadingTo(graph, roots.slice(0, together)).map(
     (spreads, node) => spreads | isFinite[node],
@@ -78,9 +82,13 @@ export function writeTape(
     return { start, own, batches };
   });
   const all = parts.flatMap(({ batches }) => batches);
-  const layout = new Layout(graph, uses, destinationsOf(graph, all, uses), isHarmless);
-  const { code } = layout;
-  const [given, results] = [code.allocate(inputs), code.allocate(roots.length + 1)];
+  const code = new Code(standIns);
+  const layout = new Layout(code, graph, uses, destinationsOf(graph, all, uses), isHarmless);
+  // No run of neighbours may span the place where the slots will be.
+  const [given, results] = [
+    code.allocate(standIns ? inputs + 1 : inputs),
+    code.allocate(roots.length + 1),
+  ];
   // The caller's array must never be handed out again.
   given.uses = 1;
   for (let node = 0; node < graph.size; node++) {

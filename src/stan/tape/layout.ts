@@ -1,7 +1,7 @@
 // Where each node's value lies, and how a batch is cut and ordered so that its operands are arrays.
 
 import { mix, Op, type Graph } from "../graph/graph.js";
-import { Code, type TapeBuffer } from "./code.js";
+import type { Code, TapeBuffer } from "./code.js";
 import { addTo } from "./schedule.js";
 
 /** A part of a batch gets an instruction of its own from this length, or from this share of it. */
@@ -25,13 +25,13 @@ export function usesOf(graph: Graph, roots: number[], isLive: Uint8Array): Int32
 }
 
 export class Layout {
-  readonly code = new Code();
   private readonly places: Int32Array;
   private readonly bufferIds: Int32Array;
   private readonly buffers: TapeBuffer[] = [];
   private readonly counts: Int32Array;
 
   constructor(
+    readonly code: Code,
     readonly graph: Graph,
     private readonly uses: Int32Array,
     private readonly destinations: Int32Array,

@@ -6,6 +6,7 @@ import { isModerate, magnitudesOf, meaningOf } from "../graph/magnitudes.js";
 import { rootNodes, type Expressions } from "../graph/rebuild.js";
 import { shareRoutines } from "../graph/routines.js";
 import { fewerLogarithms } from "./logarithms.js";
+import { isStandIn, type StandIns } from "./stand-ins.js";
 
 /** A sum of up to so many terms is a chain of a b + c; with products in it, up to the second. */
 const LONGEST_CHAIN = 3;
@@ -45,7 +46,10 @@ export class Lowering {
   /** The longest path from an input. */
   private readonly depths: number[] = [];
 
-  constructor(source: Graph) {
+  constructor(
+    source: Graph,
+    private readonly standIns?: StandIns,
+  ) {
     this.graph = graphLike(source);
   }
 
@@ -66,12 +70,39 @@ export class Lowering {
     return this.make(Op.constant, [], value);
   }
 
-  private isLater(a: number, b: number): boolean {
+  isLater(a: number, b: number): boolean {
     return (this.depths[a] - this.depths[b] || a - b) > 0;
+  }
+
+  private isStandIn(node: number): boolean {
+    return this.graph.op[node] === Op.constant && isStandIn(this.graph.value[node]);
+  }
+
+  private standInTimes(node: number, weight: number): number | undefined {
+    return this.isStandIn(node) ? this.standIns?.times(this.graph.value[node], weight) : undefined;
+  }
+
+  /** The terms of a sum, with a stand-in for its offset. No node then has a stand-in for one weight of two. */
+  private withStandIns(terms: Term[], offset: number): [Term[], number] {
+    const plain = terms.filter(({ factor }) => factor < 0);
+    const counts = new Map<number, number>();
+    for (const { node } of plain) counts.set(node, (counts.get(node) ?? 0) + 1);
+    const lone = plain.find(({ node, weight }) => this.isStandIn(node) && !isStandIn(weight));
+    const start = offset === 0 && lone ? this.standInTimes(lone.node, lone.weight) : undefined;
+    const kept = terms
+      .filter((term) => start === undefined || term !== lone)
+      .map((term) =>
+        isStandIn(term.weight) && counts.get(term.node)! > 1
+          ? { weight: 1, node: this.constant(term.weight), factor: term.node }
+          : term,
+      );
+    return [kept, start ?? offset];
   }
 
   /** The deeper factor goes second, where a recursion can keep it in a register. */
   product(weight: number, a: number, b: number): Term {
+    const scaled = this.standInTimes(a, weight) ?? this.standInTimes(b, weight);
+    if (scaled) return { weight: scaled, node: this.isStandIn(a) ? b : a, factor: -1 };
     return this.isLater(a, b) ? { weight, node: a, factor: b } : { weight, node: b, factor: a };
   }
 
@@ -123,6 +154,7 @@ export class Lowering {
   }
 
   sum(terms: Term[], offset: number): number {
+    if (this.standIns) [terms, offset] = this.withStandIns(terms, offset);
     const hasProducts = terms.some(({ factor }) => factor >= 0);
     if (terms.length <= (hasProducts ? LONGEST_PRODUCT_CHAIN : LONGEST_CHAIN)) {
       return this.chain(terms, offset);
@@ -140,11 +172,11 @@ export class Lowering {
   }
 }
 
-export function lower(from: Expressions): Lowered {
+export function lower(from: Expressions, standIns?: StandIns): Lowered {
   const source = from.graph;
   const roots = rootNodes(from);
   const flat = new Flattened(source, roots);
-  const out = new Lowering(source);
+  const out = new Lowering(source, standIns);
   shareRoutines(source, out.graph);
   const lowered = new Int32Array(source.size);
   const isSum = (node: number) => source.op[node] === Op.plus || source.op[node] === Op.minus;
@@ -171,7 +203,8 @@ export function lower(from: Expressions): Lowered {
   const productTerm = (node: number, weight: number, count: number): Term => {
     const isShared = (place: number) => uses[source.operand(node, place)] >= FEWEST_SHARERS;
     const isApart = weight === -1 && count < SHORTEST_DOT && !isShared(0) && !isShared(1);
-    if (!isApart) return productOf(node, weight);
+    const term = productOf(node, weight);
+    if (!isApart || term.factor < 0) return term;
     return { weight, node: out.step(productOf(node, 1), out.constant(0)), factor: -1 };
   };
   const lowerSum = ({ nodes, weights, offset }: Terms, isLastResult: boolean) => {
@@ -200,8 +233,8 @@ export function lower(from: Expressions): Lowered {
       return out.step(productOf(node, 1), out.constant(a === b ? 0 : -0));
     if (isFused(b)) return out.step(productOf(b, 1), lowered[a]);
     if (isFused(a)) return out.step(productOf(a, 1), lowered[b]);
-    const { node: later, factor: earlier } = out.product(1, lowered[a], lowered[b]);
-    return withWeight(1, later, earlier);
+    const [p, q] = [lowered[a], lowered[b]];
+    return out.isLater(p, q) ? withWeight(1, p, q) : withWeight(1, q, p);
   };
   // A density's value goes last, to find the sigmoids that its gradient has made.
   const last = roots.at(-1)!;
@@ -213,6 +246,8 @@ export function lower(from: Expressions): Lowered {
     if (op === Op.sum) lowered[node] = lowerSum(flat.termsOf(node), false);
     else if (op === Op.multiply) lowered[node] = out.step(productOf(node, 1), out.constant(0));
     else if (out.isWriting) lowered[node] = lowerWritten(node);
+    else if (op === Op.input && standIns && source.value[node] >= standIns.first)
+      lowered[node] = out.constant(standIns.of(source.value[node] - standIns.first, 1));
     else if (op === Op.gate) {
       const [control, x] = source.operandsOf(node);
       lowered[node] = out.make(Op.select, [lowered[control], lowered[x], out.constant(0)]);
