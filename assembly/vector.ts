@@ -116,9 +116,13 @@ export function clipFactor(a: usize, limit: f64, size: i32): f64 {
   return limit == Infinity ? 1 : factorToLimit(squaredNorm(a, size), limit);
 }
 
+/** From so many entries on, the engine's own copying repays its call. */
+const LONG_COPY = 64;
+
 /** out = factor a */
 export function scale(out: usize, factor: f64, a: usize, size: i32): void {
   const end = laneBytes(size);
+  if (size >= LONG_COPY && factor == 1) return memory.copy(out, a, end);
   const factors = f64x2.splat(factor);
   let at: usize = 0;
   do {

@@ -2,8 +2,32 @@
 
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import asc from "assemblyscript/asc";
+import binaryen from "assemblyscript/binaryen";
 
 const PUBLISHED = "assembly/index.ts";
+
+/**
+ * Binaryen would copy these into each caller. They are cold, or loops that dwarf their call, and V8
+ * would optimise every copy anew in each process.
+ */
+const NOT_INLINED = [
+  "*#constructor",
+  "~lib/rt/*",
+  "assembly/record/*",
+  "assembly/fault/Fault#raise*",
+  ...["dot", "squared*", "scale", "addScaled", "multiply*", "addProducts"]
+    .concat("allocateVector", "firstNonFinite", "isSame")
+    .map((name) => `assembly/vector/${name}`),
+];
+
+export const limitInlining = {
+  afterCompile(module) {
+    for (const pattern of NOT_INLINED) {
+      binaryen.setPassArgument("no-inline", pattern);
+      module.runPasses(["no-inline"]);
+    }
+  },
+};
 
 /**
  * Every build but the published one exports its table, for the functions that are emitted for tapes.
@@ -13,7 +37,7 @@ const PUBLISHED = "assembly/index.ts";
 export async function compile(entry, outFile) {
   const flags = ["--target", "release", "--outFile", outFile];
   if (entry !== PUBLISHED) flags.push("--exportTable");
-  const { error, stderr } = await asc.main([entry, ...flags]);
+  const { error, stderr } = await asc.main([entry, ...flags], { transforms: [limitInlining] });
   process.stderr.write(stderr.toString());
   if (error) throw error;
 }
