@@ -36,6 +36,27 @@ export {
 } from "./probes/walk";
 export { restartSequence } from "./random/source";
 
+/** The bytes that the allocator gives for none. */
+const EMPTY_BLOCK: usize = 12;
+
+let kept: Engine | null = null;
+let keptEnd: usize = 0;
+
+/** Marks the engine and the memory in use as what `rewind` goes back to. Returns that memory's end. */
+export function keep(): usize {
+  kept = engine();
+  return (keptEnd = heap.alloc(0));
+}
+
+/** Frees all that was allocated since. */
+export function rewind(): void {
+  setEngine(kept);
+  // The allocator frees its latest block, by the length in the word before it.
+  store<usize>(keptEnd - 4, heap.alloc(0) + EMPTY_BLOCK - keptEnd);
+  heap.free(keptEnd);
+  keep();
+}
+
 /** Loads another plan for the model in hand. A model that absorbed its preconditioner must keep that preconditioner. */
 export function reload(plan: usize): void {
   setEngine(new Engine(0, plan, engine()));

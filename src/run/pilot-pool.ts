@@ -5,6 +5,7 @@ import type { WorkerPool } from "../pilot/probe/probe.js";
 import type { Done, Numbered } from "../pilot/probe/tasks.js";
 import type { Plan } from "../plan/plan.js";
 import { secondsSince, type Work } from "../base/work.js";
+import type { Known } from "../wasm/emitter/linker.js";
 import type { PortableJob } from "./job.js";
 import { Lane } from "./pool.js";
 
@@ -21,6 +22,8 @@ export class PilotPool implements WorkerPool {
   private starting?: Promise<unknown>;
   private readonly started = performance.now();
   private lanes: Lane[] = [];
+  /** For each, what the others have done for their tapes since it was last told. */
+  private news: Known[][] = [];
   private state: "idle" | "starting" | "ready" | "closed" = "idle";
 
   constructor(
@@ -44,6 +47,7 @@ export class PilotPool implements WorkerPool {
       { length: Math.min(this.threads, MOST_THREADS) },
       () => new Lane(this.job),
     );
+    this.news = this.lanes.map(() => []);
     this.starting = Promise.all(this.lanes.map((lane) => lane.start())).then(
       () => this.state === "starting" && (this.state = "ready"),
       (error: Error) => (this.close(), (this.failure = error.message)),
@@ -53,14 +57,26 @@ export class PilotPool implements WorkerPool {
   *run(plan: Plan, tasks: Numbered[]): Work<Done[] | null> {
     const { lanes } = this;
     if (this.state !== "ready" || tasks.length < 2) return null;
-    const shares = lanes.map((lane, n) =>
-      lane.measure(
-        plan,
-        tasks.filter((_, i) => i % lanes.length === n),
-      ),
-    );
-    const parts = yield* this.settle(shares);
-    return parts && tasks.map((_, i) => parts[i % lanes.length][Math.floor(i / lanes.length)]);
+    const done: Done[] = [];
+    let [next, end] = [0, tasks.length];
+    const shares = lanes.map(async (lane, n) => {
+      while (next < end) {
+        // A thread takes less as less is left, so that all end together.
+        const first = next;
+        next += Math.ceil((end - next) / (2 * lanes.length - 1));
+        const measured = await lane.measure({
+          plan,
+          tasks: tasks.slice(first, next),
+          news: this.news[n].splice(0),
+          // The first counts for all, and so emits a tape before the others would.
+          weight: n ? 1 : lanes.length,
+        });
+        this.news.forEach((unsent, other) => other !== n && unsent.push(...measured.news));
+        measured.done.forEach((each, i) => (done[first + i] = each));
+        if (measured.done.at(-1)!.fault) end = 0;
+      }
+    });
+    return (yield* this.settle(shares)) && done;
   }
 
   /** A row of `Analyser.summarize` for each value, or null if the calling thread had better do it. */

@@ -5,7 +5,6 @@
 
 import { LangevinError, messageOf } from "../base/errors.js";
 import workerSource from "../generated/worker.js";
-import type { Done, Numbered } from "../pilot/probe/tasks.js";
 import type { Plan } from "../plan/plan.js";
 import { startThread } from "../platform/node.js";
 import type { Thread } from "../platform/platform.js";
@@ -13,7 +12,7 @@ import { compiledModule } from "../wasm/module.js";
 import type { Executor, Outcome } from "./executor.js";
 import type { PortableJob } from "./job.js";
 import type { Chunk } from "../wasm/tally.js";
-import type { Reply, Request } from "./worker.js";
+import type { Measured, Reply, Request, Share } from "./worker.js";
 
 const ATTEMPTS = 3;
 
@@ -33,7 +32,8 @@ interface LaneOptions {
 /** One thread that holds the job, and is replaced if it dies. It runs one chunk at a time. */
 export class Lane {
   private thread?: Thread;
-  /** The checksum of the joint map whose tape it has. */
+  /** The pilot's plan that it has loaded, and the checksum of the joint map whose tape it has. */
+  private plan?: Plan;
   private checksum?: number;
   private waiting?: { resolve(reply: Reply): void; reject(error: Error): void };
 
@@ -60,13 +60,14 @@ export class Lane {
   }
 
   /** Carries out the pilot's tasks, up to the first that fails. The thread must have started. */
-  async measure(plan: Plan, tasks: Numbered[]): Promise<Done[]> {
+  async measure({ plan, ...share }: Required<Share>): Promise<Measured> {
     if (!this.thread) throw new ThreadFailure("it has ended");
     const { latent } = plan;
     const hasTape = latent && latent.checksum === this.checksum;
-    this.checksum = latent?.checksum ?? this.checksum;
     const sent = hasTape ? { ...plan, latent: { ...latent, tape: [] } } : plan;
-    return ((await this.ask({ plan: sent, tasks })) as { done: Done[] }).done;
+    const request = plan === this.plan ? share : { ...share, plan: sent };
+    [this.plan, this.checksum] = [plan, latent?.checksum ?? this.checksum];
+    return (await this.ask(request)) as Measured;
   }
 
   /** A row of `Analyser.summarize` for each value. The thread must have started, and gets no task after. */
@@ -82,7 +83,7 @@ export class Lane {
   /** Ends the thread. A chunk in hand never settles. */
   close(): void {
     this.thread?.terminate();
-    this.thread = this.checksum = undefined;
+    this.thread = this.plan = this.checksum = undefined;
   }
 
   /** Starts the thread ahead of its first chunk. */

@@ -6,26 +6,42 @@ import type { Model } from "../models/model.js";
 import { TaskRunner } from "../pilot/probe/runner.js";
 import type { Done, Numbered } from "../pilot/probe/tasks.js";
 import type { Plan } from "../plan/plan.js";
+import { adopt, sharing, type Known } from "../wasm/emitter/linker.js";
 import type { Engine } from "../wasm/engine.js";
 import { finishSync } from "../base/work.js";
 import { loadEngine, runChunk, type Outcome } from "./executor.js";
 import { fromPortable, type PortableJob } from "./job.js";
 import type { Chunk } from "../wasm/tally.js";
 
+/** Some of the pilot's tasks. */
+export interface Share {
+  /** Without one, the last one serves. One whose joint map has no tape has the last tape that came. */
+  plan?: Plan;
+  tasks: Numbered[];
+  /** What the other threads have done for their tapes, and how often this one's runs count. */
+  news: Known[];
+  weight: number;
+}
+
+/** The tasks' outcomes, up to the first that fails. */
+export interface Measured {
+  done: Done[];
+  news: Known[];
+}
+
 export type Request =
   /** `data` replaces the model's. Millions of numbers reach a thread far sooner in typed arrays. */
   | { module: WebAssembly.Module; job: PortableJob; data?: Float64Array[] }
   /** `changes` are laid over the plan for this chunk alone. */
   | { chunk: Chunk; changes?: Partial<Plan> }
-  /** A plan whose joint map has no tape has the last one that came. */
-  | { plan: Plan; tasks: Numbered[] }
+  | Share
   /** Some values' draws to summarise. All that a thread is sent have one shape. */
   | { values: Float64Array[]; chains: number; probabilities: number[] };
 
 export type Reply =
   | { ready: true }
   | { outcome: Outcome }
-  | { done: Done[] }
+  | Measured
   | { rows: number[][] }
   /** A LangevinError loses its class on the way, so its code travels beside it. */
   | { error: unknown; code?: ErrorCode };
@@ -56,13 +72,20 @@ function runChanged(engine: Engine, seed: number, chunk: Chunk, changes: Partial
   }
 }
 
-function measure(runner: TaskRunner, plan: Plan, tasks: Numbered[]): Done[] {
-  runner.load(plan);
+function measure(runner: TaskRunner, { plan, tasks, news, weight }: Share): Measured {
+  news.forEach(adopt);
+  Object.assign(sharing, { weight, news: new Set() });
+  if (plan) runner.load(plan);
   const done: Done[] = [];
   for (const task of tasks) {
     if (!done.at(-1)?.fault) done.push(finishSync(runner.run(task)));
   }
-  return done;
+  return { done, news: [...sharing.news!] };
+}
+
+/** The draws are the runner's own copies, and so can be handed over. */
+function buffersOf({ done }: Measured): ArrayBufferLike[] {
+  return done.flatMap(({ result }) => (result && "points" in result ? result.points.buffer : []));
 }
 
 export default function serve(post: Post): (request: Request) => Promise<void> {
@@ -81,10 +104,11 @@ export default function serve(post: Post): (request: Request) => Promise<void> {
         return post({ ready: true });
       }
       if ("tasks" in request) {
-        const { latent } = request.plan;
+        const latent = request.plan?.latent;
         if (latent) latent.tape = tape = latent.tape.length > 0 ? latent.tape : tape;
         runner ??= new TaskRunner(engine, seed);
-        return post({ done: measure(runner, request.plan, request.tasks) });
+        const measured = measure(runner, request);
+        return post(measured, buffersOf(measured));
       }
       if ("values" in request) {
         const { values, chains, probabilities } = request;

@@ -23,6 +23,8 @@ export type Exports = {
   tally(): number;
   fault(): number;
 
+  keep(): number;
+  rewind(): void;
   reload(plan: number): void;
   evaluations(): number;
   failedSolves(): number;

@@ -25,7 +25,7 @@ import type { Done, Numbered, Results, Task } from "./tasks.js";
 export interface WorkerPool {
   /** Called often, so that they can start when they will pay. */
   wake(): void;
-  /** Null if they are not worth asking, or have failed; the tasks then run here. */
+  /** Null if they are not worth asking, or have failed; the tasks then run here. They load a plan only if it is a new object. */
   run(plan: Plan, tasks: Numbered[]): Work<Done[] | null>;
 }
 
@@ -48,7 +48,8 @@ export class Probe {
   private error?: LangevinError;
   private streams = 0;
   private failedElsewhere = 0;
-  private isOwnModel = true;
+  /** A copy of the plan for the workers, unless it was loaded with another model. */
+  private shared?: Plan;
   private canDescend = false;
 
   constructor(
@@ -118,7 +119,7 @@ export class Probe {
 
   load(plan: Plan, model = this.model): void {
     this.runner.load(plan, model);
-    this.isOwnModel = model === this.model;
+    this.shared = model === this.model ? { ...plan } : undefined;
     this.canDescend = false;
     this.engine.exports.seedPilot(this.seed, this.streams++);
   }
@@ -287,9 +288,7 @@ export class Probe {
       stream: task.kind === "chain" ? task.stream : this.streams++,
     }));
     const shared =
-      this.pool && this.isOwnModel
-        ? yield* this.watching(this.pool.run(this.engine.plan, numbered))
-        : null;
+      this.pool && this.shared ? yield* this.watching(this.pool.run(this.shared, numbered)) : null;
     const results: Results[T["kind"]][] = [];
     for (const [i, task] of numbered.entries()) {
       const { spent, fault, result } = shared?.[i] ?? (yield* this.watching(this.runner.run(task)));

@@ -26,7 +26,7 @@ import {
 
 /** A model with fewer numbers than this is as quickly loaded again as kept. */
 const SMALLEST_KEPT = 2000;
-/** Each plan that is loaded over a kept model leaves its memory behind, up to this many bytes. */
+/** A plan that adds to a kept model leaves its memory behind, up to this many bytes in all. */
 const MOST_LEFT_BEHIND = 32e6;
 /** The blocks that twins take to reach their usual gap. */
 const PARTING_BLOCKS = 2;
@@ -44,11 +44,16 @@ function isSamePreconditioner(a: Plan, b: Plan): boolean {
   return isSame(a.centre, b.centre) && isSame(a.scale, b.scale) && isSame(a.lowRank, b.lowRank);
 }
 
+/** The parts of a plan that add to the model's own memory, and so must outlast the plan. */
+function additionsOf({ latent, rescaling, singlePrecision }: Plan): string {
+  return [latent?.checksum, !rescaling, !singlePrecision].join();
+}
+
 export class TaskRunner {
   /** Two vectors, for a point and for a result. */
   point = 0;
   out = 0;
-  private loaded?: { model: Model; start: number };
+  private loaded?: { model: Model; start: number; end: number; additions: string };
   private scratch = { pointer: 0, length: 0 };
   private canWalk = false;
   /** The no-U-turn sampler's scales, or 0 until there is one. */
@@ -65,12 +70,18 @@ export class TaskRunner {
     const keeps =
       loaded?.model === model &&
       (work - model.dimension > SMALLEST_KEPT || plan.latent !== undefined) &&
-      (engine.exports.allocate(0) >>> 0) - loaded.start < MOST_LEFT_BEHIND &&
+      loaded.end - loaded.start < MOST_LEFT_BEHIND &&
       (!isRegression || isSamePreconditioner(plan, engine.plan));
-    if (keeps) engine.reload(plan);
-    else engine.load(plan, model);
+    if (keeps) {
+      engine.exports.rewind();
+      engine.reload(plan);
+    } else engine.load(plan, model);
+    const additions = additionsOf(plan);
+    if (!keeps || additions !== loaded.additions) {
+      const end = engine.exports.keep() >>> 0;
+      this.loaded = { model, start: keeps ? loaded.start : end, end, additions };
+    }
     [this.point, this.out] = [0, 1].map(() => engine.exports.allocate(plan.dimension));
-    if (!keeps) this.loaded = { model, start: this.out >>> 0 };
     this.scratch = { pointer: 0, length: 0 };
     this.canWalk = false;
     this.scales = 0;

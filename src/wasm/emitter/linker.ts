@@ -30,7 +30,7 @@ const MODULE_NUMBERS = 1e5;
 export const emitting = { when: "hot" as "hot" | "always" | "never" };
 
 /** What a thread knows of a tape. Each load of a model makes new copies of its tapes. */
-interface Known {
+export interface Known {
   kind: Code;
   record: Float64Array;
   /** The runs of all its copies, and those that would repay emitting, once that is known. */
@@ -48,6 +48,19 @@ interface Exports {
 
 /** The latest come last. */
 const known: Known[] = [];
+
+/**
+ * For a worker among others: how often each of its runs counts, and the tapes that it has weighed or
+ * emitted since the others were last told.
+ */
+export const sharing: { weight: number; news?: Set<Known> } = { weight: 1 };
+
+/** Takes over what another thread has done for a tape. */
+export function adopt({ kind, record, wait, module, parts }: Known): void {
+  const tape = recall(kind, record);
+  tape.wait ??= wait;
+  if (!tape.module) Object.assign(tape, { module, parts });
+}
 
 /** A record's fields, which lie one after another. */
 function fieldsAt(numbers: Float64Array, length: number): Float64Array[] {
@@ -108,11 +121,13 @@ export class Linker {
     this.copies.set(code, tape);
     if (tape.module === undefined) {
       const isEarly = (runs: number) => this.when === "hot" && tape.runs < runs;
-      tape.runs += batch;
+      tape.runs += batch * sharing.weight;
       if (!isStep && isEarly(FIRST_LOOK * batch)) return batch;
+      if (tape.wait === undefined) sharing.news?.add(tape);
       tape.wait ??= unlessRefused(() => runsToRepay(emitter(), isStep)) ?? Infinity;
       if (tape.wait === Infinity) return 0;
       if (isEarly(tape.wait)) return batch;
+      sharing.news?.add(tape);
       tape.module = unlessRefused(() => {
         const { bytes, parts } = emitter().emit();
         tape.parts = parts;
