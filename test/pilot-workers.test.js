@@ -26,7 +26,8 @@ const hierarchy = () =>
 test("a worker hands the tapes that it emits to the other, and the draws keep their bits", async () => {
   const model = await hierarchy();
   const measure = vi.spyOn(Lane.prototype, "measure");
-  const run = (workers) => sample(model, { seed: 1, variables: ["b", "s"], pairs: 0, workers });
+  const run = (workers) =>
+    sample(model, { seed: 1, draws: 2500, variables: ["b", "s"], pairs: 0, workers });
   const shared = await run(2);
   const sent = measure.mock.calls.flatMap(([{ news }]) => news);
   expect(sent.some(({ module }) => module instanceof WebAssembly.Module)).toBe(true);
