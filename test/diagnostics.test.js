@@ -81,6 +81,31 @@ describe("summaries", () => {
     };
     const lists = fc.array(number, { minLength: 257, maxLength: 257 });
     fc.assert(fc.property(lists, isSorted), { seed: 1, numRuns: 20 });
+    // Far values leave the leading bits of the others alike, in long runs and in short ones.
+    const near = (width) =>
+      Array.from({ length: 255 }, (_, i) => 1 + width * ((i * 97) % 251) + (i % 3) / 1024);
+    for (const width of [2 ** -52, 2 ** -40, 2 ** -24])
+      expect(isSorted([-1e300, ...near(width), 1e300])).toBe(true);
+  });
+
+  test("give a tail the effective samples of the mean of its event", () => {
+    const shape = [fc.integer({ min: 1, max: 3 }), fc.integer({ min: 40, max: 1500 })];
+    const stickiness = fc.constantFrom(0, 0.9, 0.999);
+    const agrees = (chains, length, memory, areTied, seed) => {
+      let x = 0;
+      const noise = fc.sample(fc.noBias(fc.nat(999)), { seed, numRuns: chains * length });
+      const walk = Float64Array.from(noise, (each) => (x = memory * x + each / 250 - 2));
+      const draws = areTied ? walk.map((each) => Math.round(3 * each)) : walk;
+      const { quantiles, tailEss } = summarize([draws], chains, [0.05, 0.95]);
+      const events = quantiles[0].map((limit) => draws.map((each) => Number(each <= limit)));
+      const { sd, standardError } = summarize(events, chains);
+      const wanted = Math.min(...sd.map((each, j) => (each / standardError[j]) ** 2));
+      return Object.is(wanted, tailEss[0]) || Math.abs(tailEss[0] / wanted - 1) < 1e-9;
+    };
+    fc.assert(fc.property(...shape, stickiness, fc.boolean(), fc.nat(), agrees), {
+      seed: 1,
+      numRuns: 60,
+    });
   });
 });
 

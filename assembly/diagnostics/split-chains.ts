@@ -36,14 +36,35 @@ export function centre(out: usize, vector: usize, size: i32): f64 {
   return first + rest;
 }
 
+/** At least so many bits follow any one in the word that starts at its byte. */
+const RUN = 56;
+
+function bitsFrom(bits: usize, place: i32): u64 {
+  return load<u64>(bits + (place >> 3)) >> (place & 7);
+}
+
+/** How often two runs of `count` bits both have a 1. */
+function countBoth(bits: usize, a: i32, b: i32, count: i32): f64 {
+  let total: u64 = 0;
+  for (let at = 0; at < count; at += RUN) {
+    const both = bitsFrom(bits, a + at) & bitsFrom(bits, b + at);
+    total += popcnt(both << (64 - min(RUN, count - at)));
+  }
+  return <f64>(<i32>total);
+}
+
 export class SplitChains {
   /** The draws in a half. The middle draw of a chain of odd length is in neither. */
   length: i32;
   halves: i32;
   /** Each half is followed by zeros, which a lagged product may read. */
   series: usize;
+  /** For an event, a bit in place of each entry of the series. */
+  private bits: usize;
+  private isEvent: bool = false;
   private stride: i32;
   private means: usize;
+  private gaps: usize;
   private products: usize;
   private fourier: Fourier | null = null;
   /** The mean of the halves' variances, and the variance of their means. */
@@ -59,6 +80,8 @@ export class SplitChains {
     this.stride = ((draws >> 1) + 15) & ~7;
     this.series = allocateVector(this.halves * this.stride);
     this.means = allocateVector(this.halves);
+    this.gaps = allocateVector(this.halves);
+    this.bits = allocateVector((this.halves * this.stride) >> 6);
     this.products = allocateVector(draws >> 1);
   }
 
@@ -73,18 +96,36 @@ export class SplitChains {
 
   /** Takes draws that lie chain after chain, or with none what has been written to `series`. */
   measure(draws: usize = 0): SplitChains {
-    if (this.length < 2) {
-      this.within = NaN;
-      return this;
-    }
-    for (let half = 0; half < this.halves; half++) {
+    this.isEvent = false;
+    for (let half = 0; half < this.halves && this.length > 1; half++) {
       const out = address(this.series, half * this.stride);
       const first = (half >> 1) * this.draws + (half & 1) * (this.draws - this.length);
       setEntry(this.means, half, centre(out, draws ? address(draws, first) : out, this.length));
     }
-    centre(this.means, this.means, this.halves);
-    this.between = dot(this.means, this.means, this.halves) / (this.halves - 1);
-    this.within = this.laggedProduct(0) / this.halves / (this.length - 1);
+    return this.takeVariances();
+  }
+
+  /** Takes the event that holds at these places in `series`, which are i32 and may be −1. */
+  measureEvent(places: usize, end: usize): SplitChains {
+    const bits = this.bits;
+    this.isEvent = true;
+    memory.fill(bits, 0, (this.halves * this.stride) >> 3);
+    for (; places < end; places += 4) {
+      const place = load<i32>(places);
+      const byte = bits + (place >> 3);
+      if (place >= 0) store<u8>(byte, (<i32>load<u8>(byte)) | (1 << (place & 7)));
+    }
+    for (let half = 0; half < this.halves; half++) {
+      const first = half * this.stride;
+      setEntry(this.means, half, countBoth(bits, first, first, this.length) / this.length);
+    }
+    return this.takeVariances();
+  }
+
+  private takeVariances(): SplitChains {
+    centre(this.gaps, this.means, this.halves);
+    this.between = dot(this.gaps, this.gaps, this.halves) / (this.halves - 1);
+    this.within = this.length < 2 ? NaN : this.laggedProduct(0) / this.halves / (this.length - 1);
     return this;
   }
 
@@ -115,6 +156,10 @@ export class SplitChains {
   }
 
   private transform(): void {
+    for (let half = 0; half < this.halves && this.isEvent; half++) {
+      for (let at = half * this.stride, end = at + this.length; at < end; at++)
+        setEntry(this.series, at, <f64>(bitsFrom(this.bits, at) & 1) - entry(this.means, half));
+    }
     if (!this.fourier) this.fourier = new Fourier(this.length);
     this.fourier!.laggedProducts(this.products, this.series, this.halves, this.stride);
   }
@@ -126,10 +171,21 @@ export class SplitChains {
   }
 
   private laggedProduct(lag: i32): f64 {
+    const count = this.length - lag;
+    const bits = this.bits;
     let total: f64 = 0;
     for (let half = 0; half < this.halves; half++) {
-      const first = address(this.series, half * this.stride);
-      total += dot(first, address(first, lag), this.length - lag);
+      const first = half * this.stride;
+      if (this.isEvent) {
+        // The two runs lack the events among the last `lag` draws, and among the first.
+        const mean = entry(this.means, half);
+        const last = first + count;
+        const ends = countBoth(bits, first, first, lag) + countBoth(bits, last, last, lag);
+        const both = countBoth(bits, first, first + lag, count);
+        total += both + mean * (ends - mean * (this.length + lag));
+      } else {
+        total += dot(address(this.series, first), address(this.series, first + lag), count);
+      }
     }
     return total;
   }

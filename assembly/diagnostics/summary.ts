@@ -32,6 +32,11 @@ function setPlace(places: usize, index: i32, place: i32): void {
   store<i32>(places + 4 * index, place);
 }
 
+/** Φ⁻¹((r − 3/8) / (count + 1/4)), for r = 1 + `rank`. */
+function normalScore(rank: f64, count: i32): f64 {
+  return inversePhi((rank + 0.625) / (count + 0.25));
+}
+
 export class Summary {
   size: i32;
   /** The host writes the draws here, chain after chain. */
@@ -48,8 +53,10 @@ export class Summary {
   /** Those places in the order of the draws, and of their distances from the median. */
   private sortedPlaces: usize;
   private gapPlaces: usize;
-  /** The normal score of each whole and half rank. It is 0 until it is first needed. */
+  /** The normal score of each whole rank, and of each half rank after it. That is 0 until it is needed. */
   private scores: usize;
+  private halfScores: usize;
+  private gaps: usize;
 
   constructor(chains: i32, draws: i32) {
     const size = chains * draws;
@@ -62,17 +69,20 @@ export class Summary {
     this.sortedPlaces = allocateVector(size >> 1);
     this.gapPlaces = allocateVector(size >> 1);
     this.scores = allocateVector(size);
+    this.halfScores = allocateVector(size >> 1);
+    this.gaps = allocateVector(size);
+    const count = this.split.halves * this.split.length;
+    for (let rank = 0; 2 * rank < count; rank++) {
+      setEntry(this.scores, rank, normalScore(rank, count));
+      setEntry(this.scores, count - 1 - rank, -entry(this.scores, rank));
+    }
     for (let i = 0; i < size; i++) setPlace(this.places, i, this.split.placeOf(i));
   }
 
   /** Sorts the draws, and says whether all are finite. */
   sort(): bool {
-    const draws = this.draws;
-    let hasNaN = false;
-    for (let i = 0, size = this.size; i < size; i++) if (isNaN(entry(draws, i))) hasNaN = true;
-    this.hasNaN = hasNaN;
-    if (hasNaN) return false;
-    this.sorter.sort(draws);
+    this.sorter.sort(this.draws);
+    this.hasNaN = isNaN(this.at(0)) || isNaN(this.at(this.size - 1));
     return isFinite(this.at(0)) && isFinite(this.at(this.size - 1));
   }
 
@@ -81,6 +91,7 @@ export class Summary {
     for (let i = 0; i < Figure.Count; i++) setEntry(figures, i, NaN);
     const areFinite = this.sort();
     if (this.hasNaN) return;
+    this.placeSorted();
     if (areFinite) {
       this.takeMoments();
       this.lowTailEss = this.quantileEss(LOW_TAIL);
@@ -89,7 +100,7 @@ export class Summary {
     } else {
       setEntry(figures, Figure.Mean, this.at(0) + this.at(this.size - 1));
     }
-    const bulk = this.scoreDraws().rhat();
+    const bulk = this.score(this.sorter.sorted, this.sortedPlaces).rhat();
     setEntry(figures, Figure.BulkEss, this.split.effectiveSize());
     const median = this.quantile(0.5);
     if (isFinite(median)) setEntry(figures, Figure.Rhat, max(bulk, this.scoreGaps(median).rhat()));
@@ -156,80 +167,81 @@ export class Summary {
 
   /** The effective sample size of the event that a draw is at most the quantile. */
   private quantileEss(probability: f64): f64 {
-    const limit = f64x2.splat(this.quantile(probability));
-    const one = f64x2.splat(1);
-    const draws = this.draws;
-    const scratch = this.scratch;
-    for (let at: usize = 0, end = address(0, this.size); at < end; at += 16) {
-      v128.store(scratch + at, v128.and(one, f64x2.le(v128.load(draws + at), limit)));
-    }
-    setEntry(scratch, this.size, 0);
-    return this.split.measure(scratch).effectiveSize();
+    const limit = this.quantile(probability);
+    let below = <i32>((this.size - 1) * probability);
+    while (below > 0 && this.at(below - 1) > limit) below--;
+    while (below < this.size && this.at(below) <= limit) below++;
+    // An event and its opposite have the same, so the rarer is taken.
+    const cut = this.sortedPlaces + 4 * below;
+    const isRare = 2 * below < this.size;
+    const end = isRare ? cut : this.sortedPlaces + 4 * this.size;
+    return this.split.measureEvent(isRare ? this.sortedPlaces : cut, end).effectiveSize();
   }
 
-  private scoreDraws(): SplitChains {
-    const sorter = this.sorter;
+  private placeSorted(): void {
+    const items = this.sorter.items;
     const places = this.places;
     const sortedPlaces = this.sortedPlaces;
     for (let rank = 0, size = this.size; rank < size; rank++) {
-      setPlace(sortedPlaces, rank, placeAt(places, sorter.origin(rank)));
+      setPlace(sortedPlaces, rank, placeAt(places, Sorter.origin(items, rank)));
     }
-    return this.score(sorter.sorted, sortedPlaces);
   }
 
   /** Ranks the distances from the median, by merging the two sides from their far ends. */
   private scoreGaps(median: f64): SplitChains {
     const sorted = this.sorter.sorted;
     const sortedPlaces = this.sortedPlaces;
-    const gaps = this.scratch;
+    const gaps = this.gaps;
+    const rising = this.scratch;
     const gapPlaces = this.gapPlaces;
-    // Which side is next cannot be predicted, so the loop has no branch.
+    const medians = f64x2.splat(median);
+    for (let at: usize = 0, end = address(0, this.size); at < end; at += 16) {
+      v128.store(gaps + at, f64x2.abs(f64x2.sub(v128.load(sorted + at), medians)));
+    }
+    // Which side is next cannot be predicted, so the loop has no branch. Bits compare soonest.
     for (let low = 0, high = this.size - 1, rank = high; rank >= 0; rank--) {
-      const below = abs(entry(sorted, low) - median);
-      const above = abs(entry(sorted, high) - median);
-      const isLow = i32(below > above);
+      const isLow = i32(load<i64>(address(gaps, low)) > load<i64>(address(gaps, high)));
       const taken = high + ((low - high) & -isLow);
-      setEntry(gaps, rank, abs(entry(sorted, taken) - median));
+      setEntry(rising, rank, entry(gaps, taken));
       setPlace(gapPlaces, rank, placeAt(sortedPlaces, taken));
       low += isLow;
       high += isLow - 1;
     }
-    return this.score(gaps, gapPlaces);
+    return this.score(rising, gapPlaces);
   }
 
   /** Gives each draw in the halves the normal score of its rank there. Ties share their mean rank. */
   private score(rising: usize, places: usize): SplitChains {
     const size = this.size;
     const series = this.split.series;
-    const count = this.split.halves * this.split.length;
-    for (let first = 0, end = 0, ranked = 0; first < size;) {
-      const value = entry(rising, first);
-      if (placeAt(places, first) >= 0 && entry(rising, first + 1) != value) {
-        setEntry(series, placeAt(places, first), this.normalScore(2 * ranked++, count));
-        first = ++end;
-        continue;
+    const scores = this.scores;
+    for (let first = 0, ranked = 0; first < size;) {
+      for (; first < size && entry(rising, first + 1) != entry(rising, first); first++) {
+        const place = placeAt(places, first);
+        if (place >= 0) setEntry(series, place, entry(scores, ranked++));
       }
+      let end = first;
       let ties = 0;
-      do ties += i32(placeAt(places, end++) >= 0);
-      while (end < size && entry(rising, end) == value);
-      const score = ties > 0 ? this.normalScore(2 * ranked + ties - 1, count) : 0;
+      while (end < size && entry(rising, end) == entry(rising, first))
+        ties += i32(placeAt(places, end++) >= 0);
+      const score = ties > 0 ? this.tiedScore(2 * ranked + ties - 1) : 0;
       ranked += ties;
-      do {
-        const place = placeAt(places, first++);
+      for (; first < end; first++) {
+        const place = placeAt(places, first);
         if (place >= 0) setEntry(series, place, score);
-      } while (first < end);
+      }
     }
     return this.split.measure();
   }
 
-  /** Φ⁻¹((r − 3/8) / (count + 1/4)), for the rank r = 1 + `doubled` / 2. */
-  @inline private normalScore(doubled: i32, count: i32): f64 {
+  /** For a rank of half of `doubled`, from 0. */
+  private tiedScore(doubled: i32): f64 {
+    if (!(doubled & 1)) return entry(this.scores, doubled >> 1);
+    const count = this.split.halves * this.split.length;
     const lower = min(doubled, 2 * (count - 1) - doubled);
-    let score = entry(this.scores, lower);
-    if (score == 0) {
-      score = inversePhi((0.5 * lower + 0.625) / (count + 0.25));
-      setEntry(this.scores, lower, score);
-    }
+    if (entry(this.halfScores, lower >> 1) == 0)
+      setEntry(this.halfScores, lower >> 1, normalScore(0.5 * lower, count));
+    const score = entry(this.halfScores, lower >> 1);
     return lower == doubled ? score : -score;
   }
 }
