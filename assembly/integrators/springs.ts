@@ -54,6 +54,14 @@ export class Springs {
     const nextVelocity = to.velocity;
     for (let at: usize = 0, end = laneBytes(this.dimension); at < end; at += 16) {
       const z = v128.load(position + at);
+      // Most often both lanes have springs, which halves the work.
+      if (load<i64>(mask + at) & load<i64>(mask + at, 8)) {
+        const pull = f64x2.sub(v128.load(gradient + at), z);
+        const kicked = addProduct(v128.load(velocity + at), impulses, pull);
+        v128.store(nextPosition + at, addProduct(f64x2.mul(cosines, z), sines, kicked));
+        v128.store(nextVelocity + at, f64x2.sub(f64x2.mul(cosines, kicked), f64x2.mul(sines, z)));
+        continue;
+      }
       const force = rest(gradient + at, mask + at, position + at);
       const v = addProduct(v128.load(velocity + at), impulses, force);
       const isSprung = f64x2.ne(v128.load(mask + at), f64x2.splat(0));

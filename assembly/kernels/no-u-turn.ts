@@ -78,12 +78,12 @@ export class NoUTurn {
     for (let carry = ++this.leaves; (carry & 1) == 0; carry >>= 1) {
       const later = this.part(--this.partCount);
       const earlier = this.part(this.partCount - 1);
-      if (earlier.turnsWith(later)) return true;
+      if (earlier.join(later)) return true;
       earlier.absorb(later, stream.uniform(), false);
     }
     if (this.leaves < 1 << this.depth) return false;
 
-    const hasTurned = this.trajectory.turnsWith(this.part(0));
+    const hasTurned = this.trajectory.join(this.part(0));
     this.trajectory.absorb(this.part(0), stream.uniform(), true);
     if (++this.depth == this.maxDepth || hasTurned) return true;
     if (<f64>this.steps * this.stepSize >= this.longestTime) return true;

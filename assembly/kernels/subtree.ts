@@ -1,7 +1,7 @@
 // A stretch of a no-U-turn trajectory: what the turning criterion needs of it, and its candidate.
 
 import { Phase } from "../integrators/leapfrog";
-import { addProduct, allocateVector, laneBytes, laneSum } from "../vector";
+import { addProduct, allocateVector, laneBytes, laneSum, scale } from "../vector";
 
 export class Subtree {
   /** The velocities at its two ends, in the order in which they were reached, and ρ, the sum of all. */
@@ -22,17 +22,12 @@ export class Subtree {
   /** Makes it a single state. */
   plant(phase: Phase): void {
     const candidate = this.candidate;
-    const end = laneBytes(this.dimension);
-    let at: usize = 0;
-    do {
-      const velocity = v128.load(phase.velocity + at);
-      v128.store(this.first + at, velocity);
-      v128.store(this.last + at, velocity);
-      v128.store(this.sum + at, velocity);
-      v128.store(candidate.position + at, v128.load(phase.position + at));
-      v128.store(candidate.gradient + at, v128.load(phase.gradient + at));
-      at += 16;
-    } while (at < end);
+    const dimension = this.dimension;
+    scale(this.first, 1, phase.velocity, dimension);
+    scale(this.last, 1, phase.velocity, dimension);
+    scale(this.sum, 1, phase.velocity, dimension);
+    scale(candidate.position, 1, phase.position, dimension);
+    scale(candidate.gradient, 1, phase.gradient, dimension);
     candidate.potential = phase.potential;
     candidate.ownPotential = phase.ownPotential;
     candidate.energy = phase.energy;
@@ -46,7 +41,7 @@ export class Subtree {
   }
 
   /**
-   * Takes in the subtree that follows it, which is used up. That one's candidate wins in proportion to
+   * Takes in the subtree that follows it, which is used up, once `join` has added its velocities. That one's candidate wins in proportion to
    * its weight, or if it is `favoured` with the ratio of the two weights.
    */
   absorb(next: Subtree, uniform: f64, favoured: bool): void {
@@ -63,38 +58,54 @@ export class Subtree {
     const last = this.last;
     this.last = next.last;
     next.last = last;
-    const end = laneBytes(this.dimension);
-    let at: usize = 0;
-    do {
-      v128.store(this.sum + at, f64x2.add(v128.load(this.sum + at), v128.load(next.sum + at)));
-      at += 16;
-    } while (at < end);
   }
 
   /**
-   * Whether it and the next make a U-turn: as a whole, or either with one state of the other. Those
-   * two checks catch an orbit that closes just at the joint.
+   * Adds the next one's ρ, and says whether the two make a U-turn: as a whole, or either with one state
+   * of the other. Those two checks catch an orbit that closes just at the joint.
    */
-  turnsWith(next: Subtree): bool {
+  join(next: Subtree): bool {
+    const end = laneBytes(this.dimension);
+    const sum = this.sum;
+    const first = this.first;
+    const last = this.last;
+    const nextSum = next.sum;
+    const nextFirst = next.first;
+    const nextLast = next.last;
+    // Each of the three stretches has its ρ along the velocities at its two ends.
+    let wholeAtFirst = f64x2.splat(0);
+    let wholeAtLast = wholeAtFirst;
+    let earlyAtFirst = wholeAtFirst;
+    let earlyAtLast = wholeAtFirst;
+    let lateAtFirst = wholeAtFirst;
+    let lateAtLast = wholeAtFirst;
+    for (let at: usize = 0; at < end; at += 16) {
+      const own = v128.load(sum + at);
+      const other = v128.load(nextSum + at);
+      const start = v128.load(first + at);
+      const before = v128.load(last + at);
+      const after = v128.load(nextFirst + at);
+      const finish = v128.load(nextLast + at);
+      const whole = f64x2.add(own, other);
+      const early = f64x2.add(own, after);
+      const late = f64x2.add(before, other);
+      wholeAtFirst = addProduct(wholeAtFirst, whole, start);
+      wholeAtLast = addProduct(wholeAtLast, whole, finish);
+      earlyAtFirst = addProduct(earlyAtFirst, early, start);
+      earlyAtLast = addProduct(earlyAtLast, early, after);
+      lateAtFirst = addProduct(lateAtFirst, late, before);
+      lateAtLast = addProduct(lateAtLast, late, finish);
+      v128.store(sum + at, whole);
+    }
     return (
-      this.turns(this.sum, next.sum, this.first, next.last) ||
-      this.turns(this.sum, next.first, this.first, next.first) ||
-      this.turns(this.last, next.sum, this.last, next.last)
+      turns(wholeAtFirst, wholeAtLast) ||
+      turns(earlyAtFirst, earlyAtLast) ||
+      turns(lateAtFirst, lateAtLast)
     );
   }
+}
 
-  /** Whether ρ = a + b points against the velocity at either end. */
-  private turns(a: usize, b: usize, first: usize, last: usize): bool {
-    const end = laneBytes(this.dimension);
-    let alongFirst = f64x2.splat(0);
-    let alongLast = alongFirst;
-    let at: usize = 0;
-    do {
-      const sum = f64x2.add(v128.load(a + at), v128.load(b + at));
-      alongFirst = addProduct(alongFirst, sum, v128.load(first + at));
-      alongLast = addProduct(alongLast, sum, v128.load(last + at));
-      at += 16;
-    } while (at < end);
-    return !(laneSum(alongFirst) > 0 && laneSum(alongLast) > 0);
-  }
+/** Whether a ρ points against the velocity at either end, from the lanes of those two products. */
+function turns(atFirst: v128, atLast: v128): bool {
+  return !(laneSum(atFirst) > 0 && laneSum(atLast) > 0);
 }
