@@ -1,8 +1,9 @@
 import { Exponential } from "../math/exponential";
 import { digammaLanes, logGammaLanes } from "../math/gamma";
 import { Logarithm } from "../math/logarithm";
+import { logPhi, logPhiBetweenLanes, logPhiSlope } from "../math/log-phi";
 import { millsRatio } from "../math/mills";
-import { GAMMA, MILLS } from "./references";
+import { GAMMA, LOG_PHI, MILLS } from "./references";
 import { expectNear, seeded } from "./support";
 
 type Lanes = (x: v128) => v128;
@@ -115,6 +116,19 @@ describe("two-lane functions", () => {
     }
     checkExact(logGammaLanes, [0, Infinity, -3, Infinity, Infinity, Infinity]);
     checkExact(digammaLanes, [0, NaN, -3, NaN, Infinity, Infinity, -Infinity, NaN]);
+  });
+
+  test("log Φ, its slope, and an interval's chance whatever the other lane holds", () => {
+    for (let i = 0; i < LOG_PHI.length; i += 5) {
+      expectUlps(logPhi(LOG_PHI[i]), LOG_PHI[i + 2], 64);
+      expectUlps(logPhiSlope(LOG_PHI[i]), LOG_PHI[i + 3], 64);
+      const from = f64x2.splat(LOG_PHI[i]);
+      const to = f64x2.splat(LOG_PHI[i + 1]);
+      const alone = f64x2.extract_lane(logPhiBetweenLanes(from, to), 0);
+      expectUlps(alone, LOG_PHI[i + 4], 1024);
+      const beside = logPhiBetweenLanes(f64x2.replace_lane(from, 1, NaN), to);
+      expect(f64x2.extract_lane(beside, 0)).toBe(alone);
+    }
   });
 
   test("Mills's ratio", () => {

@@ -1,5 +1,6 @@
 // The error function, and the standard normal's distribution function Φ and its inverse.
 
+import { logPhi, logPhiSlope } from "./log-phi";
 import { LOG_ROOT_TWO_PI, logOneMinusExp } from "./log-space";
 
 const ROOT_PI: f64 = 1.772453850905516;
@@ -47,19 +48,6 @@ export function normalTail(z: f64): f64 {
   return 0.5 * erfc(z * Math.SQRT1_2);
 }
 
-export function logPhi(z: f64): f64 {
-  const scaled = 0.5 * scaledErfc(abs(z) * Math.SQRT1_2);
-  return z < 0 ? Math.log(scaled) - 0.5 * z * z : Math.log1p(-scaled * Math.exp(-0.5 * z * z));
-}
-
-/** φ(z) / Φ(z) */
-export function logPhiSlope(z: f64): f64 {
-  const scaled = 0.5 * scaledErfc(abs(z) * Math.SQRT1_2);
-  if (z < 0) return 1 / (ROOT_TWO_PI * scaled);
-  const height = Math.exp(-0.5 * z * z);
-  return height / (ROOT_TWO_PI * (1 - scaled * height));
-}
-
 /** log(Φ(z) / φ(z)), less a constant. */
 function logMills(z: f64): f64 {
   return z < 0 ? Math.log(0.5 * scaledErfc(-z * Math.SQRT1_2)) : logPhi(z) + 0.5 * z * z;
@@ -70,13 +58,6 @@ export function logMillsDrop(z: f64, s: f64): f64 {
   if (z < -1e4) return -Math.log1p(-s / z) * (1 - 2 / (z * (z - s)));
   if (z < s) return logMills(z - s) - logMills(z);
   return logPhi(z - s) - logPhi(z) + s * (0.5 * s - z);
-}
-
-/** log(Φ(to) − Φ(from)), from whichever tail is the smaller. */
-export function logPhiBetween(from: f64, to: f64): f64 {
-  if (from + to > 0) return logPhiBetween(-to, -from);
-  const whole = logPhi(to);
-  return whole + logOneMinusExp(logPhi(from) - whole);
 }
 
 /** Φ⁻¹(½ + gap), for a gap of at most ¼, by Halley's method. */

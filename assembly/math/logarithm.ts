@@ -38,7 +38,8 @@ export class Logarithm {
     return f64x2.sub(low, f64x2.mul(k, constant(Constant.MinusLn2High)));
   }
 
-  @inline private static checked(x: v128, error: v128): v128 {
+  /** The same for any x. */
+  @inline static checked(x: v128, error: v128): v128 {
     const value = Logarithm.ordinary(x, error);
     const isOrdinary = v128.and(
       f64x2.ge(x, constant(Constant.LeastNormal)),

@@ -18,7 +18,8 @@ const SERIES = memory.data<f64>([
 export function millsRatio(x: v128): v128 {
   const five = f64x2.splat(5);
   const inverse = f64x2.div(constant(Constant.One), f64x2.add(x, five));
-  const t = f64x2.mul(f64x2.sub(x, five), inverse);
+  // An infinite x has the ratio 0, and must not make t NaN.
+  const t = f64x2.mul(f64x2.pmin(f64x2.sub(x, five), f64x2.splat(f64.MAX_VALUE)), inverse);
   const t2 = f64x2.mul(t, t);
   const t4 = f64x2.mul(t2, t2);
   const t8 = f64x2.mul(t4, t4);

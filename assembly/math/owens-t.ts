@@ -1,7 +1,8 @@
 // Owen's T(h, a), the integral of exp(−h²(1 + x²)/2) / (2π(1 + x²)) over x from 0 to a, and the
 // skew normal's distribution function, which is Φ(z) − 2T(z, α).
 
-import { erf, logPhi, normalTail } from "./error-function";
+import { erf, normalTail } from "./error-function";
+import { logPhi } from "./log-phi";
 import { LOG_ROOT_TWO_PI } from "./log-space";
 import { integrate, NEGLIGIBLE_FALL } from "./quadrature";
 

@@ -4,10 +4,11 @@ import { Constant, constant } from "../math/constants";
 import { elementary, Quick } from "../math/elementary";
 import { Exponential } from "../math/exponential";
 import { digammaLanes, logGammaLanes } from "../math/gamma";
+import { heightOf, logOfSide, logPhiBetweenLanes, scaledTail, slopeOfSide } from "../math/log-phi";
 import { Logarithm } from "../math/logarithm";
 import { special } from "../math/special";
 import { after, countOf, word } from "./instructions";
-import { Elementary, Op } from "./operations";
+import { Elementary, Op, Special } from "./operations";
 
 const TILE_BYTES = 1024;
 const TILE = memory.data(TILE_BYTES, 16);
@@ -99,9 +100,40 @@ class Lanes {
   }
 }
 
+/** The special functions that take two lanes, for all whole pairs. Returns the bytes that it has done. */
+function mapSpecialPairs(code: usize): usize {
+  const index = <i32>word(code, 4);
+  if (index != Special.logPhi && index != Special.logPhiSlope && index != Special.logPhiBetween)
+    return 0;
+  const end = (countOf(code) >> 1) << 4;
+  const out = word(code, 0);
+  const z = word(code, 1);
+  if (index == Special.logPhiBetween) {
+    for (let at: usize = 0; at < end; at += 16)
+      v128.store(out + at, logPhiBetweenLanes(v128.load(z + at), v128.load(word(code, 2) + at)));
+    return end;
+  }
+  // As in `addExp`, the parts take turns.
+  for (let first: usize = 0; first < end; first += TILE_BYTES >> 1) {
+    const last = min(end, first + (TILE_BYTES >> 1));
+    const tails = TILE - first;
+    const heights = tails + (TILE_BYTES >> 1);
+    for (let at = first; at < last; at += 16) v128.store(tails + at, scaledTail(v128.load(z + at)));
+    for (let at = first; at < last; at += 16) v128.store(heights + at, heightOf(v128.load(z + at)));
+    for (let at = first; at < last; at += 16) {
+      const x = v128.load(z + at);
+      const tail = v128.load(tails + at);
+      const height = v128.load(heights + at);
+      const isValue = index == Special.logPhi;
+      v128.store(out + at, isValue ? logOfSide(x, tail, height) : slopeOfSide(x, tail, height));
+    }
+  }
+  return end;
+}
+
 /** Words: out, three operands, and the function's number. */
 function mapSpecial(code: usize): usize {
-  for (let at: usize = 0; at < countOf(code) << 3; at += 8) {
+  for (let at = mapSpecialPairs(code); at < countOf(code) << 3; at += 8) {
     const a = load<f64>(word(code, 1) + at);
     const b = load<f64>(word(code, 2) + at);
     const c = load<f64>(word(code, 3) + at);
