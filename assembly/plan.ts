@@ -31,6 +31,9 @@ export class Plan {
   /** m */
   horizon: i32;
   lag: i32;
+  /** The first and last blocks of the time average, counted from the follower's start. */
+  first: i32;
+  last: i32;
   maxBlocks: i32;
   /** α: the chance that a block makes no attempt to meet. */
   synchronousProbability: f64;
@@ -88,9 +91,17 @@ export class Plan {
     this.blockTime = reader.number();
     this.baseLevel = reader.integer();
     this.maxLevel = min(reader.integer(DEEPEST_LEVEL), DEEPEST_LEVEL);
-    this.burnIn = reader.integer();
-    this.horizon = reader.integer();
-    this.lag = reader.integer();
+    const burnIn = reader.integer();
+    const horizon = reader.integer();
+    const lag = reader.field();
+    const window = horizon - burnIn + 1;
+    // The leader's start point is never observed, so a window cannot begin there.
+    const lagsByWindow = lag.length > 1 && burnIn > 0 && window > 0;
+    this.lag = lagsByWindow ? window : lag.length ? <i32>lag.at(0) : 0;
+    this.burnIn = burnIn;
+    this.horizon = horizon;
+    this.first = lagsByWindow ? burnIn - window : burnIn;
+    this.last = lagsByWindow ? horizon - window : horizon;
     this.maxBlocks = reader.integer();
     this.synchronousProbability = reader.number();
     this.positionNoise = reader.number();

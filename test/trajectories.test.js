@@ -78,6 +78,33 @@ describe("a trajectory", () => {
     expectAgreement(result, [1, 1, 1], 0.07);
   });
 
+  test.each([
+    [1, 1],
+    [2, 6],
+    [5, 6],
+  ])("forgets a far start under a lag of its whole window, from block %d to %d", async (k, m) => {
+    const model = await stanModel("parameters { vector[3] x; } model { x ~ normal(1, 2); }", {});
+    const fields = { leapfrog: [4, 0.3, 1e6, 0.6, 3], starts: [[-4, -4, 6]], proposalScale: 0.5 };
+    const plan = planFor(model, { ...fields, burnIn: k, horizon: m, formatVersion: 3 });
+    const run = (more) =>
+      estimateSync(model, { plan: { ...plan, ...more }, seed: 1, replicates: 2e4 });
+    const result = run({ lagsByWindow: true });
+    expectAgreement(result, [1, 1, 1], 0.15);
+    expect(result.meetingTimes.lateShare).toBeGreaterThan(0.2);
+    // It is the same chains as under that lag, with the window moved back by it.
+    expect(result.meetingTimes.mean).toBeCloseTo(run({ lag: m - k + 1 }).meetingTimes.mean, 10);
+  });
+
+  test("keeps a lag that is asked for", async () => {
+    const model = await stanModel("parameters { real x; } model { x ~ cauchy(0, 1); }", {});
+    const plan = tuneSync(model, { seed: 1 });
+    expect(plan.lagsByWindow).toBe(true);
+    for (const options of [{ plan }, {}]) {
+      const result = estimateSync(model, { ...options, seed: 1, settings: { lag: 3 } });
+      expect([result.plan.lag, result.plan.lagsByWindow]).toEqual([3, undefined]);
+    }
+  });
+
   test("meets on the kinks of 40 Laplace coordinates", async () => {
     const model = await stanModel(
       "parameters { vector[40] x; } model { x ~ double_exponential(3, 2); }",

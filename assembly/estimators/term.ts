@@ -73,7 +73,7 @@ export class Term {
     if (this.hasDiverged(fine) || (coarse && this.hasDiverged(coarse))) {
       this.fault.raise(Status.Diverged);
     }
-    if (block < 0 || this.fault.raised) return false;
+    if (block < min(0, plan.first) || this.fault.raised) return false;
 
     this.observer.redraw(this.noise.stream);
     this.fine.record(block);
@@ -82,7 +82,7 @@ export class Term {
       if (block >= plan.maxBlocks) this.fault.raise(Status.NoMeeting);
       return false;
     }
-    if (block < plan.horizon) return false;
+    if (block < max(0, plan.last)) return false;
 
     this.fine.finish(this.values);
     if (coarse) {

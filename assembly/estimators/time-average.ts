@@ -2,7 +2,8 @@
 //
 //   H = [ Σ_{n=k..m} φ(U_n) + Σ_{k<n<τ} w_n (φ(U_n) − φ(Ũ_n)) ] / (m − k + 1)
 //
-// Blocks n count from the moment that the follower starts.
+// Blocks n count from the moment that the follower starts. Where the lag is the window's length, k and
+// m count from the leader's start instead, and every w_n from the burn-in on is 1.
 
 import { Chain, Pair } from "../kernels/chain";
 import { Kernel } from "../kernels/kernel";
@@ -42,8 +43,8 @@ export class TimeAverage {
     const pair = this.pair;
     if (n == 0) pair.apart = true;
     if (pair.apart) this.meetingTime = n + 1;
-    const correction = pair.apart ? correctionWeight(n, plan.burnIn, plan.horizon, plan.lag) : 0;
-    this.add(pair.leader, correction + i32(n >= plan.burnIn && n <= plan.horizon));
+    const correction = pair.apart ? correctionWeight(n, plan.first, plan.last, plan.lag) : 0;
+    this.add(pair.leader, correction + i32(n >= plan.first && n <= plan.last));
     this.add(pair.follower, -correction);
   }
 

@@ -106,7 +106,7 @@ function checkLaterFields(plan: Plan, model: Model): void {
     missingMoments = [],
   } = plan;
   const size = observedSize(plan);
-  for (const key of ["mergeRows", "singlePrecision"] as const)
+  for (const key of ["mergeRows", "singlePrecision", "lagsByWindow"] as const)
     check.boolean(`plan.${key}`, plan[key] ?? false);
   for (const key of ["spring", "blocksPerSample"] as const)
     check.nonNegative(`plan.${key}`, plan[key] ?? 0);

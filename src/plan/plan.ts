@@ -93,6 +93,8 @@ export interface Plan extends Dynamics {
   leapfrog?: number[];
   /** With `leapfrog`, 1 for each coordinate that follows a standard normal's flow exactly, and else 0. */
   springs?: number[];
+  /** Whether the window's length replaces `lag`, and k and m count from the leader's start. */
+  lagsByWindow?: boolean;
   /** With `leapfrog`, the modes to jump between. A row is a centre in z, and a lower triangle by rows. */
   modes?: number[][];
   /** A row is a value's place, and 1 if it has a mean but no variance, or 0 if it has neither. */
@@ -137,6 +139,7 @@ export const LATER_FIELDS = [
 export const LATEST_FIELDS = [
   "latent",
   "springs",
+  "lagsByWindow",
   "defaultReplicates",
   "decisions",
   "solver",

@@ -4,7 +4,7 @@ import { LIMITS } from "../base/limits.js";
 import { clamp } from "../math/vector.js";
 import { stepWork, traitsOf } from "../models/kinds.js";
 import type { EstimateOptions } from "../plan/options.js";
-import { DEFAULT_REPLICATES } from "../plan/plan.js";
+import { DEFAULT_REPLICATES, type Plan } from "../plan/plan.js";
 import type { Job } from "./job.js";
 
 /** What the usual replicates of a run with no stopping option aim at, for every mean. */
@@ -39,10 +39,15 @@ function affordableBlocks({ model, plan }: Job): number {
   );
 }
 
+/** Those that the leader runs before k and m begin to count. */
+function extraBlocks({ lag, lagsByWindow }: Plan): number {
+  return lagsByWindow ? 0 : lag;
+}
+
 /** The replicates at which a run of this job stops, if nothing else stops it first. */
 export function replicateCount(job: Job, stop: Stop): number {
   if (stop.replicates !== undefined || isOpenEnded(stop)) return stop.replicates ?? Infinity;
-  const affordable = Math.ceil(affordableBlocks(job) / (job.plan.lag + job.plan.horizon));
+  const affordable = Math.ceil(affordableBlocks(job) / (extraBlocks(job.plan) + job.plan.horizon));
   return Math.min(
     Math.max(affordable, FEWEST_REPLICATES),
     job.plan.defaultReplicates ?? DEFAULT_REPLICATES,
@@ -63,7 +68,7 @@ export function sizeJob(job: Job, stop: Stop): Job {
   const longest = Math.max(plan.horizon - plan.burnIn, blocksFor(DEFAULT_SAMPLES));
   const affordable =
     Math.floor(affordableBlocks(job) / (plan.defaultReplicates ?? DEFAULT_REPLICATES)) -
-    plan.lag -
+    extraBlocks(plan) -
     plan.burnIn;
   const wanted = Math.max(
     SHORTEST_WINDOW * plan.burnIn,

@@ -62,6 +62,7 @@ export function reusePlan(model: Model, stored: Plan, options: EstimateOptions):
   if (settings.centreIncrements === false) plan.incrementCentres = [];
   if (marginals === false) plan = withoutEdges(plan);
   if (settings.horizon !== undefined) plan.blocksPerSample = undefined;
+  if (settings.lag !== undefined) plan.lagsByWindow = undefined;
   plan = withFormat(plan);
 
   const needsPilot = {

@@ -55,13 +55,14 @@ export function planRecord(plan: Plan, hasLatentTape = false): Field[] {
   const { spring = null, singlePrecision, lowRank = [], warps = [], rescaling } = plan;
   const { secondOrder = [], marginalControls = [], modes = [] } = plan;
   const leapfrog = plan.leapfrog ? [plan.leapfrog, plan.springs ?? []] : [];
+  const packed = { ...plan, observables, lag: plan.lagsByWindow ? [plan.lag, 1] : plan.lag };
   return [
     // The second number counts the parts that follow the fields of the first plans.
     [METHODS.indexOf(plan.method), 3].concat(plan.solver?.tightening ?? []),
     plan.dimension,
     COMBINATIONS.indexOf(plan.combine),
     COUPLINGS.indexOf(plan.coupling),
-    ...PLAN_FIELDS.map((key) => (key === "observables" ? observables : plan[key])),
+    ...PLAN_FIELDS.map((key) => packed[key]),
     ...[spring, Number(singlePrecision ?? false), lowRank, warps],
     ...[Number(rescaling !== undefined), rescaling ?? [], secondOrder, marginalControls, leapfrog],
     modes,

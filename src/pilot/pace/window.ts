@@ -25,7 +25,7 @@ const PATIENCE = 200;
 
 /**
  * k near the 95% point of the meeting times, and m and the lag from it. Trajectories have rare, very
- * late meetings, which a longer lag gives less weight.
+ * late meetings, which weigh least under a lag as long as the window.
  */
 export function windowFor(times: number[], plan: Plan, settings: Settings): Partial<Plan> {
   const early = quantile(times, EARLY_SHARE);
@@ -37,6 +37,7 @@ export function windowFor(times: number[], plan: Plan, settings: Settings): Part
     burnIn,
     horizon: settings.horizon ?? horizon,
     lag: settings.lag ?? (plan.leapfrog ? early : Math.ceil(early / 2)),
+    ...(plan.leapfrog && settings.lag === undefined && { lagsByWindow: true }),
     maxBlocks:
       settings.maxBlocks ?? Math.min(LIMITS.blocks, Math.max(plan.maxBlocks, PATIENCE * late)),
   };
@@ -53,7 +54,8 @@ export function* chooseWindow(
   if (!more) throw probe.failure;
   const all = [...times, ...more];
   const chosen = { ...plan, ...windowFor(all, plan, settings) };
-  probe.decide("window", `a burn-in of ${chosen.burnIn} blocks and a lag of ${chosen.lag}`, {
+  const lag = chosen.lagsByWindow ? "the whole window" : chosen.lag;
+  probe.decide("window", `a burn-in of ${chosen.burnIn} blocks and a lag of ${lag}`, {
     pairs: all.length,
     "mean meeting time": mean(all),
     longest: largest(all),
