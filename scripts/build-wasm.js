@@ -12,8 +12,9 @@ const PUBLISHED = "assembly/index.ts";
  */
 const NOT_INLINED = [
   "*#constructor",
-  "~lib/rt/*",
-  "assembly/record/*",
+  "~lib/rt/stub/*",
+  "assembly/record/RecordReader#*",
+  "assembly/record/Field#toVector",
   "assembly/fault/Fault#raise*",
   ...["dot", "squared*", "scale", "addScaled", "multiply*", "addProducts"]
     .concat("allocateVector", "firstNonFinite", "isSame")
