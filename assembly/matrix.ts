@@ -2,6 +2,13 @@
 
 import { addProduct, address, allocateVector, entry, setEntry } from "./vector";
 
+function storePanel(out: usize, a: v128, b: v128, c: v128, d: v128): void {
+  v128.store(out, a);
+  v128.store(out, b, 16);
+  v128.store(out, c, 32);
+  v128.store(out, d, 48);
+}
+
 /**
  * Panels of eight rows, each stored column by column. A panel skips its leading and trailing
  * columns of zeros, so a triangular matrix costs half of a full one.
@@ -60,10 +67,7 @@ export class Matrix {
       column += 64;
       source += 8;
     } while (source < end);
-    v128.store(out, sum0);
-    v128.store(out, sum1, 16);
-    v128.store(out, sum2, 32);
-    v128.store(out, sum3, 48);
+    storePanel(out, sum0, sum1, sum2, sum3);
     return column;
   }
 
@@ -78,5 +82,40 @@ export class Matrix {
       out += 64;
       offset += 64;
     } while (++panel * 8 < this.rows);
+  }
+
+  /** p = M x and q = M y, with the bits of `apply`, in one pass over the matrix. */
+  applyToTwo(p: usize, q: usize, x: usize, y: usize): void {
+    for (let panel = 0; panel * 8 < this.rows; panel++, p += 64, q += 64) {
+      const first = load<i32>(address(this.spans, panel));
+      const end = address(0, load<i32>(address(this.spans, panel), 4));
+      let column = address(this.panels, (panel * this.columns + first) * 8);
+      let p0 = f64x2.splat(0);
+      let p1 = p0;
+      let p2 = p0;
+      let p3 = p0;
+      let q0 = p0;
+      let q1 = p0;
+      let q2 = p0;
+      let q3 = p0;
+      for (let at = address(0, first); at < end; at += 8, column += 64) {
+        const ofX = v128.load64_splat(x + at);
+        const ofY = v128.load64_splat(y + at);
+        let entries = v128.load(column);
+        p0 = addProduct(p0, ofX, entries);
+        q0 = addProduct(q0, ofY, entries);
+        entries = v128.load(column, 16);
+        p1 = addProduct(p1, ofX, entries);
+        q1 = addProduct(q1, ofY, entries);
+        entries = v128.load(column, 32);
+        p2 = addProduct(p2, ofX, entries);
+        q2 = addProduct(q2, ofY, entries);
+        entries = v128.load(column, 48);
+        p3 = addProduct(p3, ofX, entries);
+        q3 = addProduct(q3, ofY, entries);
+      }
+      storePanel(p, p0, p1, p2, p3);
+      storePanel(q, q0, q1, q2, q3);
+    }
   }
 }

@@ -63,7 +63,6 @@ export class MarginalControls {
   private g: usize;
   private below: usize;
   private above: usize;
-  private zero: usize;
   private corrections: usize;
 
   constructor(
@@ -94,7 +93,6 @@ export class MarginalControls {
     this.g = allocateVector(count);
     this.below = allocateVector(count);
     this.above = allocateVector(count);
-    this.zero = allocateVector(count);
     this.corrections = allocateVector(edgeCount);
     for (let i = 0; i < count * edgeCount; i++) {
       setEntry(this.chances, i, upperTail(entry(this.edgesOf(i / edgeCount), i % edgeCount)));
@@ -114,8 +112,7 @@ export class MarginalControls {
   }
 
   add(sums: usize, weight: f64, z: usize, gradient: usize): void {
-    this.directions.apply(this.y, this.zero, z);
-    this.directions.apply(this.g, this.zero, gradient);
+    this.directions.applyToTwo(this.y, this.g, z, gradient);
     const weights = f64x2.splat(weight);
     const products = address(sums, this.productsAt);
     for (let at: usize = 0; at < laneBytes(this.count); at += 16) {

@@ -5,6 +5,7 @@ import { Matrix } from "../matrix";
 import * as blocks from "../tape/blocks";
 import { addScaled, address, addToEntry, allocateVector, copy, dot, entry } from "../vector";
 import { scale, setEntry, squaredNorm } from "../vector";
+import { transposeTable } from "./tables";
 
 /** A feature with less than this share of the target's sum of squares is rounding error. */
 const NEGLIGIBLE = 1e-22;
@@ -25,12 +26,33 @@ export function multiplyTransposed(
   columns: i32,
   inner: i32,
 ): void {
-  const matrix = new Matrix(b, columns, inner, inner, 1);
-  const zero = allocateVector(columns);
-  const row = allocateVector(columns);
-  for (let i = 0; i < rows; i++) {
-    matrix.apply(row, zero, address(a, i * inner));
-    copy(address(out, i * columns), row, columns);
+  applyToRows(out, a, new Matrix(b, columns, inner, inner, 1), rows, columns, inner);
+}
+
+/** out = Aᵀ B / count, for A of `rows` and B of `columns` columns, each of `count` entries. */
+export function meanProducts(
+  out: usize,
+  a: usize,
+  b: usize,
+  rows: i32,
+  columns: i32,
+  count: i32,
+): void {
+  const matrix = new Matrix(b, columns, count, 1, columns);
+  const turned = allocateVector(rows * count);
+  transposeTable(turned, a, count, rows);
+  applyToRows(out, turned, matrix, rows, columns, count);
+  scale(out, 1 / <f64>count, out, rows * columns);
+}
+
+function applyToRows(out: usize, a: usize, m: Matrix, rows: i32, columns: i32, inner: i32): void {
+  const even = allocateVector(columns);
+  const odd = allocateVector(columns);
+  for (let i = 0; i < rows; i += 2) {
+    const next = min(i + 1, rows - 1);
+    m.applyToTwo(even, odd, address(a, i * inner), address(a, next * inner));
+    copy(address(out, i * columns), even, columns);
+    copy(address(out, next * columns), odd, columns);
   }
 }
 

@@ -5,9 +5,20 @@ import { addMultiple } from "../tape/dense";
 import { exactDot } from "../tape/reductions";
 import { address, addToEntry, allocateVector, copy, entry, setEntry } from "../vector";
 
+/** So many rows are turned at a time, so that both sides use whole lines of the cache. */
+const BAND = 32;
+
 export function transposeTable(out: usize, a: usize, rows: i32, columns: i32): void {
-  for (let i = 0; i < rows; i++) {
-    for (let j = 0; j < columns; j++, a += 8) setEntry(out, j * rows + i, load<f64>(a));
+  const down = address(0, columns);
+  const across = address(0, rows);
+  for (let first = 0; first < rows; first += BAND) {
+    const bytes = address(0, min(BAND, rows - first));
+    let to = address(out, first);
+    for (let j = 0; j < columns; j++, to += across) {
+      let from = address(a, first * columns + j);
+      for (let at: usize = 0; at < bytes; at += 8, from += down)
+        store<f64>(to + at, load<f64>(from));
+    }
   }
 }
 
@@ -21,8 +32,7 @@ export function batchSums(
   divisor: f64,
 ): void {
   for (let i = 0; i < rows; i++) {
-    const sums = address(out, (i / batch) * columns);
-    for (let j = 0; j < columns; j++, a += 8) addToEntry(sums, j, load<f64>(a));
+    addMultiple(address(out, (i / batch) * columns), 1, address(a, i * columns), columns);
   }
   for (let at = 0; at < (rows / batch) * columns; at++) setEntry(out, at, entry(out, at) / divisor);
 }

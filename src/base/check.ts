@@ -99,9 +99,10 @@ export function list(name: string, value: unknown, length?: number): ArrayLike<u
 
 /** A copy of a list of finite numbers. */
 export function numbers(name: string, value: unknown, length?: number): number[] {
-  return Array.from(list(name, value, length), (each, i) =>
-    Number.isFinite(each) ? (each as number) : finite(`${name}[${i}]`, each),
-  );
+  const copy = Array.from(list(name, value, length));
+  // A loop of our own would be optimised for a plan's long lists, which costs more than it does.
+  if (!copy.every(Number.isFinite)) copy.forEach((each, i) => finite(`${name}[${i}]`, each));
+  return copy as number[];
 }
 
 export function strings(name: string, value: unknown, length?: number): string[] {

@@ -3,7 +3,7 @@
 
 import { inWasm, kernels } from "../wasm/kernels.js";
 import type { Matrix } from "./matrix.js";
-import { scaled, type Vector } from "./vector.js";
+import type { Vector } from "./vector.js";
 
 /** Rows of equal length, one after another. */
 export interface Table {
@@ -89,9 +89,9 @@ export function timesTransposed(a: Table, b: Table): Table {
 
 /** aᵀ b over the number of rows: the covariance of their columns, if either is centred. */
 export function meanProducts(a: Table, b: Table): Table {
-  const left = transposed(a);
-  const sums = timesTransposed(left, a === b ? left : transposed(b));
-  return { ...sums, values: scaled(1 / a.rows, sums.values) };
+  const shape = [a.columns, b.columns, a.rows];
+  const values = inWasm("meanProducts", a.columns * b.columns, [a.values, b.values], ...shape);
+  return { rows: a.columns, columns: b.columns, values };
 }
 
 /** Of a symmetric matrix, from its lower triangle: the values in rising order, and their vectors. */

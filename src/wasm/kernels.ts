@@ -40,6 +40,7 @@ export function kernels(): Kernels {
 /** The exports of assembly/probes that take the place of a result, of their operands, and then numbers. */
 type Pass =
   | "multiplyTransposed"
+  | "meanProducts"
   | "factorLower"
   | "invertLower"
   | "regress"

@@ -36,8 +36,16 @@ function isOutlying(factor: number): boolean {
   return Math.abs(Math.log(factor)) > Math.log(WORTH_STRETCHING);
 }
 
+/** Each pass takes off one direction, and measures what is left along the next. */
 function orthogonalise(vector: Vector, basis: Vector[]): Vector {
-  for (const other of basis) accumulate(vector, -dot(other, vector), other);
+  let along = basis.length > 0 ? dot(basis[0], vector) : 0;
+  for (let k = 0; k < basis.length; k++) {
+    const own = basis[k];
+    const next = basis[Math.min(k + 1, basis.length - 1)];
+    const amount = along;
+    along = 0;
+    for (let i = 0; i < vector.length; i++) along += next[i] * (vector[i] -= amount * own[i]);
+  }
   return vector;
 }
 
@@ -90,7 +98,7 @@ export function* findLowRank(
       const moved = probe.gradient(plus(start, STEP, direction));
       yield;
       if (!moved) return null;
-      accumulate(image, 1 / (STEP * starts.length), plus(moved, -1, rowOf(slopes!, n)));
+      accumulate(image, 1 / (STEP * starts.length), accumulate(moved, -1, rowOf(slopes!, n)));
     }
     return image;
   }
