@@ -3,7 +3,7 @@
 import { deriveKey } from "../random/source";
 import { RecordReader } from "../record";
 import { Generator } from "../tape/generator";
-import { address, allocateVector, copy } from "../vector";
+import { address, allocateVector, copy, squaredNorm } from "../vector";
 
 let generator: Generator | null = null;
 let point: usize = 0;
@@ -18,6 +18,11 @@ export function loadGenerator(record: usize, dimension: i32): void {
 /** What made the latest draw's generated quantities NaN, or −1. */
 export function latestCause(): i32 {
   return cause;
+}
+
+/** False only if none of the values is NaN. It reads their padding too. */
+export function mayHaveNaN(values: usize, count: i32): bool {
+  return isNaN(squaredNorm(values, count));
 }
 
 /**

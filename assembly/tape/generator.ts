@@ -4,7 +4,7 @@
 // subroutines, and a tape. Its inputs are the point and the key. Its results are the values, the
 // generated quantities last, and then a count of failures for each cause.
 
-import { Field, RecordReader } from "../record";
+import { RecordReader } from "../record";
 import { allocateVector, copy, entry, setEntry } from "../vector";
 import { Subroutines } from "./subroutines";
 import { Tape } from "./tape";
@@ -15,7 +15,9 @@ export class Generator {
   private dimension: i32;
   private firstGenerated: i32;
   private firstCause: i32;
-  private places: Field;
+  private count: i32;
+  /** As i32. */
+  private places: usize;
   private subroutines: Subroutines;
   private tape: Tape;
 
@@ -26,7 +28,10 @@ export class Generator {
     this.dimension = <i32>sizes.at(0);
     this.firstGenerated = <i32>sizes.at(1);
     this.firstCause = <i32>sizes.at(2);
-    this.places = places;
+    const indices = allocateVector(places.length >> 1);
+    for (let i = 0; i < places.length; i++) store<i32>(indices + 4 * i, <i32>places.at(i));
+    this.count = places.length;
+    this.places = indices;
     this.subroutines = subroutines;
     this.tape = new Tape(record, subroutines);
     this.values = allocateVector(places.length);
@@ -42,11 +47,14 @@ export class Generator {
     let cause = this.firstCause;
     while (cause < tape.resultCount && entry(tape.results, cause) == 0) cause++;
     const hasFailed = cause < tape.resultCount;
-    for (let i = 0; i < this.places.length; i++) {
-      const place = <i32>this.places.at(i);
-      const isLost = hasFailed && place >= this.firstGenerated;
+    const firstLost = hasFailed ? this.firstGenerated : this.firstCause;
+    const places = this.places;
+    const results = tape.results;
+    const values = this.values;
+    for (let i = 0, count = this.count; i < count; i++) {
+      const place = load<i32>(places + 4 * i);
       // Adding 0 takes the sign off a zero.
-      setEntry(this.values, i, isLost ? NaN : entry(tape.results, place) + 0);
+      setEntry(values, i, place < firstLost ? entry(results, place) + 0 : NaN);
     }
     return hasFailed ? cause - this.firstCause : -1;
   }

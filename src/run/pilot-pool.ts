@@ -4,6 +4,7 @@
 import type { WorkerPool } from "../pilot/probe/probe.js";
 import type { Done, Numbered } from "../pilot/probe/tasks.js";
 import type { Plan } from "../plan/plan.js";
+import type { Run } from "../sample/fit.js";
 import { secondsSince, type Work } from "../base/work.js";
 import type { Known } from "../wasm/emitter/linker.js";
 import type { PortableJob } from "./job.js";
@@ -13,7 +14,7 @@ import { Lane } from "./pool.js";
 const PATIENCE_SECONDS = 0.15;
 /** The pilot runs a handful of chains at a time, so more threads would idle. */
 const MOST_THREADS = 8;
-/** A message holds about so many draws of values, which take some 10 ms to summarise. */
+/** A message holds about so many draws of values, which take some 5 ms to summarise. */
 const SUMMARISED = 200_000;
 
 export class PilotPool implements WorkerPool {
@@ -81,21 +82,20 @@ export class PilotPool implements WorkerPool {
 
   /** A row of `Analyser.summarize` for each value, or null if the calling thread had better do it. */
   *summarize(
-    values: Float64Array[],
-    chains: number,
+    values: Iterator<Float64Array>,
+    { names, chains, draws }: Pick<Run, "names" | "chains" | "draws">,
     probabilities: number[],
   ): Work<number[][] | null> {
-    const size = Math.ceil(SUMMARISED / values[0].length);
-    if (this.state !== "ready" || this.lanes.length < 2 || values.length <= size) return null;
+    const size = Math.ceil(SUMMARISED / (chains * draws));
+    if (this.state !== "ready" || this.lanes.length < 2 || names.length <= size) return null;
     const parts: number[][][] = [];
     let next = 0;
     const shares = this.lanes.map(async (lane) => {
-      for (let n: number; (n = next++) * size < values.length;)
-        parts[n] = await lane.summarize(
-          values.slice(n * size, (n + 1) * size),
-          chains,
-          probabilities,
-        );
+      for (let n: number; (n = next++) * size < names.length;) {
+        const length = Math.min(size, names.length - n * size);
+        const share = Array.from({ length }, (): Float64Array => values.next().value);
+        parts[n] = await lane.summarize(share, chains, probabilities);
+      }
     });
     return (yield* this.settle(shares)) && parts.flat();
   }

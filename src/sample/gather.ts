@@ -38,12 +38,19 @@ function* columnsOf(run: Run): Work<Float64Array[]> {
   return values;
 }
 
+/** On the run's workers, if it has some. `columns` gives each value's draws, and may be called again. */
+export function* summarizeRun(
+  run: Run,
+  columns: () => IterableIterator<Float64Array>,
+  pool?: PilotPool,
+): Work<Omit<Fit, "values">> {
+  const rows = pool && (yield* pool.summarize(columns(), run, PROBABILITIES));
+  return run.finish(rows ? summariesOf(rows) : yield* summarizeDraws(columns(), run.chains));
+}
+
 function* gather(run: Run, pool?: PilotPool): Work<Fit> {
-  const { chains } = run;
   const values = yield* columnsOf(run);
-  const rows = pool && (yield* pool.summarize(values, chains, PROBABILITIES));
-  const summaries = rows ? summariesOf(rows) : yield* summarizeDraws(values, chains);
-  return { ...run.finish(summaries), values };
+  return { ...(yield* summarizeRun(run, () => values.values(), pool)), values };
 }
 
 export function fitOf(run: Run, pool?: PilotPool): Promise<Fit> {

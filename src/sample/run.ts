@@ -17,8 +17,7 @@ import { observedNames, toPortable } from "../run/job.js";
 import { kernels } from "../wasm/kernels.js";
 import { finishAsync, secondsSince, type Work } from "../base/work.js";
 
-import type { Fit, Run } from "./fit.js";
-import { fitOf } from "./gather.js";
+import type { Run } from "./fit.js";
 import { controlsOf, countsOf, type Controls, type Design, type SampleOptions } from "./options.js";
 import { prepareChains, type Prepared } from "./prepare.js";
 import { settleForChains, widened } from "./solvers.js";
@@ -211,9 +210,14 @@ function samplingOf(
   return new Sampling(model, values, design, options);
 }
 
-/** `sample`, once its options are checked. */
-export function runToFit(model: Model, options: SampleOptions, values: Values): Promise<Fit> {
-  return samplingOf(model, options, {}, values).run(fitOf);
+/** Runs the chains, once the options are checked. Their workers last until `use` has done. */
+export function withChains<T>(
+  model: Model,
+  options: SampleOptions,
+  values: Values,
+  use: (run: Run, pool?: PilotPool) => Promise<T>,
+): Promise<T> {
+  return samplingOf(model, options, {}, values).run(use);
 }
 
 /** `sample` without its table of values, and so without its limit on their number. */
@@ -221,7 +225,6 @@ export async function runChains(
   model: Model,
   options: SampleOptions = {},
   controls: Partial<Controls> = {},
-  values = checkSampling(model, options),
 ): Promise<Run> {
-  return samplingOf(model, options, controls, values).run((run) => run);
+  return samplingOf(model, options, controls, checkSampling(model, options)).run((run) => run);
 }

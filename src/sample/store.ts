@@ -89,14 +89,14 @@ export class DrawStore {
   private make(chain: number, block: Block): Vector {
     const { seed, firstChain } = this.design;
     const { first, count, points } = block;
-    const { values, failures } = this.values.at(points!, count, {
+    const { values, failures, isWhole } = this.values.at(points!, count, {
       seed,
       chain: firstChain + chain,
       first,
       tightening: this.tightening,
     });
     block.failures = failures;
-    block.missing ??= countMissing(values, this.values.names.length);
+    if (!isWhole) block.missing ??= countMissing(values, this.values.names.length);
     return values;
   }
 

@@ -24,11 +24,19 @@ interface Place {
   tightening?: number;
 }
 
+interface Made {
+  /** A row for each point, valid until the next call. */
+  values: Vector;
+  /** How many draws failed, by cause. */
+  failures: number[];
+  /** Whether it is known that no value is NaN. */
+  isWhole?: boolean;
+}
+
 export interface Values {
   names: string[];
   isInteger: boolean[];
-  /** A row for each point, valid until the next call; and how many draws failed, by cause. */
-  at(points: Vector, count: number, place: Place): { values: Vector; failures: number[] };
+  at(points: Vector, count: number, place: Place): Made;
   warnings(failures: number[], draws: number): Warning[];
 }
 
@@ -103,7 +111,7 @@ function generatedValues(quantities: Quantities, notes: Warning[]): Values {
     at(points, count, { seed, chain, first, tightening }) {
       generator ??= new Generator(quantities, tightening);
       const values = generator.draw(points, seed, chain, first, count);
-      return { values, failures: generator.takeFailures() };
+      return { values, failures: generator.takeFailures(), isWhole: !generator.mayHaveNaN(values) };
     },
     warnings: (failures, draws) => [
       ...notes,

@@ -70,6 +70,11 @@ export class Generator {
     return this.view(out, count * width);
   }
 
+  /** False only if none of the values that `draw` has just given is NaN. */
+  mayHaveNaN({ byteOffset, length }: Float64Array): boolean {
+    return this.wasm.mayHaveNaN(byteOffset, length) !== 0;
+  }
+
   /** For each cause, the draws that it has failed since the last call. */
   takeFailures(): number[] {
     const { failures } = this;

@@ -20,6 +20,7 @@ interface Kernels extends Elementary {
   restartSequence(seed: number): void;
   loadGenerator(record: number, dimension: number): void;
   generateRows(...numbers: number[]): number;
+  mayHaveNaN(values: number, count: number): number;
   latestCause(): number;
 }
 

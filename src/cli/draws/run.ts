@@ -4,13 +4,14 @@ import { tmpdir } from "node:os";
 import { writeAtomically } from "../../cluster/files.js";
 import { DEFAULT_DIGITS, StanCsv } from "../../csv/stan-csv.js";
 import { leaveOneOut, logLikelihoodPlaces, type Loo } from "../../diagnostics/loo.js";
-import { summarizeDraws } from "../../diagnostics/summary.js";
 import type { Model } from "../../models/model.js";
 import { choosePredictions, type Prediction } from "../../report/draws/predictions.js";
 import type { SummarizedFit } from "../../report/draws/rows.js";
+import type { PilotPool } from "../../run/pilot-pool.js";
 import type { Run } from "../../sample/fit.js";
+import { summarizeRun } from "../../sample/gather.js";
 import { countsOf } from "../../sample/options.js";
-import { checkSampling, runChains } from "../../sample/run.js";
+import { checkSampling, withChains } from "../../sample/run.js";
 import { finishAsync, type Work } from "../../base/work.js";
 import type { RunFlags } from "../flags.js";
 import { EXIT, interruption } from "../interruption.js";
@@ -43,7 +44,7 @@ class Delivery {
   }
 
   /** Reads every draw once, into the files if there are any, and summarises them. */
-  *summarize(files?: ChainFiles): Work<SummarizedFit> {
+  *summarize(files?: ChainFiles, pool?: PilotPool): Work<SummarizedFit> {
     const { run, flags, title } = this;
     const width = run.names.length;
     const model = title.replace(/\.(stan|[cm]?js)$/, "");
@@ -60,8 +61,8 @@ class Delivery {
         yield;
       }
     }
-    const columns = this.columns([...run.names.keys()], "summarising");
-    const fit = run.finish(yield* summarizeDraws(columns, run.chains));
+    const columns = () => this.columns([...run.names.keys()], "summarising");
+    const fit = yield* summarizeRun(run, columns, pool);
     files?.keep(csv!.foot(fit.warnings));
     return fit;
   }
@@ -125,16 +126,19 @@ export async function runDraws(
   let delivery: Delivery | undefined;
   try {
     const watching = { signal, onProgress: bar?.update, onPilotProgress: bar?.tuning };
-    const run = await runChains(model, { ...options, ...watching }, {}, values);
-    delivery = new Delivery(title, run, flags, bar);
-    const fit = await finishAsync(delivery.summarize(files));
+    const fit = await withChains(model, { ...options, ...watching }, values, (run, pool) => {
+      delivery = new Delivery(title, run, flags, bar);
+      return finishAsync(delivery.summarize(files, pool));
+    });
     // The summaries and the report do not depend on leave-one-out, so they outlive its failure.
-    const [outcome] = await Promise.allSettled([rows && finishAsync(delivery.crossValidate(rows))]);
+    const [outcome] = await Promise.allSettled([
+      rows && finishAsync(delivery!.crossValidate(rows)),
+    ]);
     const loo = outcome.status === "fulfilled" ? outcome.value : undefined;
     bar?.stop();
     printFit(fit, loo, flags);
     if (csv) warnOfRounding(fit, digits);
-    if (report) await delivery.report(fit, predictions, loo);
+    if (report) await delivery!.report(fit, predictions, loo);
     if (outcome.status === "rejected") throw outcome.reason;
     if (signal.aborted) process.exitCode = EXIT.interrupted;
   } finally {
