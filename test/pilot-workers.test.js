@@ -5,6 +5,7 @@ import { finishSync } from "../src/base/work.ts";
 import { locate } from "../src/pilot/locate/index.ts";
 import { sample } from "../src/index.ts";
 import { Probe } from "../src/pilot/probe/probe.ts";
+import { packed, unpacked } from "../src/run/packing.ts";
 import { Lane } from "../src/run/pool.ts";
 import { stanModel } from "../src/stan/index.ts";
 
@@ -53,4 +54,17 @@ test("plans that are loaded over one model leave no memory behind, and no trace"
     });
     expect(ends[3]).toBe(ends[1]);
   }
+});
+
+test("a message keeps its numbers and its typed arrays through packing", () => {
+  const numbers = Array.from({ length: 40 }, (_, i) => [i, -0, NaN, -Infinity][i % 4]);
+  const message = {
+    rows: [numbers, [1, null]],
+    point: Float64Array.of(1, 2),
+    names: ["a"],
+    absent: undefined,
+    none: null,
+  };
+  expect(packed(message).rows[0]).not.toBeInstanceOf(Array);
+  expect(unpacked(structuredClone(packed(message)))).toStrictEqual(message);
 });

@@ -46,6 +46,15 @@ export function toPortable({ model, observables, plan, seed }: Job): PortableJob
   };
 }
 
+/** With its model and its plan changed. What a user gave to a module stays as it is. */
+export function withParts(job: PortableJob, change: <T>(part: T) => T): PortableJob {
+  return {
+    ...job,
+    model: job.model.module ? job.model : change(job.model),
+    plan: change(job.plan),
+  };
+}
+
 export async function fromPortable(job: PortableJob): Promise<Job> {
   const { module } = job.model;
   const model = module ? await importModel(module.url, module.data) : (job.model as Model);

@@ -10,7 +10,8 @@ import { startThread } from "../platform/node.js";
 import type { Thread } from "../platform/platform.js";
 import { compiledModule } from "../wasm/module.js";
 import type { Executor, Outcome } from "./executor.js";
-import type { PortableJob } from "./job.js";
+import { withParts, type PortableJob } from "./job.js";
+import { packed, unpacked } from "./packing.js";
 import type { Chunk } from "../wasm/tally.js";
 import type { Measured, Reply, Request, Share } from "./worker.js";
 
@@ -67,7 +68,7 @@ export class Lane {
     const sent = hasTape ? { ...plan, latent: { ...latent, tape: [] } } : plan;
     const request = plan === this.plan ? share : { ...share, plan: sent };
     [this.plan, this.checksum] = [plan, latent?.checksum ?? this.checksum];
-    return (await this.ask(request)) as Measured;
+    return unpacked(await this.ask(packed(request))) as Measured;
   }
 
   /** A row of `Analyser.summarize` for each value. The thread must have started, and gets no task after. */
@@ -99,7 +100,8 @@ export class Lane {
         },
       });
       this.thread = thread;
-      await this.ask({ module: compiledModule(), job: this.job, data: this.options.data });
+      const job = withParts(this.job, packed);
+      await this.ask({ module: compiledModule(), job, data: this.options.data });
       wasReady = true;
       await this.options.vet?.((chunk, changes) => this.compute(chunk, changes));
     } catch (cause) {

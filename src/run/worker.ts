@@ -10,7 +10,8 @@ import { adopt, sharing, type Known } from "../wasm/emitter/linker.js";
 import type { Engine } from "../wasm/engine.js";
 import { finishSync } from "../base/work.js";
 import { loadEngine, runChunk, type Outcome } from "./executor.js";
-import { fromPortable, type PortableJob } from "./job.js";
+import { fromPortable, withParts, type PortableJob } from "./job.js";
+import { packed, toArray, unpacked } from "./packing.js";
 import type { Chunk } from "../wasm/tally.js";
 
 /** Some of the pilot's tasks. */
@@ -56,13 +57,6 @@ function postError(post: Post, error: unknown): void {
   }
 }
 
-/** Array.from takes ten times as long. */
-function toArray(field: Float64Array): number[] {
-  const numbers = new Array<number>(field.length);
-  for (let i = 0; i < field.length; i++) numbers[i] = field[i];
-  return numbers;
-}
-
 function runChanged(engine: Engine, seed: number, chunk: Chunk, changes: Partial<Plan>): Outcome {
   const { plan } = engine;
   try {
@@ -97,18 +91,20 @@ export default function serve(post: Post): (request: Request) => Promise<void> {
   return async (request) => {
     try {
       if ("job" in request) {
-        const { module, job, data } = request;
+        const { module, data } = request;
+        const job = withParts(request.job, unpacked);
         const model = data ? { ...(job.model as Model), data: data.map(toArray) } : job.model;
         engine = loadEngine(module, await fromPortable({ ...job, model }));
         seed = job.seed;
         return post({ ready: true });
       }
       if ("tasks" in request) {
-        const latent = request.plan?.latent;
+        const share = unpacked(request);
+        const latent = share.plan?.latent;
         if (latent) latent.tape = tape = latent.tape.length > 0 ? latent.tape : tape;
         runner ??= new TaskRunner(engine, seed);
-        const measured = measure(runner, request);
-        return post(measured, buffersOf(measured));
+        const measured = measure(runner, share);
+        return post(packed(measured), buffersOf(measured));
       }
       if ("values" in request) {
         const { values, chains, probabilities } = request;
