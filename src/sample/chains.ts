@@ -35,6 +35,8 @@ export class Chains {
   price = 1;
   /** The segments that each has run, which number its streams. */
   segments = 0;
+  /** The number of transitions at which they will end, once that is known. */
+  lastTransition = Infinity;
 
   constructor(
     readonly probe: Probe,
@@ -61,10 +63,12 @@ export class Chains {
   *advance(draws: number, thinning: number, adaptation?: ChainTask["adaptation"]): Work<Drawn[]> {
     const { firstChain, maxDepth } = this.design;
     const shared = { draws, thinning, maxDepth, refinements: this.refinements, adaptation };
+    const gradientsLeft =
+      (this.lastTransition - this.transitions) * this.price * this.states.length;
     const segment = this.segments++;
     const tasks = this.states.map((state, n) => {
       const stream = FIRST_STREAM + (firstChain + n) * STREAMS + segment;
-      return { kind: "chain" as const, stream, state, ...shared };
+      return { kind: "chain" as const, stream, state, ...shared, gradientsLeft };
     });
     // Such a task never fails: where the model does, a step is rejected.
     const drawn = (yield* this.probe.run(tasks))!;

@@ -131,6 +131,7 @@ class Sampling {
     probe.budget = new Budget();
     if (model.program?.hasSolver) yield* this.settleSolvers(chains);
     this.pilot = { pilotGradients: probe.gradients, pilotSeconds: secondsSince(this.started) };
+    chains.lastTransition = chains.transitions + design.draws * prepared.thinning;
     const report = () => this.report();
     yield* chains.draw(design.draws, prepared.thinning, function* (drawn) {
       yield* store.add(drawn);

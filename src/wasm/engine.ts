@@ -17,6 +17,7 @@ const CALL_MILLISECONDS = 3;
 
 export class Engine {
   readonly exports: Exports;
+  readonly linker = new Linker();
   plan!: Plan;
   private readonly views = new Map<number, Float64Array>();
   private gradientsPerCall = 8;
@@ -27,7 +28,7 @@ export class Engine {
     readonly observables: Observable[],
   ) {
     const host = this.callbacks();
-    this.exports = instantiate(module, host);
+    this.exports = instantiate(module, host, this.linker);
   }
 
   private callbacks(): WebAssembly.ModuleImports {
@@ -125,9 +126,12 @@ export class Engine {
 }
 
 /** A 64-bit engine reserves gigabytes of addresses for each instance, however few it will use. */
-function instantiate(module: WebAssembly.Module, host: WebAssembly.ModuleImports): Exports {
+function instantiate(
+  module: WebAssembly.Module,
+  host: WebAssembly.ModuleImports,
+  linker: Linker,
+): Exports {
   try {
-    const linker = new Linker();
     const { instance } = instantiateSync(module, {
       host,
       emit: { hotTape: linker.hotTape },

@@ -107,6 +107,8 @@ export interface ChainTask {
   refinements: number;
   /** With this, the step is tuned to that mean acceptance, and no point is kept. */
   adaptation?: { acceptance: number; fitsScales: boolean };
+  /** The gradients that all the chains have still to take, or Infinity. It changes no result. */
+  gradientsLeft: number;
 }
 
 /** The numbers that a draw comes with, in the order of assembly/sampler/chain.ts. */

@@ -100,6 +100,8 @@ function unlessRefused<T>(action: () => T): T | null {
 
 export class Linker {
   exports!: Exports;
+  /** The runs still to come, if they are known. A tape that they would not repay is left as it is. */
+  runsLeft = Infinity;
   private readonly when = emitting.when;
   /** For each tape, its parts' places in this instance's table. */
   private readonly places = new WeakMap<Known, number[] | null>();
@@ -120,7 +122,8 @@ export class Linker {
     const tape = (asked > 1 && this.copies.get(code)) || recall(kind, numbers.subarray(0, length));
     this.copies.set(code, tape);
     if (tape.module === undefined) {
-      const isEarly = (runs: number) => this.when === "hot" && tape.runs < runs;
+      const isEarly = (runs: number) =>
+        this.when === "hot" && Math.min(tape.runs, this.runsLeft) < runs;
       tape.runs += batch * sharing.weight;
       if (!isStep && isEarly(FIRST_LOOK * batch)) return batch;
       if (tape.wait === undefined) sharing.news?.add(tape);
