@@ -7,19 +7,18 @@ import binaryen from "assemblyscript/binaryen";
 const PUBLISHED = "assembly/index.ts";
 
 /**
- * Binaryen would copy these into each caller. They are cold, or loops that dwarf their call, and V8
- * would optimise every copy anew in each process.
+ * Binaryen would copy these into their callers. They are cold, or loops that dwarf their call, or one
+ * alternative of several. V8 would optimise every copy anew in each process, whether or not it runs.
  */
-const NOT_INLINED = [
-  "*#constructor",
-  "~lib/rt/stub/*",
-  "assembly/record/RecordReader#*",
-  "assembly/record/Field#toVector",
-  "assembly/fault/Fault#raise*",
-  ...["dot", "squared*", "scale", "addScaled", "multiply*", "addProducts"]
-    .concat("allocateVector", "firstNonFinite", "isSame")
-    .map((name) => `assembly/vector/${name}`),
-];
+const NOT_INLINED = `
+  *#constructor ~lib/rt/stub/* */RecordReader#* */Field#toVector */Fault#raise*
+  */vector/allocateVector */vector/dot */vector/squared* */vector/scale */vector/addScaled
+  */vector/multiply* */vector/addProducts */vector/firstNonFinite */vector/isSame
+  */DoubleWell#* */GinzburgLandau#* */Gaussian#* */Logistic#gradient */Logistic#potential*
+  */HostModel#* */SchrodingerFollmer#*
+`
+  .trim()
+  .split(/\s+/);
 
 export const limitInlining = {
   afterCompile(module) {
