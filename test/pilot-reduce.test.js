@@ -7,7 +7,7 @@ import { pool } from "../src/pilot/probe/draws.ts";
 import { fitMeans, quadraticPays } from "../src/pilot/reduce/control-variates.ts";
 import { edgesFromDraws, gaussianEdges } from "../src/pilot/reduce/edges.ts";
 import { edgesOnCurve, solveCurve } from "../src/pilot/reduce/marginals.ts";
-import { plainVariances } from "../src/pilot/reduce/sample.ts";
+import { margins, plainVariances } from "../src/pilot/reduce/sample.ts";
 import { jacobian, quadraticPart, slopeAlong } from "../src/pilot/reduce/stencil.ts";
 import { finishSync } from "../src/base/work.ts";
 import {
@@ -179,5 +179,41 @@ describe("control variates", () => {
     ["is far from Gaussian", [10, 10, 1, 3], false],
   ])("whether a second order pays, where the model %s", (_, sizes, pays) => {
     expect(quadraticPays(...sizes)).toBe(pays);
+  });
+});
+
+describe("the margin on a survey's variance", () => {
+  const [draws, batch, count] = [1000, 10, 200];
+  const draw = normals(3);
+
+  /** The median, over many surveys of `value` along an autoregression, without and with the margin. */
+  function medians(rho, value) {
+    const rows = [draw(count)];
+    while (rows.length < draws)
+      rows.push(draw(count).map((e, j) => rho * rows.at(-1)[j] + Math.sqrt(1 - rho * rho) * e));
+    const values = tableOf(rows.map((row) => row.map(value)));
+    const bare = plainVariances(values, batch, filled(count, 1));
+    const allowed = margins(values, batch).map((margin, j) => margin * bare[j]);
+    return [bare, allowed].map((list) => list.sort()[count / 2]);
+  }
+
+  test("is about 1.3 for independent normal draws", () => {
+    const [bare, allowed] = medians(0, (x) => x);
+    expect(Math.abs(bare - 1)).toBeLessThan(0.05);
+    expect(Math.abs(allowed - 1.35)).toBeLessThan(0.1);
+  });
+
+  // The autocovariances of e^x are e (e^(ρ^t) − 1).
+  let skewed = Math.E * Math.expm1(1);
+  for (let t = 1; t < 200; t++) skewed += 2 * Math.E * Math.expm1(0.8 ** t);
+
+  test.each([
+    ["batches that are too short", (x) => x, 1.8 / 0.2],
+    ["rare excursions too", Math.exp, skewed],
+  ])("makes up for %s", (_, value, truth) => {
+    const [bare, allowed] = medians(0.8, value);
+    expect(bare).toBeLessThan(0.7 * truth);
+    expect(allowed).toBeGreaterThan(truth);
+    expect(allowed).toBeLessThan(1.6 * truth);
   });
 });

@@ -227,13 +227,14 @@ describe("separate modes", () => {
 
 describe("a run with no stop, on expensive trajectories", () => {
   const model = defineModel({ dimension: 1000, gradLogDensity() {} });
-  const sizeOf = (steps, stop = {}) => {
+  const sizeOf = (steps, stop = {}, more = {}) => {
     const fields = {
       leapfrog: [steps, 0.1, 9],
       burnIn: 10,
       lag: 5,
       horizon: 130,
       blocksPerSample: 50,
+      ...more,
     };
     const job = sizeJob({ model, plan: planFor(model, fields) }, stop);
     return [replicateCount(job, stop), job.plan.horizon - job.plan.burnIn];
@@ -249,6 +250,12 @@ describe("a run with no stop, on expensive trajectories", () => {
     expect(fewer[0]).toBeLessThan(250);
     expect(fewer[1]).toBe(200);
     expect(sizeOf(256)).toEqual([100, 200]);
+  });
+
+  test("in an expensive program, grows as the root of slow mixing", () => {
+    const windowAt = (blocksPerSample) =>
+      sizeOf(1, {}, { blocksPerSample, defaultReplicates: 100 })[1];
+    expect([6, 12, 48].map(windowAt)).toEqual([96, 192, 384]);
   });
 
   test("is the only kind that gives way", () => {

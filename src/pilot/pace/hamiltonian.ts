@@ -9,7 +9,7 @@ import type { Plan } from "../../plan/plan.js";
 import { dynamicsOf, type Settings } from "../../plan/settings.js";
 import type { Work } from "../../base/work.js";
 import type { Probe } from "../probe/probe.js";
-import { sized, survey } from "../reduce/index.js";
+import { LONGEST_BATCH, sized, survey } from "../reduce/index.js";
 import type { Request } from "../request.js";
 import type { Geometry } from "../shape/index.js";
 import { clipFor, driftClip } from "./clip.js";
@@ -113,5 +113,8 @@ export function* tuneHamiltonian(
   decideTrajectory(probe, timed.plan);
   const plan = yield* chooseWindow(probe, timed, settings);
   const controlThreshold = Number(settings.controlVariates ?? true);
-  return sized(yield* survey(probe, plan, geometry, { marginals, controlThreshold }), settings);
+  // A long burn-in comes of a few late pairs, and says little of how soon a chain forgets.
+  const thinning = Math.ceil(Math.sqrt(plan.burnIn / LONGEST_BATCH)) || 1;
+  const request = { marginals, controlThreshold, thinning };
+  return sized(yield* survey(probe, plan, geometry, request), settings);
 }

@@ -4,7 +4,7 @@
 import { withinLimit } from "../../base/check.js";
 import { LIMITS } from "../../base/limits.js";
 import { stack } from "../../math/algebra.js";
-import { clamp, largest, type Vector } from "../../math/vector.js";
+import { clamp, largest, times, type Vector } from "../../math/vector.js";
 import type { Model } from "../../models/model.js";
 import type { MarginalOptions } from "../../plan/options.js";
 import { observedSize, type Plan } from "../../plan/plan.js";
@@ -19,7 +19,7 @@ import type { Geometry } from "../shape/index.js";
 import { fitMeans } from "./control-variates.js";
 import { edgesOfAll } from "./edges.js";
 import { fitMarginals } from "./marginals.js";
-import { plainVariances, type Sample } from "./sample.js";
+import { margins, plainVariances, type Sample } from "./sample.js";
 
 export interface SurveyRequest {
   /** The most that control variates may leave of the variance, or 0 to do without them. */
@@ -36,6 +36,8 @@ export interface Surveyed {
    * It is 0 for a value that is constant or has no variance, which no choice should heed.
    */
   variances: Vector;
+  /** The largest of those, with a margin for what the survey may have missed. */
+  blocksPerSample: number;
   hasPlainBins: boolean;
   /** Whether the density is all but Gaussian, so that the run may be the barest. */
   isLean: boolean;
@@ -43,15 +45,13 @@ export interface Surveyed {
 
 /** A batch is a burn-in long, within these counts of draws. */
 const SHORTEST_BATCH = 5;
-const LONGEST_BATCH = 16;
+export const LONGEST_BATCH = 16;
 /** Batches in all: a few more in more dimensions, and fewer where little is left to fit. */
 const BATCHES = 100;
 const GAUSSIAN_BATCHES = 56;
 const FEWEST_BATCHES = 8;
 /** Batches that would take more than this share of the budget are cut, down to a Gaussian's. */
 const BUDGET_SHARE = 0.04;
-/** Late meetings add variance, and the pilot's measure of it is rough. */
-const MARGIN = 1.3;
 /** What control variates leave is skewed, so a window averages enough draws even if they are precise. */
 const FEWEST_BLOCKS_A_SAMPLE = 2.5;
 /** Where they leave less than this share, it is nearly a polynomial of a Gaussian, and mild. */
@@ -59,17 +59,14 @@ const LEAN_VARIANCE = 0.002;
 
 /** The plan, with what it needs to choose a shorter window. `excess` is the share that the levels add. */
 export function sized(
-  { plan, variances, isLean }: Surveyed,
+  { plan, blocksPerSample, isLean }: Surveyed,
   { horizon }: Settings,
   excess = 0,
 ): Plan {
   if (horizon !== undefined) return plan;
   return {
     ...plan,
-    blocksPerSample: Math.max(
-      MARGIN * (1 + excess) * largest(variances),
-      isLean ? 0 : FEWEST_BLOCKS_A_SAMPLE,
-    ),
+    blocksPerSample: Math.max((1 + excess) * blocksPerSample, isLean ? 0 : FEWEST_BLOCKS_A_SAMPLE),
   };
 }
 
@@ -159,9 +156,11 @@ export function* survey(
     plan = { ...plan, ...spreads.fields };
     hasPlainBins &&= !spreads.coversAll;
   }
+  const heeded = variances.map((each, j) => (isHeeded[j] ? each * thinning : 0));
   return {
     plan,
-    variances: variances.map((each, j) => (isHeeded[j] ? each * thinning : 0)),
+    variances: heeded,
+    blocksPerSample: largest(keepsValues ? times(heeded, margins(values, batch)) : heeded),
     hasPlainBins,
     isLean: isNearlyGaussian && largest(variances) < LEAN_VARIANCE,
   };

@@ -1,7 +1,7 @@
 // The survey's draws. They are judged in batches, since the estimator is a time average.
 
-import { batchMeans, columnMoments, type Table } from "../../math/algebra.js";
-import type { Vector } from "../../math/vector.js";
+import { batchMeans, centred, columnMeans, columnMoments, type Table } from "../../math/algebra.js";
+import { clamp, times, type Vector } from "../../math/vector.js";
 import type { Draws } from "../probe/draws.js";
 
 export interface Sample extends Draws {
@@ -21,4 +21,23 @@ export const SHRINK = 1 - 1e-5;
 export function plainVariances(values: Table, batch: number, scales: Vector): Vector {
   const { variance } = columnMoments(batchMeans(values, batch));
   return scales.map((scale, j) => (batch * variance[j]) / scale / scale);
+}
+
+/** Of one batch's mean with the next. Beyond it, noise in the measure would change the margin manyfold. */
+const MOST_CORRELATION = 0.5;
+
+/**
+ * For each column, the factor by which `plainVariances` may fall short. Batches that are correlated
+ * hide part of the variance, and where a few excursions hold most of it, a short survey usually sees too few.
+ */
+export function margins(values: Table, batch: number): Vector {
+  const means = centred(batchMeans(values, batch));
+  const { rows, columns } = means;
+  const { variance, kurtosis } = columnMoments(means);
+  const products = times(means.values.subarray(columns), means.values);
+  return columnMeans({ rows: rows - 1, columns, values: products }).map((covariance, j) => {
+    const correlation = clamp(covariance / variance[j] || 0, 0, MOST_CORRELATION);
+    const noise = Math.sqrt((kurtosis[j] - 1) / rows) || 0;
+    return ((1 + correlation) / (1 - correlation)) * (1 + 2 * noise);
+  });
 }
