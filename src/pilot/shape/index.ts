@@ -22,7 +22,7 @@ import { extremesOf, spreadOf } from "./points.js";
 import { shapeWarnings } from "./warnings.js";
 import { fitModeJumps } from "./mode-jumps.js";
 import { unwarpPoints } from "./rewarp.js";
-import { findSplit } from "./split.js";
+import { findSplit, FORGOTTEN_MASS } from "./split.js";
 import { findMissingMoments } from "./tails.js";
 import type { Stride } from "./window.js";
 import { MOST_CHAINS } from "../locate/modes.js";
@@ -50,7 +50,7 @@ export interface Geometry {
   isNearlyGaussian: boolean;
   /** Two modes between which the chains did not move freely, in words. */
   split?: string;
-  /** The modes that the search found, in z. */
+  /** The modes that the search found, in z, but for light ones that are left to the jumps. */
   peaks: Vector[];
   /** As in the plan, if there is a split and the search seems to have found every mode. */
   modes?: number[][];
@@ -129,11 +129,18 @@ export function* shape(
   const { precondition = true } = settings;
   if (precondition === "dense")
     withinLimit('The dimension for precondition: "dense"', dimension, LIMITS.denseDimension);
-  const first = yield* firstTransform(probe, located, settings);
+  let first = yield* firstTransform(probe, located, settings);
   let isNearlyGaussian = first.isGood && !known;
   let adapted = isNearlyGaussian
     ? fromGaussian(probe, first)
     : yield* adapt(probe, first.state, first);
+  const heavy = located.modes.filter(({ logMass }) => logMass > FORGOTTEN_MASS);
+  const starting = adapted.isSplit && located.isComplete ? heavy : located.modes;
+  if (starting.length < located.modes.length) {
+    // A chain that stayed in a light mode has spoilt the widths and the starts. Jumps alone can serve it.
+    first = yield* firstTransform(probe, { ...located, modes: starting }, settings);
+    adapted = { ...(yield* adapt(probe, first.state, first)), isSplit: true };
+  }
   probe.loadTransform({ ...transformOf(adapted), preconditioner: undefined });
   yield* checkGradient(probe, adapted.points[0], spreads(adapted.preconditioner));
   probe.loadTransform(adapted);
@@ -168,7 +175,7 @@ export function* shape(
     remainder: isNearlyGaussian
       ? first.remainder
       : 2 * Math.max(0, gradientNorm ** 2 / dimension - 1),
-    peaks: peaks.map((peak) => whiten(preconditioner, peak)),
+    peaks: peaks.slice(0, starting.length).map((peak) => whiten(preconditioner, peak)),
     worstRemainder: first.worstRemainder,
     split: places?.map((place) => describeAt(probe, place)).join(" and "),
     discontinuity: found ?? known,

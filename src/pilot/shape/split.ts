@@ -7,7 +7,7 @@ import { whiten } from "../probe/preconditioner.js";
 import type { Adapted } from "./adapt.js";
 
 /** A mode lighter than this many nats is forgotten once the chains have left it. */
-const FORGOTTEN_MASS = -7;
+export const FORGOTTEN_MASS = -7;
 /** Chains that crossed less often may all end on one side, where pairs meet and miss the other. */
 const FEWEST_PASSAGES = 8;
 /** A draw is at one of two places if it is within this share of the way to the other. */
