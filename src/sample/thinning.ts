@@ -1,7 +1,7 @@
 // Chooses the number of transitions to a draw, from trial draws.
 
 import { summarizeDraws } from "../diagnostics/summary.js";
-import { columnMeans, columnMoments, columnsOf, stack, type Table } from "../math/algebra.js";
+import { columnMeans, columnMoments, columnOf, stack, type Table } from "../math/algebra.js";
 import { clamp, plus, times, type Vector } from "../math/vector.js";
 import { usualBudget } from "../pilot/probe/budget.js";
 import type { Work } from "../base/work.js";
@@ -101,9 +101,8 @@ export function* chooseThinning(chains: Chains, areApart = false): Work<Pace> {
     const points = yield* trial(chains, each, thinning);
     const spent = probe.gradients - before;
     watched ??= slowest(points);
-    const columns = columnsOf(points);
     const samples = yield* samplesOf(
-      watched.map((j) => columns[j]),
+      watched.map((j) => columnOf(points, j)),
       design.chains,
       areApart,
     );

@@ -38,13 +38,13 @@ export function fullMatrix(scale: Scale): Matrix {
   return isDense(scale) ? scale : diagonalMatrix(scale);
 }
 
-/** The low-rank terms, or with a power of −1 their inverse. */
+/** Applies the low-rank terms to z itself, or with a power of −1 their inverse. */
 function applyLowRank({ lowRank = [] }: Preconditioner, z: Vector, power = 1): Vector {
-  const out = z.slice();
-  for (const { factor, direction } of lowRank) {
-    accumulate(out, (pow(factor, power) - 1) * dot(direction, z), direction);
-  }
-  return out;
+  const amounts = lowRank.map(
+    ({ factor, direction }) => (pow(factor, power) - 1) * dot(direction, z),
+  );
+  lowRank.forEach(({ direction }, k) => accumulate(z, amounts[k], direction));
+  return z;
 }
 
 export function toModel(preconditioner: Preconditioner, z: Vector): Vector {
@@ -52,7 +52,7 @@ export function toModel(preconditioner: Preconditioner, z: Vector): Vector {
   return plus(
     centre,
     1,
-    isDense(scale) ? apply(scale, z) : times(scale, applyLowRank(preconditioner, z)),
+    isDense(scale) ? apply(scale, z) : times(scale, applyLowRank(preconditioner, z.slice())),
   );
 }
 
@@ -60,11 +60,8 @@ export function whiten(preconditioner: Preconditioner, y: Vector): Vector {
   const { centre, scale } = preconditioner;
   const offset = plus(y, -1, centre);
   if (isDense(scale)) return solveLower(scale, offset);
-  return applyLowRank(
-    preconditioner,
-    offset.map((value, i) => value / scale[i]),
-    -1,
-  );
+  for (let i = 0; i < offset.length; i++) offset[i] /= scale[i];
+  return applyLowRank(preconditioner, offset, -1);
 }
 
 /** Rows of y − centre as points in z. */

@@ -69,7 +69,7 @@ export function transformFields({
     fields.centre = plain(centre);
     fields.scale = isDense(scale) ? scale.map(plain) : plain(scale);
     if (lowRank.length > 0)
-      fields.lowRank = lowRank.map(({ factor, direction }) => [factor, ...plain(direction)]);
+      fields.lowRank = lowRank.map(({ factor, direction }) => [factor].concat(plain(direction)));
   }
   if (warps.length > 0) {
     fields.warps = warps.map(({ coordinate, centre, rate, right, left }) =>

@@ -6,7 +6,7 @@
 import { columnMoments, eigen, rowOf, stack, timesTransposed } from "../../math/algebra.js";
 import { log, pow } from "../../math/elementary.js";
 import { zeros } from "../../math/matrix.js";
-import { accumulate, clamp, dot, norm, plus, scaled, type Vector } from "../../math/vector.js";
+import { accumulate, clamp, dot, norm, scaled, type Vector } from "../../math/vector.js";
 import type { Work } from "../../base/work.js";
 import type { Transform } from "../probe/transform.js";
 import type { Draws } from "../probe/draws.js";
@@ -92,10 +92,12 @@ export function* findLowRank(
   const starts = points.map((point) => whiten(preconditioner, point));
   const slopes = yield* probe.gradientsAt(starts);
   if (!slopes) return [];
+  const point = new Float64Array(scale.length);
   function* curvature(direction: Vector): Work<Vector | null> {
     const image = new Float64Array(direction.length);
     for (const [n, start] of starts.entries()) {
-      const moved = probe.gradient(plus(start, STEP, direction));
+      point.set(start);
+      const moved = probe.gradient(accumulate(point, STEP, direction));
       yield;
       if (!moved) return null;
       accumulate(image, 1 / (STEP * starts.length), accumulate(moved, -1, rowOf(slopes!, n)));
