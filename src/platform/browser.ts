@@ -46,7 +46,7 @@ export function startThread(source: string, events: ThreadEvents): Thread {
     queueMicrotask(() => fail(String(error)));
   }
   return {
-    post: (message) => worker?.postMessage(message),
+    post: (message, transfer = []) => worker?.postMessage(message, transfer as ArrayBuffer[]),
     terminate: () => {
       worker?.terminate();
       URL.revokeObjectURL(url);

@@ -38,7 +38,7 @@ export function startThread(source: string, events: ThreadEvents): Thread {
   worker.on("error", (error) => events.onFailure(messageOf(error)));
   worker.on("exit", (code) => events.onFailure(`it exited with code ${code}`));
   return {
-    post: (message) => worker.postMessage(message),
+    post: (message, transfer) => worker.postMessage(message, transfer as ArrayBuffer[]),
     terminate: () => {
       worker.unref();
       void worker.terminate();

@@ -2,7 +2,7 @@
 
 /** A worker thread, with no more than the pool needs. */
 export interface Thread {
-  post(message: unknown): void;
+  post(message: unknown, transfer?: ArrayBufferLike[]): void;
   terminate(): void;
 }
 

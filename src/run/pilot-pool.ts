@@ -91,10 +91,13 @@ export class PilotPool implements WorkerPool {
     const parts: number[][][] = [];
     let next = 0;
     const shares = this.lanes.map(async (lane) => {
+      // One table goes to and fro, so that no message takes fresh memory.
+      let table: Float64Array = new Float64Array(size * chains * draws);
       for (let n: number; (n = next++) * size < names.length;) {
-        const length = Math.min(size, names.length - n * size);
-        const share = Array.from({ length }, (): Float64Array => values.next().value);
-        parts[n] = await lane.summarize(share, chains, probabilities);
+        const count = Math.min(size, names.length - n * size);
+        for (let j = 0; j < count; j++) table.set(values.next().value, j * chains * draws);
+        const request = { table, count, chains, draws, probabilities };
+        ({ table, rows: parts[n] } = await lane.summarize(request));
       }
     });
     return (yield* this.settle(shares)) && parts.flat();

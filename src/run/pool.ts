@@ -13,7 +13,7 @@ import type { Executor, Outcome } from "./executor.js";
 import { withParts, type PortableJob } from "./job.js";
 import { packed, unpacked } from "./packing.js";
 import type { Chunk } from "../wasm/tally.js";
-import type { Measured, Reply, Request, Share } from "./worker.js";
+import type { Measured, Reply, Request, Share, Summarized, Unsummarized } from "./worker.js";
 
 const ATTEMPTS = 3;
 
@@ -71,14 +71,10 @@ export class Lane {
     return unpacked(await this.ask(packed(request))) as Measured;
   }
 
-  /** A row of `Analyser.summarize` for each value. The thread must have started, and gets no task after. */
-  async summarize(
-    values: Float64Array[],
-    chains: number,
-    probabilities: number[],
-  ): Promise<number[][]> {
+  /** The table goes to the thread, and comes back with the rows. The thread must have started, and gets no task after. */
+  async summarize(request: Unsummarized): Promise<Summarized> {
     if (!this.thread) throw new ThreadFailure("it has ended");
-    return ((await this.ask({ values, chains, probabilities })) as { rows: number[][] }).rows;
+    return (await this.ask(request, [request.table.buffer])) as Summarized;
   }
 
   /** Ends the thread. A chunk in hand never settles. */
@@ -118,10 +114,10 @@ export class Lane {
     return ((await this.ask({ chunk, changes })) as { outcome: Outcome }).outcome;
   }
 
-  private async ask(request: Request): Promise<Reply> {
+  private async ask(request: Request, transfer?: ArrayBufferLike[]): Promise<Reply> {
     const reply = await new Promise<Reply>((resolve, reject) => {
       this.waiting = { resolve, reject };
-      this.thread?.post(request);
+      this.thread?.post(request, transfer);
     });
     if (!("error" in reply)) return reply;
     throw reply.code ? new LangevinError(reply.code, messageOf(reply.error)) : reply.error;

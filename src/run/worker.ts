@@ -30,20 +30,34 @@ export interface Measured {
   news: Known[];
 }
 
+/** `count` values' draws, one value after another. All that a thread is sent have one shape. */
+export interface Unsummarized {
+  table: Float64Array;
+  count: number;
+  chains: number;
+  draws: number;
+  probabilities: number[];
+}
+
+/** A row of `Analyser.summarize` for each value. */
+export interface Summarized {
+  table: Float64Array;
+  rows: number[][];
+}
+
 export type Request =
   /** `data` replaces the model's. Millions of numbers reach a thread far sooner in typed arrays. */
   | { module: WebAssembly.Module; job: PortableJob; data?: Float64Array[] }
   /** `changes` are laid over the plan for this chunk alone. */
   | { chunk: Chunk; changes?: Partial<Plan> }
   | Share
-  /** Some values' draws to summarise. All that a thread is sent have one shape. */
-  | { values: Float64Array[]; chains: number; probabilities: number[] };
+  | Unsummarized;
 
 export type Reply =
   | { ready: true }
   | { outcome: Outcome }
   | Measured
-  | { rows: number[][] }
+  | Summarized
   /** A LangevinError loses its class on the way, so its code travels beside it. */
   | { error: unknown; code?: ErrorCode };
 
@@ -106,10 +120,14 @@ export default function serve(post: Post): (request: Request) => Promise<void> {
         const measured = measure(runner, share);
         return post(packed(measured), buffersOf(measured));
       }
-      if ("values" in request) {
-        const { values, chains, probabilities } = request;
-        analyser ??= new Analyser(engine.exports, chains, values[0].length);
-        return post({ rows: values.map((draws) => analyser!.summarize(draws, probabilities)) });
+      if ("table" in request) {
+        const { table, count, chains, draws, probabilities } = request;
+        const size = chains * draws;
+        analyser ??= new Analyser(engine.exports, chains, size);
+        const rows = Array.from({ length: count }, (_, j) =>
+          analyser!.summarize(table.subarray(j * size, (j + 1) * size), probabilities),
+        );
+        return post({ table, rows }, [table.buffer]);
       }
       const { chunk, changes } = request;
       const outcome = changes
