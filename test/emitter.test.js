@@ -3,6 +3,9 @@
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { createDensity, sample } from "../src/index.ts";
 import { stanModel } from "../src/stan/index.ts";
+import { paperPlan } from "../src/plan/plan.ts";
+import { Engine } from "../src/wasm/engine.ts";
+import { compiledModule } from "../src/wasm/module.ts";
 import { bothTwins, resultsOf } from "./support/emitting.js";
 import { randomTapes } from "./support/random-tapes.js";
 import { random } from "./support/random.js";
@@ -73,6 +76,21 @@ describe("a tape that is run often", () => {
     expect(compiles).toHaveBeenCalledTimes(1);
     // Each copy has two parts.
     expect(links).toHaveBeenCalledTimes(4);
+  });
+
+  test("is not emitted while too few gradients are left to repay that", async () => {
+    const model = await modelOf(2);
+    const engine = new Engine(compiledModule(), model, ["position"]);
+    const { allocate, gradientAt } = engine.load(paperPlan(model, ["position"])).exports;
+    const [out, z] = [allocate(9), allocate(9)];
+    const links = vi.spyOn(WebAssembly.Table.prototype, "grow");
+    const linksAfter = (runs, left) => {
+      engine.expect(left);
+      for (let run = 0; run < runs; run++) gradientAt(out, z);
+      return links.mock.calls.length;
+    };
+    expect(linksAfter(1_600_000, 1000)).toBe(0);
+    expect(linksAfter(50_000, Infinity)).toBe(2);
   });
 
   test("stays with the interpreter if the engine refuses to compile", async () => {

@@ -103,7 +103,7 @@ export async function collectHere(
   workers?: number,
 ): Promise<Warning[]> {
   const warnings: Warning[] = [];
-  const local = () => localExecutor(compiledModule(), job);
+  const local = () => localExecutor(compiledModule(), job, schedule.end);
   const portable = toPortable(job);
   const threads = workers ?? (coreCount() > 1 ? coreCount() : 0);
   if (portable && threads > 0) {

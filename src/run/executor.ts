@@ -33,13 +33,19 @@ export function* runChunk(engine: Engine, seed: number, chunk: Chunk): Work<Outc
 
 export const LOCAL_CHUNK_SECONDS = 0.02;
 
-export function localExecutor(module: WebAssembly.Module, job: Job): Executor {
+/** `end` is the first replicate that will not be asked for. */
+export function localExecutor(module: WebAssembly.Module, job: Job, end = Infinity): Executor {
   const engine = loadEngine(module, job);
   const state = { aborted: false };
+  let done = 0;
   return {
     lanes: 1,
     chunkSeconds: LOCAL_CHUNK_SECONDS,
-    run: (chunk) => finishAsync(runChunk(engine, job.seed, chunk), state),
+    run(chunk) {
+      if (done > 0) engine.expect(((end - chunk.first) * engine.exports.evaluations()) / done);
+      done += chunk.count;
+      return finishAsync(runChunk(engine, job.seed, chunk), state);
+    },
     close: () => void (state.aborted = true),
   };
 }

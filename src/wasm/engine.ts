@@ -17,7 +17,7 @@ const CALL_MILLISECONDS = 3;
 
 export class Engine {
   readonly exports: Exports;
-  readonly linker = new Linker();
+  private readonly linker = new Linker();
   plan!: Plan;
   private readonly views = new Map<number, Float64Array>();
   private gradientsPerCall = 8;
@@ -88,6 +88,11 @@ export class Engine {
     const hasLatentTape = plan.latent?.checksum === this.plan.latent?.checksum;
     this.plan = plan;
     allocating(() => this.exports.reload(this.write(planRecord(plan, hasLatentTape))));
+  }
+
+  /** Tells of the gradients still to come, which changes no result. A solver's function runs many times in each. */
+  expect(gradients: number): void {
+    if (!this.model.program?.hasSolver) this.linker.runsLeft = gradients;
   }
 
   /** Returns where the record lies. */

@@ -258,9 +258,8 @@ export class TaskRunner {
 
   private *chain(task: ChainTask): Work<Drawn> {
     const { state, draws, thinning, maxDepth, refinements, adaptation } = task;
-    const { exports, plan, model, linker } = this.engine;
-    // A solver's function runs many times in a gradient.
-    if (!model.program?.hasSolver) linker.runsLeft = task.gradientsLeft;
+    const { exports, plan } = this.engine;
+    this.engine.expect(task.gradientsLeft);
     const lengths = [adaptation ? 0 : draws * plan.dimension, draws * STATISTICS.length];
     const places = this.room(lengths);
     this.startChain(state, maxDepth, refinements);
