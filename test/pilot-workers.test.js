@@ -11,7 +11,7 @@ import { stanModel } from "../src/stan/index.ts";
 
 afterEach(() => vi.restoreAllMocks());
 
-const ROWS = 3000;
+const ROWS = 200;
 const hierarchy = () =>
   stanModel(
     `data { array[${ROWS}] int g; array[${ROWS}] int y; vector[${ROWS}] x; }
@@ -25,10 +25,15 @@ const hierarchy = () =>
   );
 
 test("a worker hands the tapes that it emits to the other, and the draws keep their bits", async () => {
-  const model = await hierarchy();
+  // Long arrays repay their emitting soonest.
+  const x = Array.from({ length: 4000 }, (_, i) => Math.cos(3 * i));
+  const model = await stanModel(
+    `data { vector[${x.length}] x; } parameters { real b; }
+     model { b ~ normal(0, 1); target += -mean(inv_logit(b * x) .* exp(x * b - 1) + x .* x * b); }`,
+    { x },
+  );
   const measure = vi.spyOn(Lane.prototype, "measure");
-  const run = (workers) =>
-    sample(model, { seed: 1, draws: 2500, variables: ["b", "s"], pairs: 0, workers });
+  const run = (workers) => sample(model, { seed: 1, draws: 2500, pairs: 0, workers });
   const shared = await run(2);
   const sent = measure.mock.calls.flatMap(([{ news }]) => news);
   expect(sent.some(({ module }) => module instanceof WebAssembly.Module)).toBe(true);
