@@ -162,6 +162,41 @@ describe("many levels have a stage of their own", () => {
   });
 });
 
+describe("a group that multiplies a larger one is standardised first", () => {
+  const [items, persons] = [8, 40];
+  const [uniform, draw] = [random(5), normals(6)];
+  const [ability, slope, level] = [persons, items, items].map((count) => Array.from(draw(count)));
+  const y = slope.map((a, i) =>
+    ability.map((x) => Number(uniform() * (1 + Math.exp(Math.exp(a / 3) * (level[i] - x))) < 1)),
+  );
+  const SCALES = "s ~ lognormal(-1, 0.3); m ~ normal(0, 0.5); theta ~ std_normal();";
+
+  test.each([
+    ["centred", "a ~ normal(m, s); b ~ normal(0, 1);", "exp(a[i])", ["m", "a"]],
+    ["non-centred", "a ~ std_normal(); b ~ normal(0, 1);", "exp(m + s * a[i])", ["m", "a"]],
+    [
+      "with a prior that joins it to another",
+      "for (i in 1:I) [a[i], b[i]] ~ multi_normal_cholesky([m, 0], [[s, 0], [0.3, 1]]);",
+      "exp(a[i])",
+      ["m", "a", "b"],
+    ],
+  ])("%s", async (_, priors, factor, outer) => {
+    const model = await stanModel(
+      `data { int I; int J; array[I, J] int y; }
+      parameters { real<lower=0> s; real m; vector[I] a; vector[I] b; vector[J] theta; }
+      model { ${SCALES} ${priors} for (i in 1:I) y[i] ~ bernoulli_logit(${factor} * (theta - b[i])); }`,
+      { I: items, J: persons, y },
+    );
+    const { latent, coordinates } = model.program;
+    expect(
+      latentVariables({ program: { coordinates, latent: { coordinates: latent.outer } } }),
+    ).toEqual(outer);
+    const map = settled(model);
+    for (let n = 0; n < 4; n++) expect(map.misfit(map.near(0.1))).toBeLessThan(0.7);
+    expectChangeOfVariables(model, map);
+  });
+});
+
 describe("the latent values", () => {
   const of = async (parameters, model) =>
     latentVariables(

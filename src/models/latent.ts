@@ -48,6 +48,8 @@ export interface LatentProgram {
   slots: Slots;
   /** Those that are latent. */
   coordinates: number[];
+  /** Those of them that are standardised first, since they multiply the others. */
+  outer?: number[];
   /** How much of their coupling the map could afford, in words. */
   coupling: string;
   /** Whether some have bounds, which the map takes to be far away. */

@@ -41,6 +41,15 @@ function load(probe: Probe, latent: Latent): Latent {
   return latent;
 }
 
+/** Each of two layers moves with the other held, whose own moves would drown its curvature. */
+function pairsAbout(from: Vector, move: Vector, { outer }: LatentProgram): [Vector, Vector][] {
+  const ends = (each: Vector): [Vector, Vector] => [plus(from, 1, each), plus(from, -1, each)];
+  if (!outer) return [ends(move)];
+  const turned = move.slice();
+  for (const i of outer) turned[i] = -move[i];
+  return ends(move).flatMap((end) => ends(turned).map((other): [Vector, Vector] => [end, other]));
+}
+
 /**
  * Fits about a point of the loaded transform, either way along each move. Where the step would
  * overshoot, every effect gets more curvature, as in Levenberg's method: as much as lowers U most.
@@ -55,7 +64,7 @@ function* refit(
   // A draw lies about half this far above the mode.
   let ceiling = probe.modelPotential(from) + dot(isLatent, isLatent);
   const [fitted, damping] = yield* probe.fitLatent(
-    moves.map((move) => [plus(from, 1, move), plus(from, -1, move)]),
+    moves.flatMap((move) => pairsAbout(from, move, program)),
   );
   const point = plus(from, -1, times(from, isLatent));
   let best: Settled | null = null;

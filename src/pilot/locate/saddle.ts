@@ -10,16 +10,20 @@ import { initialPoint } from "../../models/custom.js";
 import type { Probe } from "../probe/probe.js";
 import { DIFFERENCE_STEP } from "../thresholds.js";
 import { descend } from "./descent.js";
-import { ITERATIONS } from "./groups.js";
+import { ITERATIONS, unfitted } from "./groups.js";
 import { BARRIER } from "./modes.js";
 
-/** 1 for the coordinates of each declared variable with no slope at the first point. Null unless a group is among them. */
+/** 1 for the coordinates of each vector or array with no slope at the first point. Null unless a group is among them. */
 export function levelVariables(probe: Probe, members: number[]): Vector | null {
-  probe.loadTransform();
+  probe.loadTransform({ rescaling: unfitted(members.length) });
   const gradient = probe.gradient(initialPoint(probe.model));
   if (!gradient) return null;
-  const variables = probe.traits.coordinates.map((name) => name.split(/[[ ]/)[0]);
-  const sloped = new Set(variables.filter((_, i) => gradient[i] !== 0));
+  const { coordinates } = probe.traits;
+  const variables = coordinates.map((name) => name.split("[")[0]);
+  // A correlation is level too, and from there U falls into its neck.
+  const sloped = new Set(
+    variables.filter((name, i) => gradient[i] !== 0 || name === coordinates[i]),
+  );
   const isLevel = gradient.map((_, i) => Number(!sloped.has(variables[i])));
   return members.some((i) => isLevel[i]) ? isLevel : null;
 }

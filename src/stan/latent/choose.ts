@@ -149,3 +149,43 @@ export function chooseLatent(root: number, families: number[], isFree: Uint8Arra
   if (!groupSizes.some(Boolean)) return null;
   return { isLatent: joinedToGroups(root, isCandidate, groupSizes), groupSizes };
 }
+
+/**
+ * Ways to put the latent values in two layers, if a function of some group multiplies a larger one, as an item's
+ * discrimination does the abilities. The outer layer is the variables that do so, with their means, or else all but the largest group.
+ * A residual is no such group: its width may follow a group, and is then an effect like its mean.
+ */
+export function chooseLayers(
+  root: number,
+  families: number[],
+  { isLatent, groupSizes }: Choice,
+): [inner: Choice, outer: Choice][] {
+  const isLinear = linearIn(isLatent);
+  const rank = largestBelow((i) => groupSizes[i]);
+  const multiplies = new Uint8Array(graph.size);
+  const judge = (own: number, other: number): void => {
+    const isSmaller = rank[own] > 0 && rank[own] < rank[other];
+    if (isSmaller && !isLinear[own] && isLinear[other] && !isResidual(other)) multiplies[own] = 1;
+  };
+  forEachProduct(graph.live([root]), (a, b) => {
+    judge(a, b);
+    judge(b, a);
+  });
+  const marked = markedInputs(multiplies, (node) => graph.operandsOf(node), families.length);
+  const multiplying = new Set(families.filter((_, i) => marked[i] & isLatent[i]));
+  if (multiplying.size === 0) return [];
+  const isLeft = isLatent.map((latent, i) => latent & Number(!multiplying.has(families[i])));
+  const isJoined = joinedToGroups(
+    root,
+    isLeft,
+    groupSizes.map((size, i) => size * isLeft[i]),
+  );
+  const largest = groupSizes.reduce((a, b) => Math.max(a, b));
+  const layer = (holds: (i: number) => boolean): Choice => {
+    const isOwn = isLatent.map((latent, i) => latent & Number(holds(i)));
+    return { isLatent: isOwn, groupSizes: groupSizes.map((size, i) => size * isOwn[i]) };
+  };
+  return [(i: number) => isJoined[i] === 1, (i: number) => groupSizes[i] === largest].map(
+    (isInner) => [layer(isInner), layer((i) => !isInner(i))],
+  );
+}

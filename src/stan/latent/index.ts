@@ -1,7 +1,7 @@
 // The joint change of variables, which standardises a program's latent values z together.
 // docs/latent.md explains it. It is a tape for assembly/models/rescaled.ts.
 //
-// Any such map leaves the answer right, since z is an affine function of u with its exact Jacobian.
+// Any such map leaves the answer right, since it is one to one and has its exact Jacobian.
 // So neither the choice of z nor the fit can add a bias. The page gives the limits that rounding sets.
 
 import { LangevinError } from "../../base/errors.js";
@@ -10,24 +10,17 @@ import { sigmoid } from "../graph/functions.js";
 import { Graph } from "../graph/graph.js";
 import { add, graph, input, isKnown, nodeOf, sub, sum, within, type Real } from "../graph/real.js";
 import { Copier, idealise, tidy, type Expressions } from "../graph/rebuild.js";
-import { workOf } from "../graph/work.js";
 import { findLimits, type Limits } from "../hierarchy/limits.js";
 import { firstNumber, mapRoots, writeMapTape } from "../hierarchy/map-tape.js";
 import { constrainBetween } from "../library/transforms.js";
 import { writeTape } from "../tape/index.js";
 import { StandIns } from "../tape/stand-ins.js";
 import { times } from "../values.js";
-import { ifAffordable } from "./allowance.js";
-import { chooseLatent, SMALLEST_GROUP } from "./choose.js";
-import { Forms } from "./forms.js";
+import { chooseLatent, chooseLayers, SMALLEST_GROUP } from "./choose.js";
 import { clampShare, inShares, type Intervals } from "./intervals.js";
-import { solveInStages, type Staged } from "./levels.js";
-import { degreesIn } from "./linear.js";
-import { attempts, partsOfAtoms } from "./parts.js";
-import { Quadratic } from "./quadratic.js";
-import { inputsOf, rootsOf, solve } from "./standardise.js";
+import { standardiseLayers, type Built } from "./layers.js";
+import type { Staged } from "./levels.js";
 import { breakStick } from "./sticks.js";
-import { splitTerms } from "./terms.js";
 
 /** The coordinates that have a map of their own: first, or for intervals last. None is listed twice. */
 interface Own {
@@ -132,43 +125,24 @@ function build(potential: Real, families: number[], own: Own): LatentProgram | n
   const isFree = Uint8Array.from(families, (_, i) => Number(!taken.has(i)));
   const choice = chooseLatent(root, families, isFree);
   if (!choice || [...own.intervals.keys()].some((i) => !choice.isLatent[i])) return null;
-  const { isLatent } = choice;
-  const [isLive, degrees] = [graph.live([root]), degreesIn(isLatent)];
-  const work = workOf({ graph, roots: [potential] });
-  const terms = splitTerms(root, degrees);
-  const squared = terms.products.filter(({ a, b }) => a === b).map(({ a }) => a);
-  for (const { coupling, parts, products } of attempts(choice, families, work)) {
-    const built = ifAffordable(products, (allowance) => {
-      const forms = new Forms(isLive, degrees, dimension, squared, allowance);
-      const quadratic = new Quadratic(terms, forms, partsOfAtoms(forms, parts, choice), allowance);
-      const { couplings, fit, count } = quadratic.finish(first);
-      const { isDefinite, readings } = quadratic;
-      const formOf = (atom: number) => forms.formOf(atom);
-      // The largest groups go first, so that the leaves of a nested hierarchy make no fill.
-      const sizeOf = (key: number) => choice.groupSizes[forms.coordinateOf(key)];
-      const variables = forms.current(isLatent).sort((a, b) => sizeOf(b) - sizeOf(a));
-      const whole = { variables, couplings, formOf, isDefinite };
-      const inputs = { uOf: inputsOf(forms), firstAtom: first / 2, firstEntry: first + count };
-      const staged = solveInStages(whole, sizeOf, inputs, allowance.left);
-      const roots = rootsOf(forms, isLatent, staged ?? solve(whole, inputs.uOf, allowance));
-      return { roots, fit, count, readings, complement: staged?.complement };
-    });
-    if (!built) continue;
-    return {
-      ...mapOf(dimension, built.roots, own),
-      coordinates: [...isLatent.keys()].filter((i) => isLatent[i]),
-      coupling: built.complement ? `${coupling}, in two stages` : coupling,
-      fit: {
-        ...built.fit,
-        tape: writeReadings(built.readings, dimension, own),
-        ...(built.complement && {
-          complement: writeComplement(built.complement, first + built.count, own),
-        }),
-      },
-      ...(own.intervals.size > 0 && { hasBounds: true }),
-    };
-  }
-  return null;
+  let built: Built | null = null;
+  for (const layers of chooseLayers(root, families, choice))
+    built ??= standardiseLayers(potential, families, layers);
+  built ??= standardiseLayers(potential, families, [choice]);
+  if (!built) return null;
+  const { roots, coupling, fit, count, readings, complement, outer } = built;
+  return {
+    ...mapOf(dimension, roots, own),
+    coordinates: [...families.keys()].filter((i) => choice.isLatent[i]),
+    ...(outer && { outer }),
+    coupling,
+    fit: {
+      ...fit,
+      tape: writeReadings(readings, dimension, own),
+      ...(complement && { complement: writeComplement(complement, first + count, own) }),
+    },
+    ...(own.intervals.size > 0 && { hasBounds: true }),
+  };
 }
 
 function buildInShares(potential: Real, families: number[], own: Own): LatentProgram | null {

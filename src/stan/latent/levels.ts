@@ -9,7 +9,7 @@ import { dot, input, mul, sum, type Real } from "../graph/real.js";
 import { Allowance, ifAffordable } from "./allowance.js";
 import { RIDGE } from "./factor.js";
 import { ONE, type Form } from "./forms.js";
-import type { Coupling } from "./quadratic.js";
+import type { Coupling } from "./fitted.js";
 import { neighboursOf, solve, valueOfForm, type Gaussian, type Solved } from "./standardise.js";
 
 /** With so many levels of one size, the posterior moves the width of an intercept by about a tenth. */

@@ -5,7 +5,7 @@ import type { Allowance } from "./allowance.js";
 import { Precision } from "./factor.js";
 import { combine, ONE, type Form, type Forms } from "./forms.js";
 import { minimumDegree } from "./ordering.js";
-import type { Coupling } from "./quadratic.js";
+import type { Coupling } from "./fitted.js";
 
 /** Noting that two variables are neighbours, against a product. */
 const NOTE_COST = 0.02;

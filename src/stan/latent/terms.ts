@@ -31,6 +31,8 @@ export interface Terms {
   effects: Effect[];
   /** Whether a node depends on a parameter that the rest also reads in another way than by effects. */
   isEntangled(node: number): boolean;
+  /** Whether it depends on an input that the quadratic may not follow. It then counts as entangled too. */
+  isHidden(node: number): boolean;
 }
 
 const nodeIn = (x: Real): number => (x as Sym).node;
@@ -132,7 +134,7 @@ function sharingInputs(nodes: number[]): Int32Array {
   return largestBelow((index) => Number(inputs.has(index)));
 }
 
-export function splitTerms(root: number, degrees: Uint8Array): Terms {
+export function splitTerms(root: number, degrees: Uint8Array, isHidden?: Uint8Array): Terms {
   const opening = new Opening(root, degrees);
   const { squares, linear, rest, readers } = opening;
   const read = Array.from(readers.keys()).filter((node) => readers[node] > 0);
@@ -143,6 +145,8 @@ export function splitTerms(root: number, degrees: Uint8Array): Terms {
     ...read.filter((node) => degrees[node] === Degree.constant && !units.has(node)),
     ...[...rest.values()].filter((weight) => weight instanceof Sym).map(nodeIn),
   ]);
+  const hidden = isHidden && largestBelow((i) => isHidden[i]);
+  hidden?.forEach((each, node) => (entangled[node] |= each));
   const isOwn = (x: Real): boolean => !(x instanceof Sym && entangled[x.node]);
   // The map must be finite and smooth wherever the density is, so it takes nothing that a choice guards.
   const spreads = spreadingTo(graph, [root]);
@@ -173,7 +177,12 @@ export function splitTerms(root: number, degrees: Uint8Array): Terms {
       products.push({ weight: mul(weight, productOf(factors)), a });
   }
 
-  const kept = found.filter(({ outer }) => isSafe(valueOf(outer)));
+  // The map reads an effect's factors apart, and other terms may show them to be finite.
+  const kept = found.filter(({ outer }) => {
+    if (isSafe(valueOf(outer))) return true;
+    const { node, factors } = peel(outer, degrees);
+    return [valueOf(node), ...factors].every(isSafe);
+  });
   const slopes = slopesAt(
     sum([...rest].map(([node, weight]) => mul(weight, valueOf(node)))),
     kept.map(({ outer }) => outer),
@@ -184,5 +193,10 @@ export function splitTerms(root: number, degrees: Uint8Array): Terms {
     const factor = mul(unit, productOf(factors.filter(isOwn)));
     return { node, factor, slope: mul(slopes[i], productOf(factors)), isCurved };
   });
-  return { products, effects, isEntangled: (node) => entangled[node] === 1 };
+  return {
+    products,
+    effects,
+    isEntangled: (node) => entangled[node] === 1,
+    isHidden: (node) => hidden?.[node] === 1,
+  };
 }
