@@ -1,6 +1,6 @@
 // The error function, and the standard normal's distribution function Φ and its inverse.
 
-import { logPhi, logPhiSlope } from "./log-phi";
+import { logPhi } from "./log-phi";
 import { LOG_ROOT_TWO_PI, logOneMinusExp } from "./log-space";
 
 const ROOT_PI: f64 = 1.772453850905516;
@@ -70,14 +70,18 @@ function centralQuantile(gap: f64): f64 {
   return z;
 }
 
-/** Φ⁻¹(e^logP), by Newton's method, which converges because log Φ is concave. */
+/**
+ * Φ⁻¹(e^logP), by Newton's method, which converges because log Φ is concave. Stored runs rest on the
+ * bits of the normal draws that this gives, so it has a log Φ of its own.
+ */
 export function inverseLogPhi(logP: f64): f64 {
   if (abs(logP + Math.LN2) < 0.4) return centralQuantile(0.5 * Math.expm1(logP + Math.LN2));
   if (logP > -Math.LN2) return -inverseLogPhi(logOneMinusExp(logP));
   if (logP == -Infinity) return logP;
   let z = -sqrt(max(0.2, -2 * (logP + LOG_ROOT_TWO_PI) - Math.log(-2 * logP)));
   for (let step = 0; step < 20; step++) {
-    const move = (logPhi(z) - logP) / logPhiSlope(z);
+    const scaled = 0.5 * scaledErfc(-z * Math.SQRT1_2);
+    const move = (Math.log(scaled) - 0.5 * z * z - logP) / (1 / (ROOT_TWO_PI * scaled));
     z -= move;
     if (!(abs(move) > 1e-9 * abs(z))) break;
   }
