@@ -71,3 +71,6 @@ export function printTable(title: string, rows: Row[]): void {
   );
   console.log(`\n${title}\n\n${lines.join("\n")}`);
 }
+
+/** From this dimension up, a run's time is compared with that of its gradients. */
+export const MANY_DIMENSIONS = 100;

@@ -28,6 +28,8 @@ export interface Gradients {
   ours: number;
   /** Ours with the density's value, which Stan's always includes and the no-U-turn sampler needs. */
   withValue: number;
+  /** In many dimensions, with the change of variables that the chains run in as well. */
+  mapped: number;
   stans: number;
   dimension: number;
 }
@@ -76,11 +78,18 @@ export class Contest {
   /** Each side's best of some medians, at one point. A gradient that is not Stan's is a failure. */
   async gradients(core: string, rounds: number): Promise<Gradients | Failure> {
     const script = [process.execPath, ...process.execArgv, pathOf("../cases/stan-gradient.ts")];
-    const best = { ours: Infinity, withValue: Infinity, stans: Infinity, dimension: 0 };
+    const best = {
+      ours: Infinity,
+      withValue: Infinity,
+      mapped: Infinity,
+      stans: Infinity,
+      dimension: 0,
+    };
     for (let round = 0; round < rounds; round++) {
       const ended = await timeProcess([...script, ...this.files], { core, limit: LIMIT });
       if (ended.error !== undefined) return failed(ended.error);
-      const ours: TimedGradient & { withValue: number; point: number[] } = JSON.parse(ended.output);
+      const ours: TimedGradient & Omit<Gradients, "ours" | "stans"> & { point: number[] } =
+        JSON.parse(ended.output);
       best.dimension = ours.gradient.length;
       const stans = await this.executable.gradientAt(this.files[1], ours.point, core);
       if (!isAnswer(stans)) return stans;
@@ -90,6 +99,7 @@ export class Contest {
         return failed(`disagrees: it is off Stan's by ${gap} of its norm`);
       best.ours = Math.min(best.ours, ours.nanoseconds);
       best.withValue = Math.min(best.withValue, ours.withValue);
+      best.mapped = Math.min(best.mapped, ours.mapped);
       best.stans = Math.min(best.stans, stans.nanoseconds);
     }
     return best;

@@ -1,6 +1,6 @@
 // Prints the measurements against Stan: a row for each program, and each ratio over the programs.
 
-import { geometricMean, median, printTable, type Row } from "../measure.js";
+import { geometricMean, MANY_DIMENSIONS, median, printTable, type Row } from "../measure.js";
 import type { StanRun } from "../peers/cmdstan.js";
 import { CLOCK, type Spell } from "../process.js";
 import { LIMIT, type Gradients, type OurRun } from "./contest.js";
@@ -10,8 +10,6 @@ import { gapText, isAnswer, largestGap, type Failure } from "./outcome.js";
 const CONVERGED = 1.05;
 /** Workers are tried on a `sample` that takes more seconds than this. */
 export const WORTH_WORKERS = 2;
-/** From this dimension up, a run's time is compared with that of its gradients. */
-const MANY_DIMENSIONS = 100;
 /** A failure's ratio is this or worse, so it is a loss. */
 const LOSS = 0.5;
 
@@ -81,12 +79,22 @@ function ratiosOf(method: (typeof METHODS)[number]): Ratio[] {
       of: (scores) => overhead(scores[method], scores.gradient, MANY_DIMENSIONS),
       isLessBetter: true,
     },
+    {
+      title: `${method}: the same, with the value and the map in a gradient`,
+      of: (scores) => overhead(scores[method], scores.gradient, MANY_DIMENSIONS, "mapped"),
+      isLessBetter: true,
+    },
   ];
 }
 
-function overhead(run: Scores["sample"], cost: Scores["gradient"], least = 0): number | undefined {
+function overhead(
+  run: Scores["sample"],
+  cost: Scores["gradient"],
+  least = 0,
+  kind: "ours" | "mapped" = "ours",
+): number | undefined {
   if (!isAnswer(run) || !isAnswer(cost) || run.dimension < least) return undefined;
-  return run.spell[CLOCK] / ((run.gradients * cost.ours) / 1e9);
+  return run.spell[CLOCK] / ((run.gradients * cost[kind]) / 1e9);
 }
 
 const RATIOS: Ratio[] = [
