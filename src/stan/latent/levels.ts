@@ -48,14 +48,15 @@ class Sets<Key> {
   }
 }
 
-/** How many independent levels of one size the variables are worth. */
+/** How many independent levels of one size the variables are worth. One twice as large says less than two. */
 function levelCount(neighbours: Map<number, Set<number>>): number {
   const levels = new Sets<number>();
   for (const [key, own] of neighbours) for (const other of own) levels.join(key, other);
   const sizes = new Map<number, number>();
   for (const key of neighbours.keys())
     sizes.set(levels.rootOf(key), (sizes.get(levels.rootOf(key)) ?? 0) + 1);
-  return neighbours.size ** 2 / [...sizes.values()].reduce((total, size) => total + size * size, 0);
+  const roots = [...sizes.values()].reduce((total, size) => total + Math.sqrt(size), 0);
+  return Math.round(roots ** 2 / neighbours.size);
 }
 
 /** The couplings of the terms that reach an inner atom, through any other terms of their unit. */
