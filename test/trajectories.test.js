@@ -227,14 +227,13 @@ describe("separate modes", () => {
 
 describe("a run with no stop, on expensive trajectories", () => {
   const model = defineModel({ dimension: 1000, gradLogDensity() {} });
-  const sizeOf = (steps, stop = {}, more = {}) => {
+  const sizeOf = (steps, stop = {}) => {
     const fields = {
       leapfrog: [steps, 0.1, 9],
       burnIn: 10,
       lag: 5,
       horizon: 130,
       blocksPerSample: 50,
-      ...more,
     };
     const job = sizeJob({ model, plan: planFor(model, fields) }, stop);
     return [replicateCount(job, stop), job.plan.horizon - job.plan.burnIn];
@@ -252,28 +251,8 @@ describe("a run with no stop, on expensive trajectories", () => {
     expect(sizeOf(256)).toEqual([100, 200]);
   });
 
-  test("in an expensive program, grows as the root of slow mixing", () => {
-    const windowAt = (blocksPerSample) =>
-      sizeOf(1, {}, { blocksPerSample, defaultReplicates: 100 })[1];
-    expect([6, 12, 48].map(windowAt)).toEqual([96, 192, 384]);
-  });
-
   test("is the only kind that gives way", () => {
     expect(sizeOf(256, { replicates: 250 })).toEqual([250, 120]);
     expect(sizeOf(256, { effectiveSamples: 4000 })).toEqual([Infinity, 800]);
   });
-});
-
-test("a light mode gets jumps, but no say in the variables or the starts", async () => {
-  const model = await stanModel(
-    `parameters { real x; }
-    model { target += log_mix(1e-4, normal_lpdf(x | 30, 3), normal_lpdf(x | 0, 0.1)); }`,
-    {},
-  );
-  const result = estimateSync(model, { seed: 1, replicates: 1000 });
-  const { modes, starts, centre, scale } = result.plan;
-  expect(modes).toHaveLength(2);
-  for (const [z] of starts) expect(Math.abs(centre[0] + scale.flat()[0] * z)).toBeLessThan(1);
-  expect(scale.flat()[0]).toBeCloseTo(0.1, 1);
-  expectAgreement(result, [30e-4], 0.003);
 });

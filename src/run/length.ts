@@ -17,8 +17,6 @@ const SHORTEST_BLOCKS = 12;
 const FEWEST_SAMPLES = 1000;
 const FEWEST_REPLICATES = 100;
 const DEFAULT_WORK = 6e10;
-/** Past so many trajectories a sample, an expensive program's window grows only as the root of them. */
-const SLOW_MIXING = 12;
 
 export type Stop = Pick<
   EstimateOptions,
@@ -72,16 +70,11 @@ export function sizeJob(job: Job, stop: Stop): Job {
     Math.floor(affordableBlocks(job) / (plan.defaultReplicates ?? DEFAULT_REPLICATES)) -
     extraBlocks(plan) -
     plan.burnIn;
-  const share =
-    plan.leapfrog && plan.defaultReplicates
-      ? Math.min(1, Math.sqrt(SLOW_MIXING / blocksPerSample))
-      : 1;
-  const usual = blocksFor(Math.max(FEWEST_SAMPLES, share * DEFAULT_SAMPLES));
   const wanted = Math.max(
     SHORTEST_WINDOW * plan.burnIn,
     SHORTEST_BLOCKS,
     stop.effectiveSamples === undefined
-      ? clamp(affordable, blocksFor(FEWEST_SAMPLES), usual)
+      ? clamp(affordable, blocksFor(FEWEST_SAMPLES), blocksFor(DEFAULT_SAMPLES))
       : blocksFor(stop.effectiveSamples),
   );
   const horizon = Math.min(LIMITS.blocks, plan.burnIn + Math.min(wanted, longest));
