@@ -256,3 +256,17 @@ describe("a run with no stop, on expensive trajectories", () => {
     expect(sizeOf(256, { effectiveSamples: 4000 })).toEqual([Infinity, 800]);
   });
 });
+
+test("a light mode gets jumps, but no say in the variables or the starts", async () => {
+  const model = await stanModel(
+    `parameters { real x; }
+    model { target += log_mix(1e-4, normal_lpdf(x | 30, 3), normal_lpdf(x | 0, 0.1)); }`,
+    {},
+  );
+  const result = estimateSync(model, { seed: 1, replicates: 1000 });
+  const { modes, starts, centre, scale } = result.plan;
+  expect(modes).toHaveLength(2);
+  for (const [z] of starts) expect(Math.abs(centre[0] + scale.flat()[0] * z)).toBeLessThan(1);
+  expect(scale.flat()[0]).toBeCloseTo(0.1, 1);
+  expectAgreement(result, [30e-4], 0.003);
+});
