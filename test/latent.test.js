@@ -120,7 +120,7 @@ describe("under another likelihood, u is near one", () => {
 test("large crossed factors are set apart, and their levels still standardised", async () => {
   const more = "real<lower=0> w;";
   const model = await grouped("y ~ normal(eta, w);", { rows: 2500, levels: [200, 120], more });
-  expect(model.program.latent.coupling).toMatch(/^the largest group apart/);
+  expect(model.program.latent.coupling).toBe("the largest group apart");
   const { misfit, near } = settled(model);
   expect(misfit(near(0))).toBeLessThan(0.4);
 });

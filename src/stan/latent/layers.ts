@@ -74,7 +74,9 @@ class Layer {
         isDefinite: quadratic.isDefinite,
       };
       const inputs = { uOf: inputsOf(forms), firstAtom: first / 2, firstEntry: first + count };
-      const staged = this.isAlone ? solveInStages(whole, sizeOf, inputs, allowance.left) : null;
+      // Stages would only let parts that are apart displace a dearer map that has them together.
+      const mayStage = this.isAlone && !parts.some(Boolean);
+      const staged = mayStage ? solveInStages(whole, sizeOf, inputs, allowance.left) : null;
       const roots = rootsOf(forms, isLatent, staged ?? solve(whole, inputs.uOf, allowance));
       return { roots, complement: staged?.complement };
     };
