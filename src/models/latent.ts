@@ -78,6 +78,6 @@ export function sealed(map: Omit<LatentMap, "checksum">): LatentMap {
   return { ...map, limits, checksum: checksumOf(map) };
 }
 
-export function numberCount({ pairs }: LatentFit): number {
+export function numberCount({ pairs }: Pick<LatentFit, "pairs">): number {
   return pairs.first.length - 1 + pairs.columns.length;
 }

@@ -7,6 +7,7 @@
 import { Op } from "../graph/graph.js";
 import { graph } from "../graph/real.js";
 import { isSquare, largestBelow, sidesOfBlock } from "./linear.js";
+import { Sets } from "./sets.js";
 
 /** Fewer values than this say too little about their scale to make a funnel. */
 export const SMALLEST_GROUP = 3;
@@ -109,21 +110,18 @@ function joinedToGroups(root: number, isCandidate: Uint8Array, sizes: Int32Array
   // The density itself is a sum, which joins nothing.
   const isArgument = new Uint8Array(graph.size);
   const isLive = graph.live([root]);
-  const parent = Int32Array.from({ length: graph.size }, (_, node) => node);
-  const find = (node: number): number => {
-    while (parent[node] !== node) node = parent[node] = parent[parent[node]];
-    return node;
-  };
+  const sets = new Sets(graph.size);
+  const find = (node: number): number => sets.rootOf(node);
   for (let node = root; node >= 0; node--) {
     if (!isLive[node]) continue;
     const passes = linearOperands(node).length > 0;
     if (passes && !isArgument[node]) continue;
     for (const operand of graph.operandsOf(node)) {
       isArgument[operand] = 1;
-      if (isLinear[node] && isLinear[operand]) parent[find(operand)] = find(node);
+      if (isLinear[node] && isLinear[operand]) sets.join(node, operand);
     }
   }
-  const inputs = Array.from(parent.keys()).filter((node) => graph.op[node] === Op.input);
+  const inputs = Array.from(isLive.keys()).filter((node) => graph.op[node] === Op.input);
   const groups = new Set(inputs.filter((node) => sizes[graph.value[node]] > 0).map(find));
   const isJoined = new Uint8Array(isCandidate.length);
   for (const node of inputs)

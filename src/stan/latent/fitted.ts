@@ -56,8 +56,6 @@ export interface Parabola {
 export interface Fitted {
   couplingsOf(layer: number): Coupling[];
   fit: Pick<LatentFit, "rows" | "pairs">;
-  /** Of the numbers. */
-  count: number;
 }
 
 export class FittedRows {
@@ -115,7 +113,6 @@ export class FittedRows {
       couplingsOf: (layer) =>
         [quadratic, linear].flatMap((all) => all.filter((_, i) => list[i].layer === layer)),
       fit: { rows: this.rows, pairs },
-      count: list.length + pairs.columns.length,
     };
   }
 }

@@ -5,7 +5,7 @@
 // So neither the choice of z nor the fit can add a bias. The page gives the limits that rounding sets.
 
 import { LangevinError } from "../../base/errors.js";
-import { sealed, type LatentFit, type LatentProgram } from "../../models/latent.js";
+import { numberCount, sealed, type LatentFit, type LatentProgram } from "../../models/latent.js";
 import { sigmoid } from "../graph/functions.js";
 import { Graph } from "../graph/graph.js";
 import { add, graph, input, isKnown, nodeOf, sub, sum, within, type Real } from "../graph/real.js";
@@ -130,7 +130,7 @@ function build(potential: Real, families: number[], own: Own): LatentProgram | n
     built ??= standardiseLayers(potential, families, layers);
   built ??= standardiseLayers(potential, families, [choice]);
   if (!built) return null;
-  const { roots, coupling, fit, count, readings, complement, outer } = built;
+  const { roots, coupling, fit, readings, complement, outer } = built;
   return {
     ...mapOf(dimension, roots, own),
     coordinates: [...families.keys()].filter((i) => choice.isLatent[i]),
@@ -139,7 +139,7 @@ function build(potential: Real, families: number[], own: Own): LatentProgram | n
     fit: {
       ...fit,
       tape: writeReadings(readings, dimension, own),
-      ...(complement && { complement: writeComplement(complement, first + count, own) }),
+      ...(complement && { complement: writeComplement(complement, first + numberCount(fit), own) }),
     },
     ...(own.intervals.size > 0 && { hasBounds: true }),
   };

@@ -1,7 +1,7 @@
 // Standardises the latent values within an allowance. If they come in two layers, the outer one is
 // standardised as if the inner stayed where it was at the fit, and is then part of the inner one's θ.
 
-import type { LatentProgram } from "../../models/latent.js";
+import { numberCount, type LatentProgram } from "../../models/latent.js";
 import { Op } from "../graph/graph.js";
 import { add, graph, input, nodeOf, type Real } from "../graph/real.js";
 import { Copier } from "../graph/rebuild.js";
@@ -64,7 +64,7 @@ class Layer {
       (row) => rows.add(number, row),
       allowance,
     );
-    return ({ couplingsOf, count }) => {
+    return ({ couplingsOf, fit }) => {
       // The largest groups go first, so that the leaves of a nested hierarchy make no fill.
       const sizeOf = (key: number) => groupSizes[forms.coordinateOf(key)];
       const whole = {
@@ -73,7 +73,11 @@ class Layer {
         formOf: (atom: number) => forms.formOf(atom),
         isDefinite: quadratic.isDefinite,
       };
-      const inputs = { uOf: inputsOf(forms), firstAtom: first / 2, firstEntry: first + count };
+      const inputs = {
+        uOf: inputsOf(forms),
+        firstAtom: first / 2,
+        firstEntry: first + numberCount(fit),
+      };
       // Stages would only let parts that are apart displace a dearer map that has them together.
       const mayStage = this.isAlone && !parts.some(Boolean);
       const staged = mayStage ? solveInStages(whole, sizeOf, inputs, allowance.left) : null;

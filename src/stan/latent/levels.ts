@@ -6,10 +6,12 @@
 // computes it once, with the rest of its numbers.
 
 import { dot, input, mul, sum, type Real } from "../graph/real.js";
+import { addTo } from "../tape/schedule.js";
 import { Allowance, ifAffordable } from "./allowance.js";
 import { RIDGE } from "./factor.js";
 import { ONE, type Form } from "./forms.js";
 import type { Coupling } from "./fitted.js";
+import { Sets } from "./sets.js";
 import { neighboursOf, solve, valueOfForm, type Gaussian, type Solved } from "./standardise.js";
 
 /** With so many levels of one size, the posterior moves the width of an intercept by about a tenth. */
@@ -28,29 +30,9 @@ export interface Inputs {
   firstEntry: number;
 }
 
-/** Sets of keys that grow by joining. */
-class Sets<Key> {
-  private readonly parents = new Map<Key, Key>();
-
-  rootOf(key: Key): Key {
-    let root = key;
-    while (this.parents.has(root)) root = this.parents.get(root)!;
-    for (let next: Key; key !== root; key = next) {
-      next = this.parents.get(key)!;
-      this.parents.set(key, root);
-    }
-    return root;
-  }
-
-  join(a: Key, b: Key): void {
-    const [p, q] = [this.rootOf(a), this.rootOf(b)];
-    if (p !== q) this.parents.set(q, p);
-  }
-}
-
 /** How many independent levels of one size the variables are worth. One twice as large says less than two. */
 function levelCount(neighbours: Map<number, Set<number>>): number {
-  const levels = new Sets<number>();
+  const levels = new Sets([...neighbours.keys()].reduce((a, b) => Math.max(a, b)) + 1);
   for (const [key, own] of neighbours) for (const other of own) levels.join(key, other);
   const sizes = new Map<number, number>();
   for (const key of neighbours.keys())
@@ -63,11 +45,8 @@ function levelCount(neighbours: Map<number, Set<number>>): number {
 function reaching(couplings: Coupling[], isInner: (atom: number) => boolean): Set<Coupling> {
   const byUnit = new Map<number, Map<number, Coupling[]>>();
   for (const coupling of couplings) {
-    const own = byUnit.get(coupling.unit) ?? new Map<number, Coupling[]>();
-    byUnit.set(
-      coupling.unit,
-      own.set(coupling.atom, [...(own.get(coupling.atom) ?? []), coupling]),
-    );
+    if (!byUnit.has(coupling.unit)) byUnit.set(coupling.unit, new Map());
+    addTo(byUnit.get(coupling.unit)!, coupling.atom, coupling);
   }
   const reached = new Set(couplings.filter(({ atom }) => isInner(atom)));
   for (const { unit, others } of reached) {
